@@ -1,0 +1,21 @@
+"""Errors whose message is written for the user."""
+
+
+class SteadyheadError(Exception):
+    """A failure that is explained to the user, never shown as a traceback."""
+
+
+class InputError(SteadyheadError, ValueError):
+    """A file or value was refused. The message names the place and the cause."""
+
+
+class HydraulicsError(SteadyheadError):
+    """EPANET found no solution that can be trusted."""
+
+
+class NotFoundError(SteadyheadError):
+    """Something that was asked for does not exist."""
+
+
+class ConflictError(SteadyheadError):
+    """The request clashes with what is stored."""

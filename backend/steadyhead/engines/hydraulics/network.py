@@ -1,0 +1,61 @@
+"""What a model holds, as arrays. Indices start at 0, in the toolkit's order."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from steadyhead.engines.hydraulics.toolkit import EN, Bools, Floats, Ints, Project
+
+NODE_KINDS = ("junction", "reservoir", "tank")
+LINK_KINDS = ("check-valve", "pipe", "pump", "PRV", "PSV", "PBV", "FCV", "TCV", "GPV", "PCV")
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    node_ids: tuple[str, ...]
+    node_type: Ints  # EN_JUNCTION and so on; an index into NODE_KINDS
+    elevation_m: Floats
+    is_customer: Bools  # a junction with a demand
+    link_ids: tuple[str, ...]
+    link_type: Ints  # EN_PIPE and so on; an index into LINK_KINDS
+    start: Ints
+    end: Ints
+    length_m: Floats  # zero for pumps and valves
+    diameter_m: Floats
+
+    @cached_property
+    def node_index(self) -> dict[str, int]:
+        return {name: index for index, name in enumerate(self.node_ids)}
+
+    @cached_property
+    def link_index(self) -> dict[str, int]:
+        return {name: index for index, name in enumerate(self.link_ids)}
+
+    @cached_property
+    def is_junction(self) -> Bools:
+        return np.asarray(self.node_type == EN.EN_JUNCTION)
+
+
+def read_network(project: Project) -> Network:
+    nodes = range(1, project.getcount(EN.EN_NODECOUNT) + 1)
+    links = range(1, project.getcount(EN.EN_LINKCOUNT) + 1)
+    node_type = np.array([project.getnodetype(node) for node in nodes], dtype=np.intp)
+    link_type = np.array([project.getlinktype(link) for link in links], dtype=np.intp)
+    ends = np.array([project.getlinknodes(link) for link in links], dtype=np.intp).reshape(-1, 2) - 1
+    return Network(
+        node_ids=tuple(project.getnodeid(node) for node in nodes),
+        node_type=node_type,
+        elevation_m=project.node_values(EN.EN_ELEVATION),
+        is_customer=np.array([node_type[node - 1] == EN.EN_JUNCTION and _has_demand(project, node) for node in nodes]),
+        link_ids=tuple(project.getlinkid(link) for link in links),
+        link_type=link_type,
+        start=ends[:, 0],
+        end=ends[:, 1],
+        length_m=np.where(link_type <= EN.EN_PIPE, project.link_values(EN.EN_LENGTH), 0.0),
+        diameter_m=project.link_values(EN.EN_DIAMETER) / 1000,
+    )
+
+
+def _has_demand(project: Project, node: int) -> bool:
+    return any(project.getbasedemand(node, category) > 0 for category in range(1, project.getnumdemands(node) + 1))

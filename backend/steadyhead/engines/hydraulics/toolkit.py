@@ -1,0 +1,87 @@
+"""One EPANET project held in memory, in litres a second and metres."""
+
+import os
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, Self
+
+import epanet
+import numpy as np
+from epanet_plus import EpanetConstants as EN
+from numpy.typing import NDArray
+
+from steadyhead.core.errors import HydraulicsError
+
+__all__ = ["EN", "Bools", "Floats", "Ints", "Project", "ToolkitError"]
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.intp]
+Bools = NDArray[np.bool_]
+
+FIRST_ERROR_CODE = 100  # lower codes are warnings
+
+
+class ToolkitError(HydraulicsError):
+    def __init__(self, code: int) -> None:
+        super().__init__(code)
+        self.code = code
+
+    def __str__(self) -> str:
+        return f"EPANET stopped: {epanet.EN_geterror(self.code)[1]}"
+
+
+class Project:
+    """Any toolkit function is a method: `project.getnodevalue(index, EN.EN_HEAD)`.
+
+    Errors raise ToolkitError. Indices start at 1, as in the toolkit. The text must be a cleaned model.
+    """
+
+    def __init__(self, text: str, report: Path | None = None) -> None:
+        self.handle: int | None = epanet.EN_createproject()[1]
+        try:
+            # The toolkit's own file reader is the reader of record; the wrapper's buffer reader is a copy of it.
+            with tempfile.TemporaryDirectory(prefix="steadyhead-") as folder:
+                path = Path(folder, "model.inp")
+                path.write_bytes(text.encode())
+                self.open(str(path), str(report or os.devnull), "")
+            self.written_flow_units: int = self.getflowunits()
+            self.written_pressure_units = int(self.getoption(EN.EN_PRESS_UNITS))
+            self.setstatusreport(EN.EN_NO_REPORT)
+            self.setflowunits(EN.EN_LPS)
+            self.setoption(EN.EN_PRESS_UNITS, EN.EN_METERS)
+        except ToolkitError:
+            self.close()
+            raise
+
+    def __getattr__(self, name: str) -> Callable[..., Any]:
+        function = getattr(epanet, f"EN_{name}")
+
+        def call(*arguments: object) -> Any:
+            code, *values = function(self.handle, *arguments)
+            if code > FIRST_ERROR_CODE:
+                raise ToolkitError(code)
+            return values[0] if len(values) == 1 else tuple(values)
+
+        setattr(self, name, call)
+        return call
+
+    # The wrapper's NumPy getters leak memory on every call, so these go through its list getters.
+    def node_values(self, code: int) -> Floats:
+        return np.array(self.getnodevalues(code), dtype=float)
+
+    def link_values(self, code: int) -> Floats:
+        return np.array(self.getlinkvalues(code), dtype=float)
+
+    def close(self) -> None:
+        if self.handle is not None:
+            epanet.EN_closeH(self.handle)
+            epanet.EN_close(self.handle)
+            epanet.EN_deleteproject(self.handle)
+            self.handle = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()

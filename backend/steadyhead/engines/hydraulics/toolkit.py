@@ -20,6 +20,7 @@ Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
 
 FIRST_ERROR_CODE = 100  # lower codes are warnings
+NO_STATUS_REPORT = 0  # the wrapper misspells this constant
 
 
 class ToolkitError(HydraulicsError):
@@ -47,7 +48,7 @@ class Project:
                 self.open(str(path), str(report or os.devnull), "")
             self.written_flow_units: int = self.getflowunits()
             self.written_pressure_units = int(self.getoption(EN.EN_PRESS_UNITS))
-            self.setstatusreport(EN.EN_NO_REPORT)
+            self.setstatusreport(NO_STATUS_REPORT)
             self.setflowunits(EN.EN_LPS)
             self.setoption(EN.EN_PRESS_UNITS, EN.EN_METERS)
         except ToolkitError:

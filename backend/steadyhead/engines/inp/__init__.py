@@ -1,0 +1,1 @@
+"""Users' EPANET .inp files: reading, checking, describing and editing them."""

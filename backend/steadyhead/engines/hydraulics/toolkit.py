@@ -12,6 +12,7 @@ from epanet_plus import EpanetConstants as EN
 from numpy.typing import NDArray
 
 from steadyhead.core.errors import HydraulicsError
+from steadyhead.engines.hydraulics.aliases import read_aliases
 
 __all__ = ["EN", "Bools", "Floats", "Ints", "Project", "ToolkitError"]
 
@@ -40,6 +41,8 @@ class Project:
 
     def __init__(self, text: str, report: Path | None = None) -> None:
         self.handle: int | None = epanet.EN_createproject()[1]
+        self._ids = read_aliases(text)
+        self._aliases = {name: alias for alias, name in self._ids.items()}
         try:
             # The toolkit's own file reader is the reader of record; the wrapper's buffer reader is a copy of it.
             with tempfile.TemporaryDirectory(prefix="steadyhead-") as folder:
@@ -64,8 +67,13 @@ class Project:
                 raise ToolkitError(code)
             return values[0] if len(values) == 1 else tuple(values)
 
-        setattr(self, name, call)
-        return call
+        method: Callable[..., Any] = call
+        if self._ids and name in ("getnodeid", "getlinkid"):
+            method = lambda index: self._ids.get(found := call(index), found)  # noqa: E731
+        elif self._ids and name in ("getnodeindex", "getlinkindex"):
+            method = lambda wanted: call(self._aliases.get(wanted, wanted))  # noqa: E731
+        setattr(self, name, method)
+        return method
 
     # The wrapper's NumPy getters leak memory on every call, so these go through its list getters.
     def node_values(self, code: int) -> Floats:

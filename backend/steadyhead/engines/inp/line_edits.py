@@ -1,0 +1,82 @@
+"""Small changes to a file's lines that keep their spacing and comments."""
+
+from steadyhead.engines.inp.document import Document
+from steadyhead.engines.inp.rows import Row, field_spans
+
+SET_ASIDE = " ;set aside by Steadyhead"
+
+
+class LineEdits:
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        self._changed: dict[int, str] = {}
+        self._statuses: list[tuple[str, int]] = []
+
+    def set_field(self, row: Row, index: int, text: str) -> None:
+        self._splice(row, *self._spans(row)[index], text)
+
+    def swap_fields(self, row: Row, index: int, other: Row, other_index: int) -> None:
+        mine, theirs = self._field(row, index), self._field(other, other_index)
+        self.set_field(row, index, theirs)
+        self.set_field(other, other_index, mine)
+
+    def append_fields(self, row: Row, fields: list[str]) -> None:
+        *_, before, last = self._spans(row)
+        gap = "\t" if "\t" in self._line(row)[before[1] : last[0]] else self._line(row)[before[1]]
+        self._splice(row, last[1], last[1], "".join(gap + field for field in fields))
+
+    def remove_fields(self, row: Row, start: int, stop: int, remark: bool = False) -> None:
+        spans = self._spans(row)
+        if start < len(spans):
+            if remark:
+                self.remark_original(row)
+            self._splice(row, spans[start - 1][1], spans[min(stop, len(spans)) - 1][1], "")
+
+    def remark_original(self, row: Row) -> None:
+        """Keep, in a comment, what the row said before."""
+        original = " ".join(self._field(row, index) for index in range(len(self._spans(row))))
+        self._changed[row.line] = f"{self._line(row)} ;before Steadyhead: {original}"
+
+    def set_aside(self, row: Row) -> None:
+        self._changed[row.line] = f";{self._line(row)}{SET_ASIDE}"
+
+    def add_status(self, link: Row, value: str) -> None:
+        name = self._field(link, 0)
+        # EPANET reads on past the end of a row that has a quoted field; these spaces are what it then finds.
+        padding = f" ;{' ' * len(name.encode(errors='replace'))}" if name.startswith('"') else ""
+        self._statuses.append((f" {name} {value}{padding}", link.line))
+
+    def applied(self) -> bytes:
+        added = {}
+        if self._statuses:
+            # The last word on a link counts, and EPANET must have met the link by then.
+            document = self._document
+            section_lines = [line for name, line in document.headers if name == "STATUS"]
+            last_status = max([*section_lines, *(row.line for row in document.rows["STATUS"])], default=0)
+            last_link = max(row.line for row in document.of("PIPES", "PUMPS", "VALVES"))
+            if last_status > last_link:
+                added[last_status] = self._statuses
+            else:
+                added[self._section_end(last_link)] = [("", last_link), ("[STATUS]", last_link), *self._statuses]
+        return self._document.source.rewritten(self._changed, added)
+
+    def _section_end(self, line: int) -> int:
+        """The last line that is not blank in the section that holds this one."""
+        lines = self._document.source.lines
+        end = min((start - 1 for _, start in self._document.headers if start > line), default=len(lines))
+        while not lines[end - 1].strip():
+            end -= 1
+        return end
+
+    def _line(self, row: Row) -> str:
+        return self._changed.get(row.line) or self._document.source.line_as_written(row.line)
+
+    def _spans(self, row: Row) -> list[tuple[int, int]]:
+        return field_spans("".join(" " if letter < " " and letter != "\t" else letter for letter in self._line(row)))
+
+    def _field(self, row: Row, index: int) -> str:
+        return self._line(row)[slice(*self._spans(row)[index])]
+
+    def _splice(self, row: Row, start: int, end: int, text: str) -> None:
+        line = self._line(row)
+        self._changed[row.line] = line[:start] + text + line[end:]

@@ -1,0 +1,60 @@
+"""What the study commands print. Names from the user's files are never read as Rich markup."""
+
+import json
+import math
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from steadyhead.library.results import Evaluation, PointPressures
+
+DECIMALS = {"m": 2, "ft": 1, "psi": 1, "kPa": 0, "bar": 3}
+
+
+def print_json(result: dict[str, Any]) -> None:
+    typer.echo(json.dumps(_without_nan(result), indent=1))
+
+
+def print_table(title: str, headers: list[str], rows: list[list[str]]) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
+    table = Table(title=title, title_justify="left", box=box.SIMPLE_HEAD)
+    for column, header in enumerate(headers):
+        table.add_column(header, justify="right" if column else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*row)
+    if rows:
+        Console(markup=False, emoji=False, highlight=False).print(table)
+
+
+def print_warnings(evaluation: "Evaluation") -> None:
+    for problem in evaluation.problems:
+        typer.echo(f"Warning: {problem}", err=True)
+    if evaluation.shortfall >= 0.5 * 10 ** -DECIMALS[evaluation.unit]:
+        breach = number(evaluation.shortfall, evaluation.unit)
+        typer.echo(f"Warning: A pressure limit is broken by {breach} {evaluation.unit}.", err=True)
+
+
+def number(value: float, unit: str) -> str:
+    return "–" if math.isnan(value) else f"{value:.{DECIMALS[unit]}f}"
+
+
+def pressures(point: "PointPressures", unit: str) -> str:
+    return " / ".join(number(value, unit) for value in (point.min, point.avg, point.max))
+
+
+def goals(point: "PointPressures", unit: str) -> str:
+    return "\n".join(f"{key.replace('_', ' ')} {number(value, unit)}" for key, value in point.goals.items())
+
+
+def score_name(objective: str) -> str:
+    return "Largest weighted miss" if objective == "goals" else "Average pressure"
+
+
+def _without_nan(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _without_nan(item) for key, item in value.items()}
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,80 @@
+"""`steadyhead recommend`: settings for a study's valves."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from steadyhead.cli import output
+
+if TYPE_CHECKING:
+    from steadyhead.library.results import Recommendation
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(recommend)
+
+
+def recommend(
+    study: Annotated[Path, typer.Argument(help="The study file (.toml).", show_default=False)],
+    seconds: Annotated[float | None, typer.Option(help="Stop by then, with the best settings found.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+) -> None:
+    """Find valve settings that meet the study's goals, checked in EPANET."""
+    from steadyhead import library
+
+    loaded = library.load_study(study)
+    with _progress_bar() as progress:
+        result = library.recommend(loaded, seconds=seconds, progress=progress)
+    output.print_warnings(result.proposed)
+    if as_json:
+        output.print_json(asdict(result))
+    else:
+        _print_tables(result, output.score_name(loaded.objective))
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[float, str], None] | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn
+
+    columns = BarColumn(), TextColumn("{task.description}", markup=False)
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("Opening the model", total=1)
+        yield lambda fraction, message: bar.update(task, completed=fraction, description=message)
+
+
+def _print_tables(result: "Recommendation", score_name: str) -> None:
+    unit, today = result.unit, result.today
+    valves = []
+    for name, setting in result.settings.items():
+        now = today.settings[name]
+        change = f"{'raise' if setting > now else 'lower'} by {output.number(abs(setting - now), unit)}"
+        action = change if name in result.changed else "leave"
+        valves.append([name, output.number(now, unit), output.number(setting, unit), action])
+    output.print_table(f"Valves ({unit})", ["Valve", "Now", "Proposed", "Action"], valves)
+    points = [
+        [
+            node,
+            output.goals(point, unit),
+            output.pressures(today.points[node], unit),
+            output.pressures(point, unit),
+            output.number(point.miss, unit),
+        ]
+        for node, point in result.proposed.points.items()
+    ]
+    output.print_table(f"Points (min / avg / max, {unit})", ["Point", "Goal", "Now", "Predicted", "Miss"], points)
+    before, after = output.number(today.objective, unit), output.number(result.objective, unit)
+    if result.changed:
+        typer.echo(f"{score_name}: {before} {unit} now, {after} {unit} with the proposed settings.")
+    else:
+        typer.echo(f"Nothing should change: no measurably better settings were found. {score_name}: {before} {unit}.")
+    ending = "The time ran out, so better settings may exist." if result.timed_out else "Checked in EPANET."
+    typer.echo(f"The search took {result.seconds:.1f} s. {ending}")

@@ -1,0 +1,145 @@
+"""Steady states from one EPANET project, each checked before it is returned."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from steadyhead.engines.hydraulics.checks import Supply, components, is_balanced
+from steadyhead.engines.hydraulics.network import Network
+from steadyhead.engines.hydraulics.results import bulk_reader, run_converges
+from steadyhead.engines.hydraulics.scenario import Scenario
+from steadyhead.engines.hydraulics.switchboard import Switchboard
+from steadyhead.engines.hydraulics.toolkit import EN, Bools, Floats, Ints, Project
+
+CLOSED, OPEN, ACTIVE = 0, 1, 2  # a link's status, as EPANET reports it
+ACCURACY = 1e-5
+ACCEPTED_ERROR = 1e-3  # EPANET's own default accuracy: large models often stall between the two
+TRIALS = 400
+WARM_TRIALS = 30
+# For a scenario that fails: damp the steps, and change how often pumps and check valves may switch.
+RETRIES = (
+    {EN.EN_DAMPLIMIT: 0.1, EN.EN_CHECKFREQ: 10, EN.EN_MAXCHECK: 100},
+    {EN.EN_DAMPLIMIT: 0.01, EN.EN_CHECKFREQ: 2, EN.EN_MAXCHECK: 10, EN.EN_ACCURACY: ACCEPTED_ERROR},
+)
+
+Fault = Literal["unconverged", "unbalanced"]
+
+
+@dataclass(frozen=True, eq=False)
+class SteadyState:
+    head_m: Floats
+    outflow_m3s: Floats  # demand, emitters and leakage at each junction
+    flow_m3s: Floats
+    status: Floats  # CLOSED, OPEN or ACTIVE
+    setting: Floats  # pump speeds and valve settings, in the toolkit's terms
+    cut_off: Bools  # no reservoir or tank reaches the node
+    drained: Bools  # cut off in a part that has a demand, so that EPANET's head means nothing
+    fault: Fault | None
+
+
+class Solver:
+    """Solves scenarios for given settings of `valves`, which are PRVs. The project stays the caller's to close."""
+
+    def __init__(self, project: Project, network: Network, valves: Ints) -> None:
+        self.project, self.network, self.valves = project, network, valves
+        self.solves = 0
+        self.board = Switchboard(project, network, valves.tolist())
+        self._supply = Supply(network)
+        self._nodes = bulk_reader(project, "getnodevalues", len(network.node_ids))
+        self._links = bulk_reader(project, "getlinkvalues", len(network.link_ids))
+        self._is_check_valve = network.link_type == EN.EN_CVPIPE
+        self._is_prv = network.link_type == EN.EN_PRV
+        self._is_sound = False  # whether the last solution is fit to start from
+        self._written: list[float] | None = None
+        project.setoption(EN.EN_ACCURACY, ACCURACY)
+        project.settimeparam(EN.EN_DURATION, 0)
+        project.openH()
+
+    def solve(self, scenario: Scenario, settings_m: Sequence[float], *, warm: bool = False) -> SteadyState:
+        """A cold solve depends on nothing that went before. A warm one starts from the last, and is faster."""
+        if self.project.handle is None:
+            raise ValueError("The project is closed.")
+        links_changed = self.board.switch_to(scenario)
+        settings = [float(setting) for setting in settings_m]
+        state = None
+        if warm and self._is_sound:
+            if links_changed or self.board.controls_act:
+                self._start(settings, EN.EN_NOSAVE)
+            elif settings != self._written:
+                self._write(settings, EN.EN_SETTING)
+            state = self._run(WARM_TRIALS)
+        if state is None or state.fault or state.drained.any():
+            state = self._solve_cold(settings)
+        if state.drained.any():
+            state = self._solve_without(state.drained, settings)
+        for options in RETRIES:
+            if state.fault:
+                state = self._retry(options, state.drained, settings)
+        self._is_sound = state.fault is None and not state.drained.any()
+        return state
+
+    def _write(self, settings: list[float], code: int) -> None:
+        for link, setting in zip(self.valves.tolist(), settings, strict=True):
+            if link not in self.board.pinned:
+                self.project.setlinkvalue(link + 1, code, setting)
+        self._written = settings
+
+    def _start(self, settings: list[float], flag: int) -> None:
+        self._write(settings, EN.EN_INITSETTING)
+        self.project.initH(flag)
+
+    def _solve_cold(self, settings: list[float], drained: Bools | None = None) -> SteadyState:
+        self._start(settings, EN.EN_INITFLOW)
+        return self._run(TRIALS, drained)
+
+    def _solve_without(self, drained: Bools, settings: list[float]) -> SteadyState:
+        """EPANET would pull the demand of cut-off customers through closed links, and so distort all the rest."""
+        undo = self.board.stop_demands(np.flatnonzero(drained).tolist())
+        try:
+            state = self._solve_cold(settings, drained)
+        finally:
+            for step in undo:
+                step()
+        return self._solve_without(state.drained, settings) if (state.drained != drained).any() else state
+
+    def _retry(self, options: dict[int, float], drained: Bools, settings: list[float]) -> SteadyState:
+        saved = {code: self.project.getoption(code) for code in options}
+        for code, value in options.items():
+            self.project.setoption(code, value)
+        try:
+            return self._solve_without(drained, settings)
+        finally:
+            for code, value in saved.items():
+                self.project.setoption(code, value)
+
+    def _run(self, trials: int, drained: Bools | None = None) -> SteadyState:
+        project, network = self.project, self.network
+        self.solves += 1
+        project.setoption(EN.EN_TRIALS, trials)
+        converged = run_converges(project, ACCEPTED_ERROR)
+        head_m, outflow_m3s = self._nodes(EN.EN_HEAD), self._nodes(EN.EN_DEMAND) / 1000
+        flow_m3s, status = self._links(EN.EN_FLOW) / 1000, self._links(EN.EN_STATUS)
+        setting = self._links(EN.EN_SETTING)
+        one_way = self._is_prv & (setting != 0) | self._is_check_valve
+        if self.board.shut_check_valves:
+            one_way[list(self.board.shut_check_valves)] = False
+        cut_off = self._supply.cut_off(status != CLOSED, one_way)
+        dry = self._drained(cut_off, status) if cut_off.any() else cut_off
+        if drained is not None:
+            cut_off, dry = cut_off | drained, dry | drained
+        fault: Fault | None = None
+        if not converged or not np.isfinite(head_m).all():
+            fault = "unconverged"
+        elif not is_balanced(network, flow_m3s, outflow_m3s, cut_off):
+            fault = "unbalanced"
+        return SteadyState(head_m, outflow_m3s, flow_m3s, status, setting, cut_off, dry, fault)
+
+    def _drained(self, cut_off: Bools, status: Floats) -> Bools:
+        network = self.network
+        drawing = cut_off & (self._nodes(EN.EN_FULLDEMAND) != 0)
+        if not drawing.any():
+            return np.asarray(drawing)
+        label = components(network, (status != CLOSED) & cut_off[network.start])
+        return np.isin(label, label[drawing])

@@ -1,0 +1,202 @@
+"""Puts one EPANET project into one scenario after another, and takes each back out."""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+
+from steadyhead.engines.hydraulics.network import Network
+from steadyhead.engines.hydraulics.scenario import Scenario
+from steadyhead.engines.hydraulics.toolkit import EN, Project, ToolkitError
+
+DAY_S = 86_400
+REGULATING = 2  # a valve's initial status when it follows its setting
+AT_TANK_LIMIT_M = 1e-6
+
+Undo = list[Callable[[], object]]
+
+
+class Switchboard:
+    """Links and nodes are counted from 0 here, so each toolkit call adds 1."""
+
+    def __init__(self, project: Project, network: Network, valves: Iterable[int]) -> None:
+        self._project, self._network = project, network
+        self._pattern_start_s = project.gettimeparam(EN.EN_PATTERNSTART)
+        self._clock_start_s = project.gettimeparam(EN.EN_STARTTIME)
+        self._demand_factor = project.getoption(EN.EN_DEMANDMULT)
+        self._status = project.link_values(EN.EN_INITSTATUS)
+        self._setting = project.link_values(EN.EN_INITSETTING)
+        self._level_m = project.node_values(EN.EN_TANKLEVEL)
+        self.lowest_level_m = project.node_values(EN.EN_MINLEVEL)
+        self.highest_level_m = project.node_values(EN.EN_MAXLEVEL)
+        self._controls = self._keep_controls(set(valves))
+        self._scenario: Scenario | None = None
+        self._undo_nodes: Undo = []
+        self._undo_links: Undo = []
+        self.shut_check_valves: set[int] = set()
+        self.pinned: set[int] = set()
+
+    @property
+    def controls_act(self) -> bool:
+        return not self.pinned.issuperset(self._controls)
+
+    def switch_to(self, scenario: Scenario) -> bool:
+        """Return whether any link was touched: the solver must then read the links' initial states again."""
+        previous, self._scenario = self._scenario, scenario
+        if scenario is previous:
+            return False
+        _undo(self._undo_nodes)
+        self._set_time_and_nodes(scenario)
+        if previous is not None and _link_part(previous) == _link_part(scenario):
+            return False
+        _undo(self._undo_links)
+        self._set_links(scenario)
+        return True
+
+    def stop_demands(self, nodes: Iterable[int], *, only_inflows: bool = False) -> Undo:
+        project = self._project
+        undo: Undo = []
+        for node in nodes:
+            for category in range(1, project.getnumdemands(node + 1) + 1):
+                base = project.getbasedemand(node + 1, category)
+                if base < 0 or not only_inflows:
+                    project.setbasedemand(node + 1, category, 0.0)
+                    undo.append(partial(project.setbasedemand, node + 1, category, base))
+        return undo
+
+    def _keep_controls(self, valves: set[int]) -> dict[int, list[int]]:
+        """Delete the controls on the study's valves and the disabled ones; return the others by link."""
+        project = self._project
+        for control in range(project.getcount(EN.EN_CONTROLCOUNT), 0, -1):
+            if project.getcontrol(control)[1] - 1 in valves or not project.getcontrolenabled(control):
+                project.deletecontrol(control)
+        by_link: dict[int, list[int]] = {}
+        for control in range(1, project.getcount(EN.EN_CONTROLCOUNT) + 1):
+            by_link.setdefault(project.getcontrol(control)[1] - 1, []).append(control)
+        return by_link
+
+    def _set_time_and_nodes(self, scenario: Scenario) -> None:
+        project, index = self._project, self._network.node_index
+        seconds = round(scenario.hour * 3600)
+        project.settimeparam(EN.EN_PATTERNSTART, self._pattern_start_s + seconds)
+        project.settimeparam(EN.EN_STARTTIME, (self._clock_start_s + seconds) % DAY_S)
+        project.setoption(EN.EN_DEMANDMULT, self._demand_factor * scenario.demand_factor)
+        for name, offset_m in scenario.source_offsets_m.items():
+            node = index[name]
+            head_m = float(self._network.elevation_m[node])
+            # EPANET multiplies a reservoir's head by its pattern, but the offset is added after that.
+            project.setnodevalue(node + 1, EN.EN_TANKLEVEL, head_m + offset_m / (self._head_factor(node) or 1.0))
+            self._undo_nodes.append(partial(project.setnodevalue, node + 1, EN.EN_TANKLEVEL, head_m))
+        for name, level_m in scenario.tank_levels_m.items():
+            self._set_level(index[name], level_m)
+            self._undo_nodes.append(partial(self._set_level, index[name], self._level_m[index[name]]))
+        self._undo_nodes += self.stop_demands({index[name] for name in scenario.inflows_off}, only_inflows=True)
+
+    def _head_factor(self, node: int) -> float:
+        project = self._project
+        pattern = int(project.getnodevalue(node + 1, EN.EN_PATTERN))
+        if not pattern:
+            return 1.0
+        period = project.gettimeparam(EN.EN_PATTERNSTART) // project.gettimeparam(EN.EN_PATTERNSTEP)
+        return float(project.getpatternvalue(pattern, period % project.getpatternlen(pattern) + 1))
+
+    def _set_level(self, node: int, level_m: float) -> None:
+        """EPANET treats a tank as full or empty only at its exact limit, and refuses a level one bit beyond it."""
+        lowest_m, highest_m = self.lowest_level_m[node], self.highest_level_m[node]
+        if lowest_m + AT_TANK_LIMIT_M < level_m < highest_m - AT_TANK_LIMIT_M:
+            self._project.setnodevalue(node + 1, EN.EN_TANKLEVEL, float(level_m))
+            return
+        limit_m, outward = (highest_m, 1) if level_m >= highest_m - AT_TANK_LIMIT_M else (lowest_m, -1)
+        bit_m = np.spacing(abs(self._network.elevation_m[node]) + limit_m) / 2
+        for bits in range(4, -16, -1):
+            with suppress(ToolkitError):
+                self._project.setnodevalue(node + 1, EN.EN_TANKLEVEL, float(limit_m + outward * bits * bit_m))
+                return
+        self._project.setnodevalue(node + 1, EN.EN_TANKLEVEL, float(limit_m))
+
+    def _set_links(self, scenario: Scenario) -> None:
+        index, kinds = self._network.link_index, self._network.link_type
+        status = {index[name]: value for name, value in scenario.link_status.items()}
+        settings = {index[name]: value for name, value in scenario.link_settings.items()}
+        losses = {index[name]: value for name, value in scenario.loss_coefficients.items()}
+        self._shut({link for link, value in status.items() if value == "closed" and kinds[link] == EN.EN_CVPIPE})
+        self.pinned = {*status, *settings, *losses}
+        for link in sorted(self.pinned):
+            self._set_controls_aside(link)
+            if kinds[link] != EN.EN_CVPIPE:
+                self._undo_links.append(partial(self._restore_link, link))
+            if link in losses:
+                self._throttle(link, losses[link])
+            if status.get(link) == "closed":
+                self._close(link)
+            elif link in settings:
+                self._give_setting(link, settings[link])
+            elif link not in losses:
+                self._open(link)
+
+    def _set_controls_aside(self, link: int) -> None:
+        project = self._project
+        for control in self._controls.get(link, ()):
+            kind, _, setting, node, level = saved = project.getcontrol(control)
+            if node and self._network.is_junction[node - 1]:  # these fire even when disabled, so detach them
+                project.setcontrol(control, kind, 0, setting, node, level)
+                self._undo_links.append(partial(project.setcontrol, control, *saved))
+            else:
+                project.setcontrolenabled(control, 0)
+                self._undo_links.append(partial(project.setcontrolenabled, control, 1))
+
+    def _throttle(self, link: int, loss: float) -> None:
+        if self._network.link_type[link] == EN.EN_TCV:
+            self._project.setlinkvalue(link + 1, EN.EN_INITSETTING, loss)
+        else:
+            self._open(link)
+            self._replace(link, EN.EN_MINORLOSS, loss)
+
+    def _close(self, link: int) -> None:
+        self._project.setlinkvalue(link + 1, EN.EN_INITSTATUS, 0)
+        if self._network.link_type[link] == EN.EN_PUMP:
+            self._replace(link, EN.EN_LINKPATTERN, 0)  # a speed pattern would start it again
+
+    def _open(self, link: int) -> None:
+        kind = self._network.link_type[link]
+        if kind != EN.EN_CVPIPE:
+            self._project.setlinkvalue(link + 1, EN.EN_INITSTATUS, 1)
+        if kind == EN.EN_PUMP and self._setting[link] == 0:
+            self._project.setlinkvalue(link + 1, EN.EN_INITSETTING, 1.0)
+
+    def _give_setting(self, link: int, setting: float) -> None:
+        self._project.setlinkvalue(link + 1, EN.EN_INITSETTING, setting)
+        if self._network.link_type[link] == EN.EN_PUMP:
+            self._project.setlinkvalue(link + 1, EN.EN_INITSTATUS, int(setting > 0))
+            self._replace(link, EN.EN_LINKPATTERN, 0)
+
+    def _replace(self, link: int, code: int, value: float) -> None:
+        project = self._project
+        self._undo_links.append(partial(project.setlinkvalue, link + 1, code, project.getlinkvalue(link + 1, code)))
+        project.setlinkvalue(link + 1, code, value)
+
+    def _restore_link(self, link: int) -> None:
+        if self._network.link_type[link] not in (EN.EN_PIPE, EN.EN_GPV):
+            self._project.setlinkvalue(link + 1, EN.EN_INITSETTING, float(self._setting[link]))
+        if self._status[link] != REGULATING:
+            self._project.setlinkvalue(link + 1, EN.EN_INITSTATUS, float(self._status[link]))
+
+    def _shut(self, check_valves: set[int]) -> None:
+        """EPANET closes a check valve only as a plain pipe, and changes a link's type only with the solver closed."""
+        if check_valves == self.shut_check_valves:
+            return
+        self._project.closeH()
+        for link in check_valves ^ self.shut_check_valves:
+            self._project.setlinktype(link + 1, EN.EN_PIPE if link in check_valves else EN.EN_CVPIPE, 0)
+        self._project.openH()
+        self.shut_check_valves = check_valves
+
+
+def _link_part(scenario: Scenario) -> tuple[object, ...]:
+    return scenario.link_status, scenario.link_settings, scenario.loss_coefficients
+
+
+def _undo(steps: Undo) -> None:
+    while steps:
+        steps.pop()()

@@ -1,0 +1,5 @@
+"""The recommender: valve settings for a study. docs/method.md explains the method."""
+
+from steadyhead.engines.recommend.search import Progress, Recommendation, recommend
+
+__all__ = ["Progress", "Recommendation", "recommend"]

@@ -1,0 +1,83 @@
+"""What EPANET says of one set of valve settings."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from steadyhead.engines.hydraulics.network import Network
+from steadyhead.engines.hydraulics.solver import SteadyState
+from steadyhead.engines.hydraulics.toolkit import Floats
+from steadyhead.engines.study.types import Study
+
+ValveState = Literal["active", "open", "closed"]
+NAMES_SHOWN = 5
+FAULT_SENTENCES = {
+    "unconverged": "EPANET found no steady solution in {}, so the figures leave {} out.",
+    "unbalanced": "EPANET's flows do not add up in {}, so the figures leave {} out. Look for valves that work "
+    "against each other, or for demand that a valve cannot pass.",
+}
+
+
+@dataclass(frozen=True)
+class PointResult:
+    node: str
+    min_m: float  # NaN only where the point has no water in any scenario, today as well
+    avg_m: float
+    max_m: float
+    target_min_m: float | None  # absolute, even where the goal is relative
+    target_avg_m: float | None
+    target_max_m: float | None
+    at_least_m: float | None
+    at_most_m: float | None
+    miss_m: float
+    weighted_miss_m: float
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    settings_m: dict[str, float]
+    score_m: float
+    shortfall_m: float  # the worst breach of a hard limit
+    mean_pressure_m: float
+    pressure_m: Floats = field(repr=False)  # scenario by node; NaN where cut off, or where the scenario failed
+    flow_m3s: Floats = field(repr=False)  # scenario by link; NaN where the scenario failed
+    valve_states: tuple[tuple[ValveState, ...], ...] = field(repr=False)  # scenario by study valve
+    points: tuple[PointResult, ...]
+    problems: tuple[str, ...]
+    trusted: bool  # some scenario was solved, and so was each one that today's settings solve
+
+    @property
+    def any_solved(self) -> bool:
+        return not np.isnan(self.flow_m3s).all()
+
+
+def describe_problems(study: Study, network: Network, states: Sequence[SteadyState]) -> tuple[str, ...]:
+    names = [scenario.name for scenario in study.scenarios]
+    problems = []
+    for fault, sentence in FAULT_SENTENCES.items():
+        if failed := [name for name, state in zip(names, states, strict=True) if state.fault == fault]:
+            problems.append(sentence.format(_scenarios(failed, names), "it" if len(failed) == 1 else "them"))
+    cut_off = np.array([state.cut_off & (state.fault is None) for state in states])
+    is_point = np.zeros(len(network.node_ids), dtype=bool)
+    is_point[[network.node_index[point.node] for point in study.points]] = True
+    for noun, chosen in (("junction with customers", network.is_customer), ("critical point", is_point)):
+        if (lost := cut_off & chosen).any():
+            ids = [network.node_ids[node] for node in np.flatnonzero(lost.any(axis=0))]
+            when = _scenarios([names[row] for row in np.flatnonzero(lost.any(axis=1))], names)
+            plural = noun.replace("junction", "junctions").replace("point", "points")
+            subject = f"1 {noun} is" if len(ids) == 1 else f"{len(ids):,} {plural} are"
+            problems.append(f"{subject} cut off from every source in {when}: {_some(ids)}.")
+    return tuple(problems)
+
+
+def _scenarios(chosen: list[str], names: list[str]) -> str:
+    if len(chosen) == 1:
+        return f"scenario {chosen[0]}"
+    return "every scenario" if len(chosen) == len(names) else f"{len(chosen)} scenarios ({_some(chosen)})"
+
+
+def _some(names: list[str]) -> str:
+    more = len(names) - NAMES_SHOWN
+    return ", ".join(names[:NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "")

@@ -1,0 +1,189 @@
+"""Reading a study file. docs/reference.md describes its keys."""
+
+import codecs
+import tomllib
+from collections.abc import Callable
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any, get_args
+
+from steadyhead.core.errors import InputError
+from steadyhead.core.units import METRES_PER, LengthUnit, PressureUnit
+from steadyhead.engines.hydraulics.network import read_network as read_model_network
+from steadyhead.engines.hydraulics.scenario import LinkStatus, Scenario
+from steadyhead.engines.hydraulics.toolkit import Project
+from steadyhead.engines.inp.reader import read_model
+from steadyhead.engines.study.checks import check_against_model, check_values
+from steadyhead.engines.study.fields import Fields
+from steadyhead.engines.study.types import Objective, Point, Priority, Purpose, Study, Valve
+from steadyhead.engines.study.writer import study_to_toml
+
+__all__ = ["load_model_text", "load_study", "parse_study", "read_file", "study_to_toml"]
+
+MAX_STUDY_BYTES = 20_000_000
+MAX_MODEL_BYTES = 500_000_000
+STUDY_KEYS = (
+    *("network", "pressure_unit", "length_unit", "objective", "min_pressure", "max_changes"),
+    *("valves", "scenarios", "points"),
+)
+VALVE_KEYS = ("id", "min", "max", "step", "current", "locked")
+POINT_KEYS = ("node", "min", "avg", "max", "at_least", "at_most", "priority", "purpose", "relative")
+SCENARIO_KEYS = (
+    *("name", "hour", "weight", "demand_factor", "source_offsets", "tank_levels"),
+    *("link_status", "loss_coefficients", "link_settings", "inflows_off"),
+)
+
+
+def load_study(path: str | PathLike[str], model_text: str | None = None) -> Study:
+    """`model_text`, a cleaned model, takes the place of the network that the file names."""
+    file = Path(path)
+
+    def read_network(name: str) -> str:
+        if model_text is not None:
+            return model_text
+        as_written = file.parent / name
+        return load_model_text(as_written if as_written.exists() else file.parent / name.replace("\\", "/"))
+
+    return parse_study(read_file(file, MAX_STUDY_BYTES), str(path), read_network)
+
+
+def load_model_text(path: Path) -> str:
+    return read_model(read_file(path, MAX_MODEL_BYTES), path.name).text
+
+
+def read_file(path: Path, most_bytes: int = MAX_MODEL_BYTES) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(most_bytes + 1)
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from error
+    if len(data) > most_bytes:
+        raise InputError(f"{path} is larger than {most_bytes // 1_000_000} MB.")
+    return data
+
+
+def parse_study(data: bytes, name: str, read_network: Callable[[str], str]) -> Study:
+    """`read_network` turns the file's `network` value into a cleaned model."""
+    try:
+        fields = Fields(_parse_toml(data), "", STUDY_KEYS)
+        fields.require("network", "valves", "scenarios")
+        study = _read_study(fields)
+        check_values(study)
+        if "\0" in (network_name := fields.name("network")):
+            raise InputError("network is not a file name.")
+        study = replace(study, model_text=read_network(network_name))
+        with Project(study.model_text) as project:
+            check_against_model(study, project, read_model_network(project))
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from error
+    return study
+
+
+def _parse_toml(data: bytes) -> dict[str, Any]:
+    if len(data) > MAX_STUDY_BYTES:
+        raise InputError(f"a study file can be at most {MAX_STUDY_BYTES // 1_000_000} MB.")
+    text = _decode(data).replace("\r\n", "\n").replace("\r", "\n")
+    try:
+        return tomllib.loads(text)
+    except RecursionError as error:
+        raise InputError("its brackets are nested too deeply for a study file.") from error
+    except ValueError as error:
+        hint = ""
+        if "[JUNCTIONS]" in text.upper():
+            hint = " It looks like an EPANET model; a study is a .toml file that names one."
+        elif "“" in text or "”" in text:
+            hint = ' It holds curly quotes; TOML needs straight ones (").'
+        elif "\\" in text:
+            hint = " Write a path with / in place of \\, or put it in 'single quotes'."
+        raise InputError(f"this is not valid TOML: {error}.{hint}") from error
+
+
+def _decode(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16", errors="replace")
+    if b"\0" in data[:2]:
+        return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le", errors="replace")
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return data.decode("cp1252", errors="replace")
+
+
+def _read_study(fields: Fields) -> Study:
+    pressure_unit: PressureUnit = fields.choice("pressure_unit", get_args(PressureUnit), "m")
+    length_unit: LengthUnit = fields.choice("length_unit", get_args(LengthUnit), "m")
+    objective: Objective = fields.choice("objective", get_args(Objective), "goals")
+    unit_m = METRES_PER[pressure_unit]
+    if objective == "goals":
+        fields.require("points")
+    return Study(
+        model_text="",
+        valves=tuple(_read_valve(entry, unit_m) for entry in _entries(fields, "valve", "id", VALVE_KEYS)),
+        scenarios=tuple(
+            _read_scenario(entry, METRES_PER[length_unit])
+            for entry in _entries(fields, "scenario", "name", SCENARIO_KEYS)
+        ),
+        points=tuple(_read_point(entry, unit_m) for entry in _entries(fields, "point", "node", POINT_KEYS)),
+        objective=objective,
+        min_pressure_m=fields.scaled("min_pressure", unit_m),
+        max_changes=fields.count("max_changes"),
+        pressure_unit=pressure_unit,
+        length_unit=length_unit,
+    )
+
+
+def _entries(fields: Fields, noun: str, name_key: str, keys: tuple[str, ...]) -> list[Fields]:
+    entries = []
+    for number, table in enumerate(fields.entries(f"{noun}s"), start=1):
+        is_named = isinstance(table, dict) and isinstance(table.get(name_key), str | int)
+        entries.append(Fields(table, f'{noun} "{table[name_key]}"' if is_named else f"{noun}s, entry {number}", keys))
+        entries[-1].require(name_key)
+    return entries
+
+
+def _read_valve(fields: Fields, unit_m: float) -> Valve:
+    fields.require("min", "max")
+    return Valve(
+        id=fields.name("id"),
+        min_m=fields.number("min") * unit_m,
+        max_m=fields.number("max") * unit_m,
+        step_m=fields.scaled("step", unit_m),
+        current_m=fields.scaled("current", unit_m),
+        locked=fields.flag("locked"),
+    )
+
+
+def _read_point(fields: Fields, unit_m: float) -> Point:
+    return Point(
+        node=fields.name("node"),
+        min_m=fields.scaled("min", unit_m),
+        avg_m=fields.scaled("avg", unit_m),
+        max_m=fields.scaled("max", unit_m),
+        at_least_m=fields.scaled("at_least", unit_m),
+        at_most_m=fields.scaled("at_most", unit_m),
+        priority=fields.choice("priority", get_args(Priority), "regular"),
+        purpose=fields.choice("purpose", get_args(Purpose), "hold"),
+        relative=fields.flag("relative"),
+    )
+
+
+def _read_scenario(fields: Fields, unit_m: float) -> Scenario:
+    def length_m(table: Fields, name: str) -> float:
+        return table.number(name) * unit_m
+
+    def status(table: Fields, name: str) -> LinkStatus:
+        return table.choice(name, get_args(LinkStatus), "open")
+
+    return Scenario(
+        name=fields.name("name"),
+        hour=fields.number("hour"),
+        weight=fields.number("weight", 1.0),
+        demand_factor=fields.number("demand_factor", 1.0),
+        source_offsets_m=fields.by_id("source_offsets", length_m),
+        tank_levels_m=fields.by_id("tank_levels", length_m),
+        link_status=fields.by_id("link_status", status),
+        loss_coefficients=fields.by_id("loss_coefficients", Fields.number),
+        link_settings=fields.by_id("link_settings", Fields.number),
+        inflows_off=fields.names("inflows_off"),
+    )

@@ -1,0 +1,76 @@
+"""The functions behind `import steadyhead` and the study commands. Values are in the study's pressure unit."""
+
+import tempfile
+from collections.abc import Callable, Mapping
+from numbers import Real
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from steadyhead.core.errors import HydraulicsError, InputError
+from steadyhead.core.units import METRES_PER
+from steadyhead.engines import recommend as recommender
+from steadyhead.engines.inp.reader import read_model
+from steadyhead.engines.study import file
+from steadyhead.engines.study.simulator import Simulator
+from steadyhead.engines.study.types import Study
+from steadyhead.library.results import Evaluation, Recommendation, in_study_unit
+
+StudyOrPath = Study | str | PathLike[str]
+
+
+def load_study(path: str | PathLike[str], network: Any = None) -> Study:
+    """Read and check a study file. `network`, an .inp path or a WNTR model, replaces the one that the file names."""
+    return file.load_study(path, None if network is None else read_model(*_model_bytes(network)).text)
+
+
+def evaluate(study: StudyOrPath, settings: Mapping[str, float] | None = None) -> Evaluation:
+    """Simulate `settings` in every scenario. Valves that are not named keep today's setting."""
+    study = _loaded(study)
+    settings_m = {}
+    for name, setting in (settings or {}).items():
+        if not isinstance(setting, Real):
+            raise InputError(f'The setting of "{name}" must be a number, not {setting!r}.')
+        settings_m[str(name)] = float(setting) * METRES_PER[study.pressure_unit]
+    with Simulator(study) as simulator:
+        result = simulator.evaluate(settings_m)
+    if not result.any_solved:
+        raise HydraulicsError(" ".join(result.problems))
+    return in_study_unit(result, study.pressure_unit)
+
+
+def recommend(
+    study: StudyOrPath, *, seconds: float | None = None, progress: Callable[[float, str], None] | None = None
+) -> Recommendation:
+    """Find settings. `seconds` is a ceiling on the search; `progress` is given a fraction and a message."""
+    study = _loaded(study)
+    report = (lambda step: progress(step.fraction, step.message)) if progress else None
+    result = recommender.recommend(study, seconds=seconds, progress=report)
+    today, proposed = (in_study_unit(side, study.pressure_unit) for side in (result.today, result.proposed))
+    return Recommendation(
+        settings=proposed.settings,
+        objective=proposed.objective,
+        seconds=result.seconds,
+        unit=study.pressure_unit,
+        changed=result.changed,
+        timed_out=result.timed_out,
+        today=today,
+        proposed=proposed,
+    )
+
+
+def _loaded(study: StudyOrPath) -> Study:
+    return study if isinstance(study, Study) else load_study(study)
+
+
+def _model_bytes(model: Any) -> tuple[bytes, str]:
+    if isinstance(model, str | PathLike):
+        return file.read_file(Path(model)), Path(model).name
+    if not any(kind.__name__ == "WaterNetworkModel" for kind in type(model).__mro__):
+        raise InputError(f"A model is the path of an .inp file or a WNTR model, not a {type(model).__name__}.")
+    from wntr.network import write_inpfile
+
+    with tempfile.TemporaryDirectory(prefix="steadyhead-") as folder:
+        path = Path(folder, "model.inp")
+        write_inpfile(model, str(path))
+        return path.read_bytes(), "the WNTR model"

@@ -1,0 +1,72 @@
+"""Results as the commands and the Python API give them: plain values in the study's pressure unit."""
+
+from dataclasses import dataclass
+
+from steadyhead.core.units import METRES_PER, PressureUnit
+from steadyhead.engines.study import evaluation as engine
+from steadyhead.engines.study.writer import in_unit
+
+
+@dataclass(frozen=True)
+class PointPressures:
+    min: float
+    avg: float
+    max: float
+    goals: dict[str, float]  # absolute, under the study file's keys
+    miss: float
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    objective: float
+    unit: PressureUnit
+    settings: dict[str, float]
+    points: dict[str, PointPressures]
+    mean_pressure: float
+    shortfall: float
+    problems: tuple[str, ...]
+    trusted: bool
+
+
+@dataclass(frozen=True)
+class Recommendation:
+    settings: dict[str, float]
+    objective: float
+    seconds: float
+    unit: PressureUnit
+    changed: tuple[str, ...]
+    timed_out: bool
+    today: Evaluation
+    proposed: Evaluation
+
+
+@dataclass(frozen=True)
+class Inspection:
+    pressures_m: dict[str, float]
+    findings: tuple[str, ...]
+
+
+def in_study_unit(result: engine.Evaluation, unit: PressureUnit) -> Evaluation:
+    unit_m = METRES_PER[unit]
+    return Evaluation(
+        objective=result.score_m / unit_m,
+        unit=unit,
+        settings={name: in_unit(setting_m, unit_m) for name, setting_m in result.settings_m.items()},
+        points={point.node: _point(point, unit_m) for point in result.points},
+        mean_pressure=result.mean_pressure_m / unit_m,
+        shortfall=result.shortfall_m / unit_m,
+        problems=result.problems,
+        trusted=result.trusted,
+    )
+
+
+def _point(point: engine.PointResult, unit_m: float) -> PointPressures:
+    goals_m = {"min": point.target_min_m, "avg": point.target_avg_m, "max": point.target_max_m}
+    goals_m |= {"at_least": point.at_least_m, "at_most": point.at_most_m}
+    return PointPressures(
+        min=point.min_m / unit_m,
+        avg=point.avg_m / unit_m,
+        max=point.max_m / unit_m,
+        goals={key: in_unit(goal_m, unit_m) for key, goal_m in goals_m.items() if goal_m is not None},
+        miss=point.miss_m / unit_m,
+    )

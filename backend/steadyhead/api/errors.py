@@ -1,0 +1,82 @@
+"""Turns every failure into `{"detail": "one readable sentence"}` with the right status."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from psycopg.errors import DeadlockDetected, ForeignKeyViolation, ProgramLimitExceeded, UniqueViolation
+from pydantic import BaseModel
+from sqlalchemy import exc
+from sqlalchemy.orm.exc import StaleDataError
+
+from steadyhead.core.errors import ConflictError, NotFoundError, SteadyheadError
+from steadyhead.features.accounts.errors import ForbiddenError, NotSignedInError, ThrottledError
+from steadyhead.infra.isolation import BusyError
+
+logger = logging.getLogger(__name__)
+
+_STATUSES = {
+    NotSignedInError: 401,
+    ForbiddenError: 403,
+    NotFoundError: 404,
+    ConflictError: 409,
+    ThrottledError: 429,
+    BusyError: 503,
+    SteadyheadError: 422,
+}
+_MOST_FAULTS_NAMED = 3
+_CLASH = "This clashes with what is stored, which may have just changed. Reload, then try again."
+
+
+class Problem(BaseModel):
+    detail: str
+
+
+def install(app: FastAPI) -> None:
+    for kind in (SteadyheadError, RequestValidationError, exc.SQLAlchemyError, Exception):
+        app.add_exception_handler(kind, respond)
+
+
+async def respond(request: Request, error: Exception) -> JSONResponse:
+    status, detail = _explain(error)
+    if status >= 500 and isinstance(error, exc.SQLAlchemyError):  # the server itself logs all other bugs
+        logger.error("%s %r failed", request.method, request.url.path, exc_info=error)
+    return JSONResponse({"detail": detail}, status, headers={"WWW-Authenticate": "Bearer"} if status == 401 else None)
+
+
+def field_name(path: Sequence[str | int]) -> str:
+    return "".join(f"[{part}]" if isinstance(part, int) else f".{part[:60]}" for part in path).removeprefix(".")
+
+
+def _explain(error: Exception) -> tuple[int, str]:
+    if isinstance(error, SteadyheadError):
+        return next(status for kind, status in _STATUSES.items() if isinstance(error, kind)), str(error)
+    if isinstance(error, RequestValidationError):
+        faults = [_describe(fault) for fault in error.errors()[:_MOST_FAULTS_NAMED]]
+        return 422, "; ".join(faults) + "."
+    cause = error.orig if isinstance(error, exc.DBAPIError) else error
+    if isinstance(error, exc.DataError) or isinstance(cause, ProgramLimitExceeded):
+        return 422, "A value in the request is out of range, or holds a character that cannot be stored."
+    if isinstance(cause, UniqueViolation | ForeignKeyViolation | DeadlockDetected | StaleDataError):
+        return 409, _CLASH
+    if isinstance(error, exc.OperationalError | exc.TimeoutError):
+        return 503, "The database is not available. Try again in a moment."
+    return 500, "Something went wrong in the server. Its log has the details."
+
+
+def _describe(fault: Mapping[str, Any]) -> str:
+    field = field_name(fault["loc"][1:])
+    if fault["type"] == "missing":
+        return f"{field or 'The body of the request'} is missing"
+    if fault["type"] == "extra_forbidden":
+        return f"{field} is not a known field"
+    if isinstance(fault.get("input"), bytes) and not field:
+        return "Send the body as JSON, with the header Content-Type: application/json"
+    message: str = fault["msg"].removeprefix("Value error, ").removesuffix(".")
+    for opening in ("Input should", "String should", "List should"):
+        if message.startswith(opening):
+            return f"{field or 'The body of the request'} should{message.removeprefix(opening)}"
+    return f"{field}: {message}" if field else message

@@ -1,0 +1,40 @@
+"""Serves the built front end."""
+
+import mimetypes
+from pathlib import Path
+
+from starlette.exceptions import HTTPException
+from starlette.responses import Response
+from starlette.staticfiles import StaticFiles
+from starlette.types import Receive, Scope, Send
+
+# Windows takes these from its registry, where they are often wrong.
+mimetypes.add_type("text/javascript", ".js")
+mimetypes.add_type("text/css", ".css")
+
+
+class Pages:
+    """Answers what no route took. An address that is not a file is one of the front end's own pages."""
+
+    def __init__(self, folder: Path) -> None:
+        self._files = StaticFiles(directory=folder, check_dir=False)
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await send({"type": "websocket.close"})
+        response = await self._respond(scope)
+        return await response(scope, receive, send)
+
+    async def _respond(self, scope: Scope) -> Response:
+        if scope["path"].startswith("/api/"):
+            raise HTTPException(404, "The API has no such address.")
+        is_asset = scope["path"].startswith("/assets/")
+        try:
+            response = await self._files.get_response(self._files.get_path(scope), scope)
+        except HTTPException as error:
+            if is_asset or error.status_code != 404:
+                raise
+            response = await self._files.get_response("index.html", scope)
+        # An asset's name holds a hash of its content.
+        response.headers["Cache-Control"] = "public, max-age=31536000, immutable" if is_asset else "no-cache"
+        return response

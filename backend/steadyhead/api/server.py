@@ -1,0 +1,37 @@
+"""The API's process."""
+
+import socket
+
+import uvicorn
+
+from steadyhead.api.app import create_app
+from steadyhead.features import registry
+from steadyhead.infra import isolation
+from steadyhead.infra.supervisor import Lifecycle
+
+
+class _Server(uvicorn.Server):
+    def __init__(self, lifecycle: Lifecycle) -> None:
+        super().__init__(
+            uvicorn.Config(
+                create_app(), log_config=None, access_log=False, server_header=False, timeout_graceful_shutdown=3
+            )
+        )
+        self._lifecycle = lifecycle
+
+    async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+        await super().startup(sockets)
+        self._lifecycle.ready()
+
+    async def on_tick(self, counter: int) -> bool:
+        return await super().on_tick(counter) or self._lifecycle.stopping.is_set()
+
+
+def run(lifecycle: Lifecycle, listener: socket.socket) -> None:
+    isolation.preload(registry.engine_modules())
+    isolation.interactive_pool.start()
+    try:
+        _Server(lifecycle).run([listener])
+    finally:
+        isolation.interactive_pool.close()
+        isolation.discard_spare()

@@ -1,0 +1,137 @@
+"""What `steadyhead serve` does: start the database, the worker and the API, watch them, and stop them in reverse."""
+
+import errno
+import logging
+import os
+import socket
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from steadyhead.core.errors import SteadyheadError
+from steadyhead.features import registry
+from steadyhead.features.accounts import users
+from steadyhead.infra import database, frontend, isolation, logs, migrations, resources, settings, system
+from steadyhead.infra.postgres import EmbeddedPostgres
+from steadyhead.infra.supervisor import Supervised, stop_on_signal
+
+logger = logging.getLogger(__name__)
+
+
+def run_service(data_folder: Path | None, host: str, port: int, example: bool) -> None:
+    logs.configure()
+    embedded = not os.environ.get(settings.DATABASE_URL)
+    if data_folder is not None and not embedded:
+        _say(f"{settings.DATABASE_URL} is set, so the data folder is not used.")
+    folder = (data_folder or settings.default_data_folder()).expanduser().resolve()
+    with ExitStack() as running:
+        # The quick refusals come first, then the downloads, which Ctrl-C may simply interrupt.
+        if embedded:
+            running.enter_context(_sole_use_of(folder))
+        listener = running.enter_context(_listen(host, port))
+        if resources.IS_CHECKOUT:
+            frontend.build_if_stale(resources.FRONTEND_FOLDER)
+        postgres = EmbeddedPostgres(folder) if embedded else None
+
+        stopping = stop_on_signal()
+        if postgres is not None:
+            os.environ[settings.DATABASE_URL] = running.enter_context(postgres).url()
+        running.callback(database.engine().dispose)
+        migrations.upgrade()
+        worker = running.enter_context(Supervised("worker", "steadyhead.worker.runner:run"))
+        if example and not stopping.is_set():
+            _load_example()
+        api = running.enter_context(Supervised("API", "steadyhead.api.server:run", listener))
+        running.callback(worker.ask_to_stop)  # so that the two stop side by side
+        started = api.wait_until_ready() and worker.wait_until_ready()
+        if stopping.is_set():
+            return
+        if not started:
+            raise SteadyheadError("Steadyhead could not start. The lines above say why.")
+        _announce(listener, host, folder if embedded else None)
+        _watch(postgres, [api, worker], stopping)
+        logger.info("Stopping")
+
+
+@contextmanager
+def _sole_use_of(folder: Path) -> Iterator[None]:
+    """The system drops this lock when its holder dies, so it is never stale."""
+    lock = FileLock(folder / "serve.lock", timeout=0)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout:
+        raise SteadyheadError(
+            f"Steadyhead is already running on the data in {folder}. Stop it first, or pass another folder with --data."
+        ) from None
+    except OSError as error:
+        reason = "it is a file" if folder.is_file() else error.strerror
+        raise SteadyheadError(f"{folder} cannot be the data folder ({reason}). Pass another with --data.") from error
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+@contextmanager
+def _listen(host: str, port: int) -> Iterator[socket.socket]:
+    """The socket is ours and not the API's, so that requests wait, and do not fail, while the API restarts."""
+    with ExitStack() as opened:
+        try:
+            choices = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
+            family, kind, protocol, _, address = min(choices, key=lambda choice: choice[0] != socket.AF_INET)
+            listener = opened.enter_context(socket.socket(family, kind, protocol))
+            system.claim_address(listener)
+            listener.bind(address)
+            listener.listen()
+        except (OSError, UnicodeError) as error:
+            if getattr(error, "errno", None) == errno.EADDRINUSE:
+                raise SteadyheadError(f"Port {port} is in use by another program. Pass another with --port.") from None
+            raise SteadyheadError(f"Cannot listen on {host}, port {port} ({error}). Check --host and --port.") from None
+        yield listener
+
+
+def _load_example() -> None:
+    from steadyhead.features.example.service import load_example
+
+    registry.load("models")
+    try:
+        with database.transaction() as db:
+            load_example(db)
+    finally:
+        isolation.discard_spare()
+        isolation.interactive_pool.close()
+
+
+def _announce(listener: socket.socket, host: str, folder: Path | None) -> None:
+    shown_host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    url = f"http://{f'[{shown_host}]' if ':' in shown_host else shown_host}:{listener.getsockname()[1]}"
+    with database.transaction() as db:
+        token = users.issue_setup_token(db)
+    lines = [f"Data folder: {folder}"] if folder else []
+    if token:
+        lines += ["Open this link to create the administrator (it works once):", f"  {url}/setup#token={token}"]
+    _say("\n".join([*lines, f"Steadyhead is running at {url} (Ctrl-C stops it)"]))
+
+
+def _watch(postgres: EmbeddedPostgres | None, processes: list[Supervised], stopping: threading.Event) -> None:
+    while not stopping.wait(0.5):
+        if postgres is not None and not postgres.is_running():
+            if stopping.wait(0.5):  # a service manager signals all of our processes at once
+                return
+            logger.warning("PostgreSQL has stopped, and will be restarted")
+            try:
+                postgres.start()
+            except (SteadyheadError, OSError) as error:
+                logger.error("%s", error)
+                stopping.wait(2)
+                continue
+        for process in processes:
+            process.restart_if_dead()
+
+
+def _say(text: str) -> None:
+    print(text, flush=True)

@@ -1,0 +1,26 @@
+"""Finds the features' parts by name, so that adding a feature means adding a folder and nothing else.
+
+Every `models.py` holds tables, every `tasks.py` jobs, and every `endpoints.py` a `router`. A long one can be split
+by subject: `valve_endpoints.py` is found as well.
+"""
+
+import importlib
+import pkgutil
+from types import ModuleType
+from typing import Literal
+
+from steadyhead import engines, features
+
+
+def load(part: Literal["models", "tasks", "endpoints"]) -> list[ModuleType]:
+    """Import that part of every feature that has it."""
+    return [
+        importlib.import_module(module.name)
+        for module in pkgutil.walk_packages(features.__path__, f"{features.__name__}.")
+        if module.name.endswith((f".{part}", f"_{part}"))
+    ]
+
+
+def engine_modules() -> list[str]:
+    """The engines' names, for child processes to import ahead of their first calculation."""
+    return [module.name for module in pkgutil.iter_modules(engines.__path__, f"{engines.__name__}.")]

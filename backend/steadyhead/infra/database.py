@@ -1,0 +1,87 @@
+"""The tables' base class, and transactions on the database that the settings name."""
+
+import functools
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from typing import Any, ClassVar
+
+import psycopg
+import pydantic_core
+from psycopg.types.json import set_json_dumps
+from sqlalchemy import DateTime, Double, Engine, MetaData, Text, create_engine
+from sqlalchemy.dialects.postgresql import JSONB
+from sqlalchemy.orm import DeclarativeBase, Session
+
+from steadyhead.infra import settings
+
+MOST_CONNECTIONS = 25  # of one process
+
+_JSON = JSONB(none_as_null=True)
+
+
+class Base(DeclarativeBase):
+    metadata = MetaData(
+        naming_convention={
+            "pk": "pk_%(table_name)s",
+            "fk": "fk_%(table_name)s_%(column_0_N_name)s",
+            "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+            "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+            "ck": "ck_%(table_name)s_%(constraint_name)s",
+        }
+    )
+    type_annotation_map: ClassVar[dict[Any, Any]] = {
+        str: Text,
+        float: Double,
+        datetime: DateTime(timezone=True),
+        dict: _JSON,
+        list: _JSON,
+        dict[str, Any]: _JSON,
+        dict[str, float]: _JSON,
+        list[Any]: _JSON,
+        list[str]: _JSON,
+        list[float]: _JSON,
+        list[dict[str, Any]]: _JSON,
+    }
+
+
+@contextmanager
+def transaction() -> Iterator[Session]:
+    """A session that commits when the block ends, and rolls back if it raises."""
+    with new_session() as db:
+        yield db
+        db.commit()
+
+
+def new_session() -> Session:
+    return Session(engine(), expire_on_commit=False)
+
+
+def engine() -> Engine:
+    return _engine_for(settings.database_url())
+
+
+@functools.lru_cache(maxsize=1)
+def _engine_for(url: str) -> Engine:
+    def connect() -> psycopg.Connection[Any]:
+        # psycopg reads the address itself, so it means the same here as to the job queue and to psql.
+        connection = psycopg.connect(url, connect_timeout=10, autocommit=True)
+        connection.execute("SET TIME ZONE 'UTC'")
+        connection.autocommit = False
+        set_json_dumps(_to_json, connection)
+        return connection
+
+    return create_engine(
+        "postgresql+psycopg://",
+        creator=connect,
+        pool_size=10,
+        max_overflow=MOST_CONNECTIONS - 10,
+        pool_pre_ping=True,
+        hide_parameters=True,
+        json_serializer=_to_json,
+    )
+
+
+def _to_json(value: object) -> str:
+    """Also takes times, enums, dataclasses, pydantic models and NumPy values. JSON has no NaN: it becomes null."""
+    return pydantic_core.to_json(value, inf_nan_mode="null", fallback=lambda array: array.tolist()).decode()

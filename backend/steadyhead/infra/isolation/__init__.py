@@ -1,0 +1,19 @@
+"""Runs calculations in child processes, because EPANET holds the GIL and bad input can crash or hang C code."""
+
+from steadyhead.infra.isolation.child import preload
+from steadyhead.infra.isolation.errors import BusyError, Cancelled, CrashedError, TimedOutError
+from steadyhead.infra.isolation.pool import InteractivePool, interactive_pool
+from steadyhead.infra.isolation.single import discard_spare, run_isolated, start_spare
+
+__all__ = [
+    "BusyError",
+    "Cancelled",
+    "CrashedError",
+    "InteractivePool",
+    "TimedOutError",
+    "discard_spare",
+    "interactive_pool",
+    "preload",
+    "run_isolated",
+    "start_spare",
+]

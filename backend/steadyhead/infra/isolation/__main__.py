@@ -1,0 +1,71 @@
+"""The child's side: import the modules named on the command line, then answer calls until the parent hangs up."""
+
+import contextlib
+import importlib
+import os
+import pickle
+import sys
+import threading
+import traceback
+from collections.abc import Callable
+from typing import IO
+
+from steadyhead.core.errors import SteadyheadError
+from steadyhead.infra.isolation import wire
+
+
+def _take_over_standard_streams() -> tuple[IO[bytes], IO[bytes]]:
+    """Keep the pipes for ourselves, so that a C library that prints cannot garble a message."""
+    calls, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    return calls, answers
+
+
+def _portable(error: Exception) -> Exception:
+    """The error in a form that survives pickling. A bug takes its traceback along."""
+    details = "In the child process:\n" + "".join(traceback.format_exception(error))
+    try:
+        copy: Exception = pickle.loads(pickle.dumps(error))
+        if str(copy) != str(error):
+            raise ValueError("The constructor changed the message")
+    except Exception:
+        if not isinstance(error, SteadyheadError):
+            return RuntimeError(details)
+        copy = next(kind for kind in type(error).__mro__ if kind.__module__ == SteadyheadError.__module__)(str(error))
+    if not isinstance(error, SteadyheadError):
+        copy.add_note(details)
+    return copy
+
+
+def _answer(call: bytes, send: Callable[[wire.Kind, object], None]) -> None:
+    try:
+        function, arguments, wants_progress = pickle.loads(call)
+        keywords = {"progress": lambda value: send("progress", value)} if wants_progress else {}
+        send("result", function(*arguments, **keywords))
+    except MemoryError:
+        send("error", SteadyheadError("The server ran out of memory during the calculation."))
+    except Exception as error:
+        send("error", _portable(error))
+
+
+def _serve() -> None:
+    calls, answers = _take_over_standard_streams()
+    sending = threading.Lock()
+
+    def send(kind: wire.Kind, value: object) -> None:
+        message = wire.pack((kind, value))
+        with sending:
+            answers.write(message)
+            answers.flush()
+
+    for module in sys.argv[1:]:
+        with contextlib.suppress(Exception):  # the call that needs the module will report its fault
+            importlib.import_module(module)
+    with contextlib.suppress(BrokenPipeError):
+        while (call := wire.read(calls)) is not None:
+            _answer(call, send)
+
+
+if __name__ == "__main__":
+    _serve()

@@ -1,0 +1,136 @@
+"""The parent's handle on one child process."""
+
+import contextlib
+import logging
+import os
+import pickle
+import queue
+import shutil
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from steadyhead.infra import reaper, settings, system
+from steadyhead.infra.isolation import wire
+from steadyhead.infra.isolation.errors import Cancelled, CrashedError, TimedOutError
+
+POLL_S = 0.25
+
+logger = logging.getLogger(__name__)
+
+_preloaded = ["numpy", "scipy.sparse.linalg", "highspy"]
+_ONE_THREAD = dict.fromkeys(
+    ["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
+)
+
+
+def preload(modules: Iterable[str]) -> None:
+    """Have later children import these too, before their first call."""
+    _preloaded.extend(module for module in modules if module not in _preloaded)
+
+
+class Child:
+    """A fresh interpreter that answers one call at a time. It is killed if a call ends without an answer."""
+
+    def __init__(self) -> None:
+        # A killed child cannot tidy up, so its temporary files go in a folder that we remove.
+        self._scratch = tempfile.mkdtemp(prefix="steadyhead-")
+        environment = {**os.environ, **_ONE_THREAD, "PYTHONPATH": os.pathsep.join(sys.path), "TMPDIR": self._scratch}
+        environment.pop(settings.DATABASE_URL, None)
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "steadyhead.infra.isolation", *_preloaded],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=environment,
+            **system.own_process_group(),
+        )
+        reaper.watch(self._process.pid, self._scratch)
+        self._killed = False
+        self._calls: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
+        self._answers: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
+        # Pipes cannot be waited on with a time limit on every system, but queues can.
+        threading.Thread(target=self._write_calls, daemon=True).start()
+        threading.Thread(target=self._read_answers, daemon=True).start()
+
+    def is_alive(self) -> bool:
+        return self._process.poll() is None
+
+    def kill(self) -> None:
+        if self._killed:
+            return
+        self._killed = True
+        reaper.kill_tree(self._process.pid)
+        self._process.wait()
+        self._calls.put(None)
+        shutil.rmtree(self._scratch, ignore_errors=True)
+        reaper.forget(self._process.pid)
+
+    def call(
+        self,
+        function: Callable[..., Any],
+        arguments: tuple[object, ...],
+        timeout_s: float,
+        on_progress: Callable[[Any], object] | None = None,
+        cancelled: Callable[[], bool] | None = None,
+    ) -> Any:
+        self._calls.put(wire.pack((function, arguments, on_progress is not None)))
+        try:
+            kind, value = self._await_answer(timeout_s, on_progress, cancelled)
+        except BaseException:
+            self.kill()
+            raise
+        if kind == "error":
+            raise value
+        return value
+
+    def _await_answer(
+        self, timeout_s: float, on_progress: Callable[[Any], object] | None, cancelled: Callable[[], bool] | None
+    ) -> tuple[wire.Kind, Any]:
+        next_poll = time.monotonic()
+        deadline = next_poll + timeout_s
+        while (now := time.monotonic()) < deadline:
+            if now >= next_poll:
+                if cancelled is not None and cancelled():
+                    raise Cancelled
+                next_poll = now + POLL_S
+            was_alive = self.is_alive()
+            try:
+                message = self._answers.get(timeout=min(next_poll, deadline) - now if was_alive else POLL_S)
+            except queue.Empty:
+                if was_alive:
+                    continue
+                message = None  # it died, and a process that it forked holds the pipe open
+            if message is None:
+                raise self._crash()
+            kind, value = pickle.loads(message)
+            if kind != "progress":
+                return kind, value
+            if on_progress is not None:
+                on_progress(value)
+        raise TimedOutError(f"The calculation was stopped, because it had not finished after {timeout_s:g} seconds.")
+
+    def _crash(self) -> CrashedError:
+        self.kill()
+        logger.error("A calculation's process ended with status %s", self._process.returncode)
+        return CrashedError(
+            "The calculation crashed. The model may hold something that EPANET cannot handle, "
+            "or the server may be short of memory."
+        )
+
+    def _write_calls(self) -> None:
+        assert self._process.stdin is not None
+        with contextlib.suppress(OSError), self._process.stdin as pipe:
+            while (call := self._calls.get()) is not None:
+                pipe.write(call)
+                pipe.flush()
+
+    def _read_answers(self) -> None:
+        assert self._process.stdout is not None
+        with self._process.stdout as pipe:
+            while (message := wire.read(pipe)) is not None:
+                self._answers.put(message)
+        self._answers.put(None)

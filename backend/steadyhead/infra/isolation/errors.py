@@ -1,0 +1,19 @@
+"""The ways in which an isolated calculation ends without an answer."""
+
+from steadyhead.core.errors import SteadyheadError
+
+
+class Cancelled(Exception):
+    """The caller asked for the calculation to stop. This is not a failure."""
+
+
+class CrashedError(SteadyheadError):
+    """The child process died."""
+
+
+class TimedOutError(SteadyheadError):
+    """The calculation ran past its time limit."""
+
+
+class BusyError(SteadyheadError):
+    """No child became free in time."""

@@ -1,0 +1,103 @@
+"""The job queue, which lives in the same PostgreSQL as the data.
+
+    @app.task(name="runs.recommend", queue=COMPUTE)
+    def recommend(run_id: int) -> None: ...
+
+    @on_give_up(recommend)
+    def mark_failed(db: Session, reason: str, run_id: int) -> None: ...
+
+A job whose worker dies starts again from the top, so a task must be safe to repeat.
+"""
+
+import logging
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import procrastinate
+from procrastinate.manager import JobManager
+from procrastinate.tasks import Task
+from sqlalchemy import Row, text
+from sqlalchemy.orm import Session
+
+from steadyhead.infra.database import transaction
+
+COMPUTE = "compute"  # long work
+DEFAULT = "default"  # short work, which never waits behind the long
+JOBS_AT_ONCE = {COMPUTE: 2, DEFAULT: 4}
+
+HEARTBEAT_S = 5
+DEAD_AFTER_S = 30
+RETRIES = 2
+
+logger = logging.getLogger(__name__)
+
+# The worker swaps in a connector to the real database; nothing else connects through the app.
+app = procrastinate.App(connector=procrastinate.PsycopgConnector())
+_on_callers_connection = JobManager(procrastinate.SyncPsycopgConnector())
+
+Hook = TypeVar("Hook", bound=Callable[..., None])
+_give_up_hooks: dict[str, Callable[..., None]] = {}
+
+
+def enqueue(db: Session, task: Task[Any, Any, Any], **kwargs: Any) -> None:
+    """Queue a job in the caller's transaction: it exists only if the caller's rows do. Arguments must be JSON."""
+    if task.queue not in JOBS_AT_ONCE:
+        raise ValueError(f"No worker serves the queue {task.queue!r}")
+    job = task.configure().make_new_job(**kwargs)
+    _on_callers_connection.defer_job(job, connection=db.connection().connection.driver_connection)
+
+
+def on_give_up(task: Task[Any, Any, Any]) -> Callable[[Hook], Hook]:
+    """Register `hook(db, reason, **job_arguments)`, called once if a job raises or keeps losing its worker."""
+
+    def register(hook: Hook) -> Hook:
+        _give_up_hooks[task.name] = hook
+        return hook
+
+    return register
+
+
+@app.periodic(cron="* * * * * */10")
+@app.task(name="jobs.recover")
+def recover_jobs(timestamp: int = 0) -> None:
+    """Queue again the jobs whose worker died, and close those that will never finish."""
+    with transaction() as db:
+        for job in db.execute(_UNFINISHED, {"dead_after_s": DEAD_AFTER_S}).all():
+            try:
+                with db.begin_nested():
+                    _recover(db, job)
+            except Exception:
+                logger.exception("Job %s (%s) could not be recovered", job.id, job.task_name)
+
+
+def release_jobs(worker_ids: list[int]) -> None:
+    """Declare stopping workers dead, so that their jobs need not wait for the heartbeat to lapse."""
+    with transaction() as db:
+        db.execute(text("DELETE FROM procrastinate_workers WHERE id = ANY(:ids)"), {"ids": worker_ids})
+
+
+_UNFINISHED = text("""
+    SELECT id, task_name, args, attempts, status FROM procrastinate_jobs AS job
+    WHERE status = 'failed' OR status = 'doing' AND NOT EXISTS (
+        SELECT FROM procrastinate_workers AS worker
+        WHERE worker.id = job.worker_id AND last_heartbeat > now() - make_interval(secs => :dead_after_s)
+    )
+    FOR UPDATE SKIP LOCKED
+""")
+
+
+def _recover(db: Session, job: Row[Any]) -> None:
+    if job.status == "failed":
+        _give_up(db, job, "The work stopped on an unexpected error. The server's log has the details.")
+    elif job.attempts >= RETRIES:
+        _give_up(db, job, f"The work was interrupted {RETRIES + 1} times, so it was not started again.")
+    else:
+        logger.warning("Job %s (%s) lost its worker, and starts again", job.id, job.task_name)
+        db.execute(text("SELECT procrastinate_retry_job_v2(:id, now(), NULL, NULL, NULL)"), {"id": job.id})
+
+
+def _give_up(db: Session, job: Row[Any], reason: str) -> None:
+    logger.error("Gave up on job %s (%s). %s", job.id, job.task_name, reason)
+    if hook := _give_up_hooks.get(job.task_name):
+        hook(db, reason, **job.args)
+    db.execute(text("DELETE FROM procrastinate_jobs WHERE id = :id"), {"id": job.id})

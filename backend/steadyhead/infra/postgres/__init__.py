@@ -1,0 +1,5 @@
+"""The embedded PostgreSQL server."""
+
+from steadyhead.infra.postgres.server import EmbeddedPostgres
+
+__all__ = ["EmbeddedPostgres"]

@@ -1,0 +1,111 @@
+"""Keeps a long-running process alive, and stops it in good order."""
+
+import contextlib
+import logging
+import multiprocessing
+import pkgutil
+import signal
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from multiprocessing.connection import Connection
+from typing import Self
+
+from steadyhead.infra import logs, system
+
+STOP_WITHIN_S = 10
+LONGEST_PAUSE_S = 30
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Lifecycle:
+    """What a supervised function is given: it calls `ready` once it works, and returns when `stopping` is set."""
+
+    ready: Callable[[], None]
+    stopping: threading.Event
+
+
+class Supervised:
+    """Runs `function(lifecycle, *args)` in a process. The function is named "module:name", and imported only there."""
+
+    def __init__(self, name: str, function: str, *args: object) -> None:
+        self._name = name
+        self._call = (function, args)
+        self._pause_s = 0.0
+        self._restart_at: float | None = None
+
+    def __enter__(self) -> Self:
+        self._start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.ask_to_stop()
+        self._process.join(STOP_WITHIN_S)
+        self._process.kill()
+        self._process.join()
+
+    def ask_to_stop(self) -> None:
+        # Closing a pipe works on every system, and happens by itself if this process is killed.
+        self._line.close()
+
+    def wait_until_ready(self) -> bool:
+        """False if the process ended first."""
+        try:
+            return bool(self._line.recv())
+        except (EOFError, OSError):
+            return False
+
+    def restart_if_dead(self) -> None:
+        """Call this regularly. A process that keeps dying young waits longer each time."""
+        if self._process.is_alive():
+            return
+        now = time.monotonic()
+        if self._restart_at is None:
+            died_young = now - self._started_at < LONGEST_PAUSE_S
+            self._pause_s = min(2 * self._pause_s + 0.5, LONGEST_PAUSE_S) if died_young else 0
+            self._restart_at = now + self._pause_s
+            logger.warning("The %s ended with status %s, and will be restarted", self._name, self._process.exitcode)
+        if now >= self._restart_at:
+            self._line.close()
+            self._start()
+
+    def _start(self) -> None:
+        context = multiprocessing.get_context("spawn")
+        self._line, their_end = context.Pipe()
+        self._process = context.Process(target=_run, args=(their_end, *self._call), name=self._name)
+        # The child inherits this, so that a Ctrl-C during its imports prints no traceback.
+        handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+        try:
+            self._process.start()
+        finally:
+            signal.signal(signal.SIGINT, handler)
+        their_end.close()
+        self._started_at, self._restart_at = time.monotonic(), None
+
+
+def stop_on_signal() -> threading.Event:
+    """An event that Ctrl-C and its like will set from now on."""
+    stopping = threading.Event()
+    # From a thread: a handler may interrupt code that holds the event's own lock.
+    system.on_stop_signal(lambda: threading.Thread(target=stopping.set).start())
+    return stopping
+
+
+def _run(line: Connection, function: str, args: tuple[object, ...]) -> None:
+    logs.configure()
+    stopping = stop_on_signal()
+
+    def watch_supervisor() -> None:
+        with contextlib.suppress(EOFError, OSError):
+            line.recv()
+        stopping.set()
+
+    def report_ready() -> None:
+        with contextlib.suppress(OSError):
+            line.send(True)
+
+    threading.Thread(target=watch_supervisor, daemon=True).start()
+    pkgutil.resolve_name(function)(Lifecycle(report_ready, stopping), *args)

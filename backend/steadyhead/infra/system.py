@@ -1,0 +1,109 @@
+"""Everything that differs between operating systems. POSIX-only calls live here and nowhere else."""
+
+import contextlib
+import os
+import signal
+import socket
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from steadyhead.core.errors import SteadyheadError
+
+
+def is_root() -> bool:
+    return sys.platform != "win32" and os.geteuid() == 0
+
+
+def program_name(name: str) -> str:
+    return f"{name}.exe" if sys.platform == "win32" else name
+
+
+def own_process_group() -> dict[str, Any]:
+    """`Popen` arguments that shield a child from the terminal's Ctrl-C, so that its parent decides when it stops."""
+    if sys.platform == "win32":
+        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+    return {"start_new_session": True}
+
+
+def kill_process_group(leader_pid: int) -> None:
+    """Kill a child started with `own_process_group` and what it started, even if the child itself has died."""
+    if sys.platform != "win32":
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            os.killpg(leader_pid, signal.SIGKILL)
+
+
+def on_stop_signal(stop: Callable[[], object]) -> None:
+    """Call `stop` on Ctrl-C, on a service manager's request, and when the terminal closes (unless under nohup)."""
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    if sys.platform == "win32":
+        numbers.append(signal.SIGBREAK)
+    elif signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        numbers.append(signal.SIGHUP)
+    for number in numbers:
+        signal.signal(number, lambda *_: stop())
+
+
+def claim_address(listener: socket.socket) -> None:
+    """Let a restarted service take its port again at once, but never share it with another program."""
+    if sys.platform == "win32":
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_EXCLUSIVEADDRUSE, 1)
+    else:
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+
+
+@dataclass(frozen=True)
+class Account:
+    """The operating-system user that a program runs as. With no ids, it is the current user."""
+
+    uid: int | None = None
+    gid: int | None = None
+
+    def popen_arguments(self) -> dict[str, Any]:
+        return {} if self.uid is None else {"user": self.uid, "group": self.gid, "extra_groups": []}
+
+    def take_ownership(self, path: Path) -> None:
+        if sys.platform != "win32" and self.uid is not None and self.gid is not None:
+            for item in (path, *path.rglob("*")):
+                os.chown(item, self.uid, self.gid, follow_symlinks=False)
+
+    def can_read(self, path: Path) -> bool:
+        if self.uid is None:
+            return os.access(path, os.R_OK)
+        return subprocess.run(["test", "-r", str(path)], **self.popen_arguments()).returncode == 0
+
+    @contextlib.contextmanager
+    def way_into(self, folder: Path) -> Iterator[tuple[str, dict[str, Any]]]:
+        """A path by which this account reaches its own `folder`, and the `Popen` arguments that make it valid.
+
+        The folder may lie inside one that is closed to the account, such as /root. Rather than open that to
+        everyone, we hand the program an open descriptor, which Linux lets it use as a path.
+        """
+        if self.uid is None or self.can_read(folder):
+            yield str(folder), self.popen_arguments()
+            return
+        if sys.platform != "linux":
+            raise SteadyheadError(f"Only root can enter {folder}. Start as an ordinary user, or choose another folder.")
+        descriptor = os.open(folder, os.O_RDONLY | os.O_DIRECTORY)
+        try:
+            yield f"/proc/self/fd/{descriptor}", {**self.popen_arguments(), "pass_fds": [descriptor]}
+        finally:
+            os.close(descriptor)
+
+
+def unprivileged_account(folder: Path) -> Account:
+    """Who should run a program that refuses root and keeps its files in `folder`."""
+    if sys.platform == "win32" or not is_root():
+        return Account()
+    import pwd
+
+    if folder.exists() and (status := folder.stat()).st_uid != 0:
+        return Account(status.st_uid, status.st_gid)
+    for name in ("steadyhead", "postgres", "nobody"):
+        with contextlib.suppress(KeyError):
+            entry = pwd.getpwnam(name)
+            return Account(entry.pw_uid, entry.pw_gid)
+    raise SteadyheadError("PostgreSQL cannot run as root. Start Steadyhead as an ordinary user.")

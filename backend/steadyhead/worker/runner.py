@@ -1,0 +1,135 @@
+"""Takes jobs from the queues and runs them."""
+
+import asyncio
+import logging
+import os
+import threading
+from collections.abc import AsyncIterator, Coroutine
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import asynccontextmanager, suppress
+from typing import Any, NoReturn
+
+from procrastinate import PsycopgConnector
+from procrastinate.worker import Worker
+from sqlalchemy.exc import SQLAlchemyError
+
+from steadyhead.features import registry
+from steadyhead.infra import isolation, jobs, settings
+from steadyhead.infra.supervisor import Lifecycle
+
+GRACE_S = 2
+
+logger = logging.getLogger(__name__)
+
+
+class _QueueWorker(Worker):
+    """Serves one queue. procrastinate stops it when the database is lost, and then the whole process should stop."""
+
+    def __init__(self, queue: str, stopping: threading.Event) -> None:
+        super().__init__(
+            jobs.app,
+            name=queue,
+            queues=[queue],
+            concurrency=jobs.JOBS_AT_ONCE[queue],
+            delete_jobs="successful",
+            fetch_job_polling_interval=2,
+            update_heartbeat_interval=jobs.HEARTBEAT_S,
+            stalled_worker_timeout=jobs.DEAD_AFTER_S,
+            install_signal_handlers=False,
+        )
+        self._stopping = stopping
+
+    def stop(self) -> None:
+        self._stopping.set()
+        super().stop()  # type: ignore[no-untyped-call]
+
+
+def run(lifecycle: Lifecycle) -> NoReturn:
+    """Work until told to stop or until the database is lost, then end the process.
+
+    A job that has not finished after a short grace is abandoned, and the next worker starts it again.
+    """
+    _load_features()
+    isolation.preload(registry.engine_modules())
+    isolation.start_spare()
+    jobs.recover_jobs()
+    stopping = lifecycle.stopping
+    workers = [_QueueWorker(queue, stopping) for queue in jobs.JOBS_AT_ONCE]
+    thread = threading.Thread(target=_run_loop, args=[_work(workers, stopping)], daemon=True)
+    thread.start()
+    lifecycle.ready()
+    while not stopping.wait(0.5):
+        pass  # a wait with no limit would keep Windows from handling signals
+    for worker in workers:
+        worker.stop()
+    thread.join(GRACE_S)
+    isolation.discard_spare()
+    if busy := [worker.worker_id for worker in workers if worker.worker_id is not None]:
+        with suppress(SQLAlchemyError):
+            jobs.release_jobs(busy)
+    os._exit(0)  # a normal exit would wait for the abandoned jobs' threads
+
+
+def run_until_idle() -> None:
+    """Run the queued jobs, and those that they queue, in this process. Raises the first error that a job raised."""
+    _load_features()
+    failures: list[Exception] = []
+
+    def note_failure(run_job: Any, *_: object) -> Any:
+        try:
+            return run_job()
+        except Exception as error:
+            failures.append(error)
+            raise
+
+    async def drain() -> None:
+        async with _connected():
+            # One worker, one job at a time: it looks for the next only when the last has queued what it will.
+            await _OnceThrough(
+                jobs.app,
+                wait=False,
+                listen_notify=False,
+                delete_jobs="successful",
+                install_signal_handlers=False,
+                task_middleware=[note_failure],
+            ).run()  # type: ignore[no-untyped-call]
+
+    with ThreadPoolExecutor(1) as thread:  # the caller's thread may already have an event loop
+        thread.submit(_run_loop, drain()).result()
+    jobs.recover_jobs()
+    if failures:
+        raise failures[0]
+
+
+class _OnceThrough(Worker):
+    async def _periodic_deferrer(self) -> None:
+        """Queues nothing by the clock."""
+
+
+def _load_features() -> None:
+    registry.load("models")
+    registry.load("tasks")
+
+
+def _run_loop(work: Coroutine[None, None, None]) -> None:
+    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:  # psycopg cannot use Windows' default
+        runner.get_loop().set_default_executor(ThreadPoolExecutor(sum(jobs.JOBS_AT_ONCE.values()) + 2))
+        runner.run(work)
+
+
+@asynccontextmanager
+async def _connected() -> AsyncIterator[None]:
+    connector = PsycopgConnector(conninfo=settings.database_url(), min_size=1, max_size=4)
+    with jobs.app.replace_connector(connector):
+        async with jobs.app.open_async():
+            yield
+
+
+async def _work(workers: list[_QueueWorker], stopping: threading.Event) -> None:
+    try:
+        async with _connected():
+            await asyncio.gather(*(worker.run() for worker in workers))  # type: ignore[no-untyped-call]
+    except Exception as error:
+        logger.error("The worker stopped: %s", error)
+    finally:
+        stopping.set()

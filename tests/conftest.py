@@ -1,0 +1,157 @@
+"""Fixtures for all tests. Imports are inside them, so that tests of the engines load and start no service."""
+
+import functools
+import itertools
+from pathlib import Path
+
+import pytest
+
+PASSWORD = "correct horse battery"
+_database_numbers = itertools.count()
+
+
+@pytest.fixture(scope="session")
+def shared():
+    folder = Path(__file__).resolve().parents[2] / "shared"
+    if not folder.is_dir():
+        pytest.skip("../shared is absent")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def postgres(tmp_path_factory):
+    """A real server, whose own database is migrated once and then serves as the template."""
+    from steadyhead.infra import database, migrations, settings
+    from steadyhead.infra.postgres import EmbeddedPostgres
+
+    with EmbeddedPostgres(tmp_path_factory.mktemp("postgres"), {"fsync": "off"}) as server:
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setenv(settings.DATABASE_URL, server.url())
+            migrations.upgrade()
+            database.engine().dispose()
+        yield server
+
+
+@pytest.fixture
+def database_url(postgres, monkeypatch):
+    """Points the settings at a clean database for this test."""
+    import psycopg
+
+    from steadyhead.features import registry
+    from steadyhead.infra import database, settings
+
+    registry.load("models")
+    name = f"test_{next(_database_numbers)}"
+    with psycopg.connect(postgres.url("postgres"), autocommit=True) as connection:
+        connection.execute(f"CREATE DATABASE {name} TEMPLATE steadyhead")
+        monkeypatch.setenv(settings.DATABASE_URL, postgres.url(name))
+        engine = database.engine()
+        yield postgres.url(name)
+        engine.dispose()
+        connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@pytest.fixture
+def db(database_url):
+    """A session of the test's own. Commit it before a request or a job should see its rows."""
+    from sqlalchemy.orm import Session
+
+    from steadyhead.infra import database
+
+    with Session(database.engine()) as session:
+        yield session
+
+
+@pytest.fixture
+def run_jobs(database_url):
+    """Call it to run queued jobs until none is left. It raises what a job raised."""
+    from steadyhead.worker.runner import run_until_idle
+
+    return run_until_idle
+
+
+@pytest.fixture(scope="session")
+def app():
+    from steadyhead.api.app import create_app
+
+    return create_app()
+
+
+@pytest.fixture
+def client(app, database_url):
+    """A stranger."""
+    from fastapi.testclient import TestClient
+
+    return TestClient(app)
+
+
+@functools.cache
+def _password_hash():
+    from steadyhead.features.accounts.credentials import hash_password
+
+    return hash_password(PASSWORD)
+
+
+@pytest.fixture
+def signed_in(app, database_url):
+    """`signed_in(role, username=role)` adds a user, and gives a client with their `.user_id` and `.password`."""
+    from fastapi.testclient import TestClient
+
+    from steadyhead.core.time import utc_now
+    from steadyhead.features.accounts import credentials, sessions
+    from steadyhead.features.accounts.models import Role, User
+    from steadyhead.infra.database import transaction
+
+    def sign_in(role, username=None):
+        username = username or role
+        with transaction() as db:
+            user = User(username=username, name=username.title(), role=Role(role), password_hash=_password_hash())
+            db.add(user)
+            db.flush()
+            secret = sessions.begin(db, user, utc_now())
+        client = TestClient(app, headers={"X-CSRF-Token": credentials.csrf_token(secret)})
+        client.cookies.set(sessions.COOKIE, secret, domain="testserver.local")
+        client.user_id, client.password = user.id, PASSWORD
+        return client
+
+    return sign_in
+
+
+@pytest.fixture
+def viewer(signed_in):
+    return signed_in("viewer")
+
+
+@pytest.fixture
+def operator(signed_in):
+    return signed_in("operator")
+
+
+@pytest.fixture
+def manager(signed_in):
+    return signed_in("manager")
+
+
+@pytest.fixture
+def administrator(signed_in):
+    return signed_in("administrator")
+
+
+@pytest.fixture
+def serve(tmp_path_factory):
+    """`serve(example=False, data=None, **environment)` starts a real service, which is stopped after the test."""
+    from tests.service import Service
+
+    started = []
+
+    def start(example=False, data=None, **environment):
+        folder = tmp_path_factory.mktemp("service")
+        service = Service(data or folder / "data", folder / "output.log", ["--example"] * example, environment)
+        started.append(service)
+        service.wait_until_ready()
+        return service
+
+    yield start
+    for service in started:
+        service.stop()
+        print(service.output)  # shown if the test failed

@@ -1,0 +1,67 @@
+"""A real `steadyhead serve` in a subprocess."""
+
+import os
+import re
+import subprocess
+import sys
+import time
+
+import psutil
+
+from steadyhead.infra import system
+
+SERVE = [sys.executable, "-c", "from steadyhead.cli.main import main; main()", "serve"]
+
+
+def wait_for(condition, timeout_s=60):
+    deadline = time.monotonic() + timeout_s
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "Waited in vain"
+        time.sleep(0.05)
+    return result
+
+
+def is_alive(process):
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def environment(**settings):
+    """Without the developer's own settings, which could point a test at real data."""
+    inherited = {k: v for k, v in os.environ.items() if k not in ("STEADYHEAD_DATABASE_URL", "STEADYHEAD_DATA")}
+    return {**inherited, **settings}
+
+
+class Service:
+    """Has `.url`, `.setup_link` (None once there is an administrator), `.data` and `.output`."""
+
+    def __init__(self, data, log, flags, settings):
+        self.data, self._log = data, log
+        with log.open("wb") as output:
+            self.process = subprocess.Popen(
+                [*SERVE, "--data", data, "--port", "0", *flags],
+                env=environment(**settings),
+                stdout=output,
+                stderr=output,
+                **system.own_process_group(),
+            )
+
+    @property
+    def output(self):
+        return self._log.read_text("utf-8", errors="replace")
+
+    def wait_until_ready(self):
+        wait_for(lambda: "is running at" in self.output or self.process.poll() is not None, timeout_s=600)
+        assert self.process.poll() is None, self.output
+        self.url = re.search(r"is running at (\S+)", self.output)[1]
+        link = re.search(r"\S+/setup#token=\S+", self.output)
+        self.setup_link = link and link[0]
+
+    def postgres(self):
+        return psutil.Process(int((self.data / "postgres" / "postmaster.pid").read_text().split()[0]))
+
+    def stop(self):
+        self.process.terminate()
+        return self.process.wait(60)

@@ -15,6 +15,7 @@ AQUEDUCT_PATTERN = (
     *(1.002, 1.003, 1.003, 1.001, 0.998, 0.993, 0.989, 0.989, 0.993, 0.999, 1.006, 1.010),
 )
 TANK_DEPTH_FT = 32
+TURNOUT_DIAMETER_IN = 6
 
 
 @dataclass(frozen=True)
@@ -24,8 +25,7 @@ class Turnout:
     along_ft: float
     bank: int  # 1 is north of the aqueduct, -1 south
     setting_psi: int
-    diameter_in: int
-    meter_loss: float  # K of the meter, strainer and fittings after the valve
+    meter_loss: float  # K of the narrower meter run after the valve, referred to the turnout's main
 
     @property
     def tap(self) -> complex:
@@ -65,23 +65,25 @@ class Tank:
     midnight_level_ft: float
 
 
+# Set for summer. Willow, Depot, Madrone, Fairgrounds and Vineyard lead; the others mostly help at the peaks.
 TURNOUTS = (
-    Turnout("PRV-1", "Encinal turnout", 1500, 1, 84, 6, 150),
-    Turnout("PRV-2", "Willow turnout", 3800, 1, 90, 6, 35),
-    Turnout("PRV-3", "Depot turnout", 7900, 1, 96, 6, 75),
-    Turnout("PRV-4", "Madrone turnout", 11900, 1, 96, 6, 100),
-    Turnout("PRV-5", "Cannery turnout", 13600, -1, 94, 6, 110),
-    Turnout("PRV-6", "Plaza turnout", 14600, 1, 89, 6, 70),
-    Turnout("PRV-7", "Fairgrounds turnout", 18200, 1, 99, 6, 95),
-    Turnout("PRV-8", "Las Lomas turnout", 19300, -1, 94, 6, 135),
-    Turnout("PRV-9", "Orchard turnout", 20200, 1, 96, 6, 40),
-    Turnout("PRV-10", "Vineyard turnout", 21300, 1, 102, 6, 40),
+    Turnout("PRV-1", "Encinal turnout", 1500, 1, 84, 150),
+    Turnout("PRV-2", "Willow turnout", 3800, 1, 90, 35),
+    Turnout("PRV-3", "Depot turnout", 7900, 1, 96, 75),
+    Turnout("PRV-4", "Madrone turnout", 11900, 1, 96, 100),
+    Turnout("PRV-5", "Cannery turnout", 13600, -1, 94, 110),
+    Turnout("PRV-6", "Plaza turnout", 14600, 1, 89, 70),
+    Turnout("PRV-7", "Fairgrounds turnout", 18200, 1, 99, 95),
+    Turnout("PRV-8", "Las Lomas turnout", 19300, -1, 94, 135),
+    Turnout("PRV-9", "Orchard turnout", 20200, 1, 96, 40),
+    Turnout("PRV-10", "Vineyard turnout", 21300, 1, 102, 40),
 )
 WELLS = (
     Well("WELL-1", "Ranchito well", 200 + 600j, 110, 110),
     Well("WELL-2", "Schoolhouse well", 9550 + 1550j, 130, 140),
     Well("WELL-3", "Olivar well", 16100 - 2850j, 350, 120, ("TANK-3", 22, 25)),
 )
+# The levels are those to which the tanks return each midnight at the mean demand.
 TANKS = (
     Tank("TANK-1", "Manzanita tank", 4400 + 2750j, 3300 + 4350j, 336, 48, 24.4),
     Tank("TANK-2", "Skyline tank", 13200 + 4050j, 14300 + 5250j, 330, 56, 27.5),

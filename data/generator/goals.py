@@ -20,9 +20,9 @@ class Point:
 
 SEASONS = (Season("Autumn", 0.78, 6), Season("Summer", 1.38, -12), Season("Winter", 0.68, 10))
 POINTS = (
-    Point(13000 + 1300j, ((80, 86), (77, 87), (80, 86))),  # the centre of the old town
+    Point(13000 + 1300j, ((80, 86), (77, 87), (81, 86))),  # the centre of the old town
     Point(20400 + 2900j, ((50, 56), (47, 58), (50, 56))),  # high ground, far from any tank
-    Point(19500 - 1000j, ((87, 92), (86, 95), (87, 92))),  # low ground
+    Point(19500 - 1000j, ((87, 93), (86, 95), (87, 93))),  # low ground
     Point(8000 - 900j, ((82, 87), (79, 89), (82, 87))),  # low ground beside a turnout
     Point(600 + 1900j, ((69, 74), (65, 74), (69, 74))),  # the west end
     Point(25700 - 100j, ((88, 94), (84, 96), (88, 94))),  # the east end

@@ -9,7 +9,16 @@ from wntr.network.controls import Control, ControlAction, ValueCondition
 
 from .demands import PATTERNS, place_customers
 from .district import AQUEDUCT_ID, NAME, SEED, District, feed_main
-from .facilities import AQUEDUCT_HEAD_FT, AQUEDUCT_PATTERN, TANK_DEPTH_FT, TANKS, TURNOUTS, WELLS, Well
+from .facilities import (
+    AQUEDUCT_HEAD_FT,
+    AQUEDUCT_PATTERN,
+    TANK_DEPTH_FT,
+    TANKS,
+    TURNOUT_DIAMETER_IN,
+    TURNOUTS,
+    WELLS,
+    Well,
+)
 from .geometry import bends, length_ft
 from .pipes import diameters_in, roughness
 from .roads import AQUEDUCT
@@ -103,7 +112,7 @@ def _add_pipes(model: Model, district: District) -> None:
             district.node_ids[block.start],
             district.node_ids[block.end],
             length=round(length_ft(block.line)) * _FOOT_M,
-            diameter=(6 if block in meters else diameters[block]) * _INCH_M,
+            diameter=(TURNOUT_DIAMETER_IN if block in meters else diameters[block]) * _INCH_M,
             roughness=roughness(block, rng),
             minor_loss=meters.get(block, 0),
         )
@@ -118,7 +127,7 @@ def _add_turnouts(model: Model, district: District) -> None:
             turnout.id,
             district.node_ids[tap],
             district.node_ids[turnout.outlet],
-            diameter=turnout.diameter_in * _INCH_M,
+            diameter=TURNOUT_DIAMETER_IN * _INCH_M,
             valve_type="PRV",
             initial_setting=_si(turnout.setting_psi, HydParam.Pressure),
         )

@@ -2,7 +2,8 @@
 
 import random
 
-_STEMS = """Acacia, Adobe, Alameda, Alder, Almond, Alta Vista, Amapola, Apricot, Arbor, Aster, Avila, Azalea, Bay Laurel,
+_STEMS = """
+Acacia, Adobe, Alameda, Alder, Almond, Alta Vista, Amapola, Apricot, Arbor, Aster, Avila, Azalea, Bay Laurel,
 Bella Vista, Bluebird, Bonita, Brookside, Buckeye, Cabrillo, Calera, Camellia, Carmel, Castillo, Catalina, Cedar,
 Cerrito, Chaparral, Cherry, Chestnut, Clover, Colina, Cooper, Corona, Cottonwood, Coyote, Cypress, Dahlia, Del Monte,
 Del Rio, Dolores, Dove, Egret, El Dorado, Elm, Encanto, Escondido, Estrella, Fair Oaks, Fern, Fig, Finch, Fremont,

@@ -2,14 +2,17 @@
 
 import random
 
-import networkx as nx
+import networkx as nx  # type: ignore[import-untyped]
 
 from .geometry import length_ft
 from .neighbourhoods import OLD_TOWN
 from .plan import Block, Kind, Plan
 from .roads import HIGHWAY
+from .terrain import ground_ft
 
-_LONGEST_SMALL_DEAD_END_FT = 600  # beyond this, a 6-inch main fed from one end is short of fire flow
+# Longer or higher than this, a 6-inch main that is fed from one end is short of fire flow.
+_LONGEST_SMALL_DEAD_END_FT = 600
+_HIGHEST_SMALL_DEAD_END_FT = 185
 
 
 def diameters_in(plan: Plan) -> dict[Block, int]:
@@ -19,7 +22,8 @@ def diameters_in(plan: Plan) -> dict[Block, int]:
     for block in plan.blocks:
         is_tip = 1 in (graph.degree(block.start), graph.degree(block.end))
         is_short_tip = is_tip and length_ft(block.line) < _LONGEST_SMALL_DEAD_END_FT
-        needs_more = frozenset((block.start, block.end)) in only_paths and not is_short_tip
+        may_be_small = is_short_tip and ground_ft(block.end) < _HIGHEST_SMALL_DEAD_END_FT
+        needs_more = frozenset((block.start, block.end)) in only_paths and not may_be_small
         diameters[block] = max(_usual_diameter_in(block), 8 if needs_more else 6)
     return diameters
 

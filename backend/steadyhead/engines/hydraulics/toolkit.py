@@ -21,6 +21,8 @@ Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
 
 FIRST_ERROR_CODE = 100  # lower codes are warnings
+UNBALANCED_WARNING = 1
+KW_PER_HP = 0.7457
 NO_STATUS_REPORT = 0  # the wrapper misspells this constant
 
 
@@ -54,6 +56,7 @@ class Project:
             self.setstatusreport(NO_STATUS_REPORT)
             self.setflowunits(EN.EN_LPS)
             self.setoption(EN.EN_PRESS_UNITS, EN.EN_METERS)
+            self._correct_pump_power()
         except ToolkitError:
             self.close()
             raise
@@ -74,6 +77,19 @@ class Project:
             method = lambda wanted: call(self._aliases.get(wanted, wanted))  # noqa: E731
         setattr(self, name, method)
         return method
+
+    def _correct_pump_power(self) -> None:
+        """EPANET 2.3 holds a pump's power in horsepower, and in SI units converts it again as if it were kilowatts."""
+        power_hp = self.link_values(EN.EN_PUMP_POWER)
+        for link in np.flatnonzero(power_hp).tolist():
+            self.setlinkvalue(link + 1, EN.EN_PUMP_POWER, float(power_hp[link]) * KW_PER_HP)
+
+    def run_balances(self) -> bool:
+        """`runH`, telling whether it converged. The wrapper's `getstatistic` crashes, so this reads the warning."""
+        code = epanet.EN_runH(self.handle)[0]
+        if code > FIRST_ERROR_CODE:
+            raise ToolkitError(code)
+        return bool(code != UNBALANCED_WARNING)
 
     # The wrapper's NumPy getters leak memory on every call, so these go through its list getters.
     def node_values(self, code: int) -> Floats:

@@ -11,7 +11,7 @@ from steadyhead.engines.inp.rules import split_rules
 _LINK_SECTIONS = ("PIPES", "PUMPS", "VALVES")
 
 
-def reachable(sources: Iterable[str], links: Iterable[tuple[str, str]]) -> set[str]:
+def _reachable(sources: Iterable[str], links: Iterable[tuple[str, str]]) -> set[str]:
     neighbours: dict[str, list[str]] = defaultdict(list)
     for start, end in links:
         neighbours[start].append(end)
@@ -30,7 +30,7 @@ def remove_islands(document: Document, nodes: dict[str, str], links: dict[str, s
     """Leave out islands that nothing depends on, and find fault with the others."""
     link_rows = document.of(*_LINK_SECTIONS)
     sources = (name for name, kind in nodes.items() if kind != "junction")
-    lost = nodes.keys() - reachable(sources, ((row.fields[1], row.fields[2]) for row in link_rows))
+    lost = nodes.keys() - _reachable(sources, ((row.fields[1], row.fields[2]) for row in link_rows))
     if not lost:
         return
     lost_links = {row.fields[0] for row in link_rows if row.fields[1] in lost}

@@ -115,6 +115,8 @@ def _clean_pump(row: Row, series: Series) -> None:
         given[_PUMP_WORDS[word]] = row.fields[index + 1]
     if "HEAD" not in given and "POWER" not in given:
         raise RowError("it needs a HEAD curve or a POWER.")
+    if "HEAD" in given:
+        given.pop("POWER", None)  # the curve counts
     row.fields[3:] = [field for pair in given.items() for field in pair]
 
 

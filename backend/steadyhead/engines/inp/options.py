@@ -13,11 +13,11 @@ US_FLOW_UNITS = ("CFS", "GPM", "MGD", "IMGD", "AFD")
 _FLOW_UNITS = (*US_FLOW_UNITS, "LPS", "LPM", "MLD", "CMH", "CMD", "CMS")
 _PRESSURE_UNITS: dict[str, PressureUnit] = {"PSI": "psi", "KPA": "kPa", "METERS": "m", "BAR": "bar", "FEET": "ft"}
 _HEADLOSS = {"H-W": "Hazen-Williams", "D-W": "Darcy-Weisbach", "C-M": "Chezy-Manning"}
-_SYNONYMS = {"SI": "LPS", "L/S": "LPS", "M3/H": "CMH", "M": "METERS", "METRES": "METERS", "FT": "FEET"}
+_SYNONYMS: dict[str, str] = {"SI": "LPS", "L/S": "LPS", "M3/H": "CMH", "M": "METERS", "METRES": "METERS", "FT": "FEET"}
 _SYNONYMS |= {spelling: code for code, name in _HEADLOSS.items() for spelling in (name.upper(), code[::2])}
 
 # Each option's full name, by the first letters of its words. Longer names come before their own first word.
-_OPTION_NAMES = {
+_OPTION_NAMES: dict[tuple[str, ...], str] = {
     ("PRESSURE", "EXP"): "Pressure Exponent",
     ("DEMAND", "MODEL"): "Demand Model",
     ("DEMAND", "MULT"): "Demand Multiplier",

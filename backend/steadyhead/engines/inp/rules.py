@@ -60,9 +60,11 @@ def split_rules(rows: list[Row]) -> Iterator[Rule]:
         yield rule
 
 
-def does_nothing(action: Row) -> bool:
-    """EPANET accepts STATUS IS ACTIVE as an action, and never carries it out."""
-    return bool(keyword(action.fields[-1], "ACTIVE"))
+def controlled_links(document: Document) -> set[str]:
+    """The links that a cleaned model's controls or rules act on. EPANET never carries out STATUS IS ACTIVE."""
+    actions = (row for rule in split_rules(document.rows["RULES"]) for row in rule.actions)
+    by_rules = {row.fields[2] for row in actions if not keyword(row.fields[5], "ACTIVE")}
+    return by_rules | {row.fields[1] for row in document.rows["CONTROLS"]}
 
 
 def clean_rules(document: Document, nodes: dict[str, str], links: dict[str, str], review: Review) -> None:

@@ -1,0 +1,94 @@
+"""Turns hours of a model's extended run into steady states that reproduce them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from steadyhead.core.errors import InputError
+from steadyhead.engines.hydraulics.network import Network, read_network
+from steadyhead.engines.hydraulics.operation import Overrides, apply_overrides, commanded_state, controlled_links
+from steadyhead.engines.hydraulics.scenario import LinkStatus, Scenario
+from steadyhead.engines.hydraulics.stepping import DAY_S, Stepper
+from steadyhead.engines.hydraulics.toolkit import EN, Project
+
+LAST_HOUR = 168
+
+
+@dataclass(frozen=True)
+class DayRun:
+    scenarios: tuple[Scenario, ...]  # one for each hour that was asked for, in that order
+    notes: tuple[str, ...]  # where the run departed from EPANET's own, in the operator's words
+
+
+@dataclass(frozen=True)
+class _State:
+    levels_m: Mapping[str, float] = field(default_factory=dict)
+    links: Mapping[str, LinkStatus | float] = field(default_factory=dict)
+
+
+def run_day(
+    text: str,
+    *,
+    hours: Sequence[float],
+    demand_factor: float = 1.0,
+    source_offsets_m: Mapping[str, float] | None = None,
+    closed_links: Iterable[str] = (),
+    inflows_off: Iterable[str] = (),
+    prv_settings_m: Mapping[str, float] | None = None,
+) -> DayRun:
+    """Run a cleaned model with its controls and rules. The listed PRVs regulate, and no scenario pins them."""
+    for hour in hours:
+        if not 0 <= hour <= LAST_HOUR:
+            raise InputError(f"A scenario's hour must lie between 0 and {LAST_HOUR}, not {hour:g}.")
+    if not 0 <= demand_factor < float("inf"):
+        raise InputError(f"The demand factor must be 0 or more, not {demand_factor:g}.")
+    overrides = Overrides(
+        demand_factor, source_offsets_m or {}, tuple(closed_links), tuple(inflows_off), prv_settings_m or {}
+    )
+    times_s = [round(hour * 3600) for hour in hours]
+    with Project(text) as project:
+        network = read_network(project)
+        apply_overrides(project, network, overrides)
+        start_s = project.gettimeparam(EN.EN_STARTTIME)
+        states, notes = _states_at(project, network, set(times_s))
+    scenarios = (
+        _scenario(_name(start_s, time_s), hour, states[time_s], overrides)
+        for hour, time_s in zip(hours, times_s, strict=True)
+    )
+    return DayRun(tuple(scenarios), notes)
+
+
+def _states_at(project: Project, network: Network, times_s: set[int]) -> tuple[dict[int, _State], tuple[str, ...]]:
+    links = controlled_links(project)
+    stepper = Stepper(project, network, times_s)
+    states, latest = {}, _State()
+    if times_s and (links or stepper.tanks):
+        tank_ids = [network.node_ids[tank] for tank in stepper.tanks]
+        for step in stepper.steps():
+            latest = _State(
+                dict(zip(tank_ids, stepper.levels_m().tolist(), strict=True)),
+                {network.link_ids[link - 1]: commanded_state(project, link) for link in links},
+            )
+            if step.time_s in times_s:
+                states[step.time_s] = latest
+    return {time_s: states.get(time_s, latest) for time_s in times_s}, stepper.notes
+
+
+def _scenario(name: str, hour: float, state: _State, overrides: Overrides) -> Scenario:
+    status: dict[str, LinkStatus] = {link: value for link, value in state.links.items() if isinstance(value, str)}
+    status.update(dict.fromkeys(overrides.closed_links, "closed"))
+    return Scenario(
+        name=name,
+        hour=float(hour),
+        demand_factor=overrides.demand_factor,
+        source_offsets_m=dict(overrides.source_offsets_m),
+        tank_levels_m=dict(state.levels_m),
+        link_status=status,
+        link_settings={link: value for link, value in state.links.items() if not isinstance(value, str)},
+        inflows_off=overrides.inflows_off,
+    )
+
+
+def _name(start_s: int, time_s: int) -> str:
+    clock_s = (start_s + time_s) % DAY_S
+    clock = f"{clock_s // 3600:02}:{clock_s // 60 % 60:02}"
+    return clock if time_s < DAY_S else f"{clock}, day {time_s // DAY_S + 1}"

@@ -1,0 +1,181 @@
+"""Steps a project through time, with a bounded amount of work, whatever the model does."""
+
+import math
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from steadyhead.engines.hydraulics.network import Network
+from steadyhead.engines.hydraulics.toolkit import EN, Floats, Project, ToolkitError
+
+DAY_S = 86_400
+LINK_SOLVES = 4_000_000  # the work allowed for a day: solves times links, about five seconds
+FEWEST_SOLVES, MOST_SOLVES = 60, 40_000
+TRIALS_PER_SOLVE = 10  # a solve that uses all its trials is charged as several
+EXTRA_TRIALS = 10
+WALL_CLOCK_LIMIT_S = 120.0
+LONG_STEPS_S = (60, 120, 300, 600, 900, 1200, 1800, 3600)
+
+
+@dataclass(frozen=True)
+class Step:
+    """The project holds the solution for this instant until the next step is asked for."""
+
+    time_s: int
+    converged: bool
+
+
+def solves_allowed(network: Network, duration_s: int) -> int:
+    per_day = min(max(LINK_SOLVES // len(network.link_ids), FEWEST_SOLVES), MOST_SOLVES)
+    return round(per_day * math.sqrt(max(1.0, duration_s / DAY_S)))
+
+
+def elapsed(time_s: int) -> str:
+    minutes = round(time_s / 60)
+    return f"{minutes // 60}:{minutes % 60:02}"
+
+
+class Stepper:
+    """Takes EPANET's own steps while they are affordable, then longer ones. `notes` tells where it departed."""
+
+    def __init__(self, project: Project, network: Network, stops_s: Iterable[int], solves: int | None = None) -> None:
+        """A step lands on each of the stops, and the last stop ends the run."""
+        self._project, self._network = project, network
+        self._stops_s = sorted({0, *stops_s})
+        self._end_s = self._stops_s[-1]
+        self._budget = (solves or solves_allowed(network, self._end_s)) + len(self._stops_s)
+        self._spent = 0.0
+        self._step_s: int = project.gettimeparam(EN.EN_HYDSTEP)
+        self._quality_step_s: int = project.gettimeparam(EN.EN_QUALSTEP)
+        self._long_steps = False
+        self._halts = project.getoption(EN.EN_UNBALANCED) < 0
+        self._trials: float = project.getoption(EN.EN_TRIALS)
+        self._notes: dict[str, str] = {}
+        self.tanks: list[int] = np.flatnonzero(network.node_type == EN.EN_TANK).tolist()
+        self.lowest_m, self.highest_m = self._tank_values(EN.EN_MINLEVEL), self._tank_values(EN.EN_MAXLEVEL)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(self._notes.values())
+
+    def levels_m(self) -> Floats:
+        levels_m = self._tank_values(EN.EN_HEAD) - self._network.elevation_m[self.tanks]
+        return np.clip(levels_m, self.lowest_m, self.highest_m)
+
+    def steps(self) -> Iterator[Step]:
+        """Ends before the last stop only if the run cannot go on, and a note then says so."""
+        project = self._project
+        project.settimeparam(EN.EN_DURATION, self._end_s)
+        if self._halts:
+            project.setoption(EN.EN_UNBALANCED, 0)
+        project.openH()
+        project.initH(EN.EN_INITFLOW)
+        deadline = time.monotonic() + WALL_CLOCK_LIMIT_S
+        now_s, stops_s = 0, iter(self._stops_s[1:])
+        stop_s = 0
+        while step := self._solve(now_s):
+            yield step
+            if now_s >= self._end_s:
+                return
+            if self._spent >= self._budget or time.monotonic() > deadline:
+                self._give_up(now_s, "needs more steps than can be afforded")
+                return
+            if now_s >= stop_s:
+                stop_s = next(stops_s)
+            now_s += self._advance(step, stop_s)
+
+    def _solve(self, now_s: int) -> Step | None:
+        try:
+            converged = self._balance() or self._balance_again(now_s)
+            is_finite = bool(np.isfinite(self._tank_values(EN.EN_DEMAND)).all())
+        except ToolkitError:
+            converged = is_finite = False
+        if not is_finite:
+            self._give_up(now_s, "has no solution")
+            return None
+        if not converged:
+            self._notes.setdefault(
+                "unconverged",
+                f"EPANET could not balance the network at some steps of the run, the first {elapsed(now_s)} hours in. "
+                "Tank levels were held through those steps, so later levels are approximate.",
+            )
+        return Step(now_s, converged)
+
+    def _balance(self) -> bool:
+        converged = self._project.run_balances()
+        self._spent += 1.0 if converged else max(1.0, self._trials / TRIALS_PER_SOLVE)
+        return converged
+
+    def _balance_again(self, now_s: int) -> bool:
+        """Go on from where the solve stopped, and end with trials in which no link may switch."""
+        if self._halts:
+            self._notes.setdefault(
+                "halt",
+                f"EPANET halts this model's run {elapsed(now_s)} hours in: it cannot balance the network there, and "
+                "the model says Unbalanced Stop. The run was carried on with extra trials.",
+            )
+        usual = self._project.getoption(EN.EN_UNBALANCED)
+        self._project.setoption(EN.EN_UNBALANCED, max(usual, EXTRA_TRIALS))
+        converged = self._balance()
+        self._project.setoption(EN.EN_UNBALANCED, usual)
+        return converged
+
+    def _advance(self, step: Step, stop_s: int) -> int:
+        project = self._project
+        # EPANET's own steps may use a quarter of the work at once, and another third as the run goes on.
+        if not self._long_steps and self._spent > self._budget * (0.25 + 0.35 * step.time_s / self._end_s):
+            self._lengthen_steps(step.time_s)
+        step_s = min(self._step_s, stop_s - step.time_s)
+        levels_m = None if step.converged else self.levels_m()
+        if self._long_steps or not step.converged:
+            self._settle_tanks(step_s)
+        project.settimeparam(EN.EN_HYDSTEP, step_s)
+        taken_s: int = project.nextH()
+        project.settimeparam(EN.EN_HYDSTEP, self._step_s)
+        if self._quality_step_s:  # a short step shortens it for good
+            project.settimeparam(EN.EN_QUALSTEP, self._quality_step_s)
+        if levels_m is not None:
+            for place, level_m in enumerate(levels_m.tolist()):
+                self._set_level(place, level_m)
+        return taken_s
+
+    def _lengthen_steps(self, now_s: int) -> None:
+        project = self._project
+        wanted_s = (self._end_s - now_s) / max(1.0, (self._budget - self._spent) / 2)
+        step_s = next((step_s for step_s in LONG_STEPS_S if step_s >= wanted_s), LONG_STEPS_S[-1])
+        project.settimeparam(EN.EN_REPORTSTEP, max(step_s, project.gettimeparam(EN.EN_REPORTSTEP)))
+        project.settimeparam(EN.EN_HYDSTEP, step_s)
+        self._step_s, self._long_steps = project.gettimeparam(EN.EN_HYDSTEP), True
+        self._notes["long steps"] = (
+            f"EPANET takes very short steps in this model, as it does when full or empty tanks switch on and off, so "
+            f"its full run would be slow. From {elapsed(now_s)} hours in, steps of up to {self._step_s / 60:.3g} "
+            "minutes were used, with tank levels kept within their limits. Later levels are approximate."
+        )
+
+    def _settle_tanks(self, step_s: int) -> None:
+        """Put each tank that will fill or empty within the step at its limit now, so that it cannot cut the step."""
+        volume_m3 = self._tank_values(EN.EN_TANKVOLUME) + self._tank_values(EN.EN_DEMAND) / 1000 * step_s
+        for place in np.flatnonzero(volume_m3 > self._tank_values(EN.EN_MAXVOLUME)).tolist():
+            self._set_level(place, float(self.highest_m[place]))
+        for place in np.flatnonzero(volume_m3 < self._tank_values(EN.EN_MINVOLUME)).tolist():
+            self._set_level(place, float(self.lowest_m[place]))
+
+    def _set_level(self, place: int, level_m: float) -> None:
+        # Rounding can put a limit one bit beyond itself, which the toolkit refuses.
+        inward_m = math.copysign(1e-9, self.lowest_m[place] + self.highest_m[place] - 2 * level_m)
+        for attempt_m in (level_m, level_m + inward_m):
+            with suppress(ToolkitError):
+                self._project.setnodevalue(self.tanks[place] + 1, EN.EN_TANKLEVEL, attempt_m)
+                return
+
+    def _tank_values(self, code: int) -> Floats:
+        return np.array([self._project.getnodevalue(tank + 1, code) for tank in self.tanks], dtype=float)
+
+    def _give_up(self, now_s: int, cause: str) -> None:
+        self._notes["stopped"] = (
+            f"The model's run {cause} {elapsed(now_s)} hours in. "
+            "Later hours keep the last tank levels and pump states that were found."
+        )

@@ -1,0 +1,94 @@
+"""What an operator should know about a model that reads well: its valves, its solution, its day and its map."""
+
+from collections.abc import Iterator, Sequence
+from itertools import compress
+
+from steadyhead.core.units import METRES_PER
+from steadyhead.engines.hydraulics.network import Network
+from steadyhead.engines.hydraulics.solver import SteadyState
+from steadyhead.engines.inp.findings import Finding, counted, some_of
+from steadyhead.engines.inp.layout import Layout
+from steadyhead.engines.inp.reader import Model
+from steadyhead.engines.inp.survey_types import LinkInfo, NodeInfo
+
+ROUNDING_M = 0.005
+_FAULTS = {
+    "unconverged": "EPANET finds no steady solution at the model's start, so no pressures are shown. "
+    "Look for valves, pumps or controls that work against each other.",
+    "unbalanced": "In EPANET's solution at the model's start, the flows into and out of some junctions do not add up, "
+    "so no pressures are shown. Look for regulating valves that work against each other.",
+}
+
+
+def solution_findings(model: Model, nodes: Sequence[NodeInfo], state: SteadyState) -> Iterator[Finding]:
+    if state.fault:
+        yield Finding("warning", _FAULTS[state.fault])
+        return
+    cut_off = list(compress(nodes, state.cut_off))
+    if dry := [node.id for node in cut_off if node.is_customer]:
+        yield Finding(
+            "warning",
+            f"At the start, closed links cut {counted(len(dry), 'junction')} with a demand off from every source: "
+            f"{some_of(dry)}. They have no pressure, and their demand is left out.",
+        )
+    if idle := [node.id for node in cut_off if not node.is_customer]:
+        message = (
+            f"At the start, closed links cut off {counted(len(idle), 'junction')} with no demand: {some_of(idle)}."
+        )
+        yield Finding("note", message)
+
+    unit = model.options.pressure_unit
+    pressures = sorted((node.pressure_m or 0.0, node.id, node.is_customer) for node in nodes if node.kind == "junction")
+    for customers in (True, False):
+        low = [(metres, name) for metres, name, kind in pressures if kind == customers and metres < -ROUNDING_M]
+        if low:
+            yield Finding(
+                "warning" if customers else "note",
+                f"At the start, pressure is negative at {counted(len(low), 'junction')} with "
+                f"{'a' if customers else 'no'} demand, down to {low[0][0] / METRES_PER[unit]:,.2f} {unit}: "
+                f"{some_of([name for _, name in low])}.",
+            )
+
+
+def valve_findings(model: Model, links: Sequence[LinkInfo]) -> Iterator[Finding]:
+    prvs = [link for link in links if link.kind == "PRV"]
+    if not prvs:
+        throttles = sum(link.kind == "TCV" for link in links)
+        advice = f" It has {counted(throttles, 'throttle valve')}: any that is really a PRV can be declared one."
+        yield Finding("warning", f"The model has no pressure reducing valves (PRVs).{advice if throttles else ''}")
+    lines = {row.fields[0]: row.line for row in model.document.rows["STATUS"]}
+    for status in ("open", "closed"):
+        if held := [link.id for link in prvs if link.status == status]:
+            message = f"[STATUS] holds these PRVs {status}, so their settings do not act: {some_of(held)}."
+            yield Finding("warning", message, lines.get(held[0]))
+    if overwritten := [link.id for link in prvs if link.controlled]:
+        yield Finding(
+            "warning",
+            f"Controls or rules overwrite the setting or status of these PRVs: {some_of(overwritten)}. "
+            "They are set aside for any valve whose setting is being chosen.",
+        )
+
+
+def day_findings(model: Model, duration_hours: float, run_notes: Sequence[str]) -> Iterator[Finding]:
+    if duration_hours == 0:
+        varies = model.document.of("PATTERNS", "TANKS", "CONTROLS", "RULES")
+        day = "A day is run with its tanks, patterns and controls as they are." if varies else "Every hour is the same."
+        yield Finding("note", f"The model describes a single moment: its duration is 0. {day}")
+    for note in run_notes:
+        yield Finding("warning", note)
+    powered = [row.fields[0] for row in model.document.rows["PUMPS"] if "POWER" in row.fields[3::2]]
+    if powered and not model.options.us_units:
+        yield Finding(
+            "note",
+            f"Pumps of constant power deliver the kilowatts that the model states: {some_of(powered)}. "
+            "EPANET 2.3.5 gives such pumps a third more, so its pressures differ.",
+        )
+
+
+def map_findings(network: Network, layout: Layout) -> Iterator[Finding]:
+    if layout.schematic:
+        yield Finding("note", "The model has few or no usable coordinates, so the map is a schematic.")
+        return
+    for mask, fault in ((layout.missing, "no coordinates"), (layout.stray, "coordinates far from all the rest")):
+        if names := list(compress(network.node_ids, mask)):
+            yield Finding("note", f"Nodes with {fault} are drawn beside their neighbours: {some_of(names)}.")

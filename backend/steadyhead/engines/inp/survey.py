@@ -1,0 +1,160 @@
+"""Describes a model: its parts, its map, its state at time zero, and what an operator should know about it."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from steadyhead.engines.hydraulics.extended_run import run_day
+from steadyhead.engines.hydraulics.network import LINK_KINDS, NODE_KINDS, Network, read_network
+from steadyhead.engines.hydraulics.scenario import Scenario
+from steadyhead.engines.hydraulics.solver import Solver, SteadyState
+from steadyhead.engines.hydraulics.toolkit import EN, Project
+from steadyhead.engines.inp.diagnosis import day_findings, map_findings, solution_findings, valve_findings
+from steadyhead.engines.inp.layout import Layout, lay_out
+from steadyhead.engines.inp.reader import Model, read_model
+from steadyhead.engines.inp.rows import Row
+from steadyhead.engines.inp.rules import controlled_links, split_rules
+from steadyhead.engines.inp.survey_types import InitialStatus, LinkInfo, NodeInfo, Survey
+from steadyhead.engines.inp.values import is_number
+
+__all__ = ["LinkInfo", "NodeInfo", "Survey", "survey_model"]
+
+MAX_LABEL_LENGTH = 80
+_STATUSES: tuple[InitialStatus, ...] = ("closed", "open", "active")
+
+
+def survey_model(data: bytes, name: str) -> Survey:
+    model = read_model(data, name)
+    with Project(model.text) as project:
+        network = read_network(project)
+        duration_hours = project.gettimeparam(EN.EN_DURATION) / 3600
+        start_clock_s = project.gettimeparam(EN.EN_STARTTIME)
+        layout = _layout(model, network)
+        with np.errstate(all="ignore"):  # absurd values overflow; the state's fault reports them
+            state = Solver(project, network, np.array([], dtype=np.intp)).solve(Scenario("start"), [])
+        nodes = _nodes(model, project, network, layout, state)
+        links = _links(model, project, network, layout, state)
+    notes = run_day(model.text, hours=range(24)).notes
+    findings = [
+        *model.findings,
+        *solution_findings(model, nodes, state),
+        *valve_findings(model, links),
+        *day_findings(model, duration_hours, notes),
+        *map_findings(network, layout),
+    ]
+    standing = np.flatnonzero(state.cut_off & ~state.drained & (state.fault is None))
+    return Survey(
+        title=model.title,
+        flow_units=model.options.flow_units,
+        us_units=model.options.us_units,
+        pressure_unit=model.options.pressure_unit,
+        headloss=model.options.headloss,
+        duration_hours=duration_hours,
+        start_clock_s=start_clock_s,
+        counts=_counts(model, network),
+        pipe_length_m=float(network.length_m.sum()),
+        findings=sorted(findings, key=lambda finding: finding.level != "warning"),
+        schematic=layout.schematic,
+        nodes=nodes,
+        links=links,
+        standing_pressures_m={nodes[i].id: float(state.head_m[i] - network.elevation_m[i]) for i in standing},
+    )
+
+
+def _counts(model: Model, network: Network) -> dict[str, int]:
+    masks = {
+        "junctions": network.is_junction,
+        "customers": network.is_customer,
+        "reservoirs": network.node_type == EN.EN_RESERVOIR,
+        "tanks": network.node_type == EN.EN_TANK,
+        "pipes": network.link_type <= EN.EN_PIPE,
+        "pumps": network.link_type == EN.EN_PUMP,
+        "valves": network.link_type > EN.EN_PUMP,
+        "prvs": network.link_type == EN.EN_PRV,
+    }
+    rows = model.document.rows
+    return {name: int(mask.sum()) for name, mask in masks.items()} | {
+        "controls": len(rows["CONTROLS"]),
+        "rules": sum(1 for _ in split_rules(rows["RULES"])),
+    }
+
+
+def _layout(model: Model, network: Network) -> Layout:
+    given = np.full((len(network.node_ids), 2), np.nan)
+    for row in model.document.rows["COORDINATES"]:
+        given[network.node_index[row.fields[0]]] = float(row.fields[1]), float(row.fields[2])
+    return lay_out(network, given)
+
+
+def _nodes(model: Model, project: Project, network: Network, layout: Layout, state: SteadyState) -> list[NodeInfo]:
+    labels = _labels(model.document.of("JUNCTIONS", "RESERVOIRS", "TANKS"))
+    nodes = []
+    for node, name in enumerate(network.node_ids):
+        kind = NODE_KINDS[network.node_type[node]]
+        categories = range(1, project.getnumdemands(node + 1) + 1) if kind == "junction" else ()
+        is_solved = state.fault is None and not state.cut_off[node]
+        nodes.append(
+            NodeInfo(
+                id=name,
+                kind=kind,
+                label=labels[name],
+                x=float(layout.xy[node, 0]),
+                y=float(layout.xy[node, 1]),
+                elevation_m=float(network.elevation_m[node]),
+                is_customer=bool(network.is_customer[node]),
+                is_inflow=any(project.getbasedemand(node + 1, category) < 0 for category in categories),
+                pressure_m=float(state.head_m[node] - network.elevation_m[node]) if is_solved else None,
+                min_level_m=project.getnodevalue(node + 1, EN.EN_MINLEVEL) if kind == "tank" else None,
+                max_level_m=project.getnodevalue(node + 1, EN.EN_MAXLEVEL) if kind == "tank" else None,
+            )
+        )
+    return nodes
+
+
+def _links(model: Model, project: Project, network: Network, layout: Layout, state: SteadyState) -> list[LinkInfo]:
+    document = model.document
+    labels = _labels(document.of("PIPES", "PUMPS", "VALVES"))
+    controlled, vertices = controlled_links(document), _vertices(model, layout)
+    statuses = [_STATUSES[int(status)] for status in project.link_values(EN.EN_INITSTATUS)]
+    for name, status in {row.fields[0]: row.fields[1] for row in document.rows["STATUS"]}.items():
+        if status == "CLOSED":  # the cleaned text stops some pumps by a control instead
+            statuses[network.link_index[name]] = "closed"
+    settings = {row.fields[0]: float(row.fields[5]) for row in document.rows["VALVES"] if row.fields[4] == "PRV"}
+    for row in document.rows["STATUS"]:
+        if row.fields[0] in settings and is_number(row.fields[1]):
+            settings[row.fields[0]] = float(row.fields[1])
+    return [
+        LinkInfo(
+            id=name,
+            kind=LINK_KINDS[network.link_type[link]],
+            label=labels[name],
+            start=int(network.start[link]),
+            end=int(network.end[link]),
+            vertices=vertices.get(name, []),
+            length_m=float(network.length_m[link]),
+            diameter_m=float(network.diameter_m[link]),
+            status=statuses[link],
+            setting_m=settings[name] * model.options.metres_per_setting if name in settings else None,
+            controlled=name in controlled,
+            flow_m3s=None if state.fault else float(state.flow_m3s[link]),
+        )
+        for link, name in enumerate(network.link_ids)
+    ]
+
+
+def _vertices(model: Model, layout: Layout) -> dict[str, list[tuple[float, float]]]:
+    rows = model.document.rows["VERTICES"]
+    points = [(float(row.fields[1]), float(row.fields[2])) for row in rows]
+    by_link = defaultdict(list)
+    for row, point, is_near in zip(rows, points, layout.is_near(np.reshape(points, (-1, 2))), strict=True):
+        if is_near:
+            by_link[row.fields[0]].append(point)
+    return by_link
+
+
+def _labels(rows: list[Row]) -> dict[str, str]:
+    labels = {row.fields[0]: " ".join(row.comment.split()).strip("; ") for row in rows}
+    return {
+        name: label if len(label) <= MAX_LABEL_LENGTH else f"{label[: MAX_LABEL_LENGTH - 1].rstrip()}…"
+        for name, label in labels.items()
+    }

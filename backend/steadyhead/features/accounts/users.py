@@ -48,7 +48,7 @@ def create(db: Session, author: User | None, new: NewUser) -> User:
     row = insert(User).values(
         username=new.username, name=new.name, role=new.role, password_hash=credentials.hash_password(new.password)
     )
-    user = db.scalar(row.on_conflict_do_nothing().returning(User))
+    user: User | None = db.scalar(row.on_conflict_do_nothing().returning(User))
     if user is None:
         raise ConflictError(f"The username {new.username} is taken.")
     audit.record(

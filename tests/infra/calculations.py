@@ -1,0 +1,61 @@
+"""Functions for child processes to run."""
+
+import ctypes
+import multiprocessing
+import os
+import tempfile
+import time
+from pathlib import Path
+
+from steadyhead.core.errors import InputError
+
+calls = []
+
+
+class LineError(InputError):
+    def __init__(self, line, cause):
+        super().__init__(f"Line {line}: {cause}")
+
+
+def count_calls():
+    calls.append(None)
+    return len(calls)
+
+
+def noisy_echo(value):
+    os.write(1, b"a C library prints this\n")
+    return value
+
+
+def count_to(last, progress):
+    for number in range(last):
+        progress({"done": number})
+    return last
+
+
+def throw(kind, *arguments):
+    raise kind(*arguments)
+
+
+def crash():
+    os._exit(139)
+
+
+def hang():
+    """Holds the GIL, as EPANET does."""
+    if os.name == "nt":
+        ctypes.PyDLL("kernel32").Sleep(600_000)
+    ctypes.PyDLL(None).sleep(600)
+
+
+def start_helper(then, progress):
+    helper = multiprocessing.Process(target=hang)
+    helper.start()
+    progress({"pids": [os.getpid(), helper.pid], "scratch": tempfile.mkdtemp()})
+    then()
+
+
+def wait_for_file(started, wanted):
+    Path(started).touch()
+    while not Path(wanted).exists():
+        time.sleep(0.01)

@@ -1,0 +1,124 @@
+import json
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import psutil
+import pytest
+
+from steadyhead.core.errors import HydraulicsError, InputError
+from steadyhead.infra.isolation import BusyError, Cancelled, CrashedError, InteractivePool, TimedOutError, run_isolated
+from tests.infra import calculations
+from tests.service import is_alive, wait_for
+
+
+def assert_nothing_is_left(report):
+    family = [process for process in psutil.process_iter() if process.pid in report["pids"]]
+    wait_for(lambda: not any(map(is_alive, family)) and not Path(report["scratch"]).exists(), timeout_s=20)
+
+
+@pytest.fixture
+def pool():
+    pool = InteractivePool(size=1, longest_wait_s=0.1)
+    yield pool
+    pool.close()
+
+
+def test_a_large_value_goes_there_and_back_whatever_the_child_prints():
+    value = os.urandom(3_000_000)
+
+    assert run_isolated(calculations.noisy_echo, value, timeout_s=60) == value
+
+
+def test_progress_arrives_in_order():
+    seen = []
+
+    assert run_isolated(calculations.count_to, 3, timeout_s=60, on_progress=seen.append) == 3
+    assert seen == [{"done": 0}, {"done": 1}, {"done": 2}]
+
+
+def test_each_run_starts_clean():
+    assert [run_isolated(calculations.count_calls, timeout_s=60) for _ in range(2)] == [1, 1]
+
+
+def test_errors_cross_over_and_a_bug_brings_its_traceback(pool):
+    with pytest.raises(HydraulicsError, match=r"^No solution$"):
+        pool.call(calculations.throw, HydraulicsError, "No solution")
+    with pytest.raises(InputError, match=r"^Line 7: no such node$"):
+        pool.call(calculations.throw, calculations.LineError, 7, "no such node")
+    with pytest.raises(KeyError, match="in throw"):
+        pool.call(calculations.throw, KeyError, "bug")
+
+
+def test_a_crash_is_explained_and_leaves_nothing_behind():
+    seen = []
+
+    with pytest.raises(CrashedError, match="crashed"):
+        run_isolated(calculations.start_helper, calculations.crash, timeout_s=60, on_progress=seen.append)
+
+    assert_nothing_is_left(seen[0])
+
+
+def test_cancelling_stops_code_that_holds_the_gil_and_what_it_started():
+    seen = []
+
+    with pytest.raises(Cancelled):
+        run_isolated(
+            calculations.start_helper,
+            calculations.hang,
+            timeout_s=60,
+            on_progress=seen.append,
+            cancelled=lambda: bool(seen),
+        )
+
+    assert_nothing_is_left(seen[0])
+
+
+def test_a_hung_child_goes_when_its_parent_is_killed():
+    script = """
+import json
+from steadyhead.infra.isolation import run_isolated
+from tests.infra.calculations import hang, start_helper
+run_isolated(start_helper, hang, timeout_s=600, on_progress=lambda report: print(json.dumps(report), flush=True))
+"""
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, cwd=Path(__file__).parents[2]) as top:
+        report = json.loads(top.stdout.readline())
+        top.kill()
+
+    assert_nothing_is_left(report)
+
+
+def test_the_pool_keeps_its_caches_until_a_child_is_lost(pool):
+    assert [pool.call(calculations.count_calls) for _ in range(2)] == [1, 2]
+
+    with pytest.raises(TimedOutError, match=r"after 0\.2 seconds"):
+        pool.call(calculations.hang, timeout_s=0.2)
+    assert pool.call(calculations.count_calls) == 1
+
+    with pytest.raises(CrashedError):
+        pool.call(calculations.crash)
+    assert pool.call(calculations.count_calls) == 1
+
+
+def test_children_use_one_thread_and_cannot_reach_the_database(pool, monkeypatch):
+    monkeypatch.setenv("STEADYHEAD_DATABASE_URL", "postgresql://secret")
+
+    assert pool.call(os.getenv, "OPENBLAS_NUM_THREADS") == "1"
+    assert pool.call(os.getenv, "STEADYHEAD_DATABASE_URL") is None
+
+
+def test_a_full_pool_refuses_after_a_wait_and_a_larger_one_prefers_its_last_child(pool, tmp_path):
+    larger = InteractivePool(size=2, longest_wait_s=0.1)
+    with ThreadPoolExecutor(2) as threads:
+        for name, each in [("small", pool), ("large", larger)]:
+            threads.submit(each.call, calculations.wait_for_file, tmp_path / name, tmp_path / "go")
+            wait_for((tmp_path / name).exists)
+        with pytest.raises(BusyError):
+            pool.call(os.getpid)
+        finished_first = larger.call(os.getpid)
+        (tmp_path / "go").touch()
+
+    assert larger.call(os.getpid) == larger.call(os.getpid) != finished_first
+    larger.close()

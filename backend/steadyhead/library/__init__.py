@@ -14,7 +14,7 @@ from steadyhead.engines.inp.reader import read_model
 from steadyhead.engines.study import file
 from steadyhead.engines.study.simulator import Simulator
 from steadyhead.engines.study.types import Study
-from steadyhead.library.results import Evaluation, Recommendation, in_study_unit
+from steadyhead.library.results import Evaluation, Inspection, Recommendation, in_study_unit
 
 StudyOrPath = Study | str | PathLike[str]
 
@@ -56,6 +56,19 @@ def recommend(
         timed_out=result.timed_out,
         today=today,
         proposed=proposed,
+    )
+
+
+def inspect(model: Any) -> Inspection:
+    """Check a model, given as an .inp path or a WNTR model, and solve it at time zero."""
+    from steadyhead.engines.inp.survey import survey_model
+
+    survey = survey_model(*_model_bytes(model))
+    junctions = [node for node in survey.nodes if node.kind == "junction"]
+    return Inspection(
+        pressures_m={node.id: survey.standing_pressures_m.get(node.id, node.pressure_m) for node in junctions},
+        findings=tuple(survey.findings),
+        counts=dict(survey.counts),
     )
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from steadyhead.core.units import METRES_PER, PressureUnit
+from steadyhead.engines.inp.findings import Finding
 from steadyhead.engines.study import evaluation as engine
 from steadyhead.engines.study.writer import in_unit
 
@@ -42,8 +43,9 @@ class Recommendation:
 
 @dataclass(frozen=True)
 class Inspection:
-    pressures_m: dict[str, float]
-    findings: tuple[str, ...]
+    pressures_m: dict[str, float | None]  # None where no water reaches the junction
+    findings: tuple[Finding, ...]
+    counts: dict[str, int]
 
 
 def in_study_unit(result: engine.Evaluation, unit: PressureUnit) -> Evaluation:

@@ -42,7 +42,7 @@ def bulk_reader(project: Project, function: str, count: int) -> Callable[[int], 
 
 
 def run_converges(project: Project, accepted_error: float) -> bool:
-    """Solve. Without the C names, only a solve that reaches the project's own accuracy can be told to have converged."""
+    """Solve. Without the C names, only a solve that reaches the full accuracy counts as converged."""
     code = epanet.EN_runH(project.handle)[0]
     if code > FIRST_ERROR_CODE:
         return False

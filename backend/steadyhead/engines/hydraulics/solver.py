@@ -1,8 +1,7 @@
 """Steady states from one EPANET project, each checked before it is returned."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,10 +9,11 @@ from steadyhead.engines.hydraulics.checks import Supply, components, is_balanced
 from steadyhead.engines.hydraulics.network import Network
 from steadyhead.engines.hydraulics.results import bulk_reader, run_converges
 from steadyhead.engines.hydraulics.scenario import Scenario
+from steadyhead.engines.hydraulics.slopes import Slopes
+from steadyhead.engines.hydraulics.state import CLOSED, Fault, SteadyState
 from steadyhead.engines.hydraulics.switchboard import Switchboard
 from steadyhead.engines.hydraulics.toolkit import EN, Bools, Floats, Ints, Project
 
-CLOSED, OPEN, ACTIVE = 0, 1, 2  # a link's status, as EPANET reports it
 ACCURACY = 1e-5
 ACCEPTED_ERROR = 1e-3  # EPANET's own default accuracy: large models often stall between the two
 TRIALS = 400
@@ -23,20 +23,6 @@ RETRIES = (
     {EN.EN_DAMPLIMIT: 0.1, EN.EN_CHECKFREQ: 10, EN.EN_MAXCHECK: 100},
     {EN.EN_DAMPLIMIT: 0.01, EN.EN_CHECKFREQ: 2, EN.EN_MAXCHECK: 10, EN.EN_ACCURACY: ACCEPTED_ERROR},
 )
-
-Fault = Literal["unconverged", "unbalanced"]
-
-
-@dataclass(frozen=True, eq=False)
-class SteadyState:
-    head_m: Floats
-    outflow_m3s: Floats  # demand, emitters and leakage at each junction
-    flow_m3s: Floats
-    status: Floats  # CLOSED, OPEN or ACTIVE
-    setting: Floats  # pump speeds and valve settings, in the toolkit's terms
-    cut_off: Bools  # no reservoir or tank reaches the node
-    drained: Bools  # cut off in a part that has a demand, so that EPANET's head means nothing
-    fault: Fault | None
 
 
 class Solver:
@@ -56,8 +42,11 @@ class Solver:
         project.setoption(EN.EN_ACCURACY, ACCURACY)
         project.settimeparam(EN.EN_DURATION, 0)
         project.openH()
+        self.slopes = Slopes(project, network)  # EPANET tells a pump's kind only once the solver is open
 
-    def solve(self, scenario: Scenario, settings_m: Sequence[float], *, warm: bool = False) -> SteadyState:
+    def solve(
+        self, scenario: Scenario, settings_m: Iterable[float], *, warm: bool = False, retry: bool = True
+    ) -> SteadyState:
         """A cold solve depends on nothing that went before. A warm one starts from the last, and is faster."""
         if self.project.handle is None:
             raise ValueError("The project is closed.")
@@ -75,8 +64,8 @@ class Solver:
         if state.drained.any():
             state = self._solve_without(state.drained, settings)
         for options in RETRIES:
-            if state.fault:
-                state = self._retry(options, state.drained, settings)
+            if state.fault and retry:
+                state = replace(self._retry(options, state.drained, settings), retried=True)
         self._is_sound = state.fault is None and not state.drained.any()
         return state
 

@@ -1,22 +1,29 @@
-"""A coordinate search over the allowed settings, with every trial solved in EPANET."""
+"""From a study to a recommendation: the stages of the search, and the last check."""
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
+from steadyhead.core.errors import HydraulicsError, InputError
+from steadyhead.engines.recommend.effort import Effort, OutOfTime, Progress
+from steadyhead.engines.recommend.explore import Explorer
+from steadyhead.engines.recommend.limits import SAME_SETTING_M
+from steadyhead.engines.recommend.planner import Planner
+from steadyhead.engines.recommend.ranking import MEASURABLE_M, Ranking
+from steadyhead.engines.recommend.trials import SOLVER_NOISE_M, Trials
 from steadyhead.engines.study.simulator import Evaluation, Simulator
 from steadyhead.engines.study.types import Study
 
-
-@dataclass(frozen=True)
-class Progress:
-    fraction: float
-    message: str
+# Each stage's work, in Effort's units, for up to ten valves.
+EXPLORING_WORK = 1500
+CHOOSING_WORK = 1500
+TIDYING_WORK = 900
 
 
 @dataclass(frozen=True)
 class Recommendation:
-    settings_m: dict[str, float]
+    settings_m: dict[str, float]  # of every valve, changed or not
     today: Evaluation
     proposed: Evaluation
     changed: tuple[str, ...]
@@ -25,25 +32,73 @@ class Recommendation:
 
 
 def recommend(
-    study: Study, *, seconds: float | None = None, progress: Callable[[Progress], None] | None = None
+    study: Study,
+    *,
+    seconds: float | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    use_milp: bool = True,
 ) -> Recommendation:
-    started = time.perf_counter()
+    """The best settings found. To cancel, raise from `progress`. `use_milp` is for measuring what the MILP adds."""
+    if seconds is not None and not seconds > 0:
+        raise InputError("seconds must be a number above 0.")
+    effort = Effort(seconds, progress)
+    effort.begin("Simulating today's settings", until=0.05)
     with Simulator(study) as simulator:
-        best = today = simulator.today
-        changed: tuple[str, ...] = ()
-        timed_out = False
-        for done, stride in enumerate((4, 2, 1)):
-            if progress:
-                progress(Progress(done / 3, "Trying settings in EPANET"))
-            for valve, sign in ((valve, sign) for valve in study.valves if not valve.locked for sign in (1, -1)):
-                if timed_out := seconds is not None and time.perf_counter() - started > seconds:
-                    break
-                step_m = valve.step_m or 0.5
-                setting_m = (round(best.settings_m[valve.id] / step_m) + sign * stride) * step_m
-                trial = simulator.evaluate(best.settings_m | {valve.id: max(setting_m, 0)})
-                moved = tuple(name for name, m in trial.settings_m.items() if abs(m - today.settings_m[name]) > 1e-6)
-                allowed = valve.min_m <= setting_m <= valve.max_m and trial.trusted
-                allowed &= study.max_changes is None or len(moved) <= study.max_changes
-                if allowed and trial.score_m < best.score_m - 0.01 and trial.shortfall_m <= best.shortfall_m:
-                    best, changed = trial, moved
-    return Recommendation(best.settings_m, today, best, changed, time.perf_counter() - started, timed_out)
+        proposed = today = simulator.today
+        if not today.any_solved:
+            raise HydraulicsError(f"No scenario could be solved with today's settings. {' '.join(today.problems)}")
+        can_change = study.max_changes != 0 and not all(valve.locked for valve in study.valves)
+        if can_change and (study.objective != "goals" or today.score_m >= MEASURABLE_M):
+            today_s = time.perf_counter() - effort.started
+            trials = Trials(simulator, effort)
+            if not trials.is_final:
+                effort.deadline -= today_s  # the last check takes about as long as today's
+            ranking = Ranking(trials, study.objective == "goals")
+            trials.observers.append(ranking.consider)
+            _search(trials, ranking, use_milp)
+            effort.begin("Checking the plan in EPANET", until=1.0)
+            proposed = _checked(simulator, trials, ranking)
+    changed = tuple(name for name, m in proposed.settings_m.items() if abs(m - today.settings_m[name]) > SAME_SETTING_M)
+    if progress:
+        progress(Progress(1.0, "Done"))
+    elapsed_s = time.perf_counter() - effort.started
+    return Recommendation(proposed.settings_m, today, proposed, changed, elapsed_s, effort.timed_out)
+
+
+def _search(trials: Trials, ranking: Ranking, use_milp: bool) -> None:
+    """A stage that runs out of its share of the time leaves what it has found to the next."""
+    effort, limits = trials.effort, trials.limits
+    scale = max(1.0, limits.adjustable.sum() / 10) ** 0.5
+    few_visits = limits.max_changes < limits.adjustable.sum()
+    planner = Planner(trials, ranking, use_milp)
+    if few_visits:
+        effort.begin("Finding the valves that help most", until=0.25, work=CHOOSING_WORK * scale, share_of_time=0.7)
+        with suppress(OutOfTime):
+            planner.grow(limits.max_changes, ranking.scoring_aim, until=1.0)
+    if not ranking.goals_met:
+        explorer = Explorer(trials, ranking.scoring_aim, ranking.by_goals)
+        work = EXPLORING_WORK * scale / (4 if few_visits else 1)
+        share = 0.6 if few_visits or limits.stepped.any() else 0.9
+        effort.begin("Trying settings in EPANET", until=0.65, work=work, share_of_time=share)
+        with suppress(OutOfTime):
+            explorer.run(use_milp and not few_visits)
+        effort.begin("Fitting the settings to the valves' limits", until=0.8, work=CHOOSING_WORK * scale)
+        with suppress(OutOfTime):
+            planner.make_legal(explorer.best)
+    effort.begin("Looking for fewer and smaller changes", until=0.97, work=TIDYING_WORK * scale)
+    with suppress(OutOfTime):
+        planner.tidy()
+
+
+def _checked(simulator: Simulator, trials: Trials, ranking: Ranking) -> Evaluation:
+    """The best plan that holds up when every scenario is solved from cold; today's settings if none does."""
+    today = simulator.today
+    for plan in filter(ranking.is_worth_doing, ranking.plans):
+        settings_m = dict(zip(simulator.current_m, plan.settings_m.tolist(), strict=True))
+        result = simulator.describe(settings_m, plan.states) if trials.is_final else simulator.evaluate(settings_m)
+        no_worse = result.score_m <= today.score_m + SOLVER_NOISE_M or result.shortfall_m < today.shortfall_m
+        if result.trusted and no_worse and result.shortfall_m <= today.shortfall_m + 5 * SOLVER_NOISE_M:
+            return result
+        if trials.effort.timed_out:
+            break
+    return today

@@ -15,7 +15,7 @@ from steadyhead.engines.study.types import Point, Study, Valve
 
 MAX_SCENARIOS = 2_000
 MAX_VALVES = 300
-MAX_POINTS = 1_000
+MAX_POINTS = 200
 MAX_RESULTS = 20_000_000  # scenarios times links
 MAX_PRESSURE_M = 10_000.0
 MAX_HOUR = 100_000

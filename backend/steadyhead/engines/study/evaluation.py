@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from steadyhead.engines.hydraulics.network import Network
-from steadyhead.engines.hydraulics.solver import SteadyState
+from steadyhead.engines.hydraulics.state import SteadyState
 from steadyhead.engines.hydraulics.toolkit import Floats
 from steadyhead.engines.study.types import Study
 

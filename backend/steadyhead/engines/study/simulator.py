@@ -11,7 +11,8 @@ import numpy as np
 from steadyhead.core.errors import InputError
 from steadyhead.engines.hydraulics.network import read_network
 from steadyhead.engines.hydraulics.scenario import LinkStatus, Scenario
-from steadyhead.engines.hydraulics.solver import Solver, SteadyState
+from steadyhead.engines.hydraulics.solver import Solver
+from steadyhead.engines.hydraulics.state import SteadyState
 from steadyhead.engines.hydraulics.toolkit import EN, Bools, Floats, Project
 from steadyhead.engines.study import checks
 from steadyhead.engines.study.evaluation import Evaluation, PointResult, ValveState, describe_problems

@@ -1,0 +1,94 @@
+"""What a linearised network does with new settings, once each valve has found its state: closed, active or open."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from steadyhead.engines.hydraulics.linearisation import Linearisation
+from steadyhead.engines.hydraulics.state import ACTIVE, CLOSED, OPEN
+from steadyhead.engines.hydraulics.toolkit import Floats, Ints
+
+MOST_SWITCHES = 12
+FREE_SWITCHES = 5  # after these, one valve switches at a time, which breaks cycles
+HEAD_TOLERANCE_M = 2e-4
+FLOW_TOLERANCE_M3S = 3e-6
+LEAK = 1e-9  # keeps the equations solvable when every inlet of a zone is closed
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    model: Linearisation
+    settings_m: Floats
+    state: Ints
+    added_loss_m: Floats  # Δη
+
+    @cached_property
+    def pressure_m(self) -> Floats:
+        return self.model.pressure_m + _times(self.model.pressure_slope, self.added_loss_m)
+
+    @cached_property
+    def outlet_m(self) -> Floats:
+        return self.model.outlet_m + _times(self.model.outlet_slope, self.added_loss_m)
+
+    @property
+    def mean_m(self) -> float:
+        return float(self.model.mean_m.sum() + (self.model.mean_slope * self.added_loss_m).sum())
+
+    @cached_property
+    def loss_gradient(self) -> Floats:
+        """dη/d(setting), while no valve changes state."""
+        follows = (self.state == ACTIVE) & self.model.regulates
+        return np.asarray(np.linalg.inv(_equations(self.model, self.state, slice(None))) * follows[:, None, :])
+
+    @cached_property
+    def pressure_gradient(self) -> Floats:
+        return self.model.pressure_slope @ self.loss_gradient
+
+    @property
+    def mean_gradient(self) -> Floats:
+        return np.asarray(np.einsum("sv,svw->w", self.model.mean_slope, self.loss_gradient))
+
+
+def respond(model: Linearisation, settings_m: Floats, guess: Ints | None = None) -> Response:
+    """Solve with guessed states, switch the valves that contradict theirs, and repeat, much as EPANET does."""
+    state = (model.state if guess is None else guess).copy()
+    added_m = np.zeros(state.shape)
+    rows = np.arange(len(state))
+    for switches in range(MOST_SWITCHES):
+        now, regulates = state[rows], model.regulates[rows]
+        to_setting_m, flow_m3s, loss_m = settings_m - model.outlet_m[rows], model.flow_m3s[rows], model.loss_m[rows]
+        wanted = np.where(now == ACTIVE, to_setting_m, np.where(now == OPEN, -loss_m, -flow_m3s)) * regulates
+        added_m[rows] = added = np.linalg.solve(_equations(model, now, rows), wanted[:, :, None])[:, :, 0]
+        following = _next_state(
+            now,
+            flow_m3s + _times(model.flow_slope[rows], added),
+            loss_m + added,
+            to_setting_m - _times(model.outlet_slope[rows], added),
+        )
+        wrong = (following != now) & regulates
+        if not wrong.any() or switches == MOST_SWITCHES - 1:
+            break
+        if switches >= FREE_SWITCHES:
+            wrong &= wrong.cumsum(axis=1) == 1
+        state[rows] = np.where(wrong, following, now)
+        rows = rows[wrong.any(axis=1)]
+    return Response(model, settings_m, state, added_m)
+
+
+def _equations(model: Linearisation, state: Ints, rows: Ints | slice) -> Floats:
+    """One for each valve: an active one fixes its outlet pressure, an open one its loss, and a closed one its flow."""
+    identity, by_row = np.eye(state.shape[1]), state[:, :, None]
+    throttled = np.where(by_row == ACTIVE, model.outlet_slope[rows], model.flow_slope[rows]) - LEAK * identity
+    return np.where(by_row == OPEN, identity, throttled)
+
+
+def _next_state(state: Ints, flow_m3s: Floats, loss_m: Floats, below_setting_m: Floats) -> Ints:
+    flowing = np.where(loss_m < below_setting_m, OPEN, ACTIVE)
+    is_closed, slack_m = state == CLOSED, np.minimum(loss_m, below_setting_m)
+    switches = np.where(is_closed, slack_m > HEAD_TOLERANCE_M, slack_m < -HEAD_TOLERANCE_M)
+    return np.where(~is_closed & (flow_m3s < -FLOW_TOLERANCE_M3S), CLOSED, np.where(switches, flowing, state))
+
+
+def _times(slope: Floats, change: Floats) -> Floats:
+    return (slope @ change[:, :, None])[:, :, 0]

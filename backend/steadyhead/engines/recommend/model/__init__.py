@@ -1,0 +1,1 @@
+"""The optimisation model. `problem.py` lists its parts in the order of docs/method.md."""

@@ -1,0 +1,67 @@
+"""The two programmes that the search solves."""
+
+import numpy as np
+
+from steadyhead.engines.hydraulics.toolkit import Floats, Ints
+from steadyhead.engines.recommend.aim import Aim
+from steadyhead.engines.recommend.effort import Effort
+from steadyhead.engines.recommend.model import constraints, objective, variables
+from steadyhead.engines.recommend.model.algebra import Model
+from steadyhead.engines.recommend.trials import Forecast
+
+STATE_NODES = 150  # branch-and-bound nodes: a count, so that the answer does not depend on the clock
+STEP_NODES = 60
+
+
+def choose_states(
+    at: Forecast, aim: Aim, rows: Ints, effort: Effort, *, most_changes: int | None = None, visit_m: float = 0.0
+) -> Floats | None:
+    """The paper's MILP on the scenarios `rows`: settings, and whether each valve is closed, active or open."""
+    model, limits, network = Model(), aim.limits, at.response.model.of_scenarios(rows)
+    low_m, high_m = limits.low_m, limits.high_m
+    if most_changes is not None:
+        low_m, high_m = np.minimum(low_m, limits.current_m), np.maximum(high_m, limits.current_m)
+    bounds = variables.prv_bounds(network, low_m, high_m)
+    settings_m = model.variables(low_m, high_m)
+    prv = variables.prv_variables(model, network, bounds, settings_m)
+    misses = variables.miss_variables(model, len(aim.goals))
+    loss_change_m = prv.added_loss_m - at.response.added_loss_m[rows]
+    change_m = loss_change_m.through(network.pressure_slope)
+
+    constraints.block_flow_when_closed(model, prv, bounds, network.regulates)
+    constraints.only_throttle_unless_closed(model, prv, bounds, network.regulates)
+    constraints.lose_nothing_when_open(model, prv, bounds, network.regulates)
+    constraints.hold_setting_when_active(model, prv, bounds, network.regulates)
+    constraints.keep_pinned_valves(model, prv, network)
+    constraints.measure_misses(model, misses, change_m, at, aim, rows)
+    constraints.keep_floor(model, misses, change_m, (at.response.pressure_m - at.floor_m)[rows])
+    visits = 0.0 if most_changes is None else constraints.limit_changes(model, settings_m, limits, most_changes)
+    movement_m = constraints.measure_movement(model, settings_m, limits) if aim.movement else 0.0
+
+    mean_change_m = (loss_change_m * network.mean_slope).sum().sum() * (len(at.floor_m) / len(rows))
+    cost = objective.merit(aim, misses, mean_change_m, movement_m) + visit_m * visits
+    solution = model.minimise(cost, seconds=effort.seconds_left, most_nodes=STATE_NODES)
+    effort.spend(4 * len(low_m) + model.nodes / 2)
+    return None if solution is None else np.clip(settings_m.value(solution), low_m, high_m)
+
+
+def choose_step(
+    at: Forecast, aim: Aim, low_m: Floats, high_m: Floats, effort: Effort, *, on_steps: bool = False
+) -> Floats | None:
+    """The same with each valve's state held, on all scenarios: an LP, with whole steps a small MILP."""
+    model, response = Model(), at.response
+    settings_m = (
+        variables.stepped_settings(model, aim.limits, low_m, high_m) if on_steps else model.variables(low_m, high_m)
+    )
+    misses = variables.miss_variables(model, len(aim.goals))
+    moved_m = settings_m - response.settings_m
+    change_m = moved_m.through(response.pressure_gradient)
+
+    constraints.measure_misses(model, misses, change_m, at, aim, np.arange(len(at.floor_m)))
+    constraints.keep_floor(model, misses, change_m, response.pressure_m - at.floor_m)
+    movement_m = constraints.measure_movement(model, settings_m, aim.limits) if aim.movement else 0.0
+
+    cost = objective.merit(aim, misses, moved_m.through(response.mean_gradient), movement_m)
+    solution = model.minimise(cost, seconds=effort.seconds_left, most_nodes=STEP_NODES)
+    effort.spend(10 + model.nodes / 5 if on_steps else 2.5)
+    return None if solution is None else np.clip(settings_m.value(solution), low_m, high_m)

@@ -9,13 +9,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from steadyhead.engines.hydraulics.network import Network
-from steadyhead.engines.hydraulics.toolkit import EN, Floats, Project, ToolkitError
+from steadyhead.engines.hydraulics.toolkit import (
+    EN,
+    UNBALANCED_WARNING,
+    UNSTABLE_WARNING,
+    Floats,
+    Project,
+    ToolkitError,
+)
 
 DAY_S = 86_400
 LINK_SOLVES = 4_000_000  # the work allowed for a day: solves times links, about five seconds
 FEWEST_SOLVES, MOST_SOLVES = 60, 40_000
 TRIALS_PER_SOLVE = 10  # a solve that uses all its trials is charged as several
-EXTRA_TRIALS = 10
+SECOND_TRY = {EN.EN_TRIALS: 100, EN.EN_UNBALANCED: 10}
 WALL_CLOCK_LIMIT_S = 120.0
 LONG_STEPS_S = (60, 120, 300, 600, 900, 1200, 1800, 3600)
 
@@ -52,7 +59,6 @@ class Stepper:
         self._quality_step_s: int = project.gettimeparam(EN.EN_QUALSTEP)
         self._long_steps = False
         self._halts = project.getoption(EN.EN_UNBALANCED) < 0
-        self._trials: float = project.getoption(EN.EN_TRIALS)
         self._notes: dict[str, str] = {}
         self.tanks: list[int] = np.flatnonzero(network.node_type == EN.EN_TANK).tolist()
         self.lowest_m, self.highest_m = self._tank_values(EN.EN_MINLEVEL), self._tank_values(EN.EN_MAXLEVEL)
@@ -89,7 +95,7 @@ class Stepper:
 
     def _solve(self, now_s: int) -> Step | None:
         try:
-            converged = self._balance() or self._balance_again(now_s)
+            converged = self._balance(now_s) or self._balance_again(now_s)
             is_finite = bool(np.isfinite(self._tank_values(EN.EN_DEMAND)).all())
         except ToolkitError:
             converged = is_finite = False
@@ -104,23 +110,33 @@ class Stepper:
             )
         return Step(now_s, converged)
 
-    def _balance(self) -> bool:
-        converged = self._project.run_balances()
-        self._spent += 1.0 if converged else max(1.0, self._trials / TRIALS_PER_SOLVE)
-        return converged
+    def _balance(self, now_s: int) -> bool:
+        warning = self._project.run_for_warning()
+        used_all_trials = warning in (UNBALANCED_WARNING, UNSTABLE_WARNING)
+        self._spent += 1.0 + used_all_trials * self._project.getoption(EN.EN_TRIALS) / TRIALS_PER_SOLVE
+        if warning == UNSTABLE_WARNING:
+            self._notes.setdefault(
+                "unstable",
+                f"At some steps of the run, the first {elapsed(now_s)} hours in, pumps, valves or controls kept "
+                "switching back and forth. EPANET solved one of their states, which may not be the true one.",
+            )
+        return warning != UNBALANCED_WARNING
 
     def _balance_again(self, now_s: int) -> bool:
         """Go on from where the solve stopped, and end with trials in which no link may switch."""
+        project = self._project
         if self._halts:
             self._notes.setdefault(
                 "halt",
                 f"EPANET halts this model's run {elapsed(now_s)} hours in: it cannot balance the network there, and "
                 "the model says Unbalanced Stop. The run was carried on with extra trials.",
             )
-        usual = self._project.getoption(EN.EN_UNBALANCED)
-        self._project.setoption(EN.EN_UNBALANCED, max(usual, EXTRA_TRIALS))
-        converged = self._balance()
-        self._project.setoption(EN.EN_UNBALANCED, usual)
+        usual = {option: project.getoption(option) for option in SECOND_TRY}
+        for option, least in SECOND_TRY.items():
+            project.setoption(option, max(usual[option], least))
+        converged = self._balance(now_s)
+        for option, value in usual.items():
+            project.setoption(option, value)
         return converged
 
     def _advance(self, step: Step, stop_s: int) -> int:

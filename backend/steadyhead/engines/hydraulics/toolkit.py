@@ -21,7 +21,7 @@ Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
 
 FIRST_ERROR_CODE = 100  # lower codes are warnings
-UNBALANCED_WARNING = 1
+UNBALANCED_WARNING, UNSTABLE_WARNING = 1, 2
 KW_PER_HP = 0.7457
 NO_STATUS_REPORT = 0  # the wrapper misspells this constant
 
@@ -84,12 +84,12 @@ class Project:
         for link in np.flatnonzero(power_hp).tolist():
             self.setlinkvalue(link + 1, EN.EN_PUMP_POWER, float(power_hp[link]) * KW_PER_HP)
 
-    def run_balances(self) -> bool:
-        """`runH`, telling whether it converged. The wrapper's `getstatistic` crashes, so this reads the warning."""
+    def run_for_warning(self) -> int:
+        """`runH`, returning its warning or 0. The wrapper's `getstatistic` crashes, so it cannot tell convergence."""
         code = epanet.EN_runH(self.handle)[0]
         if code > FIRST_ERROR_CODE:
             raise ToolkitError(code)
-        return bool(code != UNBALANCED_WARNING)
+        return int(code)
 
     # The wrapper's NumPy getters leak memory on every call, so these go through its list getters.
     def node_values(self, code: int) -> Floats:

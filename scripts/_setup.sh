@@ -9,10 +9,12 @@ fail() {
     exit 1
 }
 
+# Prints the path of a Python from 3.11 up to 3.$1.
 find_python() {
     local name
     for name in python3 python python3.13 python3.12 python3.11; do
-        "$name" -c "import sys; assert sys.version_info >= (3, 11); print(sys.executable)" 2>/dev/null && return
+        "$name" -c "import sys; assert (3, 11) <= sys.version_info[:2] <= (3, $1); print(sys.executable)" 2>/dev/null &&
+            return
     done
     return 1
 }
@@ -31,7 +33,7 @@ find_uv() {
 
 install_uv() {
     local python
-    python="$(find_python)" || fail "Steadyhead needs Python 3.11 or newer, and none is on the PATH."
+    python="$(find_python 99)" || fail "Steadyhead needs Python 3.11 or newer, and none is on the PATH."
     echo "Installing uv into $TOOLS (once)..." >&2
     local -x PIP_USER=0 PIP_REQUIRE_VIRTUALENV=0 PIP_ROOT_USER_ACTION=ignore PIP_DISABLE_PIP_VERSION_CHECK=1
     if "$python" -m pip --version >/dev/null 2>&1; then
@@ -49,8 +51,14 @@ set_up_python() {
     fi
     unset VIRTUAL_ENV
     export UV_PROJECT_ENVIRONMENT="$ROOT/.venv"
-    [[ -d "$UV_PROJECT_ENVIRONMENT" ]] || echo "Installing the dependencies (once)..." >&2
-    # uv takes a Python that pyproject.toml allows, and downloads one if the machine has none.
+    if [[ ! -d "$UV_PROJECT_ENVIRONMENT" ]]; then
+        echo "Installing the dependencies (once)..." >&2
+        # If the machine's Python is too new, uv downloads one that pyproject.toml allows.
+        local python
+        if [[ -z "${UV_PYTHON:-}" ]] && python="$(find_python 13)"; then
+            set -- --python "$python" "$@"
+        fi
+    fi
     "$UV" sync --quiet --project "$ROOT" --frozen --inexact "$@" ||
         fail "The dependencies could not be installed. They need PyPI, and a Python from 3.11 to 3.13."
     export PATH="$ROOT/.venv/bin:$ROOT/.venv/Scripts:$PATH"

@@ -65,7 +65,7 @@ def db(database_url):
 @pytest.fixture
 def run_jobs(database_url):
     """Call it to run queued jobs until none is left. It raises what a job raised."""
-    from steadyhead.worker.runner import run_until_idle
+    from tests.jobs import run_until_idle
 
     return run_until_idle
 

@@ -45,7 +45,7 @@ def create_app(pages_folder: Path = resources.FRONTEND_FOLDER / "dist") -> FastA
     signed_in = [Depends(HTTPBearer(auto_error=False)), Depends(current_caller)]  # the first only informs OpenAPI
     for module in registry.load("endpoints"):
         app.include_router(module.router, prefix=API_PREFIX, dependencies=signed_in, responses=_REFUSALS)
-    app.add_api_route("/healthz", _health, include_in_schema=False)
+    app.add_api_route("/healthz", _health, methods=["GET", "HEAD"], include_in_schema=False)
     app.router.default = Pages(pages_folder)
     return app
 

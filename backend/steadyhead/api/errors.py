@@ -73,6 +73,8 @@ def _describe(fault: Mapping[str, Any]) -> str:
         return f"{field or 'The body of the request'} is missing"
     if fault["type"] == "extra_forbidden":
         return f"{field} is not a known field"
+    if fault["type"] == "string_pattern_mismatch":
+        return f"{field} is not in the expected form, or holds a character that is not allowed there"
     if isinstance(fault.get("input"), bytes) and not field:
         return "Send the body as JSON, with the header Content-Type: application/json"
     message: str = fault["msg"].removeprefix("Value error, ").removesuffix(".")

@@ -28,10 +28,12 @@ class _Server(uvicorn.Server):
 
 
 def run(lifecycle: Lifecycle, listener: socket.socket) -> None:
-    isolation.preload(registry.engine_modules())
+    server = _Server(lifecycle)
+    isolation.preload(registry.calculation_modules())
     isolation.interactive_pool.start()
+    isolation.start_spare()
     try:
-        _Server(lifecycle).run([listener])
+        server.run([listener])
     finally:
         isolation.interactive_pool.close()
         isolation.discard_spare()

@@ -6,7 +6,7 @@ import os
 import socket
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -53,7 +53,7 @@ def run_service(data_folder: Path | None, host: str, port: int, example: bool) -
             raise SteadyheadError("Steadyhead could not start. The lines above say why.")
         _announce(listener, host, folder if embedded else None)
         _watch(postgres, [api, worker], stopping)
-        logger.info("Stopping")
+        _say("Stopping...")
 
 
 @contextmanager
@@ -134,4 +134,5 @@ def _watch(postgres: EmbeddedPostgres | None, processes: list[Supervised], stopp
 
 
 def _say(text: str) -> None:
-    print(text, flush=True)
+    with suppress(OSError):  # the terminal may have closed
+        print(text, flush=True)

@@ -6,10 +6,11 @@ by subject: `valve_endpoints.py` is found as well.
 
 import importlib
 import pkgutil
+import sys
 from types import ModuleType
 from typing import Literal
 
-from steadyhead import engines, features
+from steadyhead import features
 
 
 def load(part: Literal["models", "tasks", "endpoints"]) -> list[ModuleType]:
@@ -21,6 +22,11 @@ def load(part: Literal["models", "tasks", "endpoints"]) -> list[ModuleType]:
     ]
 
 
-def engine_modules() -> list[str]:
-    """The engines' names, for child processes to import ahead of their first calculation."""
-    return [module.name for module in pkgutil.iter_modules(engines.__path__, f"{engines.__name__}.")]
+def calculation_modules() -> list[str]:
+    """What child processes import ahead of their first call: the engines in use, and the features' code for them."""
+    return [
+        name
+        for name in list(sys.modules)
+        if name.startswith("steadyhead.engines.")
+        or (name.startswith(f"{features.__name__}.") and name.endswith((".computing", ".simulating")))
+    ]

@@ -7,7 +7,7 @@ import threading
 from collections.abc import AsyncIterator, Coroutine
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager, suppress
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from procrastinate import PsycopgConnector
 from procrastinate.worker import Worker
@@ -49,13 +49,13 @@ def run(lifecycle: Lifecycle) -> NoReturn:
 
     A job that has not finished after a short grace is abandoned, and the next worker starts it again.
     """
-    _load_features()
-    isolation.preload(registry.engine_modules())
+    load_features()
+    isolation.preload(registry.calculation_modules())
     isolation.start_spare()
     jobs.recover_jobs()
     stopping = lifecycle.stopping
     workers = [_QueueWorker(queue, stopping) for queue in jobs.JOBS_AT_ONCE]
-    thread = threading.Thread(target=_run_loop, args=[_work(workers, stopping)], daemon=True)
+    thread = threading.Thread(target=run_loop, args=[_work(workers, stopping)], daemon=True)
     thread.start()
     lifecycle.ready()
     while not stopping.wait(0.5):
@@ -70,55 +70,19 @@ def run(lifecycle: Lifecycle) -> NoReturn:
     os._exit(0)  # a normal exit would wait for the abandoned jobs' threads
 
 
-def run_until_idle() -> None:
-    """Run the queued jobs, and those that they queue, in this process. Raises the first error that a job raised."""
-    _load_features()
-    failures: list[Exception] = []
-
-    def note_failure(run_job: Any, *_: object) -> Any:
-        try:
-            return run_job()
-        except Exception as error:
-            failures.append(error)
-            raise
-
-    async def drain() -> None:
-        async with _connected():
-            # One worker, one job at a time: it looks for the next only when the last has queued what it will.
-            await _OnceThrough(
-                jobs.app,
-                wait=False,
-                listen_notify=False,
-                delete_jobs="successful",
-                install_signal_handlers=False,
-                task_middleware=[note_failure],
-            ).run()  # type: ignore[no-untyped-call]
-
-    with ThreadPoolExecutor(1) as thread:  # the caller's thread may already have an event loop
-        thread.submit(_run_loop, drain()).result()
-    jobs.recover_jobs()
-    if failures:
-        raise failures[0]
-
-
-class _OnceThrough(Worker):
-    async def _periodic_deferrer(self) -> None:
-        """Queues nothing by the clock."""
-
-
-def _load_features() -> None:
+def load_features() -> None:
     registry.load("models")
     registry.load("tasks")
 
 
-def _run_loop(work: Coroutine[None, None, None]) -> None:
+def run_loop(work: Coroutine[None, None, None]) -> None:
     with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:  # psycopg cannot use Windows' default
         runner.get_loop().set_default_executor(ThreadPoolExecutor(sum(jobs.JOBS_AT_ONCE.values()) + 2))
         runner.run(work)
 
 
 @asynccontextmanager
-async def _connected() -> AsyncIterator[None]:
+async def connected() -> AsyncIterator[None]:
     connector = PsycopgConnector(conninfo=settings.database_url(), min_size=1, max_size=4)
     with jobs.app.replace_connector(connector):
         async with jobs.app.open_async():
@@ -127,7 +91,7 @@ async def _connected() -> AsyncIterator[None]:
 
 async def _work(workers: list[_QueueWorker], stopping: threading.Event) -> None:
     try:
-        async with _connected():
+        async with connected():
             await asyncio.gather(*(worker.run() for worker in workers))  # type: ignore[no-untyped-call]
     except Exception as error:
         logger.error("The worker stopped: %s", error)

@@ -76,7 +76,7 @@ def test_killed_parts_are_restarted_and_a_killed_service_can_start_again(serve):
     wait_for(lambda: not any(map(is_alive, processes)))
 
 
-def test_two_services_share_an_external_database(serve, database_url):
+def test_two_services_share_an_external_database(database_url, serve):
     first, second = (serve(STEADYHEAD_DATABASE_URL=database_url) for _ in range(2))
 
     cookies = create_administrator(second)

@@ -1,5 +1,6 @@
 from concurrent.futures import ThreadPoolExecutor
 
+import psycopg
 import pytest
 from alembic import command
 from sqlalchemy import text
@@ -38,6 +39,15 @@ def test_a_store_from_a_newer_version_is_refused(db):
     db.commit()
 
     with pytest.raises(SteadyheadError, match="newer Steadyhead"):
+        migrations.upgrade()
+
+
+def test_a_database_that_cannot_hold_every_name_is_refused(postgres, monkeypatch):
+    with psycopg.connect(postgres.url("postgres"), autocommit=True) as connection:
+        connection.execute("CREATE DATABASE ascii ENCODING 'SQL_ASCII' TEMPLATE template0")
+    monkeypatch.setenv(settings.DATABASE_URL, postgres.url("ascii"))
+
+    with pytest.raises(SteadyheadError, match="encoding is SQL_ASCII"):
         migrations.upgrade()
 
 

@@ -65,7 +65,7 @@ def engine() -> Engine:
 def _engine_for(url: str) -> Engine:
     def connect() -> psycopg.Connection[Any]:
         # psycopg reads the address itself, so it means the same here as to the job queue and to psql.
-        connection = psycopg.connect(url, connect_timeout=10, autocommit=True)
+        connection = psycopg.connect(url, connect_timeout=10, client_encoding="utf8", autocommit=True)
         connection.execute("SET TIME ZONE 'UTC'")
         connection.autocommit = False
         set_json_dumps(_to_json, connection)

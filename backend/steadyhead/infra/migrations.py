@@ -27,6 +27,8 @@ def upgrade() -> None:
     config = alembic_config()
     try:
         with database.engine().execution_options(isolation_level="AUTOCOMMIT").connect() as lock:
+            if (encoding := lock.scalar(select(func.current_setting("server_encoding")))) != "UTF8":
+                raise SteadyheadError(f"The database's encoding is {encoding}. Create it with ENCODING 'UTF8'.")
             lock.execute(select(func.pg_advisory_lock(_MIGRATION_LOCK)))
             try:
                 _refuse_unknown(MigrationContext.configure(lock).get_current_revision(), config)

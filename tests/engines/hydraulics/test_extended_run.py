@@ -125,8 +125,11 @@ def test_a_pump_that_cannot_deliver_is_not_pinned_closed():
 
 @pytest.mark.parametrize("link", ["Pump", "Rising"])
 def test_a_closed_link_stays_closed_and_the_tank_stays_within_its_limits(link):
-    (scenario,) = run_day(clean(TOWN + CONTROLS + RULES), hours=[23], closed_links=[link]).scenarios
+    run = run_day(clean(TOWN + CONTROLS + RULES), hours=[23], closed_links=[link])
 
+    (scenario,) = run.scenarios
+    # 196 m³ at 18, 18, 36, 57.6 and 43.2 m³ an hour, and the rest at 36.
+    assert "tank Tower runs empty 5:39 hours in" in run.notes[-1]
     assert scenario.link_status[link] == "closed"
     assert scenario.tank_levels_m["Tower"] == pytest.approx(0.5)
 
@@ -155,6 +158,18 @@ def test_a_run_that_epanet_would_halt_is_carried_on():
 
     assert "halts this model's run 0:00 hours in" in run.notes[0]
     assert run.scenarios[0].tank_levels_m["Tower"] == pytest.approx(3 - 0.005 * 7200 / (math.pi * 25), abs=0.001)
+
+
+def test_a_full_tank_takes_no_more_water_however_its_top_rounds():
+    for top_m in np.arange(2.01, 3, 0.03).round(2):
+        model = hill(add=f"[TANKS]\nT 71.3 1.9 0.7 {top_m} 3.3 0\n[PIPES]\nRiser Top T 50 200 120")
+        with Project(clean(model)) as project:
+            riser = project.getlinkindex("Riser")
+            steps = Stepper(project, read_network(project), [7200]).steps()
+            flows = [project.getlinkvalue(riser, EN.EN_FLOW) for _ in steps]
+
+        assert flows[0] > 0
+        assert flows[-1] == 0
 
 
 def chatter_run(model, solves):
@@ -200,4 +215,16 @@ def test_steady_states_reproduce_the_day_of_a_public_model(name):
 
     miss_m = worst_miss_m(text, run_day(text, hours=DAY).scenarios, bare_run(data, DAY))
 
-    assert miss_m < 0.05
+    assert miss_m < 0.01
+
+
+@needs_shared
+def test_a_pump_of_constant_power_recovers_after_its_prv_has_been_shut():
+    text = clean((SHARED / "networks" / "ky10.inp").read_bytes())
+    with Project(text) as project:
+        pump = project.getlinkindex("~@Pump-10")
+        steps = Stepper(project, read_network(project), [20 * 3600]).steps()
+        flows_lps = [project.getlinkvalue(pump, EN.EN_FLOW) for _ in steps]
+
+    assert min(flows_lps) < 0.01
+    assert flows_lps[-1] > 10

@@ -66,6 +66,7 @@ REFUSED = [
     (hill(("Feed ", "Main ")), ["line 15", "Main", "line 14"]),
     (hill(("Top", "T" * 32)), ["line 5", "31"]),
     (hill(("[VALVES]", "[VALVSE]")), ["line 18", "[VALVES]"]),
+    (hill((" In     40", "[In     40")), ["line 6", "bracket"]),
     (hill(("Units LPS", "Unts LPS")), ["line 22", "Unts"]),
     (hill(("Units LPS", "Units litres")), ["line 22", "litres"]),
     (hill(("V      In ", "V      Lake ")), ["line 19", "V", "Lake"]),

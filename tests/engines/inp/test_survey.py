@@ -40,6 +40,7 @@ def test_a_stopped_pump_under_control_is_shown_as_the_user_wrote_it():
         (hill(add="[STATUS]\nV Open"), "holds these PRVs open"),
         (hill(add="[CONTROLS]\nLINK V 9 AT TIME 4"), "overwrite the setting or status of these PRVs: V"),
         (hill((" Low    10", " Low    70")), "negative at 1 junction with a demand"),
+        (hill(add="[PUMPS]\nP Low Top HEAD C\n[CURVES]\nC 5 5"), "switched on but deliver no water: P"),
         (HILL, "single moment"),
     ],
 )

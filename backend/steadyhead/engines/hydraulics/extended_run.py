@@ -2,21 +2,23 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 
 from steadyhead.core.errors import InputError
 from steadyhead.engines.hydraulics.network import Network, read_network
 from steadyhead.engines.hydraulics.operation import Overrides, apply_overrides, commanded_state, controlled_links
 from steadyhead.engines.hydraulics.scenario import LinkStatus, Scenario
-from steadyhead.engines.hydraulics.stepping import DAY_S, Stepper
+from steadyhead.engines.hydraulics.stepping import DAY_S, Stepper, elapsed
 from steadyhead.engines.hydraulics.toolkit import EN, Project
 
 LAST_HOUR = 168
+EMPTY_M = 1e-3  # steps last whole seconds, so one can end just short of the bottom
 
 
 @dataclass(frozen=True)
 class DayRun:
     scenarios: tuple[Scenario, ...]  # one for each hour that was asked for, in that order
-    notes: tuple[str, ...]  # where the run departed from EPANET's own, in the operator's words
+    notes: tuple[str, ...]  # what went wrong in the run and what was done, in the operator's words
 
 
 @dataclass(frozen=True)
@@ -61,16 +63,29 @@ def _states_at(project: Project, network: Network, times_s: set[int]) -> tuple[d
     links = controlled_links(project)
     stepper = Stepper(project, network, times_s)
     states, latest = {}, _State()
+    emptied: dict[str, int] = {}
     if times_s and (links or stepper.tanks):
         tank_ids = [network.node_ids[tank] for tank in stepper.tanks]
         for step in stepper.steps():
+            levels_m = stepper.levels_m()
+            for name in compress(tank_ids, levels_m < stepper.lowest_m + EMPTY_M):
+                emptied.setdefault(name, step.time_s)
             latest = _State(
-                dict(zip(tank_ids, stepper.levels_m().tolist(), strict=True)),
+                dict(zip(tank_ids, levels_m.tolist(), strict=True)),
                 {network.link_ids[link - 1]: commanded_state(project, link) for link in links},
             )
             if step.time_s in times_s:
                 states[step.time_s] = latest
-    return {time_s: states.get(time_s, latest) for time_s in times_s}, stepper.notes
+    return {time_s: states.get(time_s, latest) for time_s in times_s}, stepper.notes + _empty_tank_notes(emptied)
+
+
+def _empty_tank_notes(emptied: Mapping[str, int]) -> tuple[str, ...]:
+    drained = [(name, time_s) for name, time_s in emptied.items() if time_s > 0]
+    if not drained:
+        return ()
+    (name, time_s), others = drained[0], len(drained) - 1
+    later = f", and so {'does 1 other' if others == 1 else f'do {others} others'} later" if others else ""
+    return (f"In the model's run, tank {name} runs empty {elapsed(time_s)} hours in{later}.",)
 
 
 def _scenario(name: str, hour: float, state: _State, overrides: Overrides) -> Scenario:

@@ -23,6 +23,8 @@ LINK_SOLVES = 4_000_000  # the work allowed for a day: solves times links, about
 FEWEST_SOLVES, MOST_SOLVES = 60, 40_000
 TRIALS_PER_SOLVE = 10  # a solve that uses all its trials is charged as several
 SECOND_TRY = {EN.EN_TRIALS: 100, EN.EN_UNBALANCED: 10}
+AT_LIMIT_M = 1e-9
+STALLED_LPS = 1e-3
 WALL_CLOCK_LIMIT_S = 120.0
 LONG_STEPS_S = (60, 120, 300, 600, 900, 1200, 1800, 3600)
 
@@ -60,6 +62,8 @@ class Stepper:
         self._long_steps = False
         self._halts = project.getoption(EN.EN_UNBALANCED) < 0
         self._notes: dict[str, str] = {}
+        self._powered_pumps: list[int] = (np.flatnonzero(project.link_values(EN.EN_PUMP_POWER)) + 1).tolist()
+        self._have_pumped: set[int] = set()
         self.tanks: list[int] = np.flatnonzero(network.node_type == EN.EN_TANK).tolist()
         self.lowest_m, self.highest_m = self._tank_values(EN.EN_MINLEVEL), self._tank_values(EN.EN_MAXLEVEL)
 
@@ -156,6 +160,8 @@ class Stepper:
         if levels_m is not None:
             for place, level_m in enumerate(levels_m.tolist()):
                 self._set_level(place, level_m)
+        self._make_limits_exact()
+        self._prime_stalled_pumps()
         return taken_s
 
     def _lengthen_steps(self, now_s: int) -> None:
@@ -179,12 +185,37 @@ class Stepper:
         for place in np.flatnonzero(volume_m3 < self._tank_values(EN.EN_MINVOLUME)).tolist():
             self._set_level(place, float(self.lowest_m[place]))
 
+    def _prime_stalled_pumps(self) -> None:
+        """From no flow, EPANET may never get a pump of constant power going again. A restart gives it a first guess.
+
+        A pump that has never delivered is left alone: it fails from a cold start too, and so in every scenario.
+        """
+        project = self._project
+        for pump in self._powered_pumps:
+            speed = project.getlinkvalue(pump, EN.EN_SETTING)
+            if project.getlinkvalue(pump, EN.EN_FLOW) >= STALLED_LPS:
+                self._have_pumped.add(pump)
+            elif speed > 0 and pump in self._have_pumped:
+                project.setlinkvalue(pump, EN.EN_SETTING, 0.0)
+                project.setlinkvalue(pump, EN.EN_SETTING, speed)
+
+    def _make_limits_exact(self) -> None:
+        """Rounding can leave a full tank one bit below its top, and EPANET then pours water into it for ever."""
+        levels_m = self.levels_m()
+        margin_m = np.minimum(levels_m - self.lowest_m, self.highest_m - levels_m)
+        for place in np.flatnonzero(margin_m < AT_LIMIT_M).tolist():
+            self._set_level(place, float(levels_m[place]))
+
     def _set_level(self, place: int, level_m: float) -> None:
-        # Rounding can put a limit one bit beyond itself, which the toolkit refuses.
-        inward_m = math.copysign(1e-9, self.lowest_m[place] + self.highest_m[place] - 2 * level_m)
-        for attempt_m in (level_m, level_m + inward_m):
+        """A limit counts only if it is exact to the bit, so it is approached from outside until the toolkit accepts."""
+        tank, attempts_m = self.tanks[place], [level_m]
+        for limit_m, outward in ((self.lowest_m[place], -1), (self.highest_m[place], 1)):
+            if abs(level_m - limit_m) < AT_LIMIT_M:
+                bit_m = outward * np.spacing(abs(self._network.elevation_m[tank]) + limit_m) / 2
+                attempts_m = (limit_m + bit_m * np.arange(4, -16, -1)).tolist()
+        for attempt_m in attempts_m:
             with suppress(ToolkitError):
-                self._project.setnodevalue(self.tanks[place] + 1, EN.EN_TANKLEVEL, attempt_m)
+                self._project.setnodevalue(tank + 1, EN.EN_TANKLEVEL, attempt_m)
                 return
 
     def _tank_values(self, code: int) -> Floats:

@@ -5,7 +5,7 @@ from itertools import compress
 
 from steadyhead.core.units import METRES_PER
 from steadyhead.engines.hydraulics.network import Network
-from steadyhead.engines.hydraulics.solver import SteadyState
+from steadyhead.engines.hydraulics.state import SteadyState
 from steadyhead.engines.inp.findings import Finding, counted, some_of
 from steadyhead.engines.inp.layout import Layout
 from steadyhead.engines.inp.reader import Model
@@ -48,6 +48,12 @@ def solution_findings(model: Model, nodes: Sequence[NodeInfo], state: SteadyStat
                 f"{'a' if customers else 'no'} demand, down to {low[0][0] / METRES_PER[unit]:,.2f} {unit}: "
                 f"{some_of([name for _, name in low])}.",
             )
+
+
+def pump_findings(links: Sequence[LinkInfo], state: SteadyState) -> Iterator[Finding]:
+    switched_on = compress(links, state.setting > 0)
+    if idle := [link.id for link in switched_on if link.kind == "pump" and link.flow_m3s == 0]:
+        yield Finding("note", f"At the start, these pumps are switched on but deliver no water: {some_of(idle)}.")
 
 
 def valve_findings(model: Model, links: Sequence[LinkInfo]) -> Iterator[Finding]:

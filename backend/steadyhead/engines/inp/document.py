@@ -31,6 +31,7 @@ HYDRAULIC_SECTIONS = (
 OTHER_SECTIONS = ("ENERGY", "QUALITY", "SOURCES", "REACTIONS", "MIXING", "TAGS", "COORDINATES", "VERTICES")
 SECTIONS = ("TITLE", *HYDRAULIC_SECTIONS, *OTHER_SECTIONS, "REPORT", "LABELS", "BACKDROP", "ROUGHNESS", "END")
 _SPELLINGS = {spelling: name for name in SECTIONS for spelling in (name, name.removesuffix("S"))}
+_ANY_SECTION = re.compile(rb"\[ *(?:JUNCTION|RESERVOIR|PIPE|OPTION)", re.IGNORECASE)
 _HEADER = re.compile(r"\[([^\]]*)\]?(.*)")
 
 
@@ -67,6 +68,11 @@ def _refuse_other_files(data: bytes, name: str) -> None:
         raise InputError(f"{name} is an archive or an office document, not an INP file. Use the .inp file itself.")
     if data.startswith(b"{\\rtf"):
         raise InputError(f"{name} was saved as rich text, not as an INP file. Save the .inp file as plain text.")
+    if not _ANY_SECTION.search(data.replace(b"\0", b"")):  # before decoding, which is slow for a binary file
+        raise InputError(
+            f"{name} is not an EPANET INP file: it has no sections such as [JUNCTIONS] and [PIPES]. "
+            "Export the model as an .inp file."
+        )
 
 
 def _gather(document: Document, review: Review) -> dict[str, list[Row]]:
@@ -79,8 +85,11 @@ def _gather(document: Document, review: Review) -> dict[str, list[Row]]:
             continue
         header = _HEADER.search(content) if fields[0].startswith("[") and name != "END" else None
         written = header[1].strip().upper() if header else ""
-        if not header or (name == "TITLE" and written not in _SPELLINGS and header[2].strip()):
+        # A row that merely begins with a bracket must not hide the rows after it.
+        if not header or (written not in _SPELLINGS and (header[2].strip() or "]" not in content)):
             rows.append(Row(number, fields, comment))
+            if len(rows) > (limit := MAX_ROWS.get(name, MAX_LINES)):
+                raise InputError(f"{review.name} has more than {limit:,} rows in [{name}], which is the limit.")
             continue
         name = _SPELLINGS.get(written, written)
         rows = document.rows[name] if name in document.rows else strays.setdefault(name, [])
@@ -93,14 +102,6 @@ def _gather(document: Document, review: Review) -> dict[str, list[Row]]:
 def _check_sections(document: Document, strays: dict[str, list[Row]], review: Review) -> None:
     if "CONDUITS" in strays or "SUBCATCHMENTS" in strays:
         raise InputError(f"{review.name} is a SWMM drainage model, not an EPANET INP file.")
-    if not any(name in HYDRAULIC_SECTIONS for name, _ in document.headers):
-        raise InputError(
-            f"{review.name} is not an EPANET INP file: it has no sections such as [JUNCTIONS] and [PIPES]. "
-            "Export the model as an .inp file."
-        )
-    for name, limit in MAX_ROWS.items():
-        if len(document.rows[name]) > limit:
-            raise InputError(f"{review.name} has more than {limit:,} rows in [{name}], which is the limit.")
     header_lines = dict(reversed(document.headers))
     for name, rows in strays.items():
         if not rows:
@@ -119,7 +120,7 @@ def _check_sections(document: Document, strays: dict[str, list[Row]], review: Re
 
 def _restore_ids(document: Document) -> None:
     """A model that was cleaned before may hold stand-ins for its ids."""
-    first_section = document.headers[0][1]
+    first_section = document.headers[0][1] if document.headers else 0
     if aliases := read_aliases("\n".join(document.source.lines[:first_section])):
         for row in document.of(*SECTIONS):
             row.fields = [aliases.get(field, field) for field in row.fields]

@@ -39,7 +39,7 @@ def clean_extras(
 
 def _passes(check: Callable[[Row], bool], row: Row) -> bool:
     try:
-        return check(row)
+        return not row.fields[0].startswith("[") and check(row)
     except RowError:
         return False
 

@@ -84,7 +84,7 @@ def move_old_multiplier(document: Document) -> None:
     """EPANET up to 2.2 took the demand multiplier from a MULTIPLY row in [DEMANDS] too."""
     old = [row for row in document.rows["DEMANDS"] if row.fields[0].upper() == "MULTIPLY"]
     if old and all(row.fields[0].upper() != "MULTIPLY" for row in document.rows["JUNCTIONS"]):
-        document.rows["DEMANDS"] = [row for row in document.rows["DEMANDS"] if row not in old]
+        document.rows["DEMANDS"] = [row for row in document.rows["DEMANDS"] if row.fields[0].upper() != "MULTIPLY"]
         document.rows["OPTIONS"] += [Row(row.line, ["Demand", "Multiplier", *row.fields[1:]]) for row in old]
         document.rows["OPTIONS"].sort(key=lambda row: row.line)
 

@@ -7,9 +7,16 @@ import numpy as np
 from steadyhead.engines.hydraulics.extended_run import run_day
 from steadyhead.engines.hydraulics.network import LINK_KINDS, NODE_KINDS, Network, read_network
 from steadyhead.engines.hydraulics.scenario import Scenario
-from steadyhead.engines.hydraulics.solver import Solver, SteadyState
+from steadyhead.engines.hydraulics.solver import Solver
+from steadyhead.engines.hydraulics.state import SteadyState
 from steadyhead.engines.hydraulics.toolkit import EN, Project
-from steadyhead.engines.inp.diagnosis import day_findings, map_findings, solution_findings, valve_findings
+from steadyhead.engines.inp.diagnosis import (
+    day_findings,
+    map_findings,
+    pump_findings,
+    solution_findings,
+    valve_findings,
+)
 from steadyhead.engines.inp.layout import Layout, lay_out
 from steadyhead.engines.inp.reader import Model, read_model
 from steadyhead.engines.inp.rows import Row
@@ -38,6 +45,7 @@ def survey_model(data: bytes, name: str) -> Survey:
     findings = [
         *model.findings,
         *solution_findings(model, nodes, state),
+        *pump_findings(links, state),
         *valve_findings(model, links),
         *day_findings(model, duration_hours, notes),
         *map_findings(network, layout),

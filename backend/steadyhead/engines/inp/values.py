@@ -86,5 +86,7 @@ def require(name: str, known: Container[str], noun: str) -> None:
 def check_id(name: str) -> None:
     if not name.strip():
         raise RowError("the id is blank.")
+    if name.startswith("["):
+        raise RowError("this is neither a section's name nor an id, which cannot begin with a bracket.")
     if len(name) > MAX_ID_LENGTH:
         raise RowError(f"the id has {len(name)} characters, and EPANET allows {MAX_ID_LENGTH}.")

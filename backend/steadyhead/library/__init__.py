@@ -2,10 +2,9 @@
 
 import tempfile
 from collections.abc import Callable, Mapping
-from numbers import Real
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, SupportsFloat
 
 from steadyhead.core.errors import HydraulicsError, InputError
 from steadyhead.core.units import METRES_PER
@@ -27,9 +26,9 @@ def load_study(path: str | PathLike[str], network: Any = None) -> Study:
 def evaluate(study: StudyOrPath, settings: Mapping[str, float] | None = None) -> Evaluation:
     """Simulate `settings` in every scenario. Valves that are not named keep today's setting."""
     study = _loaded(study)
-    settings_m = {}
+    settings_m: dict[str, float] = {}
     for name, setting in (settings or {}).items():
-        if not isinstance(setting, Real):
+        if not isinstance(setting, SupportsFloat):
             raise InputError(f'The setting of "{name}" must be a number, not {setting!r}.')
         settings_m[str(name)] = float(setting) * METRES_PER[study.pressure_unit]
     with Simulator(study) as simulator:

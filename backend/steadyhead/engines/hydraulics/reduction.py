@@ -91,7 +91,7 @@ class Reduction:
         weight = node_weight.copy()
         for step, share in zip(self.rounds, shares, strict=True):
             step.to_neighbour.add(weight, share * weight[step.node])
-        return weight[self.core]
+        return np.asarray(weight[self.core])
 
     def spread(self, shares: list[Floats], core_heads: Floats, wanted: Ints) -> Floats:
         """Heads at `wanted` from the core's (node, scenario, case), visiting only the nodes that they depend on."""

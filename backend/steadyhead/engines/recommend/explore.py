@@ -8,11 +8,17 @@ from steadyhead.engines.hydraulics.toolkit import Floats
 from steadyhead.engines.recommend.aim import Aim
 from steadyhead.engines.recommend.descent import descend, improve
 from steadyhead.engines.recommend.model.problem import choose_states
-from steadyhead.engines.recommend.moves import jumps, representative_scenarios, with_setting
+from steadyhead.engines.recommend.moves import jumps, representative_scenarios, scattered, with_setting
 from steadyhead.engines.recommend.trials import Forecast, Trial, Trials
 
-GOOD_ENOUGH_M = 0.01
-NEARLY_MET_M = 0.35
+GOOD_ENOUGH_M = 0.025
+NEARLY_MET_M = 0.3  # a worst miss this small suggests that all goals can be met, which least squares finds best
+SAME_ANSWER_M = 0.2
+MOST_JUMPS = 24
+SCREENING_STEPS = 2
+PURSUED = 4
+ROUGH_TOLERANCE_M = 0.002
+MILP_SUM_WEIGHT = 0.02
 
 
 class Explorer:
@@ -22,96 +28,108 @@ class Explorer:
         self._box = aim.limits.box(self._free)
         self._random = np.random.default_rng(0)
         self.best = trials.today
-        trials.observers.append(self._seen)
+        trials.observers.append(self._note)
 
     def run(self, use_milp: bool) -> None:
-        trials, aim = self._trials, self._aim
-        smooth = replace(aim, least_squares=True) if self._by_goals else aim
+        trials, aim = self._trials, replace(self._aim, tolerance_m=ROUGH_TOLERANCE_M)
+        smooth = replace(self._aim, least_squares=True) if self._by_goals else aim
         leader = self._descend_from(np.clip(trials.today.settings_m, *self._box), smooth) or trials.today
         if use_milp and not self._done:
-            leader = self._better(leader, self._descend_from(self._milp(leader), smooth, leader), smooth)
+            leader = _better(leader, self._descend_from(self._milp(leader), smooth, leader), smooth)
         if self._by_goals:
-            self._hop(leader, smooth, until=0.35, patience=1)
+            leader = self._hop(leader, smooth, until=0.45, patience=2)
             if aim.goals.worst(self.best.outcome) < NEARLY_MET_M:
-                self._hop(self.best, smooth, until=0.85, patience=6)
+                self._hop(leader, smooth, until=0.85, patience=8)
         if not self._done:
             descend(trials, self.best, aim, self._free, steps=12)
-        if use_milp and not self._done and trials.effort.used < 0.8:
-            self._descend_from(self._milp(self.best), aim, self.best)
-        self._hop(self.best, aim, until=1.0, patience=4)
+        self._hop(self.best, aim, until=1.0, patience=6)
+        if not self._done:
+            descend(trials, self.best, self._aim, self._free, steps=4)
 
     @property
     def _done(self) -> bool:
-        outcome = self.best.outcome
-        return self._by_goals and self.best.keeps_floor and self._aim.goals.worst(outcome) < GOOD_ENOUGH_M
+        return self._by_goals and self.best.keeps_floor and self._aim.goals.worst(self.best.outcome) < GOOD_ENOUGH_M
 
-    def _seen(self, trial: Trial) -> None:
-        self.best = self._better(self.best, trial, self._aim)
-
-    @staticmethod
-    def _better(first: Trial, second: Trial | None, aim: Aim) -> Trial:
-        return second if second and aim.merit(second.outcome) < aim.merit(first.outcome) else first
+    def _note(self, trial: Trial) -> None:
+        self.best = _better(self.best, trial, self._aim)
 
     def _milp(self, around: Trial) -> Floats | None:
         at = self._trials.forecast(around, around.settings_m)
-        rows = representative_scenarios(at)
-        aim = replace(self._aim, total=max(self._aim.total, 0.02))
-        settings_m = choose_states(at, aim, rows, self._trials.effort)
-        return (
-            None if settings_m is None else improve(self._trials, around, settings_m, aim, self._box).outcome.settings_m
-        )
+        aim = replace(self._aim, total=max(self._aim.total, MILP_SUM_WEIGHT))
+        if (settings_m := choose_states(at, aim, representative_scenarios(at), self._trials.effort)) is None:
+            return None
+        return improve(self._trials, around, settings_m, aim, self._box).outcome.settings_m
 
     def _descend_from(self, settings_m: Floats | None, aim: Aim, rival: Trial | None = None) -> Trial | None:
         if settings_m is None or not (start := self._trials.run(settings_m)):
             return None
-        to_beat = aim.merit(rival.outcome) if rival else np.inf
-        return descend(self._trials, start, aim, self._free, rival=to_beat)
+        return descend(self._trials, start, aim, self._free, rival=aim.merit(rival.outcome) if rival else np.inf)
 
-    def _hop(self, leader: Trial, aim: Aim, *, until: float, patience: int) -> None:
-        """Follow jumps on the linear model, and take the most promising to EPANET, until none helps."""
-        failures = 0
+    def _hop(self, leader: Trial, aim: Aim, *, until: float, patience: int) -> Trial:
+        """Restart on the linear model, take the most promising results to EPANET, and stop when none helps."""
+        effort, failures, rounds = self._trials.effort, 0, 0
         tried: list[Floats] = []
-        while failures < patience and not self._done and self._trials.effort.used < until:
+        while failures < patience and not self._done and effort.used < until:
             merit = aim.merit(leader.outcome)
-            failures += 1
-            for forecast in self._promising(leader, aim, scatter=failures > 1, tried=tried):
-                if self._done or self._trials.effort.used >= until:
-                    return
-                tried.append(self._signature(forecast))
-                found = self._descend_from(forecast.outcome.settings_m, aim, leader)
-                leader = self._better(leader, found, aim)
-                if aim.merit(leader.outcome) < merit - max(2 * aim.tolerance_m, 0.02 * merit * aim.least_squares):
+            is_scattering = rounds % 2 != aim.least_squares or failures > 1
+            found = self._scatter(leader, aim, until) if is_scattering else self._jump(leader, aim, until)
+            failures, rounds = failures + 1, rounds + 1
+            for forecast in self._worth_checking(found, leader, aim, tried):
+                tried.append(forecast.response.outlet_m)
+                leader = _better(leader, self._descend_from(forecast.outcome.settings_m, aim, leader), aim)
+                if aim.merit(leader.outcome) < merit - (0.1 * merit if aim.least_squares else 2 * aim.tolerance_m):
                     failures = 0
+                if not failures or self._done or effort.used >= until:
                     break
+        return leader
 
-    def _promising(self, leader: Trial, aim: Aim, *, scatter: bool, tried: list[Floats]) -> list[Forecast]:
-        trials, here_m = self._trials, leader.settings_m
-        at, merit = trials.forecast(leader, here_m), aim.merit(leader.outcome)
-        if scatter:
-            centre_m = np.median(at.response.outlet_m, axis=0)
-            starts = [centre_m + self._random.normal(size=len(here_m)) * spread for spread in (0.5, 1, 2, 4) * 3]
-        else:
-            starts = [with_setting(here_m, *jump) for jump in jumps(at, aim)]
-        found = []
-        for start_m in starts:
-            if trials.effort.used >= 1:
+    def _scatter(self, leader: Trial, aim: Aim, until: float) -> list[Forecast]:
+        trials, found = self._trials, []
+        for start_m in scattered(trials.forecast(leader, leader.settings_m), self._random):
+            if trials.effort.used < until:
+                found.append(
+                    improve(trials, leader, start_m, aim, self._box, steps=SCREENING_STEPS + aim.least_squares)
+                )
+        return self._pursue_best(found, leader, aim)
+
+    def _jump(self, leader: Trial, aim: Aim, until: float) -> list[Forecast]:
+        """Each jump starts from the best result so far, so that gains in separate zones add up."""
+        trials, found = self._trials, []
+        best = trials.forecast(leader, leader.settings_m)
+        for valve, setting_m in jumps(best, aim)[:MOST_JUMPS]:
+            if trials.effort.used >= until:
                 break
-            found.append(improve(trials, leader, start_m, aim, self._box))
-            if aim.least_squares and aim.merit(found[-1].outcome) < 0.4 * merit:
-                break
-        known = [*tried, self._signature(at)]
-        chosen: list[Forecast] = []
+            start_m, box = with_setting(best.outcome.settings_m, valve, setting_m), self._box
+            if setting_m == box[1][valve]:  # hold it wide open, or the descent would only undo the jump
+                box = with_setting(box[0], valve, setting_m), box[1]
+            found.append(improve(trials, leader, start_m, aim, box, steps=1 + aim.least_squares))
+            if aim.merit(found[-1].outcome) < aim.merit(best.outcome) - 2 * aim.tolerance_m:
+                best = found[-1]
+        return self._pursue_best(found, leader, aim)
+
+    def _pursue_best(self, found: list[Forecast], leader: Trial, aim: Aim) -> list[Forecast]:
+        """Only the best few of the briefly screened restarts are followed to their end."""
+        found = sorted(found, key=lambda forecast: aim.merit(forecast.outcome))
+        pursued = [improve(self._trials, leader, f.outcome.settings_m, aim, self._box) for f in found[:PURSUED]]
+        return pursued + found[PURSUED:]
+
+    def _worth_checking(self, found: list[Forecast], leader: Trial, aim: Aim, tried: list[Floats]) -> list[Forecast]:
+        """The best forecasts that differ from each other, and from what has been tried, in the valves' pressures."""
+        merit, chosen = aim.merit(leader.outcome), list[Forecast]()
+        here_m = self._trials.forecast(leader, leader.settings_m).response.outlet_m
         for forecast in sorted(found, key=lambda forecast: aim.merit(forecast.outcome)):
-            signature = self._signature(forecast)
-            is_new = min(np.abs(signature - other).max() for other in known) > 0.2
-            if len(chosen) < 2 and (
-                is_new or (not chosen and aim.merit(forecast.outcome) < merit - 4 * aim.tolerance_m and not scatter)
-            ):
+            promised, outlet_m = merit - aim.merit(forecast.outcome), forecast.response.outlet_m
+            if aim.least_squares and promised < (0.15 * merit if merit > NEARLY_MET_M / 2 else -merit):
+                break
+            if promised > 2 * aim.tolerance_m and not chosen:
+                is_new = all(np.abs(outlet_m - other_m).max() > SAME_ANSWER_M / 10 for other_m in tried)
+            else:
+                known = [here_m, *tried, *(other.response.outlet_m for other in chosen)]
+                is_new = all(np.abs(outlet_m - other_m).max() > SAME_ANSWER_M for other_m in known)
+            if is_new and (promised > 0 or len(chosen) < self._trials.affordable_checks - 1):
                 chosen.append(forecast)
-                known.append(signature)
-        return chosen
+        return chosen[: self._trials.affordable_checks]
 
-    @staticmethod
-    def _signature(forecast: Forecast) -> Floats:
-        """Two sets of settings are the same answer if they give the same pressures at the valves."""
-        return forecast.response.outlet_m
+
+def _better(first: Trial, second: Trial | None, aim: Aim) -> Trial:
+    return second if second and aim.merit(second.outcome) < aim.merit(first.outcome) else first

@@ -24,7 +24,7 @@ class Goals:
     def __init__(self, scoring: Scoring, rows: Ints, known: Bools) -> None:
         """`rows` are the scenarios that count, and `known` (scenario by point) says where a point has water."""
         has_weight = scoring.weight_above + scoring.weight_below > 0
-        self.point, kind = np.nonzero(~np.isnan(scoring.goal_m) & has_weight & known.any(axis=0)[:, None])
+        self.point, kind = np.nonzero(~np.isnan(scoring.goal_m) & has_weight & known.any(axis=0, keepdims=True).T)
         self.statistic = np.array(STATISTIC_OF_GOAL)[kind]
         self.is_limit = kind >= AT_LEAST
         self.goal_m = scoring.goal_m[self.point, kind]
@@ -54,7 +54,7 @@ class Goals:
         """Weighted. The margin makes each `at_least` and `at_most` that much stricter."""
         stricter_m = margin_m * self.is_limit
         over, under = self.weight_above * (above_goal_m + stricter_m), self.weight_below * (stricter_m - above_goal_m)
-        return np.maximum(0.0, np.maximum(over, under))
+        return np.asarray(np.maximum(0.0, np.maximum(over, under)))
 
     def worst(self, outcome: Outcome) -> float:
         return float(self.misses(outcome.above_goal_m).max(initial=0.0))

@@ -28,7 +28,7 @@ class ValveLimits:
         self.max_changes = count if study.max_changes is None else min(count, study.max_changes)
 
     def changed(self, settings_m: Floats) -> Bools:
-        return np.abs(settings_m - self.current_m) > SAME_SETTING_M
+        return np.asarray(np.abs(settings_m - self.current_m) > SAME_SETTING_M)
 
     def box(self, free: Bools) -> tuple[Floats, Floats]:
         """The bounds on settings when only the `free` valves may move."""

@@ -1,7 +1,5 @@
 """Jumps that a descent cannot make: a valve that is shut, or wide open, gives it no slope to follow."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from steadyhead.engines.hydraulics.state import ACTIVE, CLOSED, OPEN
@@ -11,7 +9,8 @@ from steadyhead.engines.recommend.trials import Forecast
 
 BITE_M = 0.15  # how far past the point where it starts to act a valve is set
 SHUTTING_M = 3.0
-MILP_VALVE_STATES = 60  # valves times scenarios
+SPREADS_M = (0.1, 0.5, 1, 2, 4, 0.5, 1, 2, 4, 8)
+MILP_VALVE_STATES = 24  # valves times scenarios
 
 
 def waking_settings(at: Forecast, valve: int) -> list[float]:
@@ -27,17 +26,30 @@ def waking_settings(at: Forecast, valve: int) -> list[float]:
     return settings_m
 
 
-def jumps(at: Forecast, aim: Aim) -> Iterator[tuple[int, float]]:
-    """A valve and a new setting for it: first those that wake a valve, then those that shut one."""
-    limits, settings_m = aim.limits, at.outcome.settings_m
-    valves = np.flatnonzero(limits.adjustable).tolist()
-    activity = (at.response.state == ACTIVE).mean(axis=0)
-    waking = [(v, m) for v in sorted(valves, key=lambda v: activity[v]) for m in waking_settings(at, v)]
-    shutting = [(v, settings_m[v] - SHUTTING_M) for v in valves if (at.response.state[:, v] == ACTIVE).any()]
-    for valve, setting_m in waking + shutting:
-        allowed_m = float(np.clip(setting_m, limits.low_m[valve], limits.high_m[valve]))
-        if abs(allowed_m - settings_m[valve]) > BITE_M / 2:
-            yield valve, allowed_m
+def jumps(at: Forecast, aim: Aim) -> list[tuple[int, float]]:
+    """A valve and a new setting for it: those that wake a valve, then open one wide, then shut one."""
+    limits, settings_m, state = aim.limits, at.outcome.settings_m, at.response.state
+    valves = [valve for valve in by_influence(at, aim) if limits.adjustable[valve]]
+    is_working = (state == ACTIVE).any(axis=0)
+    inlet_m = (at.response.outlet_m + at.response.model.loss_m + at.response.added_loss_m).min(axis=0)
+    moves = [(v, m) for v in sorted(valves, key=lambda v: is_working[v]) for m in waking_settings(at, v)]
+    moves += [(v, limits.high_m[v]) for v in valves if inlet_m[v] < limits.high_m[v] and (state[:, v] != OPEN).any()]
+    moves += [(v, settings_m[v] - SHUTTING_M) for v in valves if is_working[v]]
+    allowed = [(v, float(np.clip(setting_m, limits.low_m[v], limits.high_m[v]))) for v, setting_m in moves]
+    return [(valve, setting_m) for valve, setting_m in allowed if abs(setting_m - settings_m[valve]) > BITE_M / 2]
+
+
+def scattered(at: Forecast, random: np.random.Generator) -> list[Floats]:
+    """Random settings around those at which every valve is on the verge of working."""
+    centre_m = np.median(at.response.outlet_m, axis=0)
+    return [centre_m + random.normal(size=len(centre_m)) * spread_m for spread_m in SPREADS_M]
+
+
+def by_influence(at: Forecast, aim: Aim) -> list[int]:
+    """The valves, by how strongly their head loss moves the goals that are missed, or the mean pressure."""
+    model, miss_m = at.response.model, aim.goals.misses(at.outcome.above_goal_m, aim.margin_m)
+    influence = miss_m**2 @ np.abs(model.pressure_slope[:, aim.goals.point]).mean(axis=0)
+    return [int(valve) for valve in np.argsort(-influence - np.abs(model.mean_slope).sum(axis=0), kind="stable")]
 
 
 def with_setting(settings_m: Floats, valve: int, setting_m: float) -> Floats:

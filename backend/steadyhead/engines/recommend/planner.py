@@ -10,7 +10,7 @@ from steadyhead.engines.hydraulics.toolkit import Bools, Floats
 from steadyhead.engines.recommend.aim import Aim
 from steadyhead.engines.recommend.descent import descend, improve
 from steadyhead.engines.recommend.model.problem import choose_states
-from steadyhead.engines.recommend.moves import representative_scenarios, waking_settings, with_setting
+from steadyhead.engines.recommend.moves import by_influence, representative_scenarios, waking_settings, with_setting
 from steadyhead.engines.recommend.ranking import VISIT_M, Ranking
 from steadyhead.engines.recommend.steps import settle_on_steps
 from steadyhead.engines.recommend.trials import Forecast, Trial, Trials
@@ -18,7 +18,7 @@ from steadyhead.engines.recommend.trials import Forecast, Trial, Trials
 MOST_ADDITIONS = 10
 MOST_DROPS = 10
 MOST_SWAPPED_OUT = 4
-FORECAST_ERROR_M = 0.05
+FORECAST_ERROR_M = 0.02  # roughly, for each metre that a setting moves
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +64,7 @@ class Planner:
         ranking, limits = self._ranking, self._limits
         may_add = limits.max_changes == limits.adjustable.sum()
         free = limits.changed(ranking.best.settings_m) | may_add & limits.adjustable & self._in_range
-        plan = descend(self._trials, ranking.best, ranking.tidying_aim, free, steps=4)
+        plan = descend(self._trials, ranking.best, ranking.tidying_aim, free, steps=3)
         plan = self._without_idle(plan, ranking.tidying_aim)
         self._settle(plan, ranking.tidying_aim, limits.changed(plan.settings_m))
         self._without_idle(ranking.best, ranking.tidying_aim)
@@ -79,19 +79,39 @@ class Planner:
 
     @property
     def _in_range(self) -> Bools:
-        return (self._limits.low_m <= self._limits.current_m) & (self._limits.current_m <= self._limits.high_m)
+        return np.asarray(
+            np.clip(self._limits.current_m, self._limits.low_m, self._limits.high_m) == self._limits.current_m
+        )
 
     def _count(self, plan: Trial) -> int:
         return int(self._limits.changed(plan.settings_m).sum())
 
     def _thin(self) -> None:
-        ranking, plan = self._ranking, None
-        while plan is not ranking.best and self._trials.effort.used < 1:
+        """Drop valves one after another on the linear model. EPANET checks the thinnest plan first, then the fullest."""
+        ranking, effort, plan = self._ranking, self._trials.effort, None
+        while plan is not ranking.best and effort.used < 1:
             plan, aim = ranking.best, ranking.tidying_aim
-            for candidate in self._drops(plan, aim)[:3]:
-                is_near = ranking.score(candidate.forecast.outcome) <= ranking.tie_m + FORECAST_ERROR_M
-                if is_near and ranking.best is plan and self._trials.effort.used < 1:
-                    self._fit(candidate.forecast.outcome.settings_m, aim, candidate.free, aim.merit(plan.outcome) + 0.5)
+            chain, doubtful = self._drop_in_turn(plan, aim)
+            for candidate in [*chain[-1:], *chain[:-1][:1], *_by_merit(doubtful, aim)[:2]]:
+                if ranking.best is plan and effort.used < 1.2:
+                    self._fit(candidate.forecast.outcome.settings_m, aim, candidate.free, aim.merit(plan.outcome) + 0.2)
+
+    def _drop_in_turn(self, plan: Trial, aim: Aim) -> tuple[list[Candidate], list[Candidate]]:
+        """Ever thinner plans that seem to tie with the best, and those that only just seem not to."""
+        ranking, chain, doubtful, refusals = self._ranking, list[Candidate](), [], 0
+        last = self._trials.forecast(plan, plan.settings_m).outcome
+        for valve in self._least_needed(plan, aim):
+            candidate = self._candidate(plan, self._reverted(last.settings_m, valve), aim)
+            outcome = candidate.forecast.outcome
+            excess_m = ranking.score(outcome) - ranking.tie_m + outcome.below_floor_m
+            if excess_m <= 1e-4 and ranking.cost(outcome) < ranking.cost(last):
+                chain.append(candidate)
+                last = outcome
+            elif 0 < excess_m <= FORECAST_ERROR_M * np.abs(outcome.settings_m - plan.settings_m).max():
+                doubtful.append(candidate)
+            elif (refusals := refusals + 1) >= (MOST_DROPS if ranking.goals_met else MOST_DROPS // 2):
+                break
+        return chain, doubtful
 
     def _exchange(self, aim: Aim) -> None:
         ranking, limits, plan = self._ranking, self._limits, None
@@ -160,13 +180,17 @@ class Planner:
             free[added] = True
         return Candidate(improve(self._trials, plan, start_m, aim, self._limits.box(free), steps=3), free)
 
-    def _least_needed(self, plan: Trial, aim: Aim) -> list[Floats]:
-        """The plan without each of its valves in turn, the least harmful first."""
-        reverted = [self._reverted(plan.settings_m, v) for v in np.flatnonzero(self._limits.changed(plan.settings_m))]
-        return sorted(reverted, key=lambda settings_m: aim.merit(self._trials.forecast(plan, settings_m).outcome))
+    def _least_needed(self, plan: Trial, aim: Aim) -> list[int]:
+        """The plan's valves, by the harm of putting each back."""
+
+        def merit_without(valve: int) -> float:
+            return aim.merit(self._trials.forecast(plan, self._reverted(plan.settings_m, valve)).outcome)
+
+        return sorted(np.flatnonzero(self._limits.changed(plan.settings_m)).tolist(), key=merit_without)
 
     def _drops(self, plan: Trial, aim: Aim) -> list[Candidate]:
-        return _by_merit((self._candidate(plan, m, aim) for m in self._least_needed(plan, aim)[:MOST_DROPS]), aim)
+        starts = [self._reverted(plan.settings_m, valve) for valve in self._least_needed(plan, aim)[:MOST_DROPS]]
+        return _by_merit((self._candidate(plan, start_m, aim) for start_m in starts), aim)
 
     def _additions(
         self, plan: Trial, aim: Aim, base_m: Floats | None = None, most: int = MOST_ADDITIONS
@@ -175,23 +199,16 @@ class Planner:
         at = self._trials.forecast(plan, base_m)
         spare = self._limits.adjustable & ~self._limits.changed(plan.settings_m)
         candidates = []
-        for valve in [valve for valve in _by_influence(at, aim) if spare[valve]][:most]:
+        for valve in [valve for valve in by_influence(at, aim) if spare[valve]][:most]:
             is_working = (at.response.state[:, valve] == ACTIVE).any()
             for setting_m in [base_m[valve]] if is_working else waking_settings(at, valve)[-1:]:
                 candidates.append(self._candidate(plan, with_setting(base_m, valve, setting_m), aim, valve))
         return _by_merit(candidates, aim)
 
     def _swaps(self, plan: Trial, aim: Aim) -> list[Candidate]:
-        bases = self._least_needed(plan, aim)[:MOST_SWAPPED_OUT]
+        bases = [self._reverted(plan.settings_m, valve) for valve in self._least_needed(plan, aim)[:MOST_SWAPPED_OUT]]
         return _by_merit((one for base_m in bases for one in self._additions(plan, aim, base_m, 24 // len(bases))), aim)
 
 
 def _by_merit(candidates: Iterable[Candidate], aim: Aim) -> list[Candidate]:
     return sorted(candidates, key=lambda candidate: aim.merit(candidate.forecast.outcome))
-
-
-def _by_influence(at: Forecast, aim: Aim) -> list[int]:
-    """The valves, by how strongly their head loss moves the goals that are missed, or the mean pressure."""
-    model, miss_m = at.response.model, aim.goals.misses(at.outcome.above_goal_m, aim.margin_m)
-    influence = miss_m**2 @ np.abs(model.pressure_slope[:, aim.goals.point]).mean(axis=0)
-    return [int(valve) for valve in np.argsort(-influence - np.abs(model.mean_slope).sum(axis=0), kind="stable")]

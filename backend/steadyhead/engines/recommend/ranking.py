@@ -9,7 +9,7 @@ from steadyhead.engines.recommend.goals import Outcome
 from steadyhead.engines.recommend.trials import SOLVER_NOISE_M, Trial, Trials
 
 MEASURABLE_M = 0.03  # a plan that gains less than this over today is not worth any visit
-TIE_M = 0.012  # how much of the best score may be given up for fewer changes or smaller other misses
+TIE_M = 0.01  # how much of the best score may be given up for fewer changes or smaller other misses
 VISIT_M = 0.02  # what a further valve must gain among ties
 SUM_WEIGHT = 0.05
 MOVEMENT_WEIGHT = 0.002
@@ -28,9 +28,14 @@ class Ranking:
         if by_goals:
             self.scoring_aim = Aim(trials.goals, trials.limits, total=0.001)
         else:
-            weights = {"worst": LIMIT_WEIGHT, "total": LIMIT_WEIGHT / 4, "breach": LIMIT_WEIGHT}
-            self.scoring_aim = replace(
-                Aim(trials.goals, trials.limits, margin_m=LIMIT_BUFFER_M, allowed_m=self._missed_today_m), **weights
+            self.scoring_aim = Aim(
+                trials.goals,
+                trials.limits,
+                worst=LIMIT_WEIGHT,
+                total=LIMIT_WEIGHT / 4,
+                breach=LIMIT_WEIGHT,
+                margin_m=LIMIT_BUFFER_M,
+                allowed_m=self._missed_today_m,
             )
 
     @property
@@ -51,10 +56,10 @@ class Ranking:
     @property
     def tidying_aim(self) -> Aim:
         """Holds the score, and spends what freedom is left on the other misses, a margin, and small changes."""
-        aim = replace(self.scoring_aim, movement=MOVEMENT_WEIGHT / 10)
+        aim = replace(self.scoring_aim, movement=MOVEMENT_WEIGHT / 10, tolerance_m=5e-4 if self.goals_met else 3e-3)
         if not self.by_goals:
             return aim
-        allowed_m = (self.best_score_m + self.tie_m) / 2
+        allowed_m = min(self.best_score_m + TIE_M / 5, self.tie_m)
         return replace(aim, total=SUM_WEIGHT, movement=MOVEMENT_WEIGHT, margin_m=MARGIN_M, allowed_m=allowed_m)
 
     def score(self, outcome: Outcome) -> float:

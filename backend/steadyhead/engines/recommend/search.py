@@ -16,9 +16,9 @@ from steadyhead.engines.study.simulator import Evaluation, Simulator
 from steadyhead.engines.study.types import Study
 
 # Each stage's work, in Effort's units, for up to ten valves.
-EXPLORING_WORK = 1500
+EXPLORING_WORK = 1800
 CHOOSING_WORK = 1500
-TIDYING_WORK = 900
+TIDYING_WORK = 600
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ def recommend(
 def _search(trials: Trials, ranking: Ranking, use_milp: bool) -> None:
     """A stage that runs out of its share of the time leaves what it has found to the next."""
     effort, limits = trials.effort, trials.limits
-    scale = max(1.0, limits.adjustable.sum() / 10) ** 0.5
+    scale = max(1.0, limits.adjustable.sum() / 10) ** 0.2
     few_visits = limits.max_changes < limits.adjustable.sum()
     planner = Planner(trials, ranking, use_milp)
     if few_visits:

@@ -57,6 +57,8 @@ class Trials:
         self._lineariser = Lineariser(simulator.solver, self._scenarios)
         self._solve_work = min(22.0, 2 + len(self.rows) * (0.05 + len(network.link_ids) / 1000))
 
+        self.affordable_checks = int(np.clip(40 / self._solve_work, 2, 6))  # restarts taken to EPANET in a round
+
         self._today_states = states = [simulator.today_states[row] for row in self.rows]
         today_m = simulator.today.pressure_m[self.rows]
         self._watched = scoring.nodes
@@ -129,7 +131,7 @@ class Trials:
         return Trial(Outcome(settings_m, above_goal_m, mean_m, below_floor_m), keeps_floor, states)
 
     def _watch_tightest(self, slack_m: Floats, below_m: float) -> None:
-        """The linear model follows only customers who have been nearest to the floor, in their zone or in a scenario."""
+        """The linear model follows only customers who have been nearest the floor in a zone or a scenario."""
         least_m = np.fmin.reduce(slack_m)
         order = np.argsort(least_m, kind="stable")
         in_zones = order[np.sort(np.unique(self._zone[order], return_index=True)[1])]

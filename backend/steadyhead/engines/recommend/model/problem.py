@@ -9,7 +9,7 @@ from steadyhead.engines.recommend.model import constraints, objective, variables
 from steadyhead.engines.recommend.model.algebra import Model
 from steadyhead.engines.recommend.trials import Forecast
 
-STATE_NODES = 150  # branch-and-bound nodes: a count, so that the answer does not depend on the clock
+STATE_NODES = 40  # branch-and-bound nodes: a count, so that the answer does not depend on the clock
 STEP_NODES = 60
 
 
@@ -41,7 +41,7 @@ def choose_states(
     mean_change_m = (loss_change_m * network.mean_slope).sum().sum() * (len(at.floor_m) / len(rows))
     cost = objective.merit(aim, misses, mean_change_m, movement_m) + visit_m * visits
     solution = model.minimise(cost, seconds=effort.seconds_left, most_nodes=STATE_NODES)
-    effort.spend(4 * len(low_m) + model.nodes / 2)
+    effort.spend(3 * network.state.size + model.nodes)
     return None if solution is None else np.clip(settings_m.value(solution), low_m, high_m)
 
 

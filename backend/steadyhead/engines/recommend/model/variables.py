@@ -33,7 +33,7 @@ class PrvBounds:
 
 @dataclass(frozen=True)
 class PrvVariables:
-    """Scenario by valve. A valve that is neither closed nor open is active; one that is both is shut by reverse head."""
+    """Scenario by valve. A valve that is neither closed nor open is active. Both: shut by reverse head."""
 
     added_loss_m: Linear
     loss_m: Linear

@@ -1,0 +1,58 @@
+"""The simulated example district."""
+
+import json
+from typing import Any
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from steadyhead.core.units import METRES_PER
+from steadyhead.features.accounts.models import User
+from steadyhead.features.goals import service as goals
+from steadyhead.features.goals.schemas import GoalSetIn
+from steadyhead.features.networks import importing
+from steadyhead.features.networks.models import Network
+from steadyhead.features.points import service as points
+from steadyhead.features.points.schemas import PointIn
+from steadyhead.features.scenarios import service as scenarios
+from steadyhead.features.scenarios.schemas import Conditions
+from steadyhead.features.valves import service as valves
+from steadyhead.features.valves.schemas import ValvePatch
+from steadyhead.infra.resources import DATA_FOLDER
+
+FOLDER = DATA_FOLDER / "example"
+LOADING_LOCK = 0x5374656164  # any number that no other advisory lock uses
+PSI_KEYS = {"min", "avg", "max", "at_least", "at_most", "min_pressure"}
+
+
+def load_example(db: Session, user: User | None = None) -> Network:
+    """Adds the example, unless it is there already."""
+    db.execute(select(func.pg_advisory_xact_lock(LOADING_LOCK)))
+    if network := db.scalar(select(Network).filter_by(simulated=True)):
+        return network
+    district = json.loads((FOLDER / "district.json").read_bytes())
+    upload = importing.read_upload((FOLDER / "district.inp").read_bytes(), "district.inp")
+    network = importing.create_network(db, user, upload, district["name"], district["timezone"])
+    network.simulated = True
+
+    register = {valve.link: valve for valve in valves.list_valves(db, network)}
+    for entry in map(_in_metres, district["valves"]):
+        valves.update_valve(db, user, network, register[entry.pop("link")], ValvePatch(**entry))
+    for entry in district["points"]:
+        points.add_point(db, user, network, PointIn(**entry))
+
+    set_ids = {}
+    for season in district["scenario_sets"]:
+        day = scenarios.whole_day(season["name"], upload.summary.start_clock_s)
+        offsets_m = {source: feet * METRES_PER["ft"] for source, feet in season["source_offsets"].items()}
+        day.conditions = Conditions(demand_factor=season["demand_factor"], source_offsets_m=offsets_m)
+        set_ids[day.name] = scenarios.create_set(db, user, network, day).id
+    for entry in map(_in_metres, district["goal_sets"]):
+        entry["goals"] = [_in_metres(goal) for goal in entry["goals"]]
+        goals.create_set(db, user, network, GoalSetIn(scenario_set_id=set_ids[entry.pop("scenario_set")], **entry))
+    return network
+
+
+def _in_metres(entry: dict[str, Any]) -> dict[str, Any]:
+    pressures = {f"{key}_m": psi * METRES_PER["psi"] for key, psi in entry.items() if key in PSI_KEYS}
+    return {key: value for key, value in entry.items() if key not in PSI_KEYS} | pressures

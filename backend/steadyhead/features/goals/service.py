@@ -1,0 +1,153 @@
+"""Named sets of goals."""
+
+from itertools import combinations
+from typing import Any
+
+from sqlalchemy.orm import Session
+
+from steadyhead.core.errors import ConflictError, InputError
+from steadyhead.core.units import METRES_PER, PressureUnit
+from steadyhead.features import named_sets
+from steadyhead.features.accounts.models import User
+from steadyhead.features.audit.service import record
+from steadyhead.features.goals.models import GoalSet
+from steadyhead.features.goals.schemas import Goal, GoalSetEdit, GoalSetIn
+from steadyhead.features.networks.models import Network
+from steadyhead.features.points.service import list_points
+from steadyhead.features.scenarios import service as scenarios
+from steadyhead.features.wording import describe_changes, pressure_text
+
+US_FLOOR_M = 35 * METRES_PER["psi"]
+METRIC_FLOOR_M = 15.0
+
+SET_LABELS = {
+    "name": "name",
+    "scenarios": "scenarios",
+    "lowest_pressure": "lowest pressure",
+    "min_pressure_m": "floor at customers",
+    "max_changes": "most valves to change",
+}
+GOAL_LABELS = {
+    "at_least_m": "at least",
+    "at_most_m": "at most",
+    "min_m": "minimum",
+    "avg_m": "average",
+    "max_m": "maximum",
+    "relative": "relative",
+    "priority": "priority",
+    "purpose": "purpose",
+}
+
+
+def empty_set(name: str, scenario_set_id: int, us_units: bool) -> GoalSetIn:
+    floor_m = US_FLOOR_M if us_units else METRIC_FLOOR_M
+    return GoalSetIn(name=name, scenario_set_id=scenario_set_id, min_pressure_m=floor_m)
+
+
+def list_sets(db: Session, network: Network) -> list[GoalSet]:
+    return named_sets.all_sets(db, GoalSet, network.id)
+
+
+def get_set(db: Session, network: Network, set_id: int | None) -> GoalSet:
+    return named_sets.pick(list_sets(db, network), set_id, "goal set")
+
+
+def create_set(db: Session, user: User | None, network: Network, content: GoalSetIn) -> GoalSet:
+    _check(db, network, content, own=None)
+    row = GoalSet(network_id=network.id, **content.model_dump())
+    db.add(row)
+    db.flush()
+    _record(db, user, row, "goals.created", f"Created the goal set {row.name}", None, content)
+    return row
+
+
+def update_set(db: Session, user: User, network: Network, row: GoalSet, edit: GoalSetEdit) -> None:
+    named_sets.advance_revision(row, edit.revision)
+    _check(db, network, edit, own=row)
+    before = GoalSetIn.model_validate(row)
+    for field, value in edit.model_dump(exclude={"revision"}).items():
+        setattr(row, field, value)
+    after = GoalSetIn.model_validate(row)
+    if changes := _describe(db, network, before, after):
+        _record(db, user, row, "goals.changed", f"{row.name}: {changes}", before, after)
+
+
+def delete_set(db: Session, user: User, network: Network, row: GoalSet) -> None:
+    if len(list_sets(db, network)) == 1:
+        raise ConflictError("A network keeps at least one goal set.")
+    _record(db, user, row, "goals.deleted", f"Deleted the goal set {row.name}", GoalSetIn.model_validate(row), None)
+    db.delete(row)
+
+
+def check_scenarios_unused(db: Session, network: Network, scenario_set_id: int) -> None:
+    if users := [row.name for row in list_sets(db, network) if row.scenario_set_id == scenario_set_id]:
+        raise ConflictError(f"These goal sets use it: {', '.join(users)}. Give them other scenarios first.")
+
+
+def move_goals(db: Session, user: User, network: Network, node: str, new_node: str | None) -> None:
+    """Goals follow their point to another node, or go when it is removed."""
+    for row in list_sets(db, network):
+        if all(goal["node"] != node for goal in row.goals):
+            continue
+        before = GoalSetIn.model_validate(row)
+        moved = [{**goal, "node": new_node} if goal["node"] == node else goal for goal in row.goals]
+        row.goals = [goal for goal in moved if goal["node"]]
+        row.revision += 1
+        summary = f"{row.name}: the goal at {node} " + (f"moved to {new_node}" if new_node else "went with its point")
+        _record(db, user, row, "goals.changed", summary, before, GoalSetIn.model_validate(row))
+
+
+def _check(db: Session, network: Network, content: GoalSetIn, own: GoalSet | None) -> None:
+    named_sets.check_name_is_free(list_sets(db, network), content.name, own)
+    scenarios.get_set(db, network, content.scenario_set_id)
+    names = {point.node: point.name for point in list_points(db, network)}
+    for goal in content.goals:
+        if goal.node not in names:
+            raise InputError(f"'{goal.node}' is not a critical point. Add it as one first.")
+        _check_order(goal, ["at_least_m", "at_most_m"], names[goal.node], network.pressure_unit)
+        if not goal.relative:
+            _check_order(goal, ["min_m", "avg_m", "max_m"], names[goal.node], network.pressure_unit)
+
+
+def _check_order(goal: Goal, rising: list[str], name: str, unit: PressureUnit) -> None:
+    given = [(GOAL_LABELS[field], getattr(goal, field)) for field in rising if getattr(goal, field) is not None]
+    for (low_label, low_m), (high_label, high_m) in combinations(given, 2):
+        if low_m > high_m:
+            low, high = pressure_text(low_m, unit), pressure_text(high_m, unit)
+            raise InputError(f'{name}: "{low_label}" ({low}) is above "{high_label}" ({high}).')
+
+
+def _describe(db: Session, network: Network, before: GoalSetIn, after: GoalSetIn) -> str:
+    def header(content: GoalSetIn) -> dict[str, Any]:
+        return {**dict(content), "scenarios": scenarios.get_set(db, network, content.scenario_set_id).name}
+
+    def goal_at(content: GoalSetIn, node: str) -> dict[str, Any]:
+        return dict(next((goal for goal in content.goals if goal.node == node), Goal(node=node)))
+
+    unit = network.pressure_unit
+    parts = [describe_changes(header(before), header(after), SET_LABELS, unit)]
+    for point in list_points(db, network):
+        changes = describe_changes(goal_at(before, point.node), goal_at(after, point.node), GOAL_LABELS, unit)
+        parts.append(changes and f"{point.name} {changes}")
+    return "; ".join(filter(None, parts))
+
+
+def _record(
+    db: Session,
+    user: User | None,
+    row: GoalSet,
+    action: str,
+    summary: str,
+    before: GoalSetIn | None,
+    after: GoalSetIn | None,
+) -> None:
+    record(
+        db,
+        user,
+        action=action,
+        subject=f"goal-set:{row.id}",
+        summary=summary,
+        network_id=row.network_id,
+        before=before.model_dump() if before else None,
+        after=after.model_dump() if after else None,
+    )

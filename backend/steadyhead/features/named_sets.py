@@ -1,0 +1,47 @@
+"""What goal sets and scenario sets have in common: a name, and a revision that guards against lost edits."""
+
+from typing import TypeVar
+
+from sqlalchemy import ForeignKey, Text, select
+from sqlalchemy.orm import Mapped, Session, mapped_column
+
+from steadyhead.core.errors import ConflictError, NotFoundError
+
+
+class NamedSet:
+    id: Mapped[int] = mapped_column(primary_key=True)
+    network_id: Mapped[int] = mapped_column(ForeignKey("networks.id", ondelete="CASCADE"), index=True)
+    name: Mapped[str] = mapped_column(Text)
+    revision: Mapped[int] = mapped_column(default=1)
+
+
+SetT = TypeVar("SetT", bound=NamedSet)
+
+
+def all_sets(db: Session, table: type[SetT], network_id: int) -> list[SetT]:
+    return list(db.scalars(select(table).filter_by(network_id=network_id).order_by(table.id)))
+
+
+def pick(sets: list[SetT], set_id: int | None, what: str) -> SetT:
+    """The set with that id, or else the first."""
+    for row in sets:
+        if set_id in (None, row.id):
+            return row
+    raise NotFoundError(f"The network has no such {what}.")
+
+
+def check_name_is_free(sets: list[SetT], name: str, own: SetT | None = None) -> None:
+    if any(row is not own and row.name.casefold() == name.casefold() for row in sets):
+        raise ConflictError(f"There is already a set called {name}. Choose another name.")
+
+
+def free_name(sets: list[SetT], name: str) -> str:
+    taken = {row.name.casefold() for row in sets}
+    candidates = [name, *(f"{name} {number}" for number in range(2, len(sets) + 2))]
+    return next(candidate for candidate in candidates if candidate.casefold() not in taken)
+
+
+def advance_revision(row: NamedSet, edited_revision: int) -> None:
+    if edited_revision != row.revision:
+        raise ConflictError(f"{row.name} was changed while you were editing it. Load it again, and repeat your change.")
+    row.revision += 1

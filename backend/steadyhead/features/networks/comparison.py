@@ -1,0 +1,43 @@
+"""What a newer model means for the points, valves and scenarios that a network already has."""
+
+from sqlalchemy.orm import Session
+
+from steadyhead.features.networks.models import Network
+from steadyhead.features.networks.repository import get_layout
+from steadyhead.features.networks.schemas import Layout, ModelChanges, SettingDifference
+from steadyhead.features.points.service import list_points
+from steadyhead.features.scenarios import service as scenarios
+from steadyhead.features.scenarios.references import unknown_references
+from steadyhead.features.scenarios.schemas import ScenarioSetIn
+from steadyhead.features.valves import service as valves
+
+SAME_SETTING_M = 0.01
+
+
+def compare_models(db: Session, network: Network, new: Layout) -> ModelChanges:
+    old = get_layout(db, network)
+    register = valves.list_valves(db, network)
+    in_use = [f"Point {point.name} ({point.node})" for point in list_points(db, network) if point.node not in new.node]
+    in_use += [f"Valve {valve.name} ({valve.link})" for valve in register if valves.is_missing(valve, new)]
+    for row in scenarios.list_sets(db, network):
+        unknown = unknown_references(ScenarioSetIn.model_validate(row), new)
+        in_use += [f"Scenario set {row.name}: {reference}" for reference in unknown]
+    known = set(old.link) | {valve.link for valve in register}
+    return ModelChanges(
+        compared_with=network.model_number,
+        gone_nodes=[name for name in old.node if name not in new.node],
+        gone_links=[name for name in old.link if name not in new.link],
+        new_nodes=len(new.node.keys() - old.node.keys()),
+        new_links=len(new.link.keys() - old.link.keys()),
+        gone_in_use=in_use,
+        new_valves=[link.id for link in new.links if link.kind == "PRV" and link.id not in known],
+        different_settings=[
+            SettingDifference(name=valve.name, register_m=valve.setting_m, model_m=link.setting_m)
+            for valve in register
+            if valve.status == "regulating"
+            and valve.setting_m is not None
+            and (link := new.link.get(valve.link))
+            and link.setting_m is not None
+            and abs(link.setting_m - valve.setting_m) > SAME_SETTING_M
+        ],
+    )

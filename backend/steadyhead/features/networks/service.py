@@ -1,0 +1,55 @@
+"""Changing and deleting a network."""
+
+from sqlalchemy.orm import Session
+
+from steadyhead.features.accounts.models import User
+from steadyhead.features.audit.service import record
+from steadyhead.features.networks.models import Network
+from steadyhead.features.networks.repository import get_layout
+from steadyhead.features.networks.schemas import NetworkOut, NetworkPatch
+from steadyhead.features.valves import service as valves
+from steadyhead.features.wording import describe_changes
+
+LABELS = {
+    "name": "name",
+    "pressure_unit": "pressure unit",
+    "length_unit": "length unit",
+    "flow_unit": "flow unit",
+    "timezone": "time zone",
+    "model_number": "model version",
+}
+
+
+def update_network(db: Session, user: User, network: Network, patch: NetworkPatch) -> None:
+    before = NetworkOut.model_validate(network).model_dump()
+    if patch.model_number:
+        use_version(db, network, patch.model_number)
+    if patch.pressure_unit:
+        valves.follow_unit(db, network, patch.pressure_unit)
+    for field, value in patch.model_dump(exclude_none=True).items():
+        setattr(network, field, value)
+    after = NetworkOut.model_validate(network).model_dump()
+    if changes := describe_changes(before, after, LABELS, network.pressure_unit):
+        summary = f"{network.name}: {changes}"
+        record(
+            db,
+            user,
+            action="network.changed",
+            subject="network",
+            summary=summary,
+            network_id=network.id,
+            before=before,
+            after=after,
+        )
+
+
+def use_version(db: Session, network: Network, number: int) -> None:
+    old, new = get_layout(db, network), get_layout(db, network, number)
+    valves.keep_directions(db, network, old, new)
+    valves.register_new_prvs(db, network, new, known=set(old.link))
+    network.model_number = number
+
+
+def delete_network(db: Session, user: User, network: Network) -> None:
+    record(db, user, action="network.deleted", subject="network", summary=f"Deleted the network {network.name}")
+    db.delete(network)

@@ -1,0 +1,75 @@
+import zlib
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Response
+
+from steadyhead.core.errors import ConflictError
+from steadyhead.features.accounts.access import Db, Operator
+from steadyhead.features.fields import RowId
+from steadyhead.features.networks.repository import LockedNetwork, TheNetwork, get_version
+from steadyhead.features.runs import service, views
+from steadyhead.features.runs.schemas import RunIn, RunOut, RunPressures, RunSummary
+from steadyhead.features.studies import exporting
+from steadyhead.features.studies.schemas import Changes, StudyInputs
+from steadyhead.features.studies.service import WAIT_LIMIT_S, export_name
+from steadyhead.features.transfers import download
+from steadyhead.infra.isolation import interactive_pool
+
+router = APIRouter(prefix="/networks/{network_id}/runs", tags=["runs"])
+
+
+@router.get("")
+def list_runs(
+    db: Db, network: TheNetwork, before_id: RowId | None = None, limit: Annotated[int, Query(ge=1, le=200)] = 25
+) -> list[RunSummary]:
+    """Newest first."""
+    return views.summarise(db, network, service.list_runs(db, network, before_id, limit))
+
+
+@router.post("", status_code=202)
+def start_run(user: Operator, db: Db, network: LockedNetwork, request: RunIn) -> RunOut:
+    """Ask a worker for a recommendation. Poll the run for its progress and result."""
+    return views.detail(db, network, service.start_run(db, user, network, request))
+
+
+@router.get("/{run_id}")
+def get_run(db: Db, network: TheNetwork, run_id: RowId) -> RunOut:
+    return views.detail(db, network, service.get_run(db, network, run_id))
+
+
+@router.post("/{run_id}/cancel")
+def cancel_run(user: Operator, db: Db, network: TheNetwork, run_id: RowId) -> RunOut:
+    run = service.get_run(db, network, run_id)
+    service.cancel_run(db, user, run)
+    return views.detail(db, network, run)
+
+
+@router.get("/{run_id}/pressures", response_model=RunPressures)
+def get_run_pressures(db: Db, network: TheNetwork, run_id: RowId) -> Response:
+    """Every node's pressure in every scenario, today and as proposed."""
+    run = service.get_run(db, network, run_id)
+    if run.pressures is None:
+        raise ConflictError("This run has no result.")
+    return Response(zlib.decompress(run.pressures), media_type="application/json")
+
+
+@router.get("/{run_id}/model", response_class=Response)
+def export_run_model(db: Db, network: TheNetwork, run_id: RowId) -> Response:
+    """The uploaded .inp with the proposed settings, and every other line as it was."""
+    run = service.get_run(db, network, run_id)
+    inputs, changes = StudyInputs.model_validate(run.inputs), Changes(settings_m=views.proposed_settings_m(run))
+    content = get_version(db, network, inputs.model_number).content
+    edited = interactive_pool.call(exporting.edited_model, content, inputs, changes, timeout_s=WAIT_LIMIT_S)
+    return download(edited, export_name(db, network, inputs.model_number, f"run-{run.id}.inp"))
+
+
+@router.get("/{run_id}/study", response_class=Response)
+def export_run_study(db: Db, network: TheNetwork, run_id: RowId) -> Response:
+    """A zip of the study file that the run solved, its cleaned model and the proposed settings."""
+    run = service.get_run(db, network, run_id)
+    inputs, settings_m = StudyInputs.model_validate(run.inputs), views.proposed_settings_m(run)
+    content = get_version(db, network, inputs.model_number).content
+    bundle = interactive_pool.call(
+        exporting.stored_study, content, inputs, run.study_file, settings_m, timeout_s=WAIT_LIMIT_S
+    )
+    return download(bundle, export_name(db, network, inputs.model_number, f"run-{run.id}-study.zip"))

@@ -1,0 +1,69 @@
+"""The job that works out a recommendation."""
+
+from contextlib import suppress
+from typing import Any
+
+from sqlalchemy import select, update
+from sqlalchemy.orm import Session
+
+from steadyhead.core.errors import SteadyheadError
+from steadyhead.core.time import utc_now
+from steadyhead.engines.recommend import Progress
+from steadyhead.features.networks.models import ModelVersion
+from steadyhead.features.runs.computing import compute_run
+from steadyhead.features.runs.models import Run
+from steadyhead.features.runs.schemas import RunStatus
+from steadyhead.features.studies.schemas import StudyInputs
+from steadyhead.infra.database import transaction
+from steadyhead.infra.isolation import Cancelled, run_isolated
+from steadyhead.infra.jobs import COMPUTE, app, on_give_up
+
+UNFINISHED = ("queued", "running")
+PREPARATION_LIMIT_S = 300  # beyond the search's own ceiling
+
+
+@app.task(name="runs.recommend", queue=COMPUTE)
+def recommend_settings(run_id: int, seconds: float) -> None:
+    with transaction() as db:
+        if not _update_unfinished(db, run_id, status="running", progress=0.0, message="Starting"):
+            return
+        run = db.get_one(Run, run_id)
+        inputs = StudyInputs.model_validate(run.inputs)
+        version = select(ModelVersion.content).filter_by(network_id=run.network_id, number=inputs.model_number)
+        content = db.scalars(version).one()
+
+    def report(progress: Progress) -> None:
+        with transaction() as db:
+            _update_unfinished(db, run_id, progress=progress.fraction, message=progress.message)
+
+    def cancelled() -> bool:
+        with transaction() as db:
+            return db.scalar(select(Run.status).filter_by(id=run_id)) != "running"
+
+    try:
+        with suppress(Cancelled):
+            limit_s = seconds + PREPARATION_LIMIT_S
+            found = run_isolated(
+                compute_run, content, inputs, seconds, timeout_s=limit_s, on_progress=report, cancelled=cancelled
+            )
+            stored = {"result": found.result.model_dump(), "study_file": found.study_file, "pressures": found.pressures}
+            with transaction() as db:
+                end_run(db, run_id, "done", "Done", progress=1.0, **stored)
+    except SteadyheadError as error:
+        with transaction() as db:
+            end_run(db, run_id, "failed", str(error))
+
+
+@on_give_up(recommend_settings)
+def mark_failed(db: Session, reason: str, run_id: int, seconds: float) -> None:
+    end_run(db, run_id, "failed", reason)
+
+
+def end_run(db: Session, run_id: int, status: RunStatus, message: str, **values: Any) -> None:
+    _update_unfinished(db, run_id, status=status, message=message, finished_at=utc_now(), **values)
+
+
+def _update_unfinished(db: Session, run_id: int, **values: Any) -> bool:
+    """One statement, so that a cancel and a result cannot overwrite each other."""
+    statement = update(Run).where(Run.id == run_id, Run.status.in_(UNFINISHED)).values(**values).returning(Run.id)
+    return db.scalar(statement) is not None

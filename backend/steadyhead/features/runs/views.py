@@ -1,0 +1,52 @@
+"""Runs as the API shows them, each compared with the network as it is now."""
+
+from sqlalchemy.orm import Session
+
+from steadyhead.core.errors import ConflictError
+from steadyhead.features.networks.models import Network
+from steadyhead.features.runs.models import Run
+from steadyhead.features.runs.schemas import InputPart, RunOut, RunResult, RunSummary
+from steadyhead.features.studies.inputs import gather_inputs
+from steadyhead.features.studies.schemas import StudyInputs
+
+DERIVED = {"changed_since", "valves_changed", "worst_miss_m"}
+
+
+def summarise(db: Session, network: Network, runs: list[Run]) -> list[RunSummary]:
+    now = {set_id: _parts(gather_inputs(db, network, set_id)) for set_id in {run.goal_set_id for run in runs}}
+    return [_summary(run, now[run.goal_set_id]) for run in runs]
+
+
+def detail(db: Session, network: Network, run: Run) -> RunOut:
+    stored = {"code_version": run.code_version, "inputs": run.inputs, "result": run.result}
+    return RunOut.model_validate({**dict(summarise(db, network, [run])[0]), **stored})
+
+
+def proposed_settings_m(run: Run) -> dict[str, float]:
+    if run.result is None:
+        raise ConflictError("This run has no result.")
+    return {valve.link: valve.setting_m for valve in RunResult.model_validate(run.result).proposed.valves}
+
+
+def _parts(inputs: StudyInputs) -> dict[InputPart, object]:
+    """What a result depends on. Renaming a valve or a point changes none of it."""
+    return {
+        "model": inputs.model_number,
+        "valves": [valve.model_dump(exclude={"name", "place"}) for valve in inputs.valves],
+        "goals": inputs.goals,
+        "scenarios": inputs.scenarios,
+    }
+
+
+def _summary(run: Run, now: dict[InputPart, object]) -> RunSummary:
+    then = _parts(StudyInputs.model_validate(run.inputs))
+    if run.goal_set_id is None:  # its goal set has been deleted
+        then |= {"goals": None, "scenarios": now["scenarios"]}
+    result = RunResult.model_validate(run.result) if run.result else None
+    misses = [point.miss_m for point in result.proposed.points if point.miss_m is not None] if result else []
+    return RunSummary(
+        **{field: getattr(run, field) for field in RunSummary.model_fields.keys() - DERIVED},
+        changed_since=[part for part in then if then[part] != now[part]],
+        valves_changed=len(result.changed) if result else None,
+        worst_miss_m=max(misses, default=None),
+    )

@@ -1,0 +1,89 @@
+"""Named sets of scenarios."""
+
+from sqlalchemy.orm import Session
+
+from steadyhead.core.errors import InputError
+from steadyhead.core.units import METRES_PER
+from steadyhead.features import named_sets
+from steadyhead.features.accounts.models import User
+from steadyhead.features.audit.service import record
+from steadyhead.features.networks.models import Network
+from steadyhead.features.networks.repository import get_layout
+from steadyhead.features.scenarios.models import ScenarioSet
+from steadyhead.features.scenarios.references import unknown_references
+from steadyhead.features.scenarios.schemas import ScenarioRow, ScenarioSetEdit, ScenarioSetIn
+
+LEVEL_SLACK_M = 1e-4  # a limit typed in feet comes back a hair off
+
+
+def whole_day(name: str, start_clock_s: int) -> ScenarioSetIn:
+    hours, minutes = divmod(start_clock_s // 60, 60)
+    rows = [ScenarioRow(name=f"{(hours + hour) % 24:02}:{minutes:02}", hour=hour) for hour in range(24)]
+    return ScenarioSetIn(name=name, scenarios=rows)
+
+
+def list_sets(db: Session, network: Network) -> list[ScenarioSet]:
+    return named_sets.all_sets(db, ScenarioSet, network.id)
+
+
+def get_set(db: Session, network: Network, set_id: int | None) -> ScenarioSet:
+    return named_sets.pick(list_sets(db, network), set_id, "scenario set")
+
+
+def create_set(db: Session, user: User | None, network: Network, content: ScenarioSetIn) -> ScenarioSet:
+    _check(db, network, content, own=None)
+    row = ScenarioSet(network_id=network.id, **content.model_dump())
+    db.add(row)
+    db.flush()
+    _record(db, user, row, "created", None)
+    return row
+
+
+def update_set(db: Session, user: User, network: Network, row: ScenarioSet, edit: ScenarioSetEdit) -> None:
+    named_sets.advance_revision(row, edit.revision)
+    _check(db, network, edit, own=row)
+    before = _content(row)
+    for field, value in edit.model_dump(exclude={"revision"}).items():
+        setattr(row, field, value)
+    if _content(row) != before:
+        _record(db, user, row, "changed", before)
+
+
+def delete_set(db: Session, user: User, row: ScenarioSet) -> None:
+    _record(db, user, row, "deleted", _content(row))
+    db.delete(row)
+
+
+def _check(db: Session, network: Network, content: ScenarioSetIn, own: ScenarioSet | None) -> None:
+    named_sets.check_name_is_free(list_sets(db, network), content.name, own)
+    layout = get_layout(db, network)
+    # Ids that an earlier model had may stay, in case the network goes back to it.
+    tolerated = unknown_references(ScenarioSetIn.model_validate(own), layout) if own else []
+    if unknown := [name for name in unknown_references(content, layout) if name not in tolerated]:
+        raise InputError(f"The model has no {', '.join(unknown)}.")
+    for scenario in content.scenarios:
+        for name, level_m in scenario.tank_levels_m.items():
+            tank = layout.node.get(name)
+            if tank is None or tank.min_level_m is None or tank.max_level_m is None:
+                continue
+            if not tank.min_level_m - LEVEL_SLACK_M <= level_m <= tank.max_level_m + LEVEL_SLACK_M:
+                unit = network.length_unit
+                low, high = (f"{metres / METRES_PER[unit]:.4g}" for metres in (tank.min_level_m, tank.max_level_m))
+                raise InputError(f"Scenario {scenario.name}: the level of {name} must be {low} to {high} {unit}.")
+
+
+def _content(row: ScenarioSet) -> dict[str, object]:
+    return ScenarioSetIn.model_validate(row).model_dump()
+
+
+def _record(db: Session, user: User | None, row: ScenarioSet, verb: str, before: dict[str, object] | None) -> None:
+    record(
+        db,
+        user,
+        action=f"scenarios.{verb}",
+        subject=f"scenario-set:{row.id}",
+        summary=f"{verb.capitalize()} the scenario set {row.name}",
+        network_id=row.network_id,
+        before=before,
+        after=None if verb == "deleted" else _content(row),
+    )

@@ -1,0 +1,39 @@
+from typing import Annotated
+
+from fastapi import APIRouter, Form, Response, UploadFile
+
+from steadyhead.features.accounts.access import Db, Operator
+from steadyhead.features.networks.repository import LockedNetwork, TheNetwork
+from steadyhead.features.studies import exporting, service, simulating, uploading
+from steadyhead.features.studies.schemas import Simulation, StudyImport, WhatIf
+from steadyhead.features.transfers import download, upload_name
+
+router = APIRouter(prefix="/networks/{network_id}", tags=["what-if"])
+
+
+@router.post("/what-if", response_model=Simulation)
+def simulate_what_if(db: Db, network: TheNetwork, what_if: WhatIf) -> Response:
+    """Solve every scenario in EPANET with these changes. Nothing is stored."""
+    return Response(service.run_what_if(db, network, what_if, simulating.simulate), media_type="application/json")
+
+
+@router.post("/what-if/model", response_class=Response)
+def export_what_if_model(db: Db, network: TheNetwork, what_if: WhatIf) -> Response:
+    """The uploaded .inp with these settings and closures, and every other line as it was."""
+    content = service.run_what_if(db, network, what_if, exporting.edited_model)
+    return download(content, service.export_name(db, network, network.model_number, "what-if.inp"))
+
+
+@router.post("/what-if/study", response_class=Response)
+def export_what_if_study(db: Db, network: TheNetwork, what_if: WhatIf) -> Response:
+    """A zip of the study file, its cleaned model and these settings."""
+    content = service.run_what_if(db, network, what_if, exporting.what_if_study)
+    return download(content, service.export_name(db, network, network.model_number, "what-if-study.zip"))
+
+
+@router.post("/studies", status_code=201)
+def import_study(
+    user: Operator, db: Db, network: LockedNetwork, file: UploadFile, take_valves: Annotated[bool, Form()] = False
+) -> StudyImport:
+    """Add a study file's goals and scenarios as new sets. With `take_valves`, its valves update the register."""
+    return uploading.import_study(db, user, network, file.file.read(), upload_name(file, "study.toml"), take_valves)

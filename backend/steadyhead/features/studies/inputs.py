@@ -1,0 +1,65 @@
+"""Gathering a study's inputs from the database."""
+
+from sqlalchemy.orm import Session
+
+from steadyhead.core.errors import InputError
+from steadyhead.features.goals import service as goals
+from steadyhead.features.goals.schemas import GoalTable
+from steadyhead.features.networks.models import Network
+from steadyhead.features.networks.repository import get_layout
+from steadyhead.features.networks.schemas import Layout, Units
+from steadyhead.features.points.schemas import PointEntry
+from steadyhead.features.points.service import list_points
+from steadyhead.features.scenarios import service as scenarios
+from steadyhead.features.scenarios.references import OutagesT, unknown_in, without_unknown
+from steadyhead.features.scenarios.schemas import ScenarioTable
+from steadyhead.features.studies.schemas import Changes, StudyInputs
+from steadyhead.features.valves import service as valves
+from steadyhead.features.valves.schemas import ValveEntry
+
+
+def gather_inputs(
+    db: Session, network: Network, goal_set_id: int | None = None, scenario_set_id: int | None = None
+) -> StudyInputs:
+    layout = get_layout(db, network)
+    goal_set = goals.get_set(db, network, goal_set_id)
+    goal_table = GoalTable.model_validate(goal_set)
+    goal_table.goals = [goal for goal in goal_table.goals if goal.node in layout.node]
+    scenario_set = scenarios.get_set(db, network, scenario_set_id or goal_set.scenario_set_id)
+    table = without_unknown(ScenarioTable.model_validate(scenario_set), layout)
+    table.conditions = _close_links_of_sources(table.conditions, layout)
+    table.scenarios = [_close_links_of_sources(row, layout) for row in table.scenarios]
+    register = [valve for valve in valves.list_valves(db, network) if not valves.is_missing(valve, layout)]
+    return StudyInputs(
+        model_number=network.model_number,
+        units=Units.model_validate(network),
+        valves=[ValveEntry.model_validate(valve) for valve in register],
+        points=[PointEntry.model_validate(point) for point in list_points(db, network) if point.node in layout.node],
+        goals=goal_table,
+        scenarios=table,
+    )
+
+
+def resolve_changes(changes: Changes, inputs: StudyInputs, layout: Layout) -> Changes:
+    if unknown := unknown_in(changes, layout):
+        raise InputError(f"The model has no {', '.join(unknown)}.")
+    regulating = {valve.link for valve in inputs.valves if valve.status == "regulating"}
+    if others := sorted(changes.settings_m.keys() - regulating):
+        raise InputError(f"'{others[0]}' is not a regulating PRV in the valve register, so it has no setting.")
+    return _close_links_of_sources(
+        Changes.model_validate(changes.model_dump(include=set(Changes.model_fields))), layout
+    )
+
+
+def _close_links_of_sources(outages: OutagesT, layout: Layout) -> OutagesT:
+    """A reservoir or tank is taken out by closing its links. A well that is a negative demand stays listed."""
+    if not outages.closed_sources:
+        return outages
+    inflows = [name for name in outages.closed_sources if layout.node[name].kind == "junction"]
+    stores = set(outages.closed_sources) - set(inflows)
+    closed = {
+        link.id: "closed"
+        for link in layout.links
+        if layout.nodes[link.start].id in stores or layout.nodes[link.end].id in stores
+    }
+    return outages.model_copy(update={"link_status": {**outages.link_status, **closed}, "closed_sources": inflows})

@@ -1,0 +1,92 @@
+from typing import Literal
+
+from pydantic import Field
+
+from steadyhead.features.fields import ElementId, Pressure, RowId, Schema
+from steadyhead.features.goals.schemas import GoalTable
+from steadyhead.features.networks.schemas import Units
+from steadyhead.features.points.schemas import PointEntry
+from steadyhead.features.scenarios.schemas import Outages, ScenarioTable
+from steadyhead.features.valves.schemas import ValveEntry
+
+PressureGrid = list[list[float | None]]  # scenario by node, in the layout's order; null where cut off
+
+
+class StudyInputs(Schema):
+    """All that a simulation takes from the database, apart from the model's file.
+
+    It names only what the model has, and each closed reservoir or tank has become its closed links.
+    """
+
+    model_number: int
+    units: Units
+    valves: list[ValveEntry]
+    points: list[PointEntry]
+    goals: GoalTable
+    scenarios: ScenarioTable
+
+
+class Changes(Outages):
+    settings_m: dict[ElementId, Pressure] = Field({}, description="By link id; other valves keep today's setting.")
+
+
+class WhatIf(Changes):
+    """Without changes, this is today."""
+
+    goal_set_id: RowId | None = Field(None, description="By default, the first.")
+    scenario_set_id: RowId | None = Field(None, description="By default, the goal set's.")
+
+
+class PointOutcome(Schema):
+    node: str
+    name: str
+    pressure_m: list[float | None]
+    min_m: float | None
+    avg_m: float | None
+    max_m: float | None
+    at_least_m: float | None
+    at_most_m: float | None
+    target_min_m: float | None
+    target_avg_m: float | None
+    target_max_m: float | None
+    miss_m: float | None = Field(description="The largest distance from a goal; null if the point has none.")
+
+
+class ValveOutcome(Schema):
+    link: str
+    name: str
+    setting_m: float
+    states: list[Literal["active", "open", "closed"]]
+    flow_m3s: list[float | None]
+
+
+class Extreme(Schema):
+    node: str
+    scenario: int
+    pressure_m: float
+
+
+class Outcome(Schema):
+    """One set of settings, solved in EPANET in every scenario."""
+
+    scenarios: list[str]
+    points: list[PointOutcome]
+    valves: list[ValveOutcome]
+    mean_pressure_m: float | None
+    lowest_customer: Extreme | None
+    highest_customer: Extreme | None
+    floor_m: float | None
+    customers_below_floor: int
+    problems: list[str]
+    notes: list[str]
+
+
+class Simulation(Schema):
+    model_number: int
+    outcome: Outcome
+    pressure_m: PressureGrid
+
+
+class StudyImport(Schema):
+    goal_set_id: int
+    notes: list[str]

@@ -1,0 +1,41 @@
+"""Simulations that a user waits for."""
+
+from collections.abc import Callable
+from pathlib import PurePath
+
+from sqlalchemy.orm import Session
+
+from steadyhead.features.networks.models import Network
+from steadyhead.features.networks.repository import get_layout, get_version
+from steadyhead.features.points.schemas import SuggestedPoint
+from steadyhead.features.studies import simulating
+from steadyhead.features.studies.inputs import gather_inputs, resolve_changes
+from steadyhead.features.studies.schemas import Changes, StudyInputs, WhatIf
+from steadyhead.infra.isolation import interactive_pool
+
+WAIT_LIMIT_S = 120
+
+
+def run_what_if(
+    db: Session, network: Network, what_if: WhatIf, work: Callable[[bytes, StudyInputs, Changes], bytes]
+) -> bytes:
+    inputs = gather_inputs(db, network, what_if.goal_set_id, what_if.scenario_set_id)
+    changes = resolve_changes(what_if, inputs, get_layout(db, network))
+    return interactive_pool.call(work, get_version(db, network).content, inputs, changes, timeout_s=WAIT_LIMIT_S)
+
+
+def suggest_points(db: Session, network: Network) -> list[SuggestedPoint]:
+    tanks = {node.id: node.label or f"tank {node.id}" for node in get_layout(db, network).nodes if node.kind == "tank"}
+    content, inputs = get_version(db, network).content, gather_inputs(db, network)
+    found = interactive_pool.call(simulating.suggest, content, inputs, tanks, timeout_s=WAIT_LIMIT_S)
+    return [SuggestedPoint.model_validate(suggestion) for suggestion in found]
+
+
+def check_register(db: Session, network: Network) -> None:
+    """Refuses a declared PRV that EPANET cannot model, such as one that shares its outlet with another."""
+    content, register = get_version(db, network).content, gather_inputs(db, network).valves
+    interactive_pool.call(simulating.check_register, content, register, timeout_s=WAIT_LIMIT_S)
+
+
+def export_name(db: Session, network: Network, model_number: int, ending: str) -> str:
+    return f"{PurePath(get_version(db, network, model_number).filename).stem}-{ending}"

@@ -1,0 +1,71 @@
+"""What the API asks of its EPANET processes. Each keeps its last few studies open, so a what-if only solves."""
+
+from dataclasses import dataclass, replace
+
+from steadyhead.engines.critical_points import Suggestion, suggest_points
+from steadyhead.engines.study.file import parse_study
+from steadyhead.engines.study.simulator import Simulator
+from steadyhead.engines.study.types import Study
+from steadyhead.features.studies.assembly import build_study, working_text
+from steadyhead.features.studies.outcome import describe_outcome, pressure_grid
+from steadyhead.features.studies.schemas import Changes, Simulation, StudyInputs
+from steadyhead.features.valves.schemas import ValveEntry
+
+STUDIES_KEPT = 3
+
+
+@dataclass(frozen=True)
+class OpenStudy:
+    study: Study
+    notes: tuple[str, ...]
+    simulator: Simulator
+
+
+_open: dict[tuple[bytes, str], OpenStudy] = {}
+
+
+def open_study(content: bytes, inputs: StudyInputs) -> OpenStudy:
+    # Names do not change the hydraulics, and nor does a point without a goal.
+    key = (content, inputs.model_dump_json(exclude={"points": True, "valves": {"__all__": {"name", "place"}}}))
+    if (opened := _open.pop(key, None)) is None:
+        study, notes = build_study(content, inputs)
+        opened = OpenStudy(study, notes, Simulator(study))
+    _open[key] = opened
+    for stale in list(_open)[:-STUDIES_KEPT]:
+        _open.pop(stale).simulator.close()
+    return opened
+
+
+def simulate(content: bytes, inputs: StudyInputs, changes: Changes) -> bytes:
+    """Returns JSON, which spares the API process from handling a large model's pressures."""
+    opened = open_study(content, inputs)
+    simulator = opened.simulator
+    evaluation = (
+        simulator.today
+        if changes == Changes()
+        else simulator.evaluate(changes.settings_m, link_status=changes.link_status, inflows_off=changes.closed_sources)
+    )
+    simulation = Simulation.model_construct(
+        model_number=inputs.model_number,
+        outcome=describe_outcome(evaluation, opened.study, simulator.network, inputs, opened.notes),
+        pressure_m=pressure_grid(evaluation),
+    )
+    return simulation.model_dump_json().encode()
+
+
+def suggest(content: bytes, inputs: StudyInputs, tank_names: dict[str, str]) -> list[Suggestion]:
+    simulator = open_study(content, inputs).simulator
+    valve_names = {valve.link: valve.name for valve in inputs.valves if valve.status == "regulating"}
+    today = simulator.today
+    return suggest_points(simulator.network, today.pressure_m, today.flow_m3s, valve_names, tank_names)
+
+
+def check_register(content: bytes, register: list[ValveEntry]) -> None:
+    working_text(content, register)
+
+
+def read_study(content: bytes, register: list[ValveEntry], data: bytes, filename: str) -> Study:
+    """The study is checked against the network's own model. The file that it names is never opened."""
+    study = parse_study(data, filename, lambda _: working_text(content, register))
+    Simulator(study).close()
+    return replace(study, model_text="")

@@ -1,0 +1,47 @@
+from fastapi import APIRouter
+
+from steadyhead.features.accounts.access import Db, Operator
+from steadyhead.features.fields import RowId
+from steadyhead.features.networks.repository import LockedNetwork, TheNetwork, get_layout
+from steadyhead.features.networks.schemas import Layout
+from steadyhead.features.studies.service import check_register
+from steadyhead.features.valves import service
+from steadyhead.features.valves.models import Valve
+from steadyhead.features.valves.schemas import ValveEntry, ValveIn, ValveOut, ValvePatch
+
+router = APIRouter(prefix="/networks/{network_id}/valves", tags=["valves"])
+
+
+def _out(valve: Valve, layout: Layout) -> ValveOut:
+    return ValveOut(**dict(ValveEntry.model_validate(valve)), id=valve.id, missing=service.is_missing(valve, layout))
+
+
+@router.get("")
+def list_valves(db: Db, network: TheNetwork) -> list[ValveOut]:
+    layout = get_layout(db, network)
+    return [_out(valve, layout) for valve in service.list_valves(db, network)]
+
+
+@router.post("", status_code=201)
+def add_valve(user: Operator, db: Db, network: LockedNetwork, entry: ValveIn) -> ValveOut:
+    """Declare any of the model's valves a PRV, or mark a valve or pipe as kept shut or open."""
+    valve = service.add_valve(db, user, network, entry)
+    if valve.status == "regulating":
+        check_register(db, network)
+    return _out(valve, get_layout(db, network))
+
+
+@router.patch("/{valve_id}")
+def update_valve(user: Operator, db: Db, network: LockedNetwork, valve_id: RowId, patch: ValvePatch) -> ValveOut:
+    valve = service.get_valve(db, network, valve_id)
+    role = (valve.status, valve.reverse)
+    service.update_valve(db, user, network, valve, patch)
+    if valve.status == "regulating" and role != (valve.status, valve.reverse):
+        check_register(db, network)
+    return _out(valve, get_layout(db, network))
+
+
+@router.delete("/{valve_id}", status_code=204)
+def remove_valve(user: Operator, db: Db, network: LockedNetwork, valve_id: RowId) -> None:
+    """The valve then behaves as the model says."""
+    service.remove_valve(db, user, service.get_valve(db, network, valve_id))

@@ -1,0 +1,25 @@
+from sqlalchemy import ForeignKey, Text, UniqueConstraint
+from sqlalchemy.orm import Mapped, mapped_column
+
+from steadyhead.features.valves.schemas import ValveStatus
+from steadyhead.infra.database import Base
+
+
+class Valve(Base):
+    """A valve as it stands in the field today. The register overrides the model."""
+
+    __tablename__ = "valves"
+    __table_args__ = (UniqueConstraint("network_id", "link"),)
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    network_id: Mapped[int] = mapped_column(ForeignKey("networks.id", ondelete="CASCADE"))
+    link: Mapped[str] = mapped_column(Text)
+    name: Mapped[str] = mapped_column(Text)
+    place: Mapped[str] = mapped_column(Text)
+    status: Mapped[ValveStatus] = mapped_column(Text)
+    reverse: Mapped[bool]
+    setting_m: Mapped[float | None]
+    min_m: Mapped[float | None]
+    max_m: Mapped[float | None]
+    step_m: Mapped[float | None]
+    locked: Mapped[bool]

@@ -1,0 +1,180 @@
+"""The valve register."""
+
+import math
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from steadyhead.core.errors import ConflictError, InputError, NotFoundError
+from steadyhead.core.units import METRES_PER, PressureUnit
+from steadyhead.features.accounts.models import User
+from steadyhead.features.audit.service import record
+from steadyhead.features.networks.models import Network
+from steadyhead.features.networks.repository import get_layout
+from steadyhead.features.networks.schemas import Layout, Link
+from steadyhead.features.valves.models import Valve
+from steadyhead.features.valves.schemas import ValveEntry, ValveIn, ValvePatch, ValveStatus
+from steadyhead.features.wording import describe_changes, pressure_text
+
+# In each unit: what a crew can read on a dial, and how far from today's setting the range first reaches.
+DEFAULT_STEP: dict[PressureUnit, float] = {"psi": 1, "m": 0.5, "ft": 1, "kPa": 5, "bar": 0.05}
+DEFAULT_REACH: dict[PressureUnit, float] = {"psi": 20, "m": 15, "ft": 50, "kPa": 150, "bar": 1.5}
+
+LABELS = {
+    "name": "name",
+    "place": "place",
+    "status": "status",
+    "reverse": "reversed",
+    "setting_m": "setting",
+    "min_m": "lowest setting",
+    "max_m": "highest setting",
+    "step_m": "step",
+    "locked": "locked",
+}
+
+
+def list_valves(db: Session, network: Network) -> list[Valve]:
+    return list(db.scalars(select(Valve).filter_by(network_id=network.id).order_by(Valve.id)))
+
+
+def get_valve(db: Session, network: Network, valve_id: int) -> Valve:
+    valve = db.get(Valve, valve_id)
+    if valve is None or valve.network_id != network.id:
+        raise NotFoundError("The register has no such valve.")
+    return valve
+
+
+def is_missing(valve: Valve, layout: Layout) -> bool:
+    link = layout.link.get(valve.link)
+    return link is None or (valve.status == "regulating" and not link.is_valve)
+
+
+def register_new_prvs(db: Session, network: Network, layout: Layout, known: set[str]) -> None:
+    known = known | {valve.link for valve in list_valves(db, network)}
+    db.add_all(
+        _as_in_model(network, layout, link) for link in layout.links if link.kind == "PRV" and link.id not in known
+    )
+    db.flush()
+
+
+def add_valve(db: Session, user: User | None, network: Network, entry: ValveIn) -> Valve:
+    layout = get_layout(db, network)
+    link = layout.link.get(entry.link)
+    if link is None or link.kind == "pump":
+        raise InputError(f"The model has no valve or pipe with the id '{entry.link}'.")
+    if any(valve.link == link.id for valve in list_valves(db, network)):
+        raise ConflictError(f"{link.id} is already in the register.")
+    valve = _as_in_model(network, layout, link)
+    _apply(valve, entry, network, layout)
+    db.add(valve)
+    db.flush()
+    setting = f" at {pressure_text(valve.setting_m, network.pressure_unit)}" if valve.setting_m is not None else ""
+    _record(db, user, valve, "valve.added", f"Added {valve.name} to the register: {valve.status}{setting}", None)
+    return valve
+
+
+def update_valve(db: Session, user: User | None, network: Network, valve: Valve, patch: ValvePatch) -> None:
+    before = _entry(valve)
+    _apply(valve, patch, network, get_layout(db, network))
+    if changes := describe_changes(before, _entry(valve), LABELS, network.pressure_unit):
+        _record(db, user, valve, "valve.changed", f"{valve.name}: {changes}", before)
+
+
+def remove_valve(db: Session, user: User, valve: Valve) -> None:
+    _record(db, user, valve, "valve.removed", f"Removed {valve.name} from the register", _entry(valve))
+    db.delete(valve)
+
+
+def keep_directions(db: Session, network: Network, old: Layout, new: Layout) -> None:
+    """A declared PRV keeps feeding the same way when another model version draws its link backwards."""
+    for valve in list_valves(db, network):
+        was, now = old.link.get(valve.link), new.link.get(valve.link)
+        if was is None or now is None:
+            continue
+        turned = (old.nodes[was.start].id, old.nodes[was.end].id) == (new.nodes[now.end].id, new.nodes[now.start].id)
+        # Where both versions hold it as a PRV and the register never overruled them, the modeller turned it on purpose.
+        if turned and (valve.reverse or was.kind != "PRV" or now.kind != "PRV"):
+            valve.reverse = not valve.reverse
+
+
+def follow_unit(db: Session, network: Network, unit: PressureUnit) -> None:
+    """Default steps follow the unit, or a crew with a psi gauge would be sent to set 57.6."""
+    for valve in list_valves(db, network):
+        if valve.step_m is not None and math.isclose(valve.step_m, _default_step_m(network.pressure_unit)):
+            valve.step_m = _default_step_m(unit)
+
+
+def _default_step_m(unit: PressureUnit) -> float:
+    return DEFAULT_STEP[unit] * METRES_PER[unit]
+
+
+def _as_in_model(network: Network, layout: Layout, link: Link) -> Valve:
+    status: ValveStatus = "as-modelled"
+    if link.kind == "PRV" and not link.controlled:
+        status = "regulating" if link.status == "active" else "open" if link.status == "open" else "shut"
+    valve = Valve(
+        network_id=network.id,
+        link=link.id,
+        name=link.label or link.id,
+        place=layout.nodes[link.end].label,
+        status=status,
+        reverse=False,
+        setting_m=link.setting_m,
+        step_m=_default_step_m(network.pressure_unit),
+        locked=False,
+    )
+    _fill_range(valve, network.pressure_unit)
+    return valve
+
+
+def _fill_range(valve: Valve, unit: PressureUnit) -> None:
+    if valve.setting_m is None:
+        return
+    step_m, reach_m = _default_step_m(unit), DEFAULT_REACH[unit] * METRES_PER[unit]
+    if valve.min_m is None:
+        valve.min_m = max(0.0, round((valve.setting_m - reach_m) / step_m) * step_m)
+    if valve.max_m is None:
+        valve.max_m = max(0.0, round((valve.setting_m + reach_m) / step_m) * step_m)
+
+
+def _apply(valve: Valve, patch: ValvePatch, network: Network, layout: Layout) -> None:
+    for field, value in patch.model_dump(exclude_unset=True).items():
+        if value is not None or field.endswith("_m"):
+            setattr(valve, field, value)
+    _fill_range(valve, network.pressure_unit)
+    if valve.status == "regulating":
+        _check_prv(valve, layout.link.get(valve.link), network.pressure_unit)
+
+
+def _check_prv(valve: Valve, link: Link | None, unit: PressureUnit) -> None:
+    if link and not link.is_valve:
+        raise InputError(f"{valve.link} is a {link.kind} in the model. Only a valve can be declared a PRV.")
+    if valve.setting_m is None or valve.min_m is None or valve.max_m is None:
+        raise InputError(f"{valve.name}: give today's setting, which is the pressure at its outlet.")
+    low, high = pressure_text(valve.min_m, unit), pressure_text(valve.max_m, unit)
+    if valve.min_m > valve.max_m:
+        raise InputError(f"{valve.name}: the lowest setting ({low}) is above the highest ({high}).")
+    if valve.step_m and math.ceil(valve.min_m / valve.step_m - 1e-6) > valve.max_m / valve.step_m + 1e-6:
+        step = pressure_text(valve.step_m, unit)
+        raise InputError(f"{valve.name}: no multiple of the step ({step}) lies between {low} and {high}.")
+
+
+def _entry(valve: Valve) -> dict[str, object]:
+    return ValveEntry.model_validate(valve).model_dump()
+
+
+def _record(
+    db: Session, user: User | None, valve: Valve, action: str, summary: str, before: dict[str, object] | None
+) -> None:
+    after = None if action == "valve.removed" else _entry(valve)
+    subject = f"valve:{valve.link}"
+    record(
+        db,
+        user,
+        action=action,
+        subject=subject,
+        summary=summary,
+        network_id=valve.network_id,
+        before=before,
+        after=after,
+    )

@@ -1,0 +1,30 @@
+"""Sentences for the history of changes, in the network's own unit."""
+
+from collections.abc import Mapping
+
+from steadyhead.core.units import METRES_PER, PressureUnit
+
+
+def pressure_text(metres: float, unit: PressureUnit) -> str:
+    return f"{round(metres / METRES_PER[unit], 2):g} {unit}"
+
+
+def describe_changes(
+    before: Mapping[str, object], after: Mapping[str, object], labels: Mapping[str, str], unit: PressureUnit
+) -> str:
+    """Such as "setting 60 psi → 64 psi, locked no → yes". A field whose name ends in _m is a pressure."""
+
+    def text(field: str, value: object) -> str:
+        if value is None or value == "":
+            return "none"
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        if isinstance(value, float):
+            return pressure_text(value, unit) if field.endswith("_m") else f"{value:g}"
+        return str(value)
+
+    return ", ".join(
+        f"{label} {text(field, before.get(field))} → {text(field, after.get(field))}"
+        for field, label in labels.items()
+        if before.get(field) != after.get(field)
+    )

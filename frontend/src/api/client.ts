@@ -1,0 +1,51 @@
+import { QueryClient } from "@tanstack/react-query";
+import createClient from "openapi-fetch";
+
+import type { components, paths } from "./schema";
+
+export type Schemas = components["schemas"];
+
+export const SESSION_KEY = ["session"];
+
+export const queryClient = new QueryClient({
+  defaultOptions: {
+    // A utility's network may have no route to the internet, which browsers report as being offline.
+    queries: { retry: false, staleTime: 30_000, networkMode: "always" },
+    mutations: { networkMode: "always" },
+  },
+});
+
+export const api = createClient<paths>();
+
+api.use({
+  onRequest({ request }) {
+    const token = queryClient.getQueryData<Schemas["SessionState"]>(SESSION_KEY)?.csrf_token;
+    if (token) request.headers.set("X-CSRF-Token", token);
+  },
+  onResponse({ request, response }) {
+    if (response.status === 401 && !request.url.includes("/auth/")) {
+      void queryClient.invalidateQueries({ queryKey: SESSION_KEY });
+    }
+  },
+  onError({ error }) {
+    if (error instanceof TypeError) return new Error("The server cannot be reached. Check that it is running.");
+  },
+});
+
+type Answer<T> = { data?: T; error?: unknown; response: Response };
+
+/** The answer's data, or an error with the server's own sentence. */
+export async function ask<T>(request: Promise<Answer<T>>): Promise<T> {
+  const { data, error, response } = await request;
+  if (response.ok) return data as T;
+  const detail = (error as { detail?: unknown } | undefined)?.detail;
+  throw new Error(typeof detail === "string" ? detail : `The server answered with error ${response.status}.`);
+}
+
+/** Request options that send a file with some form fields. */
+export function withFile<Fields extends object>(file: File, fields: Fields) {
+  const form = new FormData();
+  form.set("file", file);
+  for (const [name, value] of Object.entries(fields)) if (value !== undefined) form.set(name, String(value));
+  return { body: { ...fields, file: file.name }, bodySerializer: () => form };
+}

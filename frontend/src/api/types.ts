@@ -1,0 +1,25 @@
+import type { Schemas } from "./client";
+
+export type Role = Schemas["Role"];
+export type Network = Schemas["NetworkOut"];
+export type ModelVersion = Schemas["ModelVersionOut"];
+export type Layout = Schemas["Layout"];
+export type MapNode = Schemas["Node"];
+export type MapLink = Schemas["Link"];
+export type Valve = Schemas["ValveOut"];
+export type Point = Schemas["PointOut"];
+export type GoalSet = Schemas["GoalSetOut"];
+export type Goal = GoalSet["goals"][number];
+export type ScenarioSet = Schemas["ScenarioSetOut"];
+export type ScenarioRow = ScenarioSet["scenarios"][number];
+export type Conditions = ScenarioSet["conditions"];
+export type Outages = Pick<Conditions, "link_status" | "closed_sources">;
+export type WhatIf = Schemas["WhatIf"];
+export type Simulation = Schemas["Simulation"];
+export type Outcome = Schemas["Outcome"];
+export type PointOutcome = Schemas["PointOutcome"];
+export type ValveOutcome = Schemas["ValveOutcome"];
+export type Run = Schemas["RunOut"];
+export type RunSummary = Schemas["RunSummary"];
+export type RunResult = Schemas["RunResult"];
+export type PressureGrid = Simulation["pressure_m"];

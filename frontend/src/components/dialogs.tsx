@@ -1,0 +1,111 @@
+import { Button, Group, Modal, Stack, Text, TextInput } from "@mantine/core";
+import { useBeforeUnload, useBlocker } from "react-router";
+import { type ReactNode, useCallback, useState } from "react";
+
+import { Problem } from "./feedback";
+
+type FormDialogProps = {
+  title: string;
+  submitLabel: string;
+  /** The dialog closes when this succeeds, and shows the reason when it fails. */
+  onSubmit: () => Promise<unknown> | void;
+  onClose: () => void;
+  danger?: boolean;
+  disabled?: boolean;
+  size?: string;
+  children: ReactNode;
+};
+
+export function FormDialog({
+  title,
+  submitLabel,
+  onSubmit,
+  onClose,
+  danger,
+  disabled,
+  size,
+  children,
+}: FormDialogProps) {
+  const [state, setState] = useState<{ busy: boolean; error: Error | null }>({ busy: false, error: null });
+
+  async function submit() {
+    setState({ busy: true, error: null });
+    try {
+      await onSubmit();
+      onClose();
+    } catch (error) {
+      setState({ busy: false, error: error as Error });
+    }
+  }
+
+  return (
+    <Modal opened title={<b>{title}</b>} onClose={onClose} size={size} closeOnClickOutside={false}>
+      <form
+        onSubmit={(event) => {
+          event.preventDefault();
+          event.stopPropagation();
+          void submit();
+        }}
+      >
+        <Stack gap="sm">
+          {children}
+          <Problem error={state.error} />
+          <Group justify="flex-end" mt="xs">
+            <Button variant="default" onClick={onClose}>
+              Cancel
+            </Button>
+            <Button type="submit" color={danger ? "red.9" : undefined} loading={state.busy} disabled={disabled}>
+              {submitLabel}
+            </Button>
+          </Group>
+        </Stack>
+      </form>
+    </Modal>
+  );
+}
+
+type NameDialogProps = {
+  title: string;
+  name: string;
+  onSave: (name: string) => Promise<unknown>;
+  onClose: () => void;
+};
+
+export function NameDialog({ title, name: initial, onSave, onClose }: NameDialogProps) {
+  const [name, setName] = useState(initial);
+  return (
+    <FormDialog title={title} submitLabel="Save" onSubmit={() => onSave(name)} onClose={onClose}>
+      <TextInput
+        label="Name"
+        required
+        data-autofocus
+        maxLength={100}
+        value={name}
+        onChange={(e) => setName(e.target.value)}
+      />
+    </FormDialog>
+  );
+}
+
+/** Asks before the user leaves edits behind. `setParam` names the address's parameter that switches to another set. */
+export function UnsavedGuard({ dirty, setParam }: { dirty: boolean; setParam: string }) {
+  const blocker = useBlocker(({ currentLocation: from, nextLocation: to }) => {
+    const set = (search: string) => new URLSearchParams(search).get(setParam);
+    return dirty && !to.state?.saved && (from.pathname !== to.pathname || set(from.search) !== set(to.search));
+  });
+  useBeforeUnload(useCallback((event) => void (dirty && event.preventDefault()), [dirty]));
+  if (blocker.state !== "blocked") return null;
+  return (
+    <Modal opened title={<b>Leave without saving?</b>} onClose={blocker.reset}>
+      <Text size="sm">Your changes on this page have not been saved.</Text>
+      <Group justify="flex-end" mt="md">
+        <Button variant="default" onClick={blocker.reset} data-autofocus>
+          Stay
+        </Button>
+        <Button color="red.9" onClick={blocker.proceed}>
+          Leave
+        </Button>
+      </Group>
+    </Modal>
+  );
+}

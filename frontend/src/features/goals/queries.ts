@@ -1,0 +1,43 @@
+import { useQuery } from "@tanstack/react-query";
+
+import { api, ask, withFile } from "../../api/client";
+import type { Goal, GoalSet } from "../../api/types";
+import { useChosenSet } from "../../lib/useChosenSet";
+import { useNetwork } from "../networks/context";
+import { useScope } from "../networks/queries";
+
+export function hasTarget(goal: Goal): boolean {
+  return [goal.min_m, goal.avg_m, goal.max_m].some((value) => value !== null);
+}
+
+export function asksForSomething({ lowest_pressure, goals }: GoalSet): boolean {
+  return lowest_pressure || goals.some((goal) => hasTarget(goal) || (goal.at_least_m ?? goal.at_most_m) !== null);
+}
+
+export function useGoalSets() {
+  const { path, key } = useScope();
+  return useQuery({
+    queryKey: key("goal-sets"),
+    queryFn: () => ask(api.GET("/api/v1/networks/{network_id}/goal-sets", { params: { path } })),
+  });
+}
+
+export function useChosenGoalSet() {
+  return useChosenSet("goals", useNetwork().id, useGoalSets().data);
+}
+
+export function useGoalChanges() {
+  const { path, change } = useScope();
+  const one = (set_id: number) => ({ path: { ...path, set_id } });
+  return {
+    create: ({ id, revision, ...body }: GoalSet) =>
+      change(api.POST("/api/v1/networks/{network_id}/goal-sets", { params: { path }, body })),
+    save: ({ id, ...body }: GoalSet) =>
+      change(api.PUT("/api/v1/networks/{network_id}/goal-sets/{set_id}", { params: one(id), body })),
+    remove: (id: number) => change(api.DELETE("/api/v1/networks/{network_id}/goal-sets/{set_id}", { params: one(id) })),
+    importStudy: (file: File, take_valves: boolean) =>
+      change(
+        api.POST("/api/v1/networks/{network_id}/studies", { params: { path }, ...withFile(file, { take_valves }) }),
+      ),
+  };
+}

@@ -1,0 +1,91 @@
+import { Button, Group, Text, ThemeIcon } from "@mantine/core";
+import { IconCheck } from "@tabler/icons-react";
+import { Link } from "react-router";
+
+import type { GoalSet, Outcome } from "../../api/types";
+import { Loaded } from "../../components/feedback";
+import { Page, Section, Workspace } from "../../components/layout";
+import { NetworkMap } from "../../map/NetworkMap";
+import { GoalSetSelect } from "../goals/GoalSetSelect";
+import { asksForSomething, useChosenGoalSet } from "../goals/queries";
+import { useAddress, useNetwork } from "../networks/context";
+import { useToday } from "../outcomes/queries";
+import { Cautions, Customers, PointCharts, PointResults } from "../outcomes/Results";
+import { tally, tallyText } from "../outcomes/verdicts";
+import { RecommendButton } from "../runs/RecommendButton";
+import { type Step, useSteps } from "./steps";
+
+export function OverviewPage() {
+  const { simulated } = useNetwork();
+  const goalSet = useChosenGoalSet().chosen;
+  const today = useToday();
+  const steps = useSteps();
+  const ready = steps?.every((step) => step.done);
+  return (
+    <Page
+      title="Overview"
+      lead={simulated ? "An invented district: all its data is simulated." : "Simulated with today's valve settings."}
+      actions={<GoalSetSelect />}
+    >
+      <Workspace map={<NetworkMap shown={today.data} busy={today.isFetching} />}>
+        {steps && !ready && <Checklist steps={steps} />}
+        <Loaded query={today} label="Simulating today's settings">
+          {({ outcome }) => (
+            <>
+              {ready && goalSet && <Standing outcome={outcome} goalSet={goalSet} />}
+              <Cautions outcome={outcome} />
+              {outcome.points.length > 0 && <PointResults today={outcome} />}
+              <Customers today={outcome} />
+              <PointCharts today={outcome} />
+            </>
+          )}
+        </Loaded>
+      </Workspace>
+    </Page>
+  );
+}
+
+function Standing({ outcome, goalSet }: { outcome: Outcome; goalSet: GoalSet }) {
+  const address = useAddress();
+  const title = tally(outcome).goals
+    ? `Today's settings ${tallyText(outcome)}`
+    : `${goalSet.name} has no goals at points`;
+  return (
+    <Section title={title}>
+      <Group gap="xs">
+        {asksForSomething(goalSet) && <RecommendButton goalSetId={goalSet.id} />}
+        <Button component={Link} to={address(`goals?goals=${goalSet.id}`)} variant="default">
+          See the goals
+        </Button>
+      </Group>
+    </Section>
+  );
+}
+
+function Checklist({ steps }: { steps: Step[] }) {
+  const address = useAddress();
+  const next = steps.find((step) => !step.done);
+  return (
+    <Section title="Before the first recommendation">
+      {steps.map((step, index) => (
+        <Group key={step.page} wrap="nowrap" gap="sm">
+          <ThemeIcon radius="xl" variant="light" color="gray" fz="sm">
+            {step.done ? <IconCheck size={16} role="img" aria-label="Done" /> : index + 1}
+          </ThemeIcon>
+          <Text size="sm" flex={1}>
+            {step.why}
+          </Text>
+          <Button
+            component={Link}
+            to={address(step.page)}
+            size="xs"
+            w={140}
+            variant={step === next ? "filled" : "default"}
+          >
+            {step.action}
+          </Button>
+        </Group>
+      ))}
+    </Section>
+  );
+}

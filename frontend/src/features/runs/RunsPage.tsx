@@ -1,0 +1,112 @@
+import { Anchor, Badge, Button, Checkbox } from "@mantine/core";
+import { useState } from "react";
+import { Link } from "react-router";
+
+import type { RunSummary } from "../../api/types";
+import { DataTable } from "../../components/DataTable";
+import { Empty, Loaded } from "../../components/feedback";
+import { Page, Section } from "../../components/layout";
+import { count, dateAndTime } from "../../lib/words";
+import { useAddress, useNetwork, useUnits } from "../networks/context";
+import { isUnfinished, useRuns } from "./queries";
+
+const MOST_COMPARED = 4;
+
+function outcomeText(run: RunSummary): string {
+  if (isUnfinished(run)) return `Under way, ${Math.round(run.progress * 100)} %`;
+  if (run.valves_changed === null) return run.status === "failed" ? "Failed" : "Cancelled";
+  return run.valves_changed ? `Change ${count(run.valves_changed, "valve")}` : "Change nothing";
+}
+
+export function RunsPage() {
+  const { timezone } = useNetwork();
+  const unit = useUnits().pressure;
+  const address = useAddress();
+  const runs = useRuns();
+  const [ticked, setTicked] = useState<number[]>([]);
+  const toGoals = (
+    <Button component={Link} to={address("goals")}>
+      Go to the goals
+    </Button>
+  );
+  const compare = (
+    <Button
+      component={Link}
+      to={address(`runs/compare?runs=${ticked.toSorted((a, b) => a - b)}`)}
+      variant="default"
+      size="xs"
+    >
+      Compare {ticked.length} runs
+    </Button>
+  );
+  return (
+    <Page title="Recommendations" lead="Every run is kept, with the model, goals and settings that it used.">
+      <Section title="Runs" lead="Tick two or more to compare them." actions={ticked.length > 1 && compare}>
+        <Loaded query={runs}>
+          {(rows) =>
+            rows.length === 0 ? (
+              <Empty action={toGoals}>No runs yet. Set goals, and ask for a recommendation.</Empty>
+            ) : (
+              <DataTable
+                name="Runs"
+                rows={rows}
+                rowKey={(run) => run.id}
+                columns={[
+                  {
+                    header: "Compare",
+                    hiddenHeader: true,
+                    cell: ({ id, status }) => (
+                      <Checkbox
+                        aria-label={`Compare run ${id}`}
+                        checked={ticked.includes(id)}
+                        disabled={status !== "done" || (ticked.length >= MOST_COMPARED && !ticked.includes(id))}
+                        onChange={(e) =>
+                          setTicked(e.target.checked ? [...ticked, id] : ticked.filter((other) => other !== id))
+                        }
+                      />
+                    ),
+                  },
+                  {
+                    header: "Run",
+                    value: { Run: (run) => run.id, Goals: (run) => run.goal_set_name },
+                    cell: (run) => (
+                      <Anchor component={Link} to={address(`runs/${run.id}`)} size="sm" fw={550}>
+                        {run.id}: {run.goal_set_name}
+                      </Anchor>
+                    ),
+                  },
+                  { header: "Result", value: outcomeText },
+                  {
+                    header: `Largest miss, ${unit.name}`,
+                    wideOnly: true,
+                    value: (run) => unit.cell(run.worst_miss_m),
+                    cell: (run) => unit.number(run.worst_miss_m),
+                  },
+                  { header: "When", value: (run) => dateAndTime(run.created_at, timezone) },
+                  { header: "By", wideOnly: true, value: (run) => run.created_by },
+                  {
+                    header: "Out of date",
+                    hiddenHeader: true,
+                    value: (run) => run.changed_since.join(", "),
+                    cell: (run) =>
+                      run.status === "done" &&
+                      run.changed_since.length > 0 && (
+                        <Badge variant="light" color="orange" c="dark" tt="none" miw="fit-content">
+                          Out of date
+                        </Badge>
+                      ),
+                  },
+                ]}
+              />
+            )
+          }
+        </Loaded>
+        {runs.hasNextPage && (
+          <Button variant="default" loading={runs.isFetchingNextPage} onClick={() => runs.fetchNextPage()}>
+            Show older runs
+          </Button>
+        )}
+      </Section>
+    </Page>
+  );
+}

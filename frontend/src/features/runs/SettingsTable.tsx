@@ -1,0 +1,88 @@
+import { Text } from "@mantine/core";
+
+import type { Run, RunResult } from "../../api/types";
+import { DataTable } from "../../components/DataTable";
+import { ElementName } from "../../components/ElementName";
+import { useSelection } from "../../lib/useSelection";
+import { capitalised, when } from "../../lib/words";
+import { COLOURS } from "../../theme";
+import { useUnits } from "../networks/context";
+
+export function SettingsTable({ result, register }: { result: RunResult; register: Run["inputs"]["valves"] }) {
+  const unit = useUnits().pressure;
+  const { selected } = useSelection();
+  const rows = result.proposed.valves
+    .map((valve, index) => ({
+      ...register.find(({ link }) => link === valve.link)!,
+      ...valve,
+      now_m: result.today.valves[index]!.setting_m,
+      changed: result.changed.includes(valve.link),
+      shut: capitalised(
+        when(
+          valve.states.map((state) => state === "closed"),
+          result.proposed.scenarios,
+        ),
+      ),
+    }))
+    .sort((a, b) => Number(b.changed) - Number(a.changed));
+  return (
+    <DataTable
+      name="Valve settings"
+      rows={rows}
+      rowKey={(valve) => valve.link}
+      isSelected={(valve) => selected?.type === "link" && selected.id === valve.link}
+      footnote={`Outlet pressures in ${unit.name}. A PRV cannot be set while it is shut.`}
+      columns={[
+        {
+          header: "Valve",
+          cell: (valve) => (
+            <ElementName
+              type="link"
+              id={valve.link}
+              name={valve.name}
+              detail={valve.changed ? valve.place : undefined}
+            />
+          ),
+          value: { Valve: (valve) => valve.name, Link: (valve) => valve.link, Place: (valve) => valve.place },
+        },
+        {
+          header: "Now → proposed",
+          numeric: true,
+          cell: (valve) =>
+            valve.changed ? (
+              <>
+                {unit.exact(valve.now_m)} → <b style={{ color: COLOURS.proposed }}>{unit.exact(valve.setting_m)}</b>
+              </>
+            ) : (
+              unit.exact(valve.now_m)
+            ),
+          value: {
+            [`Now (${unit.name})`]: (valve) => unit.cell(valve.now_m),
+            [`Proposed (${unit.name})`]: (valve) => unit.cell(valve.setting_m),
+          },
+        },
+        {
+          header: "Change",
+          cell: ({ changed, locked, setting_m, now_m }) => (
+            <Text size="sm" fw={changed ? 600 : 400} c={changed ? undefined : "dimmed"}>
+              {changed
+                ? `${setting_m > now_m ? "Raise" : "Lower"} ${unit.exact(Math.abs(setting_m - now_m))}`
+                : locked
+                  ? "Locked"
+                  : "Leave"}
+            </Text>
+          ),
+        },
+        {
+          header: "Shut",
+          value: (valve) => valve.shut,
+          cell: (valve) => (
+            <Text size="xs" maw={170} c={valve.shut === "Never" ? "dimmed" : undefined}>
+              {valve.shut}
+            </Text>
+          ),
+        },
+      ]}
+    />
+  );
+}

@@ -1,0 +1,71 @@
+import { queryOptions, useInfiniteQuery, useQueries, useQuery } from "@tanstack/react-query";
+
+import { api, ask } from "../../api/client";
+import type { RunSummary } from "../../api/types";
+import { saveAnswer } from "../../lib/files";
+import { useScope } from "../networks/queries";
+
+const PAGE = 25;
+
+export function isUnfinished({ status }: RunSummary): boolean {
+  return status === "queued" || status === "running";
+}
+
+export function useRuns() {
+  const { path, key } = useScope();
+  return useInfiniteQuery({
+    queryKey: key("runs"),
+    queryFn: ({ pageParam }) =>
+      ask(
+        api.GET("/api/v1/networks/{network_id}/runs", {
+          params: { path, query: { before_id: pageParam, limit: PAGE } },
+        }),
+      ),
+    initialPageParam: undefined as number | undefined,
+    getNextPageParam: (page) => page[PAGE - 1]?.id,
+    select: (data) => data.pages.flat(),
+    staleTime: 0,
+    refetchInterval: ({ state }) => state.data?.pages.flat().some(isUnfinished) && 1000,
+  });
+}
+
+function useRunOptions() {
+  const { path, key } = useScope();
+  return (run_id: number) =>
+    queryOptions({
+      queryKey: key("run", run_id),
+      queryFn: () =>
+        ask(api.GET("/api/v1/networks/{network_id}/runs/{run_id}", { params: { path: { ...path, run_id } } })),
+      refetchInterval: ({ state }) => !!state.data && isUnfinished(state.data) && 300,
+    });
+}
+
+export function useRun(id: number | undefined) {
+  return useQuery({ ...useRunOptions()(id!), enabled: id !== undefined });
+}
+
+export function useSeveralRuns(ids: number[]) {
+  return useQueries({ queries: ids.map(useRunOptions()) });
+}
+
+export function useRunPressures(run_id: number) {
+  const { path } = useScope();
+  return useQuery({
+    queryKey: ["run-pressures", run_id],
+    queryFn: () =>
+      ask(api.GET("/api/v1/networks/{network_id}/runs/{run_id}/pressures", { params: { path: { ...path, run_id } } })),
+    staleTime: Infinity,
+  });
+}
+
+export function useRunActions() {
+  const { path } = useScope();
+  const one = (run_id: number) => ({ path: { ...path, run_id } });
+  return {
+    start: (goal_set_id: number) =>
+      ask(api.POST("/api/v1/networks/{network_id}/runs", { params: { path }, body: { goal_set_id } })),
+    cancel: (id: number) => ask(api.POST("/api/v1/networks/{network_id}/runs/{run_id}/cancel", { params: one(id) })),
+    save: (id: number, what: "model" | "study") =>
+      saveAnswer(api.GET(`/api/v1/networks/{network_id}/runs/{run_id}/${what}`, { params: one(id), parseAs: "blob" })),
+  };
+}

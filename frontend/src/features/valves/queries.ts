@@ -1,0 +1,40 @@
+import { useQuery } from "@tanstack/react-query";
+
+import { api, ask, type Schemas } from "../../api/client";
+import type { Valve } from "../../api/types";
+import { useScope } from "../networks/queries";
+
+export const STATUS_LABELS: Record<Valve["status"], string> = {
+  regulating: "Regulating PRV",
+  open: "Held open",
+  shut: "Kept shut",
+  "as-modelled": "As the model runs it",
+};
+
+export function isRegulating(valve: Valve): boolean {
+  return valve.status === "regulating" && !valve.missing;
+}
+
+export function isAdjustable(valve: Valve): boolean {
+  return isRegulating(valve) && !valve.locked;
+}
+
+export function useValves() {
+  const { path, key } = useScope();
+  return useQuery({
+    queryKey: key("valves"),
+    queryFn: () => ask(api.GET("/api/v1/networks/{network_id}/valves", { params: { path } })),
+  });
+}
+
+export function useValveChanges() {
+  const { path, change } = useScope();
+  const one = (valve_id: number) => ({ path: { ...path, valve_id } });
+  return {
+    add: (body: Schemas["ValveIn"]) =>
+      change(api.POST("/api/v1/networks/{network_id}/valves", { params: { path }, body })),
+    update: (id: number, body: Schemas["ValvePatch"]) =>
+      change(api.PATCH("/api/v1/networks/{network_id}/valves/{valve_id}", { params: one(id), body })),
+    remove: (id: number) => change(api.DELETE("/api/v1/networks/{network_id}/valves/{valve_id}", { params: one(id) })),
+  };
+}

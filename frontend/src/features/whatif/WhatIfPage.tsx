@@ -1,0 +1,195 @@
+import { Button, Select, Stack, Text } from "@mantine/core";
+import { useMemo } from "react";
+
+import { api } from "../../api/client";
+import type { GoalSet, MapLink, MapNode, Run, Valve } from "../../api/types";
+import { ExportMenu } from "../../components/ExportMenu";
+import { Loaded, Loading, Problem } from "../../components/feedback";
+import { Page, Section, Workspace } from "../../components/layout";
+import { saveAnswer } from "../../lib/files";
+import { elementKey } from "../../lib/useSelection";
+import { useUrlParam } from "../../lib/useUrlParam";
+import { findable, isSource } from "../../map/elements";
+import type { Marker } from "../../map/markers";
+import { NetworkMap } from "../../map/NetworkMap";
+import { GoalSetSelect } from "../goals/GoalSetSelect";
+import { useChosenGoalSet, useGoalSets } from "../goals/queries";
+import { useGeometry, useScope } from "../networks/queries";
+import { useToday } from "../outcomes/queries";
+import { Cautions, Customers, PointCharts, PointResults } from "../outcomes/Results";
+import { settingChanged, tally, tallyText } from "../outcomes/verdicts";
+import { useRun, useRuns } from "../runs/queries";
+import { OutagePicker } from "../scenarios/OutagePicker";
+import { listOutages, withStatus } from "../scenarios/outages";
+import { isRegulating, useValves } from "../valves/queries";
+import { type Changes, NO_CHANGES, useChanges } from "./changes";
+import { SettingControls } from "./SettingControls";
+import { useLatestSimulation } from "./useLatestSimulation";
+
+export function WhatIfPage() {
+  const [from] = useUrlParam("from");
+  const run = useRun(Number(from) || undefined);
+  const [goalSets, valves] = [useGoalSets(), useValves()];
+  const { chosen } = useChosenGoalSet();
+  if (run.isLoading) return <Loading label="Loading the run" />;
+  return (
+    <Loaded query={goalSets}>
+      {() => (
+        <Loaded query={valves}>
+          {(register) => <WhatIf goalSet={chosen!} register={register} run={run.data} runError={run.error} />}
+        </Loaded>
+      )}
+    </Loaded>
+  );
+}
+
+type Props = { goalSet: GoalSet; register: Valve[]; run?: Run; runError: Error | null };
+
+function WhatIf({ goalSet, register, run, runError }: Props) {
+  const { path } = useScope();
+  const geometry = useGeometry().data;
+  const [changes, setChanges] = useChanges();
+  const valves = register.filter(isRegulating);
+
+  const starting = new Map(run?.result?.proposed.valves.map((valve) => [valve.link, valve.setting_m]));
+  const typed = new Map(Object.entries(changes.settings_m));
+  const settingOf = (valve: Valve) => typed.get(valve.link) ?? starting.get(valve.link) ?? valve.setting_m!;
+  const moved = valves.filter((valve) => settingChanged(valve.setting_m!, settingOf(valve)));
+  const outages = useMemo(() => listOutages(changes), [changes]);
+  const differs = moved.length + outages.length > 0;
+  const sets = { goal_set_id: goalSet.id, scenario_set_id: goalSet.scenario_set_id };
+  const settings_m = Object.fromEntries(moved.map((valve) => [valve.link, settingOf(valve)]));
+  const body = differs ? { ...sets, ...changes, settings_m } : sets;
+
+  const today = useToday();
+  const { query, behind } = useLatestSimulation(body);
+  const tried = differs && query.data?.model_number === today.data?.model_number ? query.data : undefined;
+  const markers = useMemo(
+    () =>
+      outages
+        .filter(({ status }) => status === "closed")
+        .map((outage): Marker => ({ ...outage, name: outage.id, symbol: "closed" })),
+    [outages],
+  );
+
+  const save = (what: "model" | "study") =>
+    saveAnswer(api.POST(`/api/v1/networks/{network_id}/what-if/${what}`, { params: { path }, body, parseAs: "blob" }));
+  const actions = (
+    <>
+      <StartSelect run={run} onChange={() => setChanges(NO_CHANGES)} />
+      <GoalSetSelect />
+      <ExportMenu onExport={save} />
+    </>
+  );
+  const reset = typed.size + outages.length > 0 && (
+    <Button size="compact-sm" variant="default" onClick={() => setChanges(NO_CHANGES)}>
+      Undo my changes
+    </Button>
+  );
+  const map = (
+    <NetworkMap
+      shown={tried ?? today.data}
+      today={tried && today.data}
+      busy={behind}
+      extraMarkers={markers}
+      actions={(item) => <StatusButton item={item} register={register} changes={changes} onChange={setChanges} />}
+    />
+  );
+  const outcome = (tried ?? today.data)?.outcome;
+  const standing =
+    outcome && tally(outcome).goals > 0 && `${tried ? "These" : "Today's"} settings ${tallyText(outcome)}.`;
+  return (
+    <Page title="What-if" lead="Try settings and closures in the model. Nothing is stored." actions={actions}>
+      <Workspace map={map}>
+        <Problem error={runError} />
+        <Section title="Your changes" lead={<span role="status">{standing}</span>} actions={reset}>
+          <SettingControls
+            valves={valves}
+            settingOf={settingOf}
+            outcome={outcome}
+            onChange={(link, setting_m) =>
+              setChanges({ ...changes, settings_m: { ...changes.settings_m, [link]: setting_m } })
+            }
+          />
+          {geometry && (
+            <OutagePicker
+              label="Close"
+              geometry={geometry}
+              outages={changes}
+              onChange={(next) => setChanges({ ...changes, ...next })}
+            />
+          )}
+        </Section>
+        {differs && <Problem title="These changes cannot be simulated" error={query.error} />}
+        <Loaded query={today} label="Simulating today's settings">
+          {(now) => {
+            const outcomes = { today: now.outcome, proposed: tried?.outcome };
+            return (
+              <Stack gap="md" aria-busy={behind} opacity={behind ? 0.7 : 1}>
+                <Cautions outcome={tried?.outcome ?? now.outcome} />
+                <PointResults {...outcomes} />
+                <Customers {...outcomes} />
+                <PointCharts {...outcomes} />
+                <Text size="xs" c="dimmed">
+                  Each scenario is one moment, with today's tank levels and pump states.
+                </Text>
+              </Stack>
+            );
+          }}
+        </Loaded>
+      </Workspace>
+    </Page>
+  );
+}
+
+function StartSelect({ run, onChange }: { run?: Run; onChange: () => void }) {
+  const [, setFrom] = useUrlParam("from");
+  const done = [...(run ? [run] : []), ...(useRuns().data ?? [])].filter(({ status }) => status === "done");
+  const options = new Map(done.map(({ id, goal_set_name }) => [String(id), `Run ${id}: ${goal_set_name}`]));
+  return (
+    <Select
+      label="Start from"
+      w={170}
+      data={[
+        { value: "today", label: "Today's settings" },
+        ...[...options].map(([value, label]) => ({ value, label })),
+      ]}
+      value={run?.result ? String(run.id) : "today"}
+      onChange={(value) => {
+        onChange();
+        setFrom(value === "today" ? null : value);
+      }}
+    />
+  );
+}
+
+type StatusProps = {
+  item: MapNode | MapLink;
+  register: Valve[];
+  changes: Changes;
+  onChange: (changes: Changes) => void;
+};
+
+function StatusButton({ item, register, changes, onChange }: StatusProps) {
+  const isLink = "start" in item;
+  if (!isLink && !isSource(item)) return null;
+  const element = findable(item);
+  const changed = listOutages(changes).some((outage) => elementKey(outage) === elementKey(element));
+  const entry = isLink ? register.find((valve) => valve.link === item.id) : undefined;
+  const shutToday =
+    isLink && (entry && entry.status !== "as-modelled" ? entry.status === "shut" : item.status === "closed");
+  const button = (label: string, status: "open" | "closed" | null) => (
+    <Button size="xs" onClick={() => onChange({ ...changes, ...withStatus(changes, element, status) })}>
+      {label}
+    </Button>
+  );
+  if (changed) return button("Put it back", null);
+  // A pump may start closed and still run later in the day.
+  if (isLink && item.kind === "pump")
+    return (
+      <>
+        {button("Keep it off", "closed")} {button("Keep it on", "open")}
+      </>
+    );
+  return shutToday ? button("Open it", "open") : button("Close it", "closed");
+}

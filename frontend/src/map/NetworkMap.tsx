@@ -1,0 +1,170 @@
+import { ActionIcon, Group, Loader, Paper, SegmentedControl, Stack } from "@mantine/core";
+import { useDisclosure, useHotkeys } from "@mantine/hooks";
+import {
+  IconArrowsDiagonal,
+  IconArrowsDiagonalMinimize2,
+  IconFocusCentered,
+  IconMinus,
+  IconPlus,
+} from "@tabler/icons-react";
+import { type ReactNode, useEffect, useEffectEvent, useMemo, useRef } from "react";
+
+import type { MapLink, MapNode, Simulation } from "../api/types";
+import { Loaded } from "../components/feedback";
+import { useNetwork, useUnits } from "../features/networks/context";
+import { useGeometry } from "../features/networks/queries";
+import { elementKey, useCursor, useSelection } from "../lib/useSelection";
+import { useUrlParam } from "../lib/useUrlParam";
+import { ElementSearch } from "./ElementSearch";
+import { findable } from "./elements";
+import type { Geometry } from "./geometry";
+import { Legend } from "./Legend";
+import type { Marker } from "./markers";
+import { NetworkCanvas } from "./NetworkCanvas";
+import { changeScale, pressureScale } from "./scales";
+import { SelectionCard } from "./SelectionCard";
+import { TimeSlider } from "./TimeSlider";
+import { useMarkers } from "./useMarkers";
+
+type Props = {
+  shown?: Simulation;
+  /** Where `shown` is a proposal: what it is compared with. */
+  today?: Simulation;
+  extraMarkers?: Marker[];
+  busy?: boolean;
+  actions?: (item: MapNode | MapLink) => ReactNode;
+};
+
+export function NetworkMap(props: Props) {
+  const network = useNetwork();
+  const geometry = useGeometry(props.shown?.model_number ?? network.model_number);
+  const [enlarged, { toggle, close }] = useDisclosure();
+  useHotkeys([["Escape", close, { preventDefault: false }]]);
+  const resize = (
+    <ActionIcon
+      variant="default"
+      size={36}
+      aria-label={enlarged ? "Shrink the map" : "Enlarge the map"}
+      onClick={toggle}
+    >
+      {enlarged ? <IconArrowsDiagonalMinimize2 size={18} /> : <IconArrowsDiagonal size={18} />}
+    </ActionIcon>
+  );
+  return (
+    <Paper
+      withBorder
+      className={enlarged ? "map-enlarged" : undefined}
+      h="100%"
+      component="section"
+      aria-label="Map"
+      style={{ overflow: "hidden" }}
+    >
+      <Loaded query={geometry} label="Loading the map">
+        {(loaded) => <LoadedMap {...props} geometry={loaded} resize={resize} />}
+      </Loaded>
+    </Paper>
+  );
+}
+
+type LoadedProps = Props & { geometry: Geometry; resize: ReactNode };
+
+function LoadedMap({ geometry, shown, today, extraMarkers, busy, actions, resize }: LoadedProps) {
+  const unit = useUnits().pressure;
+  const { selected, select } = useSelection();
+  const { cursor } = useCursor(shown?.pressure_m.length ?? 1);
+  const [colouring, setColouring] = useUrlParam("colour");
+  const byChange = !!today && colouring !== "pressure";
+  const scale = useMemo(() => (byChange ? changeScale(unit) : pressureScale(unit)), [byChange, unit]);
+  const markers = useMarkers(geometry, cursor, shown?.outcome, today?.outcome, extraMarkers);
+
+  const host = useRef<HTMLDivElement>(null);
+  const canvas = useRef<NetworkCanvas>(null);
+  const onPick = useEffectEvent(select);
+  useEffect(() => {
+    const drawing = (canvas.current = new NetworkCanvas(host.current!, geometry, (element) => onPick(element)));
+    return () => drawing.dispose();
+  }, [geometry]);
+
+  const after = shown?.pressure_m[cursor];
+  const before = byChange ? today.pressure_m[cursor] : undefined;
+  useEffect(() => {
+    const change = (value: number | null, was: number | null = null) =>
+      value === null || was === null ? null : value - was;
+    canvas.current!.paint(before ? after?.map((value, node) => change(value, before[node])) : after, scale);
+  }, [geometry, after, before, scale]);
+  useEffect(() => canvas.current!.mark(markers), [geometry, markers]);
+  useEffect(() => canvas.current!.highlight(selected), [geometry, selected]);
+
+  const names = useNames(shown);
+  const searchable = useMemo(() => {
+    const items = [...geometry.nodes, ...geometry.links].map((item) =>
+      findable(item, names.get(elementKey(findable(item)))),
+    );
+    const named = (item: (typeof items)[number]) => names.has(elementKey(item));
+    return [...items.filter(named), ...items.filter((item) => !named(item))];
+  }, [geometry, names]);
+  const item = selected && (selected.type === "node" ? geometry.node(selected.id) : geometry.link(selected.id));
+
+  return (
+    <Stack gap={0} h="100%">
+      <Group p="xs" gap="xs" wrap="nowrap">
+        <ElementSearch
+          flex={1}
+          aria-label="Search the map"
+          placeholder="Search by name or id"
+          rightSection={busy && <Loader size="xs" color="gray" role="status" aria-label="Simulating" />}
+          items={searchable}
+          onPick={(element) => {
+            select(element);
+            canvas.current!.zoomTo(element);
+          }}
+        />
+        {today && (
+          <SegmentedControl
+            size="xs"
+            aria-label="Colour the map by"
+            value={byChange ? "change" : "pressure"}
+            onChange={setColouring}
+            data={[
+              { value: "change", label: "Change" },
+              { value: "pressure", label: "Pressure" },
+            ]}
+          />
+        )}
+        {resize}
+      </Group>
+      <div className="map-frame">
+        <div ref={host} className="map-canvas" tabIndex={0} role="application" aria-label="Pipe network" />
+        <ActionIcon.Group orientation="vertical" className="map-buttons">
+          <ActionIcon variant="default" aria-label="Zoom in" onClick={() => canvas.current!.zoom(1)}>
+            <IconPlus size={16} />
+          </ActionIcon>
+          <ActionIcon variant="default" aria-label="Zoom out" onClick={() => canvas.current!.zoom(-1)}>
+            <IconMinus size={16} />
+          </ActionIcon>
+          <ActionIcon variant="default" aria-label="Show the whole network" onClick={() => canvas.current!.fit()}>
+            <IconFocusCentered size={16} />
+          </ActionIcon>
+        </ActionIcon.Group>
+        {item && (
+          <SelectionCard item={item} name={names.get(elementKey(selected))} {...{ geometry, shown, today }}>
+            {actions?.(item)}
+          </SelectionCard>
+        )}
+      </div>
+      <Stack gap={6} p="xs">
+        {shown && <TimeSlider scenarios={shown.outcome.scenarios} />}
+        <Legend scale={shown && scale} markers={markers} />
+      </Stack>
+    </Stack>
+  );
+}
+
+/** The operator's own names for points and valves. It changes only when a name does, since indexing them is slow. */
+function useNames(shown?: Simulation): Map<string, string> {
+  const entries = JSON.stringify([
+    ...(shown?.outcome.points ?? []).map(({ node, name }) => [elementKey({ type: "node", id: node }), name]),
+    ...(shown?.outcome.valves ?? []).map(({ link, name }) => [elementKey({ type: "link", id: link }), name]),
+  ]);
+  return useMemo(() => new Map(JSON.parse(entries) as [string, string][]), [entries]);
+}

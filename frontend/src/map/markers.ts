@@ -1,0 +1,51 @@
+import type { Element } from "../lib/useSelection";
+import { COLOURS } from "../theme";
+
+const shape = (body: string) =>
+  "data:image/svg+xml," +
+  encodeURIComponent(
+    `<svg xmlns="http://www.w3.org/2000/svg" width="48" height="48" viewBox="0 0 24 24" stroke-linejoin="round" ` +
+      `stroke-linecap="round">${body}</svg>`,
+  );
+
+const bowTie = (fill: string, stroke: string) =>
+  shape(`<path d="M3 6l18 12V6L3 18z" fill="${fill}" stroke="${stroke}" stroke-width="1.6"/>`);
+
+/** Shapes differ as well as colours. */
+export const SYMBOLS = {
+  point: {
+    label: "Critical point",
+    src: shape(`<circle cx="12" cy="12" r="6.500" fill="#fff" stroke="${COLOURS.ink}" stroke-width="3"/>`),
+  },
+  missed: {
+    label: "Goal missed",
+    src: shape(
+      `<circle cx="12" cy="12" r="10" fill="${COLOURS.missed}" stroke="#fff" stroke-width="1.500"/>` +
+        `<path d="M12 7v6m0 4v.01" stroke="#fff" stroke-width="2.600"/>`,
+    ),
+  },
+  suggested: {
+    label: "Suggested",
+    src: shape(
+      `<circle cx="12" cy="12" r="8" fill="#fff" stroke="${COLOURS.proposed}" stroke-width="2"/>` +
+        `<path d="M12 8v8m-4-4h8" stroke="${COLOURS.proposed}" stroke-width="2"/>`,
+    ),
+  },
+  valve: { label: "PRV", src: bowTie(COLOURS.ink, "#fff") },
+  changed: { label: "PRV changed", src: bowTie(COLOURS.proposed, "#fff") },
+  shut: { label: "PRV shut", src: bowTie("#fff", COLOURS.ink) },
+  closed: {
+    label: "Closed",
+    src: shape(
+      `<path d="M7 7l10 10M17 7L7 17" stroke="#fff" stroke-width="6"/>` +
+        `<path d="M7 7l10 10M17 7L7 17" stroke="${COLOURS.ink}" stroke-width="3"/>`,
+    ),
+  },
+  tank: { label: "Tank", src: shape(`<path d="M5 6h14v12H5z" fill="#566270" stroke="#fff" stroke-width="1.500"/>`) },
+  source: {
+    label: "Source",
+    src: shape(`<path d="M3 6h18l-9 14z" fill="#566270" stroke="#fff" stroke-width="1.500"/>`),
+  },
+};
+
+export type Marker = Element & { symbol: keyof typeof SYMBOLS; name: string; unlabelled?: boolean };

@@ -1,0 +1,54 @@
+import { useMemo } from "react";
+
+import type { Outcome } from "../api/types";
+import { useUnits } from "../features/networks/context";
+import { isMissed, settingChanged } from "../features/outcomes/verdicts";
+import { useValves } from "../features/valves/queries";
+import { isSource } from "./elements";
+import type { Geometry } from "./geometry";
+import type { Marker } from "./markers";
+
+const MOST_LABELLED_SOURCES = 12;
+
+/** The symbols on the map, the most important first. */
+export function useMarkers(geometry: Geometry, cursor: number, shown?: Outcome, today?: Outcome, extra?: Marker[]) {
+  const unit = useUnits().pressure;
+  const register = useValves().data;
+  return useMemo(() => {
+    const points = (shown?.points ?? []).map((point): Marker => ({
+      type: "node",
+      id: point.node,
+      name: point.name,
+      symbol: isMissed(point) ? "missed" : "point",
+    }));
+    const valves = (shown?.valves ?? []).map((valve): Marker => {
+      const was = today?.valves.find(({ link }) => link === valve.link)?.setting_m ?? valve.setting_m;
+      const element = { type: "link", id: valve.link } as const;
+      if (settingChanged(was, valve.setting_m)) {
+        return {
+          ...element,
+          symbol: "changed",
+          name: `${valve.name} ${unit.exact(was)}→${unit.exact(valve.setting_m)}`,
+        };
+      }
+      return { ...element, symbol: valve.states[cursor] === "closed" ? "shut" : "valve", name: valve.name };
+    });
+    const keptShut = (register ?? [])
+      .filter((valve) => valve.status === "shut")
+      .map((valve): Marker => ({ type: "link", id: valve.link, symbol: "closed", name: valve.name, unlabelled: true }));
+    const sources = geometry.nodes.filter(isSource).map((node, _, all): Marker => ({
+      type: "node",
+      id: node.id,
+      name: node.label || node.id,
+      symbol: node.kind === "tank" ? "tank" : "source",
+      unlabelled: all.length > MOST_LABELLED_SOURCES,
+    }));
+    const urgent = (marker: Marker) => Number(marker.symbol === "changed" || marker.symbol === "missed");
+    return [
+      ...(extra ?? []),
+      ...[...valves, ...points].sort((a, b) => urgent(b) - urgent(a) || b.type.localeCompare(a.type)),
+      ...keptShut,
+      ...sources,
+    ];
+  }, [geometry, cursor, shown, today, extra, register, unit]);
+}

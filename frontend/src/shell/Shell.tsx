@@ -1,0 +1,125 @@
+import { AppShell, Burger, Button, Group, Menu, Text } from "@mantine/core";
+import { useDisclosure } from "@mantine/hooks";
+import { IconCheck, IconChevronDown, IconPlus, IconUserCircle } from "@tabler/icons-react";
+import { Link, Outlet, ScrollRestoration } from "react-router";
+
+import { Loaded } from "../components/feedback";
+import { showError } from "../components/toasts";
+import { signOut, useMay, useSession } from "../features/accounts/queries";
+import { SignInPage } from "../features/accounts/SignInPage";
+import { useCurrentNetwork, useNetworks } from "../features/networks/context";
+import { Navigation } from "./Navigation";
+
+export function Shell() {
+  return (
+    <Loaded query={useSession()}>
+      {({ user, needs_setup }) => (user ? <SignedIn name={user.name} /> : <SignInPage needsSetup={needs_setup} />)}
+    </Loaded>
+  );
+}
+
+function SignedIn({ name }: { name: string }) {
+  const [open, { toggle, close }] = useDisclosure();
+  const networks = useNetworks();
+  const { network } = useCurrentNetwork();
+  return (
+    <AppShell
+      header={{ height: 52 }}
+      navbar={{ width: 184, breakpoint: "sm", collapsed: { mobile: !open, desktop: !network } }}
+      padding={{ base: "xs", sm: "md" }}
+    >
+      <Button component="a" href="#content" className="skip-link" pos="fixed">
+        Skip to the content
+      </Button>
+      <AppShell.Header>
+        <Group h="100%" px="sm" gap="xs" wrap="nowrap">
+          {network && <Burger opened={open} onClick={toggle} hiddenFrom="sm" size="sm" aria-label="Pages" />}
+          <Group gap={8} wrap="nowrap" w={{ sm: 166 }} flex="none">
+            <img src="/logo.svg" width={28} height={28} alt="" />
+            <Text fw={700} visibleFrom="sm">
+              Steadyhead
+            </Text>
+          </Group>
+          <NetworkMenu />
+          <UserMenu name={name} />
+        </Group>
+      </AppShell.Header>
+      <AppShell.Navbar p="xs" style={{ overflowY: "auto" }} visibleFrom={open ? undefined : "sm"}>
+        {network && <Navigation base={`/networks/${network.id}`} onNavigate={close} />}
+      </AppShell.Navbar>
+      <AppShell.Main id="content">
+        <Loaded query={networks}>{() => <Outlet />}</Loaded>
+      </AppShell.Main>
+      <ScrollRestoration />
+    </AppShell>
+  );
+}
+
+function NetworkMenu() {
+  const networks = useNetworks().data ?? [];
+  const { network } = useCurrentNetwork();
+  const mayImport = useMay("manager");
+  if (!network) return null;
+  return (
+    <Menu position="bottom-start">
+      <Menu.Target>
+        <Button
+          variant="subtle"
+          color="dark"
+          px="xs"
+          miw={0}
+          justify="start"
+          rightSection={<IconChevronDown size={16} />}
+        >
+          <Text span inherit truncate lh={1.4}>
+            {network.name}
+          </Text>
+        </Button>
+      </Menu.Target>
+      <Menu.Dropdown maw="90vw">
+        {networks.map(({ id, name }) => (
+          <Menu.Item
+            key={id}
+            component={Link}
+            to={`/networks/${id}`}
+            leftSection={<IconCheck size={14} opacity={id === network.id ? 1 : 0} />}
+          >
+            {name}
+          </Menu.Item>
+        ))}
+        {mayImport && (
+          <Menu.Item component={Link} to="/networks/new" leftSection={<IconPlus size={14} />}>
+            Add a network
+          </Menu.Item>
+        )}
+      </Menu.Dropdown>
+    </Menu>
+  );
+}
+
+function UserMenu({ name }: { name: string }) {
+  const isAdministrator = useMay("administrator");
+  return (
+    <Menu position="bottom-end">
+      <Menu.Target>
+        <Button variant="subtle" color="dark" px="xs" ml="auto" flex="none" aria-label={`Account of ${name}`}>
+          <IconUserCircle size={20} />
+          <Text span inherit ml={6} visibleFrom="sm" maw={200} truncate lh={1.4}>
+            {name}
+          </Text>
+        </Button>
+      </Menu.Target>
+      <Menu.Dropdown>
+        <Menu.Item component={Link} to="/account">
+          Password and API tokens
+        </Menu.Item>
+        {isAdministrator && (
+          <Menu.Item component={Link} to="/users">
+            Users
+          </Menu.Item>
+        )}
+        <Menu.Item onClick={() => signOut().catch(showError)}>Sign out</Menu.Item>
+      </Menu.Dropdown>
+    </Menu>
+  );
+}

@@ -107,7 +107,7 @@ class Reduction:
                 starts = np.flatnonzero(np.diff(step.node[arms], prepend=-1))
                 parts = share[arms, :, None] * heads[row[step.neighbour[arms]]]
                 heads[row[step.node[arms[starts]]]] = np.add.reduceat(parts, starts)
-        return heads[row[wanted]]
+        return np.asarray(heads[row[wanted]])
 
     def _join(self, first: int, second: int) -> int:
         if second not in self._edges[first]:

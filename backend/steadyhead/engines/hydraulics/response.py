@@ -7,7 +7,7 @@ import numpy as np
 
 from steadyhead.engines.hydraulics.linearisation import Linearisation
 from steadyhead.engines.hydraulics.state import ACTIVE, CLOSED, OPEN
-from steadyhead.engines.hydraulics.toolkit import Floats, Ints
+from steadyhead.engines.hydraulics.toolkit import Bools, Floats, Ints
 
 MOST_SWITCHES = 12
 FREE_SWITCHES = 5  # after these, one valve switches at a time, which breaks cycles
@@ -34,6 +34,11 @@ class Response:
     @property
     def mean_m(self) -> float:
         return float(self.model.mean_m.sum() + (self.model.mean_slope * self.added_loss_m).sum())
+
+    @property
+    def is_working(self) -> Bools:
+        """The valves whose setting has an effect in some scenario."""
+        return np.asarray(((self.state == ACTIVE) & self.model.regulates).any(axis=0))
 
     @cached_property
     def loss_gradient(self) -> Floats:

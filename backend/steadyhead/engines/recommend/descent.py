@@ -31,7 +31,7 @@ def improve(
             break
         # The programme may put a valve that changes nothing anywhere. Left in place, it is near to working again.
         if not aim.movement:
-            proposed_m = np.where(best.response.loss_gradient.any(axis=(0, 1)), proposed_m, here_m)
+            proposed_m = np.where(best.response.is_working, proposed_m, here_m)
         if (length_m := float(np.abs(proposed_m - here_m).max())) < 1e-4:
             break
         for fraction in (1.0, 0.4, 0.12):

@@ -22,6 +22,7 @@ class Effort:
     def __init__(self, seconds: float | None, progress: Callable[[Progress], None] | None) -> None:
         self.started = time.perf_counter()
         self.deadline = self.started + (math.inf if seconds is None else seconds)
+        self.is_limited = seconds is not None
         self.timed_out = False
         self.spent = 0.0
         self._progress = progress

@@ -45,7 +45,7 @@ class Goals:
     def shares(self, pressure_m: Floats) -> Floats:
         """Scenario by goal: how much each scenario counts in the goal's statistic."""
         deciding = np.arange(len(pressure_m))[:, None] == self.ranked(pressure_m).argmin(axis=0)
-        return np.where(self.statistic == AVG, self.mean_share, deciding)
+        return np.asarray(np.where(self.statistic == AVG, self.mean_share, deciding))
 
     def above(self, pressure_m: Floats) -> Floats:
         return np.asarray((self.shares(pressure_m) * pressure_m[:, self.point]).sum(axis=0) - self.goal_m)

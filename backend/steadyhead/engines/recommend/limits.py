@@ -26,6 +26,8 @@ class ValveLimits:
         self.low_m, self.high_m = np.where(self.adjustable, np.reshape(ranges, (-1, 2)).T, self.current_m)
         count = int(self.adjustable.sum())
         self.max_changes = count if study.max_changes is None else min(count, study.max_changes)
+        self.today_in_range = self.adjustable & ~self.changed(np.clip(self.current_m, self.low_m, self.high_m))
+        self.today_is_choice = ~self.changed(self._rounded(self.current_m))  # in range, and on a step
 
     def changed(self, settings_m: Floats) -> Bools:
         return np.asarray(np.abs(settings_m - self.current_m) > SAME_SETTING_M)
@@ -36,11 +38,23 @@ class ValveLimits:
 
     def nearest(self, settings_m: Floats) -> Floats:
         """Each changed valve moved to its nearest allowed setting."""
-        step_m = np.where(self.stepped, self.step_m, 1.0)
-        on_step_m = np.where(self.stepped, np.round(settings_m / step_m) * step_m, settings_m)
-        allowed_m = np.clip(on_step_m, self.low_m, self.high_m)
+        allowed_m = self._rounded(settings_m)
         return np.where(self.changed(settings_m) & self.changed(allowed_m), allowed_m, self.current_m)
 
+    def next_steps(self, valve: int, setting_m: float) -> list[float]:
+        """The allowed settings just below and just above."""
+        step_m = self.step_m[valve]
+        steps = np.array([np.ceil(setting_m / step_m - 1e-4) - 1, np.floor(setting_m / step_m + 1e-4) + 1])
+        allowed_m = np.clip(steps * step_m, self.low_m[valve], self.high_m[valve]).tolist()
+        return [next_m for next_m in allowed_m if abs(next_m - setting_m) > SAME_SETTING_M]
+
+    def on_steps(self, settings_m: Floats) -> bool:
+        return bool(np.abs(self.nearest(settings_m) - settings_m).max(initial=0.0) <= SAME_SETTING_M)
+
     def allows(self, settings_m: Floats) -> bool:
-        on_steps = np.abs(self.nearest(settings_m) - settings_m).max(initial=0.0) <= SAME_SETTING_M
-        return bool(on_steps and self.changed(settings_m).sum() <= self.max_changes)
+        return self.on_steps(settings_m) and bool(self.changed(settings_m).sum() <= self.max_changes)
+
+    def _rounded(self, settings_m: Floats) -> Floats:
+        step_m = np.where(self.stepped, self.step_m, 1.0)
+        on_step_m = np.where(self.stepped, np.round(settings_m / step_m) * step_m, settings_m)
+        return np.asarray(np.clip(on_step_m, self.low_m, self.high_m))

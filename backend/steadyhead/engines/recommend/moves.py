@@ -30,7 +30,7 @@ def jumps(at: Forecast, aim: Aim) -> list[tuple[int, float]]:
     """A valve and a new setting for it: those that wake a valve, then open one wide, then shut one."""
     limits, settings_m, state = aim.limits, at.outcome.settings_m, at.response.state
     valves = [valve for valve in by_influence(at, aim) if limits.adjustable[valve]]
-    is_working = (state == ACTIVE).any(axis=0)
+    is_working = at.response.is_working
     inlet_m = (at.response.outlet_m + at.response.model.loss_m + at.response.added_loss_m).min(axis=0)
     moves = [(v, m) for v in sorted(valves, key=lambda v: is_working[v]) for m in waking_settings(at, v)]
     moves += [(v, limits.high_m[v]) for v in valves if inlet_m[v] < limits.high_m[v] and (state[:, v] != OPEN).any()]

@@ -47,11 +47,16 @@ class Ranking:
         return self.by_goals and self.best_score_m < MEASURABLE_M
 
     @property
+    def all_inside(self) -> bool:
+        """The goals are all `at_least` and `at_most`, and a plan keeps them, so that many others may too."""
+        return self.by_goals and self.best_score_m == 0 and bool(self._goals.is_limit.all())
+
+    @property
     def tie_m(self) -> float:
-        """The highest score that ties with the best. Goals that can be met exactly must be."""
+        """The highest score that ties with the best. Limits that can be kept must be."""
         if not self.by_goals:
             return self.best_score_m + TIE_M
-        return 0.0 if self.best_score_m == 0 else max(self.best_score_m + TIE_M, MEASURABLE_M)
+        return 0.0 if self.all_inside else max(self.best_score_m + TIE_M, MEASURABLE_M)
 
     @property
     def tidying_aim(self) -> Aim:

@@ -74,7 +74,7 @@ def _search(trials: Trials, ranking: Ranking, use_milp: bool) -> None:
     if few_visits:
         effort.begin("Finding the valves that help most", until=0.25, work=CHOOSING_WORK * scale, share_of_time=0.7)
         with suppress(OutOfTime):
-            planner.grow(limits.max_changes, ranking.scoring_aim, until=1.0)
+            planner.grow(limits.max_changes)
     if not ranking.goals_met:
         explorer = Explorer(trials, ranking.scoring_aim, ranking.by_goals)
         work = EXPLORING_WORK * scale / (4 if few_visits else 1)
@@ -84,8 +84,12 @@ def _search(trials: Trials, ranking: Ranking, use_milp: bool) -> None:
             explorer.run(use_milp and not few_visits)
         effort.begin("Fitting the settings to the valves' limits", until=0.8, work=CHOOSING_WORK * scale)
         with suppress(OutOfTime):
+            if effort.timed_out and not few_visits:  # have a legal plan in hand before looking for a better one
+                trials.run(limits.nearest(explorer.best.settings_m))
             planner.make_legal(explorer.best)
-    effort.begin("Looking for fewer and smaller changes", until=0.97, work=TIDYING_WORK * scale)
+    effort.begin(
+        "Looking for fewer and smaller changes", until=0.97, work=TIDYING_WORK * scale * (1 + ranking.goals_met)
+    )
     with suppress(OutOfTime):
         planner.tidy()
 

@@ -1,77 +1,91 @@
 """The search among whole steps, from settings that lie between them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import combinations, product
 
 import numpy as np
 
 from steadyhead.engines.hydraulics.toolkit import Bools, Floats
 from steadyhead.engines.recommend.aim import Aim
+from steadyhead.engines.recommend.descent import improve
+from steadyhead.engines.recommend.goals import Outcome
 from steadyhead.engines.recommend.model.problem import choose_step
-from steadyhead.engines.recommend.moves import with_setting
+from steadyhead.engines.recommend.moves import jumps, with_setting
 from steadyhead.engines.recommend.trials import Forecast, Trial, Trials
 
 REACH_STEPS = 2.0
 MOST_CHECKS = 5
 MOST_SWEEPS = 3
+MOST_PAIRED_VALVES = 6
 LEAST_GAIN_M = 1e-5
 
 
-def settle_on_steps(trials: Trials, start: Trial, aim: Aim, free: Bools) -> Trial | None:
-    """Search on the linear model, check in EPANET, and linearise again there, until the settings repeat."""
-    best = start if _on_steps(aim, start.settings_m) else None
+def settle_on_steps(trials: Trials, start: Trial, aim: Aim, free: Bools) -> None:
+    """Search on the linear model, check in EPANET, and linearise again there, until nothing better is forecast."""
+    merit = aim.merit(start.outcome) if aim.limits.on_steps(start.settings_m) else np.inf
     around, tried = start, [start.settings_m]
     for _ in range(MOST_CHECKS):
-        forecast = _search_lattice(trials, around, aim, free)
-        settings_m = forecast.outcome.settings_m
-        if best and aim.merit(forecast.outcome) > aim.merit(best.outcome) - LEAST_GAIN_M:
-            break
-        if any(np.allclose(settings_m, other_m, atol=1e-4) for other_m in tried) and best:
-            break
+        found = _nearby_steps(trials, around, trials.forecast(around, around.settings_m), aim, free)
+        if len(working := np.flatnonzero(free & aim.limits.stepped & found.response.is_working)) <= MOST_PAIRED_VALVES:
+            found = _best(trials, around, found, _pair_moves(aim, found.outcome.settings_m, working.tolist()), aim)
+        settings_m = found.outcome.settings_m
+        if aim.merit(found.outcome) > merit - LEAST_GAIN_M or any((settings_m == other).all() for other in tried):
+            return
         if not (trial := trials.run(settings_m)):
-            break
-        around, tried = trial, [*tried, settings_m]
-        if not best or aim.merit(trial.outcome) < aim.merit(best.outcome):
-            best = trial
-    return best
+            return
+        around, tried, merit = trial, [*tried, settings_m], min(merit, aim.merit(trial.outcome))
 
 
-def _on_steps(aim: Aim, settings_m: Floats) -> bool:
-    return bool(np.allclose(aim.limits.nearest(settings_m), settings_m, rtol=0, atol=1e-6))
+def steps_after_jumps(trials: Trials, plan: Trial, aim: Aim, *, until: float) -> list[Outcome]:
+    """Forecasts, the best first, of the whole steps that are near after a valve is woken or shut."""
+    free, found = aim.limits.adjustable, []
+    for jump in jumps(trials.forecast(plan, plan.settings_m), aim):
+        if trials.effort.used < until:
+            near = improve(trials, plan, with_setting(plan.settings_m, *jump), aim, aim.limits.box(free), steps=2)
+            found.append(_nearby_steps(trials, plan, near, aim, free).outcome)
+    return sorted(found, key=aim.merit)
 
 
-def _search_lattice(trials: Trials, around: Trial, aim: Aim, free: Bools) -> Forecast:
-    limits, here_m = aim.limits, around.settings_m
-    at = trials.forecast(around, here_m)
-    # A valve that has no effect here, or that stands at today's setting between two steps, is not moved by the MILP.
-    rounded_m = limits.nearest(here_m)
-    between_steps = limits.stepped & (
-        np.abs(np.remainder(rounded_m / np.fmax(limits.step_m, 1e-9) + 0.5, 1) - 0.5) > 1e-4
-    )
-    held = ~free | between_steps | ~at.response.loss_gradient.any(axis=(0, 1))
+def _nearby_steps(trials: Trials, around: Trial, at: Forecast, aim: Aim, free: Bools) -> Forecast:
+    """The best whole steps near `at` on the linear model: a small MILP, then one valve at a time."""
+    limits, here_m = aim.limits, at.outcome.settings_m
+    # The MILP holds a valve that has no effect here, and one whose setting of today it could not pick.
+    held = ~free | ~at.response.is_working | ~limits.changed(here_m) & ~limits.today_is_choice
     reach_m = REACH_STEPS * np.where(limits.stepped, limits.step_m, limits.step_m.max())
     low_m = np.where(held, here_m, np.maximum(limits.low_m, here_m - reach_m))
     high_m = np.where(held, here_m, np.minimum(limits.high_m, here_m + reach_m))
-    starts = [rounded_m]
+    # Rounding a shut valve upwards could wake it, so it is also tried rounded down.
+    down_m = np.where(held & limits.changed(here_m), here_m - 0.499 * limits.step_m, here_m)
+    starts = [limits.nearest(here_m), limits.nearest(down_m)]
     if not held.all() and (chosen_m := choose_step(at, aim, low_m, high_m, trials.effort, on_steps=True)) is not None:
-        starts.append(limits.nearest(chosen_m))
-    best = min((trials.forecast(around, start_m) for start_m in starts), key=lambda found: aim.merit(found.outcome))
-    merit = aim.merit(best.outcome)
+        starts += [np.where(held, start_m, limits.nearest(chosen_m)) for start_m in starts]
+    best = _best(trials, around, trials.forecast(around, starts[0]), starts[1:], aim)
     for _ in range(MOST_SWEEPS):
-        merit_before = merit
+        before = best
         for valve in np.flatnonzero(free & limits.stepped).tolist():
-            for settings_m in _neighbours(aim, best.outcome.settings_m, valve):
-                found = trials.forecast(around, settings_m, best.response.state)
-                if aim.merit(found.outcome) < merit - LEAST_GAIN_M:
-                    best, merit = found, aim.merit(found.outcome)
-        if merit == merit_before:
+            best = _best(trials, around, best, _single_moves(aim, best.outcome.settings_m, valve), aim)
+        if best is before:
             break
     return best
 
 
-def _neighbours(aim: Aim, settings_m: Floats, valve: int) -> Iterator[Floats]:
-    limits, step_m = aim.limits, aim.limits.step_m[valve]
-    steps = settings_m[valve] / step_m
-    for next_step in (np.ceil(steps - 1e-4) - 1, np.floor(steps + 1e-4) + 1):
-        setting_m = np.clip(next_step * step_m, limits.low_m[valve], limits.high_m[valve])
-        if abs(setting_m - settings_m[valve]) > 1e-6:
-            yield limits.nearest(with_setting(settings_m, valve, setting_m))
+def _best(trials: Trials, around: Trial, best: Forecast, others: Iterable[Floats], aim: Aim) -> Forecast:
+    merit = aim.merit(best.outcome)
+    for settings_m in others:
+        found = trials.forecast(around, settings_m, best.response.state)
+        if (found_merit := aim.merit(found.outcome)) < merit - LEAST_GAIN_M:
+            best, merit = found, found_merit
+    return best
+
+
+def _single_moves(aim: Aim, settings_m: Floats, valve: int) -> Iterator[Floats]:
+    for setting_m in aim.limits.next_steps(valve, settings_m[valve]):
+        yield aim.limits.nearest(with_setting(settings_m, valve, setting_m))
+
+
+def _pair_moves(aim: Aim, settings_m: Floats, valves: list[int]) -> Iterator[Floats]:
+    for pair in combinations(valves, 2):
+        for pair_m in product(*(aim.limits.next_steps(valve, settings_m[valve]) for valve in pair)):
+            moved_m = settings_m.copy()
+            moved_m[list(pair)] = pair_m
+            yield aim.limits.nearest(moved_m)

@@ -1,4 +1,4 @@
-"""The two programmes that the search solves."""
+"""The programmes that the search solves."""
 
 import numpy as np
 
@@ -6,11 +6,12 @@ from steadyhead.engines.hydraulics.toolkit import Floats, Ints
 from steadyhead.engines.recommend.aim import Aim
 from steadyhead.engines.recommend.effort import Effort
 from steadyhead.engines.recommend.model import constraints, objective, variables
-from steadyhead.engines.recommend.model.algebra import Model
+from steadyhead.engines.recommend.model.algebra import Linear, Model
 from steadyhead.engines.recommend.trials import Forecast
 
 STATE_NODES = 40  # branch-and-bound nodes: a count, so that the answer does not depend on the clock
-STEP_NODES = 60
+STEP_NODES = 100
+VISIT_NODES = 200
 
 
 def choose_states(
@@ -49,10 +50,31 @@ def choose_step(
     at: Forecast, aim: Aim, low_m: Floats, high_m: Floats, effort: Effort, *, on_steps: bool = False
 ) -> Floats | None:
     """The same with each valve's state held, on all scenarios: an LP, with whole steps a small MILP."""
-    model, response = Model(), at.response
-    settings_m = (
-        variables.stepped_settings(model, aim.limits, low_m, high_m) if on_steps else model.variables(low_m, high_m)
-    )
+    model = Model()
+    if on_steps:
+        settings_m = variables.stepped_settings(model, aim.limits, low_m, high_m)
+    else:
+        settings_m = model.variables(low_m, high_m)
+    cost = _with_states_held(model, settings_m, at, aim)
+    solution = model.minimise(cost, seconds=effort.seconds_left, most_nodes=STEP_NODES)
+    effort.spend(10 + model.nodes / 5 if on_steps else 2.5)
+    return None if solution is None else np.clip(settings_m.value(solution), low_m, high_m)
+
+
+def choose_visits(at: Forecast, aim: Aim, effort: Effort, *, most_changes: int, visit_m: float) -> Floats | None:
+    """Which valves to change, with each valve's state held, on all scenarios."""
+    low_m, high_m = np.minimum(limits.low_m, limits.current_m), np.maximum(limits.high_m, limits.current_m)
+    settings_m = model.variables(low_m, high_m)
+    visits = constraints.limit_changes(model, settings_m, limits, most_changes)
+    cost = _with_states_held(model, settings_m, at, aim) + visit_m * visits
+    solution = model.minimise(cost, seconds=effort.seconds_left, most_nodes=VISIT_NODES)
+    effort.spend(2 * len(low_m) + model.nodes / 3)
+    return None if solution is None else np.clip(settings_m.value(solution), low_m, high_m)
+
+
+def _with_states_held(model: Model, settings_m: Linear, at: Forecast, aim: Aim) -> Linear:
+    """Pressures are then linear in the settings. Adds the constraints, and returns the merit."""
+    response = at.response
     misses = variables.miss_variables(model, len(aim.goals))
     moved_m = settings_m - response.settings_m
     change_m = moved_m.through(response.pressure_gradient)
@@ -60,8 +82,4 @@ def choose_step(
     constraints.measure_misses(model, misses, change_m, at, aim, np.arange(len(at.floor_m)))
     constraints.keep_floor(model, misses, change_m, response.pressure_m - at.floor_m)
     movement_m = constraints.measure_movement(model, settings_m, aim.limits) if aim.movement else 0.0
-
-    cost = objective.merit(aim, misses, moved_m.through(response.mean_gradient), movement_m)
-    solution = model.minimise(cost, seconds=effort.seconds_left, most_nodes=STEP_NODES)
-    effort.spend(10 + model.nodes / 5 if on_steps else 2.5)
-    return None if solution is None else np.clip(settings_m.value(solution), low_m, high_m)
+    return objective.merit(aim, misses, moved_m.through(response.mean_gradient), movement_m)

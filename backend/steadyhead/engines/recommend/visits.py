@@ -1,0 +1,113 @@
+"""Other sets of valves to visit, each fitted on the linear model: one more, one fewer, a swap, or the MILP's choice."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from steadyhead.engines.hydraulics.state import ACTIVE
+from steadyhead.engines.hydraulics.toolkit import Bools, Floats
+from steadyhead.engines.recommend.aim import Aim
+from steadyhead.engines.recommend.descent import improve
+from steadyhead.engines.recommend.goals import Outcome
+from steadyhead.engines.recommend.model.problem import choose_states, choose_visits
+from steadyhead.engines.recommend.moves import by_influence, representative_scenarios, waking_settings, with_setting
+from steadyhead.engines.recommend.ranking import VISIT_M, Ranking
+from steadyhead.engines.recommend.trials import Trial, Trials
+
+MOST_ADDITIONS = 10
+MOST_DROPS = 10
+MOST_SWAPPED_OUT = 4
+MOST_SWAPS = 24
+FORECAST_ERROR = 0.02  # roughly, in metres for each metre that a setting moves
+NO_DIFFERENCE_M = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    outcome: Outcome  # a forecast
+    free: Bools
+
+
+class Visits:
+    """Candidates around one plan. Every list has the most promising first."""
+
+    def __init__(self, trials: Trials, plan: Trial, aim: Aim) -> None:
+        self._trials, self._plan, self._aim, self._limits = trials, plan, aim, trials.limits
+
+    def additions(self, base_m: Floats | None = None, most: int = MOST_ADDITIONS) -> list[Candidate]:
+        base_m = self._plan.settings_m if base_m is None else base_m
+        at = self._trials.forecast(self._plan, base_m)
+        spare = self._limits.adjustable & ~self._limits.changed(self._plan.settings_m)
+        candidates = []
+        for valve in [valve for valve in by_influence(at, self._aim) if spare[valve]][:most]:
+            for setting_m in [base_m[valve]] if at.response.is_working[valve] else waking_settings(at, valve)[-1:]:
+                candidates.append(self._fitted(with_setting(base_m, valve, setting_m), added=valve))
+        return self.best_first(candidates)
+
+    def drops(self) -> list[Candidate]:
+        valves = self._least_needed()[:MOST_DROPS]
+        return self.best_first(self._fitted(self._reverted(self._plan.settings_m, valve)) for valve in valves)
+
+    def swaps(self) -> list[Candidate]:
+        bases = [self._reverted(self._plan.settings_m, valve) for valve in self._least_needed()[:MOST_SWAPPED_OUT]]
+        return self.best_first(one for base_m in bases for one in self.additions(base_m, MOST_SWAPS // len(bases)))
+
+    def chosen_by_milp(self, most: int) -> list[Candidate]:
+        """Holding the valves' states suits networks whose valves all work; freeing them suits those with shut ones."""
+        effort, current_m = self._trials.effort, self._limits.current_m
+        at = self._trials.forecast(self._plan, self._plan.settings_m)
+        choices = [choose_visits(at, self._aim, effort, most_changes=most, visit_m=VISIT_M)]
+        if (at.response.state != ACTIVE).any():
+            rows = representative_scenarios(at)
+            choices.append(choose_states(at, self._aim, rows, effort, most_changes=most, visit_m=VISIT_M))
+        starts = [np.where(np.abs(m - current_m) > NO_DIFFERENCE_M, m, current_m) for m in choices if m is not None]
+        return self.best_first(map(self._fitted, starts))
+
+    def thinner(self, ranking: Ranking) -> list[Candidate]:
+        """Plans with fewer valves that seem to tie with the best, then those that only just seem not to."""
+        chain: list[Candidate] = []
+        doubtful, refusals, last = [], 0, self._plan.outcome
+        for valve in self._least_needed():
+            candidate = self._fitted(self._reverted(last.settings_m, valve))
+            outcome = candidate.outcome
+            excess_m = ranking.score(outcome) - ranking.tie_m + outcome.below_floor_m
+            if excess_m <= NO_DIFFERENCE_M and ranking.cost(outcome) < ranking.cost(last):
+                chain.append(candidate)
+                last = outcome
+            elif 0 < excess_m <= FORECAST_ERROR * np.abs(outcome.settings_m - self._plan.settings_m).max():
+                doubtful.append(candidate)
+            elif (refusals := refusals + 1) >= (MOST_DROPS if ranking.goals_met else MOST_DROPS // 2):
+                break
+        return [*chain[-1:], *chain[:-1][:1], *self.best_first(doubtful)[:2]]
+
+    def without_idle(self) -> Floats:
+        """The plan's settings, less the changes that make no difference."""
+        best = self._trials.forecast(self._plan, self._plan.settings_m)
+        ceiling = self._aim.merit(best.outcome) + NO_DIFFERENCE_M
+        for valve in np.flatnonzero(self._limits.changed(self._plan.settings_m)).tolist():
+            reverted_m = self._reverted(best.outcome.settings_m, valve)
+            found = self._trials.forecast(self._plan, reverted_m, best.response.state)
+            if self._aim.merit(found.outcome) <= ceiling:
+                best = found
+        return best.outcome.settings_m
+
+    def best_first(self, candidates: Iterable[Candidate]) -> list[Candidate]:
+        return sorted(candidates, key=lambda candidate: self._aim.merit(candidate.outcome))
+
+    def _fitted(self, start_m: Floats, added: int | None = None) -> Candidate:
+        free = self._limits.changed(start_m)
+        if added is not None:
+            free[added] = True
+        forecast = improve(self._trials, self._plan, start_m, self._aim, self._limits.box(free), steps=3)
+        return Candidate(forecast.outcome, free)
+
+    def _reverted(self, settings_m: Floats, valve: int) -> Floats:
+        return with_setting(settings_m, valve, self._limits.current_m[valve])
+
+    def _least_needed(self) -> list[int]:
+        def merit_without(valve: int) -> float:
+            reverted_m = self._reverted(self._plan.settings_m, valve)
+            return self._aim.merit(self._trials.forecast(self._plan, reverted_m).outcome)
+
+        return sorted(np.flatnonzero(self._limits.changed(self._plan.settings_m)).tolist(), key=merit_without)

@@ -63,6 +63,7 @@ def choose_step(
 
 def choose_visits(at: Forecast, aim: Aim, effort: Effort, *, most_changes: int, visit_m: float) -> Floats | None:
     """Which valves to change, with each valve's state held, on all scenarios."""
+    model, limits = Model(), aim.limits
     low_m, high_m = np.minimum(limits.low_m, limits.current_m), np.maximum(limits.high_m, limits.current_m)
     settings_m = model.variables(low_m, high_m)
     visits = constraints.limit_changes(model, settings_m, limits, most_changes)

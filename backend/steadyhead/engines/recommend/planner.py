@@ -11,7 +11,7 @@ from steadyhead.engines.hydraulics.toolkit import Bools, Floats
 from steadyhead.engines.recommend.aim import Aim
 from steadyhead.engines.recommend.descent import descend
 from steadyhead.engines.recommend.ranking import VISIT_M, Ranking
-from steadyhead.engines.recommend.steps import settle_on_steps, steps_after_jumps
+from steadyhead.engines.recommend.steps import check_close_calls, settle_on_steps, steps_after_jumps
 from steadyhead.engines.recommend.trials import Trial, Trials
 from steadyhead.engines.recommend.visits import Candidate, Visits
 
@@ -42,19 +42,14 @@ class Planner:
 
     def make_legal(self, relaxed: Trial) -> None:
         """Turn the best free settings into the best plan with whole steps, and no more visits than are allowed."""
-        aim, limits = self._ranking.scoring_aim, self._limits
+        ranking, limits, aim = self._ranking, self._limits, self._ranking.scoring_aim
         if limits.max_changes < limits.adjustable.sum():
             self._limit_visits(relaxed, aim)
-            return
-        self._settle(relaxed, aim, limits.adjustable)
-        if limits.stepped.any():
-            self._settle_elsewhere(relaxed, aim)
-        elif not self._ranking.is_legal(relaxed):
-            self._fit(relaxed.settings_m, replace(aim, breach=REPAIR_WEIGHT), limits.adjustable)
-        if (
-            limits.adjustable & ~limits.today_in_range
-        ).any():  # a valve may be better left outside its range than moved into it
-            self._fit(np.where(limits.today_in_range, relaxed.settings_m, limits.current_m), aim, limits.today_in_range)
+        else:
+            self._use_every_valve(relaxed, aim)
+        plan = None
+        while limits.stepped.any() and plan is not ranking.best and not ranking.goals_met and self._effort.used < 1.2:
+            check_close_calls(self._trials, plan := ranking.best, aim)
 
     def tidy(self) -> None:
         """Among plans that tie with the best score, look for smaller other misses, fewer visits and smaller changes."""
@@ -83,6 +78,16 @@ class Planner:
 
     def _around(self, plan: Trial, aim: Aim) -> Visits:
         return Visits(self._trials, plan, aim)
+
+    def _use_every_valve(self, relaxed: Trial, aim: Aim) -> None:
+        limits = self._limits
+        self._settle(relaxed, aim, limits.adjustable)
+        if limits.stepped.any():
+            self._settle_elsewhere(relaxed, aim)
+        elif not self._ranking.is_legal(relaxed):
+            self._fit(relaxed.settings_m, replace(aim, breach=REPAIR_WEIGHT), limits.adjustable)
+        if (limits.adjustable & ~limits.today_in_range).any():  # such a valve may be better left than moved into range
+            self._fit(np.where(limits.today_in_range, relaxed.settings_m, limits.current_m), aim, limits.today_in_range)
 
     def _limit_visits(self, relaxed: Trial, aim: Aim) -> None:
         limits, sparse_aim = self._limits, replace(aim, movement=SPARSE_MOVEMENT, tolerance_m=0.003)

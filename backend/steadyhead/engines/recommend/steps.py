@@ -1,6 +1,7 @@
 """The search among whole steps, from settings that lie between them."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import combinations, product
 
 import numpy as np
@@ -18,6 +19,7 @@ MOST_CHECKS = 5
 MOST_SWEEPS = 3
 MOST_PAIRED_VALVES = 6
 LEAST_GAIN_M = 1e-5
+STEP_DOUBT = 0.2  # the forecast's possible error at the floor, for each metre that a setting moves
 
 
 def settle_on_steps(trials: Trials, start: Trial, aim: Aim, free: Bools) -> None:
@@ -34,6 +36,26 @@ def settle_on_steps(trials: Trials, start: Trial, aim: Aim, free: Bools) -> None
         if not (trial := trials.run(settings_m)):
             return
         around, tried, merit = trial, [*tried, settings_m], min(merit, aim.merit(trial.outcome))
+
+
+def check_close_calls(trials: Trials, plan: Trial, aim: Aim) -> None:
+    """Let EPANET try the next steps that the linear model turns down by less than it may be wrong."""
+    limits, here_m = aim.limits, plan.settings_m
+    is_working = trials.forecast(plan, here_m).response.is_working
+    valves = np.flatnonzero(limits.stepped & limits.adjustable & is_working).tolist()
+    moves = [settings_m for valve in valves for settings_m in _single_moves(aim, here_m, valve)]
+    if len(valves) <= MOST_PAIRED_VALVES:
+        moves += _pair_moves(aim, here_m, valves)
+
+    def merit_at_best(settings_m: Floats) -> float:
+        outcome = trials.forecast(plan, settings_m).outcome
+        doubt_m = STEP_DOUBT * float(np.abs(settings_m - here_m).max())
+        return aim.merit(replace(outcome, below_floor_m=max(outcome.below_floor_m - doubt_m, 0.0))) - doubt_m / 10
+
+    hopes = sorted(((merit_at_best(m), m) for m in filter(limits.allows, moves)), key=lambda hope: hope[0])
+    for merit, settings_m in hopes[: trials.affordable_checks]:
+        if merit < aim.merit(plan.outcome):
+            trials.run(settings_m)
 
 
 def steps_after_jumps(trials: Trials, plan: Trial, aim: Aim, *, until: float) -> list[Outcome]:

@@ -39,7 +39,7 @@ class Explorer:
         if self._by_goals:
             leader = self._hop(leader, smooth, until=0.45, patience=2)
             if aim.goals.worst(self.best.outcome) < NEARLY_MET_M:
-                self._hop(leader, smooth, until=0.85, patience=8)
+                self._hop(leader, smooth, until=0.75, patience=8)
         if not self._done:
             descend(trials, self.best, aim, self._free, steps=12)
         self._hop(self.best, aim, until=1.0, patience=6)
@@ -85,7 +85,7 @@ class Explorer:
 
     def _scatter(self, leader: Trial, aim: Aim, until: float) -> list[Forecast]:
         trials, found = self._trials, []
-        for start_m in scattered(trials.forecast(leader, leader.settings_m), self._random):
+        for start_m in scattered(trials.forecast(leader, leader.settings_m), aim, self._random):
             if trials.effort.used < until:
                 found.append(
                     improve(trials, leader, start_m, aim, self._box, steps=SCREENING_STEPS + aim.least_squares)

@@ -9,6 +9,7 @@ from steadyhead.engines.recommend.trials import Forecast
 
 BITE_M = 0.15  # how far past the point where it starts to act a valve is set
 SHUTTING_M = 3.0
+MOST_SCATTERED = 16
 SPREADS_M = (0.1, 0.5, 1, 2, 4, 0.5, 1, 2, 4, 8)
 MILP_VALVE_STATES = 24  # valves times scenarios
 
@@ -39,10 +40,14 @@ def jumps(at: Forecast, aim: Aim) -> list[tuple[int, float]]:
     return [(valve, setting_m) for valve, setting_m in allowed if abs(setting_m - settings_m[valve]) > BITE_M / 2]
 
 
-def scattered(at: Forecast, random: np.random.Generator) -> list[Floats]:
-    """Random settings around those at which every valve is on the verge of working."""
+def scattered(at: Forecast, aim: Aim, random: np.random.Generator) -> list[Floats]:
+    """Random settings around those at which each valve is on the verge of working, for the valves that matter most."""
     centre_m = np.median(at.response.outlet_m, axis=0)
-    return [centre_m + random.normal(size=len(centre_m)) * spread_m for spread_m in SPREADS_M]
+    chosen = np.isin(
+        range(len(centre_m)), [v for v in by_influence(at, aim) if aim.limits.adjustable[v]][:MOST_SCATTERED]
+    )
+    starts = [centre_m + random.normal(size=len(centre_m)) * spread_m for spread_m in SPREADS_M]
+    return [np.where(chosen, start_m, at.outcome.settings_m) for start_m in starts]
 
 
 def by_influence(at: Forecast, aim: Aim) -> list[int]:

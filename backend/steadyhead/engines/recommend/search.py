@@ -15,7 +15,7 @@ from steadyhead.engines.recommend.trials import SOLVER_NOISE_M, Trials
 from steadyhead.engines.study.simulator import Evaluation, Simulator
 from steadyhead.engines.study.types import Study
 
-# Each stage's work, in Effort's units, for up to ten valves.
+# Each stage's work, in Effort's units.
 EXPLORING_WORK = 1800
 CHOOSING_WORK = 1500
 TIDYING_WORK = 600
@@ -68,28 +68,25 @@ def recommend(
 def _search(trials: Trials, ranking: Ranking, use_milp: bool) -> None:
     """A stage that runs out of its share of the time leaves what it has found to the next."""
     effort, limits = trials.effort, trials.limits
-    scale = max(1.0, limits.adjustable.sum() / 10) ** 0.2
     few_visits = limits.max_changes < limits.adjustable.sum()
     planner = Planner(trials, ranking, use_milp)
     if few_visits:
-        effort.begin("Finding the valves that help most", until=0.25, work=CHOOSING_WORK * scale, share_of_time=0.7)
+        effort.begin("Finding the valves that help most", until=0.25, work=CHOOSING_WORK, share_of_time=0.7)
         with suppress(OutOfTime):
             planner.grow(limits.max_changes)
     if not ranking.goals_met:
         explorer = Explorer(trials, ranking.scoring_aim, ranking.by_goals)
-        work = EXPLORING_WORK * scale / (4 if few_visits else 1)
+        work = EXPLORING_WORK / (4 if few_visits else 1)
         share = 0.6 if few_visits or limits.stepped.any() else 0.9
         effort.begin("Trying settings in EPANET", until=0.65, work=work, share_of_time=share)
         with suppress(OutOfTime):
             explorer.run(use_milp and not few_visits)
-        effort.begin("Fitting the settings to the valves' limits", until=0.8, work=CHOOSING_WORK * scale)
+        effort.begin("Fitting the settings to the valves' limits", until=0.8, work=CHOOSING_WORK)
         with suppress(OutOfTime):
             if effort.timed_out and not few_visits:  # have a legal plan in hand before looking for a better one
                 trials.run(limits.nearest(explorer.best.settings_m))
             planner.make_legal(explorer.best)
-    effort.begin(
-        "Looking for fewer and smaller changes", until=0.97, work=TIDYING_WORK * scale * (1 + ranking.goals_met)
-    )
+    effort.begin("Looking for fewer and smaller changes", until=0.97, work=TIDYING_WORK * (1 + ranking.goals_met))
     with suppress(OutOfTime):
         planner.tidy()
 

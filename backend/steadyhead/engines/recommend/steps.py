@@ -19,7 +19,7 @@ MOST_CHECKS = 5
 MOST_SWEEPS = 3
 MOST_PAIRED_VALVES = 6
 LEAST_GAIN_M = 1e-5
-STEP_DOUBT = 0.2  # the forecast's possible error at the floor, for each metre that a setting moves
+STEP_DOUBT = 0.2  # the forecast's possible error, for each metre that a setting moves
 
 
 def settle_on_steps(trials: Trials, start: Trial, aim: Aim, free: Bools) -> None:
@@ -50,7 +50,7 @@ def check_close_calls(trials: Trials, plan: Trial, aim: Aim) -> None:
     def merit_at_best(settings_m: Floats) -> float:
         outcome = trials.forecast(plan, settings_m).outcome
         doubt_m = STEP_DOUBT * float(np.abs(settings_m - here_m).max())
-        return aim.merit(replace(outcome, below_floor_m=max(outcome.below_floor_m - doubt_m, 0.0))) - doubt_m / 10
+        return aim.merit(replace(outcome, below_floor_m=max(outcome.below_floor_m - doubt_m, 0.0))) - doubt_m
 
     hopes = sorted(((merit_at_best(m), m) for m in filter(limits.allows, moves)), key=lambda hope: hope[0])
     for merit, settings_m in hopes[: trials.affordable_checks]:

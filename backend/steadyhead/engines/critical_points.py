@@ -1,7 +1,8 @@
 """Suggesting critical points from today's simulated pressures."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -10,8 +11,13 @@ from steadyhead.engines.hydraulics.toolkit import EN, Bools, Floats, Ints
 
 STILL_M3S = 1e-7
 NOTABLE_SWING_M = 0.5
-MAX_ZONES = 8
-MAX_TANKS = 5
+MAX_SUGGESTIONS = 12
+MAX_ZONES = 5
+FIRST_TANKS = 2
+LARGE_ZONE = 200  # customers
+EXTREME_SHARE = 0.2  # of a zone's customers, whose pressure can be called low, or high
+ALIKE_M = 1.0
+TROUGH_TRIES = 12
 SPACING_SHARE = 0.15  # of the longest walk from a point, within which a second point of its kind adds nothing
 
 
@@ -29,38 +35,60 @@ def suggest_points(
     flow_m3s: Floats,
     valve_names: Mapping[str, str],
     tank_names: Mapping[str, str],
+    taken: Collection[str] = (),
 ) -> list[Suggestion]:
-    """Zones that the valves feed come first, since only there can a setting meet a goal."""
+    """The most useful first. Those that a `taken` node already speaks for are left out, and nothing replaces them."""
     low_m, high_m = np.fmin.reduce(pressure_m), np.fmax.reduce(pressure_m)
     supplied = np.isfinite(low_m) & network.is_junction
     customers = supplied & network.is_customer if (supplied & network.is_customer).any() else supplied
     graph = _Graph(network, flow_m3s, valve_names)
-    zones = graph.fed_zones(customers)[:MAX_ZONES] or [("", customers)]
 
-    def candidates() -> Iterator[tuple[int, str]]:
-        for where, members in zones:
-            # A large zone has several high and low places, and one point cannot speak for them all.
-            count = 3 if members.sum() >= 200 else 1
-            for rank, node in enumerate(graph.spread(low_m, members, count)):
-                yield node, ("Low pressure in another area" if rank else f"Lowest pressure{where}")
-            for rank, node in enumerate(graph.spread(-high_m, members, min(count, 2))):
-                yield node, ("High pressure in another area" if rank else f"Highest pressure{where}")
-        for node in graph.spread(low_m, customers, 1):
-            yield node, "Lowest pressure of all customers"
-        for node in graph.spread(-high_m, customers, 1):
-            yield node, "Highest pressure of all customers"
-        for node in graph.spread(low_m - high_m, customers & (high_m - low_m >= NOTABLE_SWING_M), 1):
-            yield node, "Most variable pressure"
-        for node, name in graph.beside_tanks(tank_names, customers)[:MAX_TANKS]:
-            yield node, f"Near {name}"
+    def spoken_for(node: int, others: Collection[int]) -> bool:
+        alike = [o for o in others if max(abs(low_m[o] - low_m[node]), abs(high_m[o] - high_m[node])) < ALIKE_M]
+        return bool(alike) and bool(graph.around(node)[alike].any())
 
     reasons: dict[int, str] = {}
-    for node, reason in candidates():
-        reasons.setdefault(node, reason)
+    for node, reason in _candidates(graph, low_m, high_m, customers, tank_names):
+        if len(reasons) < MAX_SUGGESTIONS and not spoken_for(node, reasons):
+            reasons[node] = reason
+    points = [network.node_index[name] for name in taken]
     return [
         Suggestion(network.node_ids[node], reason, float(low_m[node]), float(high_m[node]))
         for node, reason in reasons.items()
+        if not spoken_for(node, points)
     ]
+
+
+def _candidates(
+    graph: "_Graph", low_m: Floats, high_m: Floats, customers: Bools, tank_names: Mapping[str, str]
+) -> Iterator[tuple[int, str]]:
+    """Zones that the valves feed come first, since only there can a setting meet a goal."""
+    if not customers.any():
+        return
+    zones = graph.fed_zones(customers)[:MAX_ZONES] or [("", customers)]
+    tanks = [(node, f"Near {name}") for node, name in graph.beside_tanks(tank_names, customers)]
+    for where, members in zones:
+        yield _smallest(low_m, members), f"Lowest pressure{where}"
+    overall = "" if zones[0][1] is customers else " of all customers"
+    yield _smallest(low_m, customers), f"Lowest pressure{overall}"
+    yield _smallest(-high_m, customers), f"Highest pressure{overall}"
+    if (high_m - low_m)[customers].max() >= NOTABLE_SWING_M:
+        yield _smallest(low_m - high_m, customers), "Most variable pressure"
+    yield from tanks[:FIRST_TANKS]
+    for where, members in zones:
+        yield _smallest(-high_m, members), f"Highest pressure{where}"
+    # A large zone has several high and low places, and one point cannot speak for them all.
+    for word, value, count in (("Low", low_m, 3), ("High", -high_m, 2)):
+        for where, members in zones:
+            if members.sum() >= LARGE_ZONE:
+                extreme = members & (value <= np.quantile(value[members], EXTREME_SHARE))
+                for node in islice(graph.troughs(value, extreme), 1, count):
+                    yield node, f"{word} pressure in another area{where}"
+    yield from tanks[FIRST_TANKS:]
+
+
+def _smallest(value: Floats, among: Bools) -> int:
+    return int(np.argmin(np.where(among, value, np.inf)))
 
 
 class _Graph:
@@ -83,6 +111,10 @@ class _Graph:
 
         return np.asarray(dijkstra(self.edges, directed=False, indices=node))
 
+    def around(self, node: int) -> Bools:
+        distance_m = self.distance_m(node)
+        return np.asarray(distance_m <= SPACING_SHARE * distance_m[np.isfinite(distance_m)].max())
+
     def fed_zones(self, customers: Bools) -> list[tuple[str, Bools]]:
         feeders: dict[int, list[str]] = {}
         for link, name in self.valve_names.items():
@@ -90,15 +122,17 @@ class _Graph:
         zones = [(f" downstream of {_listed(names)}", customers & (self.zone == z)) for z, names in feeders.items()]
         return sorted((zone for zone in zones if zone[1].any()), key=lambda zone: -zone[1].sum())
 
-    def spread(self, value: Floats, among: Bools, count: int) -> Iterator[int]:
-        """The nodes with the smallest values, each well away from the ones before."""
-        for _ in range(count):
-            if not among.any():
+    def troughs(self, value: Floats, among: Bools) -> Iterator[int]:
+        """The nodes that have the smallest value of their surroundings, smallest first."""
+        left = among
+        for _ in range(TROUGH_TRIES):
+            if not left.any():
                 return
-            node = int(np.argmin(np.where(among, value, np.inf)))
-            yield node
-            distance_m = self.distance_m(node)
-            among = among & (distance_m > SPACING_SHARE * distance_m[np.isfinite(distance_m)].max())
+            node = _smallest(value, left)
+            around = self.around(node)
+            if value[node] <= value[around & among].min():
+                yield node
+            left = left & ~around
 
     def beside_tanks(self, tank_names: Mapping[str, str], customers: Bools) -> list[tuple[int, str]]:
         found = []

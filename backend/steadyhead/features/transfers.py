@@ -1,10 +1,11 @@
 """Files on their way to and from the user."""
 
 import re
-from pathlib import PureWindowsPath
 from urllib.parse import quote
 
 from fastapi import Response, UploadFile
+
+JOINERS = "\u200c\u200d"  # invisible, but part of Persian and Indic spelling
 
 
 def download(content: bytes, filename: str) -> Response:
@@ -15,4 +16,6 @@ def download(content: bytes, filename: str) -> Response:
 
 def upload_name(file: UploadFile, fallback: str) -> str:
     """Only a label: it is never used as a path."""
-    return "".join(filter(str.isprintable, PureWindowsPath(file.filename or "").name))[-100:] or fallback
+    sent = (file.filename or "").replace("%22", '"')  # as browsers write a quote
+    name = re.sub(r"\s", " ", re.split(r"[/\\]", sent)[-1])
+    return "".join(letter for letter in name if letter.isprintable() or letter in JOINERS)[-100:].strip() or fallback

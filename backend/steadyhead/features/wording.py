@@ -4,9 +4,22 @@ from collections.abc import Mapping
 
 from steadyhead.core.units import METRES_PER, PressureUnit
 
+TIE_BREAK = 1.234e-10  # typed decimals often lie exactly halfway between two rounded values
+
 
 def pressure_text(metres: float, unit: PressureUnit) -> str:
     return f"{round(metres / METRES_PER[unit], 2):g} {unit}"
+
+
+def settled(value: object) -> object:
+    """For comparing: a number that went to the user's unit and back differs in its last digits, and is the same."""
+    if isinstance(value, float):
+        return round(value + TIE_BREAK, 6)
+    if isinstance(value, Mapping):
+        return {key: settled(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [settled(item) for item in value]
+    return value
 
 
 def describe_changes(
@@ -26,5 +39,5 @@ def describe_changes(
     return ", ".join(
         f"{label} {text(field, before.get(field))} → {text(field, after.get(field))}"
         for field, label in labels.items()
-        if before.get(field) != after.get(field)
+        if settled(before.get(field)) != settled(after.get(field))
     )

@@ -7,6 +7,7 @@ from sqlalchemy.orm import Session
 
 from steadyhead.core.errors import ConflictError, InputError
 from steadyhead.core.units import METRES_PER, PressureUnit
+from steadyhead.engines.study.checks import MAX_POINTS
 from steadyhead.features import named_sets
 from steadyhead.features.accounts.models import User
 from steadyhead.features.audit.service import record
@@ -100,12 +101,16 @@ def move_goals(db: Session, user: User, network: Network, node: str, new_node: s
 def _check(db: Session, network: Network, content: GoalSetIn, own: GoalSet | None) -> None:
     named_sets.check_name_is_free(list_sets(db, network), content.name, own)
     scenarios.get_set(db, network, content.scenario_set_id)
+    if sum(goal.has_limit or goal.has_target for goal in content.goals) > MAX_POINTS:
+        raise InputError(f"A goal set can have goals at {MAX_POINTS} points at most.")
     names = {point.node: point.name for point in list_points(db, network)}
     for goal in content.goals:
         if goal.node not in names:
             raise InputError(f"'{goal.node}' is not a critical point. Add it as one first.")
         _check_order(goal, ["at_least_m", "at_most_m"], names[goal.node], network.pressure_unit)
         if not goal.relative:
+            if any(target is not None and target < 0 for target in (goal.min_m, goal.avg_m, goal.max_m)):
+                raise InputError(f"{names[goal.node]}: a target below 0 must be relative, meaning less than today.")
             _check_order(goal, ["min_m", "avg_m", "max_m"], names[goal.node], network.pressure_unit)
 
 

@@ -7,7 +7,7 @@ from steadyhead.features.networks.repository import get_layout
 from steadyhead.features.networks.schemas import Layout, ModelChanges, SettingDifference
 from steadyhead.features.points.service import list_points
 from steadyhead.features.scenarios import service as scenarios
-from steadyhead.features.scenarios.references import unknown_references
+from steadyhead.features.scenarios.references import levels_out_of_range, unknown_references
 from steadyhead.features.scenarios.schemas import ScenarioSetIn
 from steadyhead.features.valves import service as valves
 
@@ -20,9 +20,13 @@ def compare_models(db: Session, network: Network, new: Layout) -> ModelChanges:
     in_use = [f"Point {point.name} ({point.node})" for point in list_points(db, network) if point.node not in new.node]
     in_use += [f"Valve {valve.name} ({valve.link})" for valve in register if valves.is_missing(valve, new)]
     for row in scenarios.list_sets(db, network):
-        unknown = unknown_references(ScenarioSetIn.model_validate(row), new)
-        in_use += [f"Scenario set {row.name}: {reference}" for reference in unknown]
-    known = set(old.link) | {valve.link for valve in register}
+        table = ScenarioSetIn.model_validate(row)
+        in_use += [f"Scenario set {row.name}: {reference}" for reference in unknown_references(table, new)]
+        in_use += [
+            f"Scenario set {row.name}: a level outside tank '{tank}', for which its nearest limit is used"
+            for tank in sorted({tank.id for _, tank in levels_out_of_range(table, new)})
+        ]
+    known = old.prv_ids | {valve.link for valve in register}
     return ModelChanges(
         compared_with=network.model_number,
         gone_nodes=[name for name in old.node if name not in new.node],

@@ -60,7 +60,7 @@ def add_starting_sets(db: Session, user: User | None, network: Network, upload: 
 def add_version(db: Session, user: User, network: Network, upload: Upload) -> ModelVersion:
     number = repository.list_versions(db, network)[0].number + 1
     version = _store_version(db, user, network, upload, number, compare_models(db, network, upload.layout))
-    use_version(db, network, number)
+    use_version(db, network, number, just_uploaded=True)
     return version
 
 

@@ -1,5 +1,5 @@
 from datetime import datetime
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Annotated, Literal
 from zoneinfo import available_timezones
 
@@ -8,9 +8,11 @@ from pydantic import AfterValidator, ConfigDict, Field
 from steadyhead.core.units import FlowUnit, LengthUnit, PressureUnit
 from steadyhead.features.fields import Name, RowId, Schema
 
+_timezones = cache(available_timezones)
+
 
 def known_timezone(name: str) -> str:
-    if name not in available_timezones():
+    if name not in _timezones():
         raise ValueError(f"'{name}' is not a time zone; use a name such as Europe/London")
     return name
 
@@ -116,6 +118,10 @@ class Layout(Surveyed):
     @cached_property
     def link(self) -> dict[str, Link]:
         return {link.id: link for link in self.links}
+
+    @property
+    def prv_ids(self) -> set[str]:
+        return {link.id for link in self.links if link.kind == "PRV"}
 
 
 class SettingDifference(Schema):

@@ -2,12 +2,15 @@
 
 from sqlalchemy.orm import Session
 
+from steadyhead.core.errors import InputError
 from steadyhead.features.accounts.models import User
 from steadyhead.features.audit.service import record
 from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import get_layout
 from steadyhead.features.networks.schemas import NetworkOut, NetworkPatch
+from steadyhead.features.studies.service import check_register
 from steadyhead.features.valves import service as valves
+from steadyhead.features.valves.directions import keep_directions
 from steadyhead.features.wording import describe_changes
 
 LABELS = {
@@ -22,10 +25,10 @@ LABELS = {
 
 def update_network(db: Session, user: User, network: Network, patch: NetworkPatch) -> None:
     before = NetworkOut.model_validate(network).model_dump()
-    if patch.model_number:
+    if patch.model_number and patch.model_number != network.model_number:
         use_version(db, network, patch.model_number)
     if patch.pressure_unit:
-        valves.follow_unit(db, network, patch.pressure_unit)
+        valves.follow_unit(db, user, network, patch.pressure_unit)
     for field, value in patch.model_dump(exclude_none=True).items():
         setattr(network, field, value)
     after = NetworkOut.model_validate(network).model_dump()
@@ -43,13 +46,20 @@ def update_network(db: Session, user: User, network: Network, patch: NetworkPatc
         )
 
 
-def use_version(db: Session, network: Network, number: int) -> None:
+def use_version(db: Session, network: Network, number: int, just_uploaded: bool = False) -> None:
     old, new = get_layout(db, network), get_layout(db, network, number)
-    valves.keep_directions(db, network, old, new)
-    valves.register_new_prvs(db, network, new, known=set(old.link))
+    keep_directions(db, network, number, just_uploaded)
+    valves.register_new_prvs(db, network, new, known=old.prv_ids)
     network.model_number = number
+    try:
+        check_register(db, network)
+    except InputError as error:
+        raise InputError(
+            f"This model does not fit the valve register. {error} Change the model or the register, and try again."
+        ) from error
 
 
 def delete_network(db: Session, user: User, network: Network) -> None:
-    record(db, user, action="network.deleted", subject="network", summary=f"Deleted the network {network.name}")
+    summary = f"Deleted the network {network.name}"
+    record(db, user, action="network.deleted", subject="network", summary=summary, network_id=network.id)
     db.delete(network)

@@ -26,8 +26,7 @@ def list_points(db: Db, network: TheNetwork) -> list[PointOut]:
 @router.get("/suggestions")
 def suggest_points(db: Db, network: TheNetwork) -> list[SuggestedPoint]:
     """Junctions with the lowest, highest and most variable pressure, and near tanks, that are not yet points."""
-    taken = {point.node for point in service.list_points(db, network)}
-    return [suggestion for suggestion in studies.suggest_points(db, network) if suggestion.node not in taken]
+    return studies.suggest_points(db, network)
 
 
 @router.post("", status_code=201)

@@ -29,8 +29,8 @@ def compute_run(content: bytes, inputs: StudyInputs, seconds: float, progress: C
     with Project(study.model_text) as project:
         network = read_network(project)
     result = RunResult(
-        today=describe_outcome(found.today, study, network, inputs, notes),
-        proposed=describe_outcome(found.proposed, study, network, inputs, notes),
+        today=describe_outcome(found.today, found.today, study, network, inputs, notes),
+        proposed=describe_outcome(found.proposed, found.today, study, network, inputs, notes),
         changed=list(found.changed),
         seconds=found.seconds,
         timed_out=found.timed_out,

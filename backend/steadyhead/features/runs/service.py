@@ -69,5 +69,7 @@ def get_run(db: Session, network: Network, run_id: int) -> Run:
 
 def cancel_run(db: Session, user: User, run: Run) -> None:
     """A run that has already ended stays as it ended."""
-    end_run(db, run.id, "cancelled", f"Cancelled by {user.name}")
+    if end_run(db, run.id, "cancelled", f"Cancelled by {user.name}"):
+        summary = f"Cancelled run {run.id}"
+        record(db, user, action="run.cancelled", subject=f"run:{run.id}", summary=summary, network_id=run.network_id)
     db.refresh(run)

@@ -59,8 +59,8 @@ def mark_failed(db: Session, reason: str, run_id: int, seconds: float) -> None:
     end_run(db, run_id, "failed", reason)
 
 
-def end_run(db: Session, run_id: int, status: RunStatus, message: str, **values: Any) -> None:
-    _update_unfinished(db, run_id, status=status, message=message, finished_at=utc_now(), **values)
+def end_run(db: Session, run_id: int, status: RunStatus, message: str, **values: Any) -> bool:
+    return _update_unfinished(db, run_id, status=status, message=message, finished_at=utc_now(), **values)
 
 
 def _update_unfinished(db: Session, run_id: int, **values: Any) -> bool:

@@ -8,6 +8,7 @@ from steadyhead.features.runs.models import Run
 from steadyhead.features.runs.schemas import InputPart, RunOut, RunResult, RunSummary
 from steadyhead.features.studies.inputs import gather_inputs
 from steadyhead.features.studies.schemas import StudyInputs
+from steadyhead.features.wording import settled
 
 DERIVED = {"changed_since", "valves_changed", "worst_miss_m"}
 
@@ -29,12 +30,22 @@ def proposed_settings_m(run: Run) -> dict[str, float]:
 
 
 def _parts(inputs: StudyInputs) -> dict[InputPart, object]:
-    """What a result depends on. Renaming a valve or a point changes none of it."""
+    """What a result depends on. Names, the order of goals and empty rows of goals change none of it."""
+    goals = {
+        goal.node: goal.model_dump(exclude=None if goal.has_target else {"relative", "purpose"})
+        for goal in inputs.goals.goals
+        if goal.has_limit or goal.has_target
+    }
+    valves = {
+        valve.link: valve.model_dump(exclude={"name", "place"}) if valve.status == "regulating" else valve.status
+        for valve in inputs.valves
+        if valve.status != "as-modelled"
+    }
     return {
         "model": inputs.model_number,
-        "valves": [valve.model_dump(exclude={"name", "place"}) for valve in inputs.valves],
-        "goals": inputs.goals,
-        "scenarios": inputs.scenarios,
+        "valves": settled(valves),
+        "goals": settled(inputs.goals.model_dump() | {"goals": goals}),
+        "scenarios": settled(inputs.scenarios.model_dump(exclude={"scenarios": {"__all__": {"name"}}})),
     }
 
 

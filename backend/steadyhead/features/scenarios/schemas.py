@@ -2,11 +2,10 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from steadyhead.engines.hydraulics.extended_run import LAST_HOUR
 from steadyhead.engines.hydraulics.scenario import LinkStatus
+from steadyhead.engines.study.checks import MAX_HOUR, MAX_SCENARIOS
 from steadyhead.features.fields import ElementId, Name, Pressure, Schema, SignedMetres, refuse_repeats
-
-MAX_SCENARIOS = 500
-MAX_HOUR = 168
 
 
 class Outages(Schema):
@@ -42,6 +41,9 @@ class ScenarioTable(Schema):
         refuse_repeats((scenario.name for scenario in self.scenarios), "the scenario")
         if not any(scenario.weight for scenario in self.scenarios):
             raise ValueError("at least one scenario needs a weight above 0")
+        late = [scenario.name for scenario in self.scenarios if scenario.hour > LAST_HOUR]
+        if late and self.extended_run:
+            raise ValueError(f"the scenario '{late[0]}' lies past hour {LAST_HOUR}, where the extended run ends")
         return self
 
 

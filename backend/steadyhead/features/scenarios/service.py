@@ -9,11 +9,10 @@ from steadyhead.features.accounts.models import User
 from steadyhead.features.audit.service import record
 from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import get_layout
+from steadyhead.features.scenarios.history import describe_edit
 from steadyhead.features.scenarios.models import ScenarioSet
-from steadyhead.features.scenarios.references import unknown_references
+from steadyhead.features.scenarios.references import levels_out_of_range, unknown_references
 from steadyhead.features.scenarios.schemas import ScenarioRow, ScenarioSetEdit, ScenarioSetIn
-
-LEVEL_SLACK_M = 1e-4  # a limit typed in feet comes back a hair off
 
 
 def whole_day(name: str, start_clock_s: int) -> ScenarioSetIn:
@@ -45,8 +44,8 @@ def update_set(db: Session, user: User, network: Network, row: ScenarioSet, edit
     before = _content(row)
     for field, value in edit.model_dump(exclude={"revision"}).items():
         setattr(row, field, value)
-    if _content(row) != before:
-        _record(db, user, row, "changed", before)
+    if changes := describe_edit(before, _content(row), network.length_unit):
+        _record(db, user, row, "changed", before, f": {changes}")
 
 
 def delete_set(db: Session, user: User, row: ScenarioSet) -> None:
@@ -61,28 +60,25 @@ def _check(db: Session, network: Network, content: ScenarioSetIn, own: ScenarioS
     tolerated = unknown_references(ScenarioSetIn.model_validate(own), layout) if own else []
     if unknown := [name for name in unknown_references(content, layout) if name not in tolerated]:
         raise InputError(f"The model has no {', '.join(unknown)}.")
-    for scenario in content.scenarios:
-        for name, level_m in scenario.tank_levels_m.items():
-            tank = layout.node.get(name)
-            if tank is None or tank.min_level_m is None or tank.max_level_m is None:
-                continue
-            if not tank.min_level_m - LEVEL_SLACK_M <= level_m <= tank.max_level_m + LEVEL_SLACK_M:
-                unit = network.length_unit
-                low, high = (f"{metres / METRES_PER[unit]:.4g}" for metres in (tank.min_level_m, tank.max_level_m))
-                raise InputError(f"Scenario {scenario.name}: the level of {name} must be {low} to {high} {unit}.")
+    for scenario, tank in levels_out_of_range(content, layout):
+        unit = network.length_unit
+        low, high = (f"{(metres or 0) / METRES_PER[unit]:.4g}" for metres in (tank.min_level_m, tank.max_level_m))
+        raise InputError(f"Scenario {scenario.name}: the level of {tank.id} must be {low} to {high} {unit}.")
 
 
 def _content(row: ScenarioSet) -> dict[str, object]:
     return ScenarioSetIn.model_validate(row).model_dump()
 
 
-def _record(db: Session, user: User | None, row: ScenarioSet, verb: str, before: dict[str, object] | None) -> None:
+def _record(
+    db: Session, user: User | None, row: ScenarioSet, verb: str, before: dict[str, object] | None, detail: str = ""
+) -> None:
     record(
         db,
         user,
         action=f"scenarios.{verb}",
         subject=f"scenario-set:{row.id}",
-        summary=f"{verb.capitalize()} the scenario set {row.name}",
+        summary=f"{verb.capitalize()} the scenario set {row.name}{detail}",
         network_id=row.network_id,
         before=before,
         after=None if verb == "deleted" else _content(row),

@@ -1,11 +1,13 @@
 """From stored inputs to a study. This calls EPANET, so it runs in a child process."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
 
+from steadyhead.engines.hydraulics.aliases import read_aliases
 from steadyhead.engines.hydraulics.extended_run import run_day
 from steadyhead.engines.hydraulics.scenario import LinkStatus, Scenario
-from steadyhead.engines.inp.editor import ModelEdits, PrvEdit, edit_model
+from steadyhead.engines.inp.editor import ModelEdits, PrvEdit, edit_model, edit_text
 from steadyhead.engines.inp.reader import read_model
 from steadyhead.engines.study.types import Point, Study, Valve
 from steadyhead.features.goals.schemas import Goal
@@ -62,14 +64,20 @@ def _cleaned(content: bytes) -> str:
     return read_model(content, "the model").text
 
 
+def _with_statuses(text: str, link_status: Mapping[str, LinkStatus]) -> str:
+    stand_ins = {name: alias for alias, name in read_aliases(text).items()}
+    return edit_text(text, ModelEdits(link_status={stand_ins.get(link, link): x for link, x in link_status.items()}))
+
+
 @lru_cache(maxsize=8)
 def _scenarios(text: str, table_json: str) -> tuple[tuple[Scenario, ...], tuple[str, ...]]:
     table = ScenarioTable.model_validate_json(table_json)
     shared = table.conditions
     if not table.extended_run:
         return tuple(_adjusted(_steady(shared), row) for row in table.scenarios), ()
+    held_open = {link: status for link, status in shared.link_status.items() if status == "open"}
     day = run_day(
-        text,
+        _with_statuses(text, held_open) if held_open else text,
         hours=[row.hour for row in table.scenarios],
         demand_factor=shared.demand_factor,
         source_offsets_m=shared.source_offsets_m,

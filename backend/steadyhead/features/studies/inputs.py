@@ -11,7 +11,7 @@ from steadyhead.features.networks.schemas import Layout, Units
 from steadyhead.features.points.schemas import PointEntry
 from steadyhead.features.points.service import list_points
 from steadyhead.features.scenarios import service as scenarios
-from steadyhead.features.scenarios.references import OutagesT, unknown_in, without_unknown
+from steadyhead.features.scenarios.references import OutagesT, fitted_to_model, unknown_in
 from steadyhead.features.scenarios.schemas import ScenarioTable
 from steadyhead.features.studies.schemas import Changes, StudyInputs
 from steadyhead.features.valves import service as valves
@@ -26,10 +26,15 @@ def gather_inputs(
     goal_table = GoalTable.model_validate(goal_set)
     goal_table.goals = [goal for goal in goal_table.goals if goal.node in layout.node]
     scenario_set = scenarios.get_set(db, network, scenario_set_id or goal_set.scenario_set_id)
-    table = without_unknown(ScenarioTable.model_validate(scenario_set), layout)
+    table = fitted_to_model(ScenarioTable.model_validate(scenario_set), layout)
     table.conditions = _close_links_of_sources(table.conditions, layout)
     table.scenarios = [_close_links_of_sources(row, layout) for row in table.scenarios]
     register = [valve for valve in valves.list_valves(db, network) if not valves.is_missing(valve, layout)]
+    # What a scenario says of a throttle valve is no pressure, and is void once that valve is declared a PRV.
+    declared = {valve.link for valve in register if valve.status == "regulating"} - layout.prv_ids
+    for row in table.scenarios:
+        row.loss_coefficients = {link: x for link, x in row.loss_coefficients.items() if link not in declared}
+        row.link_settings = {link: x for link, x in row.link_settings.items() if link not in declared}
     return StudyInputs(
         model_number=network.model_number,
         units=Units.model_validate(network),

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from steadyhead.engines.hydraulics.network import Network
-from steadyhead.engines.hydraulics.toolkit import Floats
-from steadyhead.engines.study.evaluation import Evaluation, PointResult
+from steadyhead.engines.hydraulics.toolkit import Bools, Floats
+from steadyhead.engines.study.evaluation import NAMES_SHOWN, Evaluation, PointResult
 from steadyhead.engines.study.types import Study
 from steadyhead.features.points.schemas import PointEntry
 from steadyhead.features.studies.schemas import Extreme, Outcome, PointOutcome, PressureGrid, StudyInputs, ValveOutcome
@@ -16,18 +16,24 @@ FLOOR_SLACK_M = 0.005
 
 
 def describe_outcome(
-    evaluation: Evaluation, study: Study, network: Network, inputs: StudyInputs, notes: Sequence[str]
+    evaluation: Evaluation, today: Evaluation, study: Study, network: Network, inputs: StudyInputs, notes: Sequence[str]
 ) -> Outcome:
     weights = np.array([scenario.weight for scenario in study.scenarios])
     results = {result.node: result for result in evaluation.points}
     names = {valve.link: valve.name for valve in inputs.valves}
     at_customers = np.where(network.is_customer, evaluation.pressure_m, np.nan)
     floor_m = -np.inf if study.min_pressure_m is None else study.min_pressure_m - FLOOR_SLACK_M
+    solved = np.asarray(~np.isnan(evaluation.flow_m3s).all(axis=1))
+    cut_off = np.isnan(evaluation.pressure_m) & solved[:, None]
+    lost = cut_off & ~np.isnan(today.pressure_m)
+    columns = {point.node: network.node_index[point.node] for point in inputs.points}
+    # The engine tells only of the points that have goals.
+    unnoticed = [p.name for p in inputs.points if p.node not in results and cut_off[:, columns[p.node]].any()]
     return Outcome(
         scenarios=[scenario.name for scenario in study.scenarios],
         points=[
-            _point(point, evaluation.pressure_m[:, network.node_index[point.node]], weights, results.get(point.node))
-            for point in inputs.points
+            _point(point, evaluation.pressure_m[:, column], lost[:, column], weights, results.get(point.node))
+            for point, column in zip(inputs.points, columns.values(), strict=True)
         ],
         valves=[
             ValveOutcome(
@@ -43,8 +49,10 @@ def describe_outcome(
         lowest_customer=_extreme(at_customers, network, sign=-1),
         highest_customer=_extreme(at_customers, network, sign=1),
         floor_m=study.min_pressure_m,
-        customers_below_floor=int((at_customers < floor_m).any(axis=0).sum()),
-        problems=list(evaluation.problems),
+        customers_below_floor=int(
+            (np.where(cut_off & network.is_customer, 0, at_customers) < floor_m).any(axis=0).sum()
+        ),
+        problems=[*evaluation.problems, *_cut_off_points(unnoticed)],
         notes=list(notes),
     )
 
@@ -55,13 +63,22 @@ def pressure_grid(evaluation: Evaluation) -> PressureGrid:
     return grid
 
 
+def _cut_off_points(names: list[str]) -> list[str]:
+    more = f" and {len(names) - NAMES_SHOWN} more" if len(names) > NAMES_SHOWN else ""
+    listed = ", ".join(names[:NAMES_SHOWN]) + more
+    return [f"Critical points that are cut off from every source, always or at times: {listed}."] if names else []
+
+
 def _known(value: float | None, digits: int = 4) -> float | None:
     return round(float(value), digits) if value is not None and math.isfinite(value) else None
 
 
-def _point(point: PointEntry, pressure_m: Floats, weights: Floats, goal: PointResult | None) -> PointOutcome:
-    solved = np.isfinite(pressure_m)
-    known, weights = pressure_m[solved], weights[solved]
+def _point(
+    point: PointEntry, pressure_m: Floats, lost: Bools, weights: Floats, goal: PointResult | None
+) -> PointOutcome:
+    """As in a study's score, a point has no pressure where it has lost its water. With none at all, it shows none."""
+    counted = np.isfinite(pressure_m) | (lost & np.isfinite(pressure_m).any())
+    known, weights = np.nan_to_num(pressure_m[counted]), weights[counted]
     return PointOutcome(
         node=point.node,
         name=point.name,
@@ -74,7 +91,7 @@ def _point(point: PointEntry, pressure_m: Floats, weights: Floats, goal: PointRe
         target_min_m=_known(goal.target_min_m) if goal else None,
         target_avg_m=_known(goal.target_avg_m) if goal else None,
         target_max_m=_known(goal.target_max_m) if goal else None,
-        miss_m=_known(goal.miss_m) if goal else None,
+        miss_m=_known(goal.miss_m) if goal and math.isfinite(goal.min_m) else None,
     )
 
 

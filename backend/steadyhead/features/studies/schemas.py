@@ -49,7 +49,9 @@ class PointOutcome(Schema):
     target_min_m: float | None
     target_avg_m: float | None
     target_max_m: float | None
-    miss_m: float | None = Field(description="The largest distance from a goal; null if the point has none.")
+    miss_m: float | None = Field(
+        description="The largest distance from a goal; null with no goal, or no pressure to judge."
+    )
 
 
 class ValveOutcome(Schema):
@@ -76,7 +78,7 @@ class Outcome(Schema):
     lowest_customer: Extreme | None
     highest_customer: Extreme | None
     floor_m: float | None
-    customers_below_floor: int
+    customers_below_floor: int = Field(description="Those that are cut off count too.")
     problems: list[str]
     notes: list[str]
 

@@ -7,6 +7,7 @@ from sqlalchemy.orm import Session
 
 from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import get_layout, get_version
+from steadyhead.features.networks.schemas import Node
 from steadyhead.features.points.schemas import SuggestedPoint
 from steadyhead.features.studies import simulating
 from steadyhead.features.studies.inputs import gather_inputs, resolve_changes
@@ -25,10 +26,15 @@ def run_what_if(
 
 
 def suggest_points(db: Session, network: Network) -> list[SuggestedPoint]:
-    tanks = {node.id: node.label or f"tank {node.id}" for node in get_layout(db, network).nodes if node.kind == "tank"}
+    tanks = {node.id: _tank_name(node) for node in get_layout(db, network).nodes if node.kind == "tank"}
     content, inputs = get_version(db, network).content, gather_inputs(db, network)
     found = interactive_pool.call(simulating.suggest, content, inputs, tanks, timeout_s=WAIT_LIMIT_S)
     return [SuggestedPoint.model_validate(suggestion) for suggestion in found]
+
+
+def _tank_name(tank: Node) -> str:
+    """A comment in the model may be the tank's name, or any remark."""
+    return tank.label if "tank" in tank.label.lower() else f"tank {tank.id}"
 
 
 def check_register(db: Session, network: Network) -> None:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from steadyhead.core.errors import InputError
 from steadyhead.engines.critical_points import Suggestion, suggest_points
 from steadyhead.engines.study.file import parse_study
 from steadyhead.engines.study.simulator import Simulator
@@ -47,7 +48,7 @@ def simulate(content: bytes, inputs: StudyInputs, changes: Changes) -> bytes:
     )
     simulation = Simulation.model_construct(
         model_number=inputs.model_number,
-        outcome=describe_outcome(evaluation, opened.study, simulator.network, inputs, opened.notes),
+        outcome=describe_outcome(evaluation, simulator.today, opened.study, simulator.network, inputs, opened.notes),
         pressure_m=pressure_grid(evaluation),
     )
     return simulation.model_dump_json().encode()
@@ -57,7 +58,8 @@ def suggest(content: bytes, inputs: StudyInputs, tank_names: dict[str, str]) -> 
     simulator = open_study(content, inputs).simulator
     valve_names = {valve.link: valve.name for valve in inputs.valves if valve.status == "regulating"}
     today = simulator.today
-    return suggest_points(simulator.network, today.pressure_m, today.flow_m3s, valve_names, tank_names)
+    taken = [point.node for point in inputs.points]
+    return suggest_points(simulator.network, today.pressure_m, today.flow_m3s, valve_names, tank_names, taken)
 
 
 def check_register(content: bytes, register: list[ValveEntry]) -> None:
@@ -66,6 +68,14 @@ def check_register(content: bytes, register: list[ValveEntry]) -> None:
 
 def read_study(content: bytes, register: list[ValveEntry], data: bytes, filename: str) -> Study:
     """The study is checked against the network's own model. The file that it names is never opened."""
-    study = parse_study(data, filename, lambda _: working_text(content, register))
+    try:
+        study = parse_study(data, filename, lambda _: working_text(content, register))
+    except InputError as error:
+        # It may list a declared PRV that is out of service today, and so is a plain valve in the working model.
+        in_service = [valve.model_copy(update={"status": "regulating"}) for valve in register]
+        try:
+            study = parse_study(data, filename, lambda _: working_text(content, in_service))
+        except InputError:
+            raise error from None
     Simulator(study).close()
     return replace(study, model_text="")

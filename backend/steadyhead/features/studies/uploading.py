@@ -1,5 +1,6 @@
 """Taking a study file into a network, as a goal set with its scenario set."""
 
+import re
 from dataclasses import asdict
 
 from pydantic import ValidationError
@@ -12,7 +13,7 @@ from steadyhead.features.goals import service as goals
 from steadyhead.features.goals.schemas import Goal, GoalSetIn
 from steadyhead.features.named_sets import free_name
 from steadyhead.features.networks.models import Network
-from steadyhead.features.networks.repository import get_version
+from steadyhead.features.networks.repository import get_layout, get_version
 from steadyhead.features.points import service as points
 from steadyhead.features.points.schemas import PointIn
 from steadyhead.features.scenarios import service as scenarios
@@ -20,9 +21,9 @@ from steadyhead.features.scenarios.schemas import ScenarioRow, ScenarioSetIn
 from steadyhead.features.studies import simulating
 from steadyhead.features.studies.inputs import gather_inputs
 from steadyhead.features.studies.schemas import StudyImport
-from steadyhead.features.studies.service import WAIT_LIMIT_S
+from steadyhead.features.studies.service import WAIT_LIMIT_S, check_register
 from steadyhead.features.valves import service as valves
-from steadyhead.features.valves.schemas import ValvePatch
+from steadyhead.features.valves.schemas import ValveIn, ValvePatch
 from steadyhead.infra.isolation import interactive_pool
 
 
@@ -31,14 +32,14 @@ def import_study(
 ) -> StudyImport:
     content, register = get_version(db, network).content, gather_inputs(db, network).valves
     study = interactive_pool.call(simulating.read_study, content, register, data, filename, timeout_s=WAIT_LIMIT_S)
-    name = filename.removesuffix(".toml")[:90].strip() or "Study"
+    name = re.sub(r"(?i)\.toml$", "", filename)[:90].strip() or "Study"
     try:
         notes = _add_points(db, user, network, study)
-        if take_valves:
-            _take_valves(db, user, network, study)
-        else:
-            notes.append("The valve register is as it was: the file's ranges and settings were not taken.")
-        scenario_set = scenarios.create_set(db, user, network, _scenario_set(db, network, study, name))
+        notes += _take_valves(db, user, network, study) if take_valves else _valves_left(db, network, study)
+        names = _scenario_names(study)
+        if names != [scenario.name for scenario in study.scenarios]:
+            notes.append("Some scenarios were renamed, so that each has a short name of its own.")
+        scenario_set = scenarios.create_set(db, user, network, _scenario_set(db, network, study, name, names))
         goal_set = GoalSetIn(
             name=free_name(goals.list_sets(db, network), name),
             scenario_set_id=scenario_set.id,
@@ -59,26 +60,69 @@ def _add_points(db: Session, user: User, network: Network, study: Study) -> list
     return [f"New critical points: {', '.join(point.name for point in added)}."] if added else []
 
 
-def _take_valves(db: Session, user: User, network: Network, study: Study) -> None:
-    listed = {valve.id: valve for valve in study.valves}
-    for row in valves.list_valves(db, network):
-        if valve := listed.get(row.link):
-            patch = ValvePatch(
-                status="regulating",
-                setting_m=row.setting_m if valve.current_m is None else valve.current_m,
-                min_m=valve.min_m,
-                max_m=valve.max_m,
-                step_m=valve.step_m,
-                locked=valve.locked,
-            )
-            valves.update_valve(db, user, network, row, patch)
-        elif row.status == "regulating":
-            valves.update_valve(db, user, network, row, ValvePatch(locked=True))
+def _valves_left(db: Session, network: Network, study: Study) -> list[str]:
+    notes = ["The valve register is as it was: the file's ranges and settings were not taken."]
+    regulating = {row.link for row in valves.list_valves(db, network) if row.status == "regulating"}
+    if idle := [valve.id for valve in study.valves if valve.id not in regulating]:
+        notes.append(f"The file lists valves that do not regulate in the register, and stay so: {', '.join(idle)}.")
+    return notes
 
 
-def _scenario_set(db: Session, network: Network, study: Study, name: str) -> ScenarioSetIn:
+def _take_valves(db: Session, user: User, network: Network, study: Study) -> list[str]:
+    register = {row.link: row for row in valves.list_valves(db, network)}
+    started = []
+    for valve in study.valves:
+        row = register.pop(valve.id, None)
+        patch = ValvePatch(
+            status="regulating", min_m=valve.min_m, max_m=valve.max_m, step_m=valve.step_m, locked=valve.locked
+        )
+        given = patch.model_dump(exclude_unset=True)
+        if valve.current_m is not None:
+            given["setting_m"] = valve.current_m
+        if row is None or row.status != "regulating":
+            started.append(row.name if row else valve.id)
+        if row is None:
+            valves.add_valve(db, user, network, ValveIn(link=valve.id, **given))
+        else:
+            valves.update_valve(db, user, network, row, ValvePatch(**given))
+    layout = get_layout(db, network)
+    unlisted = [
+        row
+        for row in register.values()
+        if row.status == "regulating" and not row.locked and not valves.is_missing(row, layout)
+    ]
+    for row in unlisted:
+        valves.update_valve(db, user, network, row, ValvePatch(locked=True))
+    check_register(db, network)
+    lists = {
+        "These valves now regulate, since the file lists them": started,
+        "These valves are now locked, since the file does not list them": [row.name for row in unlisted],
+    }
+    return [f"{sentence}: {', '.join(names)}." for sentence, names in lists.items() if names]
+
+
+def _scenario_names(study: Study) -> list[str]:
+    """A file may repeat a name, as for the same hour of two days. A set may not."""
+    wanted = [
+        " ".join(re.sub(r"[\x00-\x1f]", " ", scenario.name).split())[:90].strip() or "Scenario"
+        for scenario in study.scenarios
+    ]
+    names: dict[str, None] = {}
+    reserved = set(wanted)
+    for base in wanted:
+        name, number = base, 1
+        while name in names or (number > 1 and name in reserved):
+            number += 1
+            name = f"{base} ({number})"
+        names[name] = None
+    return list(names)
+
+
+def _scenario_set(db: Session, network: Network, study: Study, name: str, row_names: list[str]) -> ScenarioSetIn:
     rows = []
-    for scenario in study.scenarios:
-        fields = asdict(scenario)
+    for scenario, row_name in zip(study.scenarios, row_names, strict=True):
+        fields = asdict(scenario) | {"name": row_name}
+        # An extended run can leave an empty tank a hair below its floor.
+        fields["tank_levels_m"] = {tank: max(level_m, 0.0) for tank, level_m in scenario.tank_levels_m.items()}
         rows.append(ScenarioRow(closed_sources=fields.pop("inflows_off"), **fields))
     return ScenarioSetIn(name=free_name(scenarios.list_sets(db, network), name), extended_run=False, scenarios=rows)

@@ -36,7 +36,7 @@ def update_valve(user: Operator, db: Db, network: LockedNetwork, valve_id: RowId
     valve = service.get_valve(db, network, valve_id)
     role = (valve.status, valve.reverse)
     service.update_valve(db, user, network, valve, patch)
-    if valve.status == "regulating" and role != (valve.status, valve.reverse):
+    if role != (valve.status, valve.reverse):
         check_register(db, network)
     return _out(valve, get_layout(db, network))
 
@@ -45,3 +45,4 @@ def update_valve(user: Operator, db: Db, network: LockedNetwork, valve_id: RowId
 def remove_valve(user: Operator, db: Db, network: LockedNetwork, valve_id: RowId) -> None:
     """The valve then behaves as the model says."""
     service.remove_valve(db, user, service.get_valve(db, network, valve_id))
+    check_register(db, network)  # a PRV that turns back to the way it is drawn may clash with a declared one

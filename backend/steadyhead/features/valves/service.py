@@ -7,6 +7,7 @@ from sqlalchemy.orm import Session
 
 from steadyhead.core.errors import ConflictError, InputError, NotFoundError
 from steadyhead.core.units import METRES_PER, PressureUnit
+from steadyhead.engines.study.checks import STEP_ROUNDING
 from steadyhead.features.accounts.models import User
 from steadyhead.features.audit.service import record
 from steadyhead.features.networks.models import Network
@@ -20,6 +21,12 @@ from steadyhead.features.wording import describe_changes, pressure_text
 DEFAULT_STEP: dict[PressureUnit, float] = {"psi": 1, "m": 0.5, "ft": 1, "kPa": 5, "bar": 0.05}
 DEFAULT_REACH: dict[PressureUnit, float] = {"psi": 20, "m": 15, "ft": 50, "kPa": 150, "bar": 1.5}
 
+STATUS_WORDS: dict[ValveStatus, str] = {
+    "regulating": "regulating",
+    "open": "kept open",
+    "shut": "kept shut",
+    "as-modelled": "as modelled",
+}
 LABELS = {
     "name": "name",
     "place": "place",
@@ -46,14 +53,16 @@ def get_valve(db: Session, network: Network, valve_id: int) -> Valve:
 
 def is_missing(valve: Valve, layout: Layout) -> bool:
     link = layout.link.get(valve.link)
-    return link is None or (valve.status == "regulating" and not link.is_valve)
+    return link is None or link.kind == "pump" or (valve.status == "regulating" and not link.is_valve)
 
 
 def register_new_prvs(db: Session, network: Network, layout: Layout, known: set[str]) -> None:
     known = known | {valve.link for valve in list_valves(db, network)}
-    db.add_all(
-        _as_in_model(network, layout, link) for link in layout.links if link.kind == "PRV" and link.id not in known
-    )
+    for link in layout.links:
+        if link.kind == "PRV" and link.id not in known:
+            valve = _as_in_model(network, layout, link)
+            _fill_range(valve, network.pressure_unit)
+            db.add(valve)
     db.flush()
 
 
@@ -65,11 +74,15 @@ def add_valve(db: Session, user: User | None, network: Network, entry: ValveIn) 
     if any(valve.link == link.id for valve in list_valves(db, network)):
         raise ConflictError(f"{link.id} is already in the register.")
     valve = _as_in_model(network, layout, link)
+    if entry.reverse:
+        valve.place = layout.nodes[link.start].label
     _apply(valve, entry, network, layout)
     db.add(valve)
     db.flush()
-    setting = f" at {pressure_text(valve.setting_m, network.pressure_unit)}" if valve.setting_m is not None else ""
-    _record(db, user, valve, "valve.added", f"Added {valve.name} to the register: {valve.status}{setting}", None)
+    state = STATUS_WORDS[valve.status]
+    if valve.status == "regulating" and valve.setting_m is not None:
+        state += f" at {pressure_text(valve.setting_m, network.pressure_unit)}"
+    _record(db, user, valve, "valve.added", f"Added {valve.name} to the register: {state}", None)
     return valve
 
 
@@ -85,23 +98,20 @@ def remove_valve(db: Session, user: User, valve: Valve) -> None:
     db.delete(valve)
 
 
-def keep_directions(db: Session, network: Network, old: Layout, new: Layout) -> None:
-    """A declared PRV keeps feeding the same way when another model version draws its link backwards."""
-    for valve in list_valves(db, network):
-        was, now = old.link.get(valve.link), new.link.get(valve.link)
-        if was is None or now is None:
-            continue
-        turned = (old.nodes[was.start].id, old.nodes[was.end].id) == (new.nodes[now.end].id, new.nodes[now.start].id)
-        # Where both versions hold it as a PRV and the register never overruled them, the modeller turned it on purpose.
-        if turned and (valve.reverse or was.kind != "PRV" or now.kind != "PRV"):
-            valve.reverse = not valve.reverse
-
-
-def follow_unit(db: Session, network: Network, unit: PressureUnit) -> None:
+def follow_unit(db: Session, user: User, network: Network, unit: PressureUnit) -> None:
     """Default steps follow the unit, or a crew with a psi gauge would be sent to set 57.6."""
+    old_m, new_m = _default_step_m(network.pressure_unit), _default_step_m(unit)
     for valve in list_valves(db, network):
-        if valve.step_m is not None and math.isclose(valve.step_m, _default_step_m(network.pressure_unit)):
-            valve.step_m = _default_step_m(unit)
+        if valve.step_m and math.isclose(valve.step_m, old_m) and new_m != old_m and _step_fits(valve, new_m):
+            before, valve.step_m = _entry(valve), new_m
+            summary = f"{valve.name}: step {pressure_text(old_m, network.pressure_unit)} → {pressure_text(new_m, unit)}"
+            _record(db, user, valve, "valve.changed", summary, before)
+
+
+def _step_fits(valve: Valve, step_m: float) -> bool:
+    if valve.min_m is None or valve.max_m is None:
+        return True
+    return math.ceil(valve.min_m / step_m - STEP_ROUNDING) <= valve.max_m / step_m + STEP_ROUNDING
 
 
 def _default_step_m(unit: PressureUnit) -> float:
@@ -112,7 +122,7 @@ def _as_in_model(network: Network, layout: Layout, link: Link) -> Valve:
     status: ValveStatus = "as-modelled"
     if link.kind == "PRV" and not link.controlled:
         status = "regulating" if link.status == "active" else "open" if link.status == "open" else "shut"
-    valve = Valve(
+    return Valve(
         network_id=network.id,
         link=link.id,
         name=link.label or link.id,
@@ -123,8 +133,6 @@ def _as_in_model(network: Network, layout: Layout, link: Link) -> Valve:
         step_m=_default_step_m(network.pressure_unit),
         locked=False,
     )
-    _fill_range(valve, network.pressure_unit)
-    return valve
 
 
 def _fill_range(valve: Valve, unit: PressureUnit) -> None:
@@ -143,18 +151,24 @@ def _apply(valve: Valve, patch: ValvePatch, network: Network, layout: Layout) ->
             setattr(valve, field, value)
     _fill_range(valve, network.pressure_unit)
     if valve.status == "regulating":
-        _check_prv(valve, layout.link.get(valve.link), network.pressure_unit)
+        _check_prv(valve, layout.link.get(valve.link))
+    _check_range(valve, network.pressure_unit)
 
 
-def _check_prv(valve: Valve, link: Link | None, unit: PressureUnit) -> None:
+def _check_prv(valve: Valve, link: Link | None) -> None:
     if link and not link.is_valve:
         raise InputError(f"{valve.link} is a {link.kind} in the model. Only a valve can be declared a PRV.")
-    if valve.setting_m is None or valve.min_m is None or valve.max_m is None:
+    if valve.setting_m is None:
         raise InputError(f"{valve.name}: give today's setting, which is the pressure at its outlet.")
+
+
+def _check_range(valve: Valve, unit: PressureUnit) -> None:
+    if valve.min_m is None or valve.max_m is None:
+        return
     low, high = pressure_text(valve.min_m, unit), pressure_text(valve.max_m, unit)
     if valve.min_m > valve.max_m:
         raise InputError(f"{valve.name}: the lowest setting ({low}) is above the highest ({high}).")
-    if valve.step_m and math.ceil(valve.min_m / valve.step_m - 1e-6) > valve.max_m / valve.step_m + 1e-6:
+    if valve.step_m and not _step_fits(valve, valve.step_m):
         step = pressure_text(valve.step_m, unit)
         raise InputError(f"{valve.name}: no multiple of the step ({step}) lies between {low} and {high}.")
 

@@ -1,4 +1,5 @@
-import type { Data, Layout, PlotlyHTMLElement, PlotMouseEvent } from "plotly.js-basic-dist-min";
+import { Group, Text } from "@mantine/core";
+import type { Data, Layout, PlotData, PlotlyHTMLElement, PlotMouseEvent } from "plotly.js-basic-dist-min";
 import { useEffect, useEffectEvent, useRef } from "react";
 
 import { COLOURS, FONT } from "../theme";
@@ -30,8 +31,8 @@ export function Plot({ label, height, data, layout, onPick }: Props) {
       const common: Partial<Layout> = {
         height,
         font: { family: FONT, size: 12, color: COLOURS.ink },
-        margin: { l: 10, r: 10, t: 28, b: 10 },
-        legend: { orientation: "h", x: 1, xanchor: "right", y: 1, yanchor: "bottom", itemclick: false },
+        margin: { l: 10, r: 10, t: 6, b: 10 },
+        showlegend: false,
         hovermode: "closest",
         dragmode: false,
       };
@@ -48,5 +49,37 @@ export function Plot({ label, height, data, layout, onPick }: Props) {
     return () => void loadPlotly().then((plotly) => !element.isConnected && plotly.purge(element));
   }, []);
 
-  return <div ref={host} role="img" aria-label={label} style={{ height }} />;
+  return (
+    <div>
+      <Key data={data} />
+      <div ref={host} role="img" aria-label={label} style={{ height }} />
+    </div>
+  );
+}
+
+const DASHES: Record<string, string> = { dot: "2 3", longdash: "8 4" };
+
+/** Plotly's own legend stacks up and eats the chart on a phone. */
+function Key({ data }: { data: Data[] }) {
+  const traces = (data as PlotData[]).filter((trace) => trace.name && trace.y?.length);
+  return (
+    <Group gap="md" justify="flex-end" style={{ rowGap: 0 }}>
+      {[...new Map(traces.map((trace) => [trace.name, trace]))].map(([name, { type, line, marker }]) => (
+        <Group key={name} gap={5} wrap="nowrap">
+          <svg width={20} height={12} aria-hidden>
+            {type === "bar" && <rect width={20} height={12} fill={String(marker.color)} />}
+            {type !== "bar" && (
+              <path
+                d={line ? "M0 6h20" : "M10 0v12"}
+                stroke={String((line ?? marker.line).color)}
+                strokeWidth={line?.width ?? 2}
+                strokeDasharray={DASHES[line?.dash ?? ""]}
+              />
+            )}
+          </svg>
+          <Text size="xs">{name}</Text>
+        </Group>
+      ))}
+    </Group>
+  );
 }

@@ -1,9 +1,10 @@
-import { ActionIcon, Group, Loader, Paper, SegmentedControl, Stack } from "@mantine/core";
-import { useDisclosure, useHotkeys } from "@mantine/hooks";
+import { ActionIcon, Button, Group, Loader, Paper, SegmentedControl, Stack } from "@mantine/core";
+import { useDisclosure, useHotkeys, useInViewport } from "@mantine/hooks";
 import {
   IconArrowsDiagonal,
   IconArrowsDiagonalMinimize2,
   IconFocusCentered,
+  IconMap,
   IconMinus,
   IconPlus,
 } from "@tabler/icons-react";
@@ -40,6 +41,7 @@ export function NetworkMap(props: Props) {
   const geometry = useGeometry(props.shown?.model_number ?? network.model_number);
   const [enlarged, { toggle, close }] = useDisclosure();
   useHotkeys([["Escape", close, { preventDefault: false }]]);
+  const { ref, inViewport } = useInViewport();
   const resize = (
     <ActionIcon
       variant="default"
@@ -52,6 +54,7 @@ export function NetworkMap(props: Props) {
   );
   return (
     <Paper
+      ref={ref}
       withBorder
       className={enlarged ? "map-enlarged" : undefined}
       h="100%"
@@ -62,6 +65,13 @@ export function NetworkMap(props: Props) {
       <Loaded query={geometry} label="Loading the map">
         {(loaded) => <LoadedMap {...props} geometry={loaded} resize={resize} />}
       </Loaded>
+      {!enlarged && !inViewport && (
+        <div className="map-opener">
+          <Button hiddenFrom="lg" radius="xl" color="dark" leftSection={<IconMap size={18} />} onClick={toggle}>
+            Map
+          </Button>
+        </div>
+      )}
     </Paper>
   );
 }

@@ -1,4 +1,4 @@
-import { Anchor, Button } from "@mantine/core";
+import { Anchor, Button, Text } from "@mantine/core";
 import { useInfiniteQuery } from "@tanstack/react-query";
 
 import { api, ask } from "../../api/client";
@@ -32,7 +32,7 @@ export function HistoryPage() {
     </Anchor>
   );
   return (
-    <Page title="History" lead={`Who changed what, and when. Times are in ${timezone}.`}>
+    <Page narrow title="History" lead={`Who changed what, and when. Times are in ${timezone}.`}>
       <Section title={subject ? `Changes to ${subject.replace(":", " ")}` : "All changes"} actions={showAll}>
         <Loaded query={history}>
           {(entries) =>
@@ -44,8 +44,22 @@ export function HistoryPage() {
                 rows={entries}
                 rowKey={(entry) => entry.id}
                 columns={[
-                  { header: "When", oneLine: true, value: (entry) => dateAndTime(entry.at, timezone) },
-                  { header: "Who", value: (entry) => entry.user_name ?? "Steadyhead" },
+                  {
+                    header: "When and who",
+                    oneLine: true,
+                    value: {
+                      When: (entry) => dateAndTime(entry.at, timezone),
+                      Who: (entry) => entry.user_name ?? "Steadyhead",
+                    },
+                    cell: (entry) => (
+                      <>
+                        {dateAndTime(entry.at, timezone)}
+                        <Text size="xs" c="dimmed">
+                          {entry.user_name ?? "Steadyhead"}
+                        </Text>
+                      </>
+                    ),
+                  },
                   { header: "What", value: (entry) => entry.summary },
                 ]}
               />

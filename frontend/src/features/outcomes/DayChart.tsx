@@ -37,11 +37,10 @@ export function DayChart({
     return [
       ...goals
         .filter((goal) => goal !== null)
-        .map((goal, index): Data => ({
+        .map((goal): Data => ({
           type: "scatter",
           mode: "lines",
           name: "Goal",
-          showlegend: index === 0,
           x: [-0.5, scenarios.length - 0.5],
           y: [unit.fromSi(goal), unit.fromSi(goal)],
           line: { color: COLOURS.goal, dash: "longdash", width: 1 },
@@ -66,7 +65,6 @@ export function DayChart({
     };
     const axis = { automargin: true, fixedrange: true, zeroline: false };
     return {
-      showlegend: true,
       shapes: [{ ...marker, line: { color: COLOURS.selected, width: 4 } }],
       xaxis: { ...axis, tickvals: ticks, ticktext: ticks.map((index) => plain(scenarios[index]!)), showgrid: false },
       yaxis: { ...axis, title: { text: unit.name, standoff: 6 } },

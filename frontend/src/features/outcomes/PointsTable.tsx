@@ -56,7 +56,12 @@ export function PointsTable({ today, proposed }: { today: Outcome; proposed?: Ou
       footnote={`Lowest to highest over the scenarios, in ${unit.name}, simulated in EPANET.`}
       columns={[
         pointNameColumn(),
-        { header: "Goal", value: (point) => goalText(point, unit) || NO_VALUE },
+        {
+          header: "Goal",
+          oneLine: true,
+          value: (point) => goalText(point, unit),
+          cell: (point) => (goalText(point, unit) || NO_VALUE).split(", ").map((part) => <div key={part}>{part}</div>),
+        },
         pressureColumn("Now", unit, (point) => today.points.find(({ node }) => node === point.node)),
         proposed && pressureColumn("Predicted", unit, (point) => point),
         { header: "Result", cell: (point) => <Verdict point={point} />, value: (point) => verdictOf(point, unit) },

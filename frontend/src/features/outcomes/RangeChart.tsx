@@ -19,7 +19,7 @@ export function RangeChart({ today, proposed }: { today: Outcome; proposed?: Out
   return (
     <Plot
       label="Each point's range of pressure against its goal"
-      height={80 + ROW_PX * today.points.length}
+      height={56 + ROW_PX * today.points.length}
       {...figure}
       onPick={({ customdata }) => customdata && select({ type: "node", id: String(customdata) })}
     />
@@ -82,7 +82,6 @@ function draw(unit: Unit, today: Outcome, proposed?: Outcome): { data: Data[]; l
       ...(proposed ? [ranges(proposed, "Predicted", 0.16, COLOURS.proposed, "solid")] : []),
     ],
     layout: {
-      showlegend: true,
       xaxis: {
         title: { text: `Pressure, ${unit.name}`, standoff: 6 },
         range: [unit.fromSi(left), unit.fromSi(right)],

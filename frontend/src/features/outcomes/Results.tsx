@@ -16,8 +16,20 @@ type Props = { today: Outcome; proposed?: Outcome };
 
 /** What went wrong in the simulation, and what was assumed. */
 export function Cautions({ outcome }: { outcome: Outcome }) {
+  const address = useAddress();
+  const lowest = outcome.lowest_customer;
   return (
     <>
+      {lowest && lowest.pressure_m < 0 && (
+        <Notice warning>
+          Pressure falls below zero, at {lowest.node} in scenario {outcome.scenarios[lowest.scenario]}: the model cannot
+          supply its demand there. If that does not happen in the field, check the model and{" "}
+          <Anchor component={Link} to={address("scenarios")} inherit underline="always">
+            the scenarios
+          </Anchor>
+          .
+        </Notice>
+      )}
       {[...outcome.problems, ...outcome.notes].map((sentence) => (
         <Notice key={sentence} warning={outcome.problems.includes(sentence)}>
           {sentence}
@@ -83,9 +95,9 @@ export function Customers({ today, proposed }: Props) {
       <Text size="xs" c="dimmed">
         {label}
       </Text>
-      <Text fw={600}>
+      <Text fw={600} fz={{ base: "sm", sm: "md" }}>
         {proposed && unit.number(of(today)) !== unit.number(of(proposed)) && (
-          <Text span c="dimmed">
+          <Text span inherit fw={400} c="dimmed">
             {unit.number(of(today))} →{" "}
           </Text>
         )}

@@ -88,6 +88,7 @@ function PointList({ points, outcome }: { points: Point[]; outcome?: Outcome }) 
           pointNameColumn(),
           {
             header: "Node",
+            wideOnly: true,
             cell: ({ node, missing }) => (
               <Text size="sm" c={missing ? COLOURS.missed : "dimmed"}>
                 {missing ? `${node} is not in this model` : node}

@@ -96,8 +96,8 @@ function Comparison({ runs }: { runs: Finished[] }) {
         if (!point) return NO_VALUE;
         return (
           <>
-            {unit.range(point.min_m, point.max_m)}{" "}
-            <Text span size="xs" c="dimmed">
+            {unit.range(point.min_m, point.max_m)}
+            <Text size="xs" c="dimmed">
               {goalText(point, unit) && `goal ${goalText(point, unit)}`}
             </Text>
             <Verdict point={point} />

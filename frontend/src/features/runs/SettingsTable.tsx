@@ -7,6 +7,7 @@ import { useSelection } from "../../lib/useSelection";
 import { capitalised, when } from "../../lib/words";
 import { COLOURS } from "../../theme";
 import { useUnits } from "../networks/context";
+import { whereIs } from "../valves/queries";
 
 export function SettingsTable({ result, register }: { result: RunResult; register: Run["inputs"]["valves"] }) {
   const unit = useUnits().pressure;
@@ -40,7 +41,7 @@ export function SettingsTable({ result, register }: { result: RunResult; registe
               type="link"
               id={valve.link}
               name={valve.name}
-              detail={valve.changed ? valve.place : undefined}
+              detail={valve.changed ? whereIs(valve) : undefined}
             />
           ),
           value: { Valve: (valve) => valve.name, Link: (valve) => valve.link, Place: (valve) => valve.place },
@@ -63,6 +64,7 @@ export function SettingsTable({ result, register }: { result: RunResult; registe
         },
         {
           header: "Change",
+          oneLine: true,
           cell: ({ changed, locked, setting_m, now_m }) => (
             <Text size="sm" fw={changed ? 600 : 400} c={changed ? undefined : "dimmed"}>
               {changed

@@ -19,7 +19,7 @@ import { useUnits } from "../networks/context";
 import { useGeometry } from "../networks/queries";
 import { useToday } from "../outcomes/queries";
 import { NextStepButton } from "../overview/NextStepButton";
-import { isRegulating, STATUS_LABELS, useValveChanges, useValves } from "./queries";
+import { isRegulating, STATUS_LABELS, useValveChanges, useValves, whereIs } from "./queries";
 import { ValveDialog } from "./ValveDialog";
 
 export function ValvesPage() {
@@ -62,7 +62,7 @@ export function ValvesPage() {
           {mayEdit && (
             <ElementSearch
               aria-label="Add a valve"
-              placeholder="Add a valve: declare it a PRV, or mark it as kept shut"
+              placeholder="Add a PRV, or a valve that is kept shut"
               items={candidates}
               onPick={(element) => {
                 select(element);
@@ -129,7 +129,7 @@ function Register({ valves, outcome, onEdit }: RegisterProps) {
       columns={[
         {
           header: "Valve",
-          cell: (valve) => <ElementName type="link" id={valve.link} name={valve.name} detail={valve.place} />,
+          cell: (valve) => <ElementName type="link" id={valve.link} name={valve.name} detail={whereIs(valve)} />,
           value: { Valve: (valve) => valve.name, Link: (valve) => valve.link, Place: (valve) => valve.place },
         },
         {

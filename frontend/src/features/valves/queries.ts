@@ -11,6 +11,11 @@ export const STATUS_LABELS: Record<Valve["status"], string> = {
   "as-modelled": "As the model runs it",
 };
 
+/** The line under a valve's name: its id in the model, and its place. */
+export function whereIs({ link, name, place }: Pick<Valve, "link" | "name" | "place">): string {
+  return [link !== name && link, place].filter(Boolean).join(" · ");
+}
+
 export function isRegulating(valve: Valve): boolean {
   return valve.status === "regulating" && !valve.missing;
 }

@@ -1,0 +1,58 @@
+"""What a study says about tanks and safety. docs/safety.md gives the source of each default."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from steadyhead.core.units import M3S_PER, METRES_PER
+from steadyhead.engines.hydraulics.scenario import LinkStatus
+
+PSI = METRES_PER["psi"]
+
+
+@dataclass(frozen=True)
+class SafetyLimits:
+    lowest_m: float = 20 * PSI  # a customer below this fails
+    low_m: float = 35 * PSI  # and below this warns
+    high_m: float = 80 * PSI  # a customer above this warns
+    highest_m: float | None = None  # and above this fails
+    fire_flow_m3s: float = 500 * M3S_PER["gpm"]  # 0 skips the check
+    fire_minutes: float = 60  # with the flow, it gives the default reserve of a tank
+    fire_pressure_m: float = 20 * PSI
+    max_day_factor: float = 1.5  # the demand on the highest day, over the scenarios' mean
+    hydrants: tuple[str, ...] = ()  # by default, the weakest junctions
+    days: int = 5
+    least_turnover: float = 0.2  # the share of a tank's water that is exchanged in a day
+    oldest_water_h: float = 120
+    energy_rise: float = 0.1  # a larger rise in pump energy warns
+    cavitation_warn: float = 2.0  # sigma
+    cavitation_fail: float = 1.7
+    parallel_gap_m: float = 3 * PSI
+    demand_error: float = 0.1
+    roughness_error: float = 0.1
+    setting_error_m: float = 1 * PSI
+
+
+@dataclass(frozen=True)
+class Tank:
+    """Shares are of the tank's volume when full."""
+
+    id: str
+    reserve_m: float | None = None  # a level; by default, the one that holds the water for a fire
+    at_least: float | None = None
+    at_most: float | None = None
+    turnover: float | None = None  # at least this share of its water is exchanged each day
+
+    @property
+    def has_goal(self) -> bool:
+        return (self.at_least, self.at_most, self.turnover) != (None, None, None)
+
+
+@dataclass(frozen=True)
+class Days:
+    """What differs from the model all through the simulation of several days."""
+
+    demand_factor: float = 1.0
+    source_offsets_m: Mapping[str, float] = field(default_factory=dict)
+    link_status: Mapping[str, LinkStatus] = field(default_factory=dict)
+    inflows_off: tuple[str, ...] = ()
+    tank_levels_m: Mapping[str, float] = field(default_factory=dict)  # at the start

@@ -117,7 +117,8 @@ def _baseline(study: Study, path: Path, seconds: float, script: Path) -> Trace:
     """Prefer the independent script, which drives EPANET without any of our code."""
     if not script.exists() or not (uv := shutil.which("uv")):
         return cma_trace(study, seconds)
-    output = subprocess.check_output([uv, "run", "-q", "--script", str(script), str(path), str(seconds)], text=True)
+    command = [uv, "run", "-q", "--script", str(script), str(path), str(seconds)]
+    output = subprocess.check_output(command, text=True, env=os.environ | {"PYTHONWARNINGS": "ignore"})
     return [(at_s, score_m) for at_s, score_m in json.loads(output)["trace"]]
 
 

@@ -48,7 +48,9 @@ def recommend(
         if not today.any_solved:
             raise HydraulicsError(f"No scenario could be solved with today's settings. {' '.join(today.problems)}")
         can_change = study.max_changes != 0 and not all(valve.locked for valve in study.valves)
-        if can_change and (study.objective != "goals" or today.score_m >= MEASURABLE_M):
+        can_gain = can_change and (study.objective != "goals" or today.score_m >= MEASURABLE_M)
+        effort.timed_out = can_gain and effort.seconds_left <= 0
+        if can_gain and not effort.timed_out:
             today_s = time.perf_counter() - effort.started
             trials = Trials(simulator, effort)
             if not trials.is_final:

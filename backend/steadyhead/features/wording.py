@@ -3,8 +3,16 @@
 from collections.abc import Mapping
 
 from steadyhead.core.units import METRES_PER, PressureUnit
+from steadyhead.features.networks.schemas import Link, Node
 
 TIE_BREAK = 1.234e-10  # typed decimals often lie exactly halfway between two rounded values
+
+
+def default_name(element: Node | Link, taken: set[str]) -> str:
+    """The model's comment, with the id where the comment alone would not tell it from another."""
+    if not element.label:
+        return element.id
+    return f"{element.label[:60]} ({element.id})" if element.label in taken else element.label
 
 
 def pressure_text(metres: float, unit: PressureUnit) -> str:

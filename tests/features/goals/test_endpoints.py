@@ -12,7 +12,7 @@ def test_an_edit_is_recorded_in_the_networks_unit(town):
     entry = town.history()[0]
     assert entry["user_name"] == "Operator"
     assert entry["summary"] == (
-        "Goals: most valves to change none → 2; Quay Street at least 40 psi → 45 psi, priority regular → high"
+        "All year: most valves to change none → 2; Quay Street at least 40 psi → 45 psi, priority regular → high"
     )
     town.set_goals({"node": "LOW", "at_least_m": 45 * PSI + 1e-12, "priority": "high"})
     assert town.history()[0] == entry

@@ -22,7 +22,7 @@ def test_goals_move_and_go_with_their_point(town):
 
     accepted(town.client.delete(url))
     assert town.get("/goal-sets")[0]["goals"] == []
-    assert town.history()[1]["summary"] == "Goals: the goal at EAST went with its point"
+    assert town.history()[1]["summary"] == "All year: the goal at EAST went with its point"
 
 
 def test_suggestions_give_reasons_and_leave_out_accepted_ones(town):

@@ -166,4 +166,4 @@ def test_a_run_outlives_its_goal_set(town):
 
     accepted(town.client.delete(f"{town.url}/goal-sets/{first['id']}"))
 
-    assert (town.get(path)["goal_set_name"], town.get(path)["changed_since"]) == ("Goals", ["goals"])
+    assert (town.get(path)["goal_set_name"], town.get(path)["changed_since"]) == ("All year", ["goals"])

@@ -77,7 +77,7 @@ def test_scenarios_that_cannot_be_simulated_are_not_saved(imported):
     assert "past hour 168" in refusal({"hour": 200})
     assert "twice" in refusal({}, {})
     refused(store.edit_set("scenario", revision=7), 409)
-    assert "Goals" in refused(store.client.delete(f"{store.url}/scenario-sets/{before[5][0]['id']}"), 409)
+    assert "All year" in refused(store.client.delete(f"{store.url}/scenario-sets/{before[5][0]['id']}"), 409)
     assert store.stored() == before
 
 

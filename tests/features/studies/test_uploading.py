@@ -24,7 +24,7 @@ def test_an_exported_study_comes_back_with_the_same_outcome(imported, tmp_path):
         assert point.pop("pressure_m") == approx(original.pop("pressure_m"), abs=0.001)
         assert point == approx(original, abs=0.001)
     accepted(store.upload_study(study, 'Été <b>"1".TOML'))
-    assert [entry["name"] for entry in store.get("/goal-sets")] == ["Goals", 'Été <b>"1"', 'Été <b>"1" 2']
+    assert [entry["name"] for entry in store.get("/goal-sets")] == ["All year", 'Été <b>"1"', 'Été <b>"1" 2']
 
 
 def test_the_model_that_a_study_names_is_never_opened(town, tmp_path):

@@ -78,7 +78,12 @@ def valve_findings(model: Model, links: Sequence[LinkInfo]) -> Iterator[Finding]
 def day_findings(model: Model, duration_hours: float, run_notes: Sequence[str]) -> Iterator[Finding]:
     if duration_hours == 0:
         varies = model.document.of("PATTERNS", "TANKS", "CONTROLS", "RULES")
-        day = "A day is run with its tanks, patterns and controls as they are." if varies else "Every hour is the same."
+        day = (
+            "Each hour takes its demand from the patterns, and the tanks stay at their starting levels. "
+            "Under Scenarios you can switch to an extended run."
+            if varies
+            else "Every hour is the same."
+        )
         yield Finding("note", f"The model describes a single moment: its duration is 0. {day}")
     for note in run_notes:
         yield Finding("warning", note)

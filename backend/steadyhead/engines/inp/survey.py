@@ -41,7 +41,7 @@ def survey_model(data: bytes, name: str) -> Survey:
             state = Solver(project, network, np.array([], dtype=np.intp)).solve(Scenario("start"), [])
         nodes = _nodes(model, project, network, layout, state)
         links = _links(model, project, network, layout, state)
-    notes = run_day(model.text, hours=range(24)).notes
+    notes = run_day(model.text, hours=range(24 if duration_hours else 1)).notes
     findings = [
         *model.findings,
         *solution_findings(model, nodes, state),

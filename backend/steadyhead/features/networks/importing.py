@@ -53,8 +53,11 @@ def create_network(db: Session, user: User | None, upload: Upload, name: str | N
 
 
 def add_starting_sets(db: Session, user: User | None, network: Network, upload: Upload) -> None:
-    day = scenarios.create_set(db, user, network, scenarios.whole_day("The model's day", upload.summary.start_clock_s))
-    goals.create_set(db, user, network, goals.empty_set("Goals", day.id, upload.summary.us_units))
+    day = scenarios.whole_day("The model's day", upload.summary.start_clock_s)
+    # A model of one moment was never balanced for a day: run through time, its tanks tend to run dry.
+    day.extended_run = upload.summary.duration_hours > 0
+    day_id = scenarios.create_set(db, user, network, day).id
+    goals.create_set(db, user, network, goals.empty_set("All year", day_id, upload.summary.us_units))
 
 
 def add_version(db: Session, user: User, network: Network, upload: Upload) -> ModelVersion:

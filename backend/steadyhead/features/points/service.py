@@ -11,7 +11,7 @@ from steadyhead.features.networks.repository import get_layout
 from steadyhead.features.networks.schemas import Node
 from steadyhead.features.points.models import Point
 from steadyhead.features.points.schemas import PointEntry, PointIn, PointPatch
-from steadyhead.features.wording import describe_changes
+from steadyhead.features.wording import default_name, describe_changes
 
 MAX_POINTS = 500
 
@@ -31,7 +31,8 @@ def add_point(db: Session, user: User | None, network: Network, entry: PointIn) 
     if len(list_points(db, network)) >= MAX_POINTS:
         raise InputError(f"A network can have {MAX_POINTS} critical points at most.")
     node = _free_junction(db, network, entry.node)
-    point = Point(network_id=network.id, node=node.id, name=entry.name or node.label or node.id)
+    name = entry.name or default_name(node, {point.name for point in list_points(db, network)})
+    point = Point(network_id=network.id, node=node.id, name=name)
     db.add(point)
     db.flush()
     _record(db, user, point, "point.added", f"Added the point {point.name} at {point.node}")

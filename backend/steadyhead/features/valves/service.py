@@ -15,7 +15,7 @@ from steadyhead.features.networks.repository import get_layout
 from steadyhead.features.networks.schemas import Layout, Link
 from steadyhead.features.valves.models import Valve
 from steadyhead.features.valves.schemas import ValveEntry, ValveIn, ValvePatch, ValveStatus
-from steadyhead.features.wording import describe_changes, pressure_text
+from steadyhead.features.wording import default_name, describe_changes, pressure_text
 
 # In each unit: what a crew can read on a dial, and how far from today's setting the range first reaches.
 DEFAULT_STEP: dict[PressureUnit, float] = {"psi": 1, "m": 0.5, "ft": 1, "kPa": 5, "bar": 0.05}
@@ -125,7 +125,7 @@ def _as_in_model(network: Network, layout: Layout, link: Link) -> Valve:
     return Valve(
         network_id=network.id,
         link=link.id,
-        name=link.label or link.id,
+        name=default_name(link, {other.label for other in layout.links if other.is_valve and other is not link}),
         place=layout.nodes[link.end].label,
         status=status,
         reverse=False,

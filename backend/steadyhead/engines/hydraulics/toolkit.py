@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from steadyhead.core.errors import HydraulicsError
 from steadyhead.engines.hydraulics.aliases import read_aliases
+from steadyhead.engines.hydraulics.pump_power import KW_PER_HP, SCALED_NOTE, TOOLKIT_MARK, power_pumps
 
 __all__ = ["EN", "Bools", "Floats", "Ints", "Project", "ToolkitError"]
 
@@ -22,7 +23,6 @@ Bools = NDArray[np.bool_]
 
 FIRST_ERROR_CODE = 100  # lower codes are warnings
 UNBALANCED_WARNING, UNSTABLE_WARNING = 1, 2
-KW_PER_HP = 0.7457
 NO_STATUS_REPORT = 0  # the wrapper misspells this constant
 
 
@@ -56,7 +56,8 @@ class Project:
             self.setstatusreport(NO_STATUS_REPORT)
             self.setflowunits(EN.EN_LPS)
             self.setoption(EN.EN_PRESS_UNITS, EN.EN_METERS)
-            self._correct_pump_power()
+            if TOOLKIT_MARK not in text:
+                self._correct_pump_power(power_pumps(text, scaled=True) if SCALED_NOTE in text else [])
         except ToolkitError:
             self.close()
             raise
@@ -78,9 +79,10 @@ class Project:
         setattr(self, name, method)
         return method
 
-    def _correct_pump_power(self) -> None:
+    def _correct_pump_power(self, already_scaled: list[str]) -> None:
         """EPANET 2.3 holds a pump's power in horsepower, and in SI units converts it again as if it were kilowatts."""
         power_hp = self.link_values(EN.EN_PUMP_POWER)
+        power_hp[[self.getlinkindex(name) - 1 for name in already_scaled]] = 0
         for link in np.flatnonzero(power_hp).tolist():
             self.setlinkvalue(link + 1, EN.EN_PUMP_POWER, float(power_hp[link]) * KW_PER_HP)
 

@@ -16,6 +16,8 @@ from steadyhead.engines.study.types import Point, Study, Valve
 MAX_SCENARIOS = 2_000
 MAX_VALVES = 300
 MAX_POINTS = 200
+MAX_FLOW_CAPS = 300
+MAX_FLOW_M3S = 1_000.0
 MAX_RESULTS = 20_000_000  # scenarios times links
 MAX_PRESSURE_M = 10_000.0
 MAX_HOUR = 100_000
@@ -30,19 +32,24 @@ def suggestion(name: str, known: Iterable[str]) -> str:
 
 
 def check_values(study: Study) -> None:
-    _check_count("valves", len(study.valves), MAX_VALVES)
-    _check_count("scenarios", len(study.scenarios), MAX_SCENARIOS)
-    _check_count("points", len(study.points), MAX_POINTS)
+    check_count("valves", len(study.valves), MAX_VALVES)
+    check_count("scenarios", len(study.scenarios), MAX_SCENARIOS)
+    check_count("points", len(study.points), MAX_POINTS)
     if not study.scenarios:
         raise InputError("scenarios: a study needs at least one.")
-    _check_unique("valves", [valve.id for valve in study.valves])
-    _check_unique("points", [point.node for point in study.points])
+    check_unique("valves", [valve.id for valve in study.valves])
+    check_unique("points", [point.node for point in study.points])
     for valve in study.valves:
         _check_valve(valve, study)
     for point in study.points:
         _check_point(point, study)
     for scenario in study.scenarios:
-        _check_scenario(scenario)
+        check_scenario(scenario, f'scenario "{scenario.name}"')
+    check_count("flow_caps", len(study.flow_caps), MAX_FLOW_CAPS)
+    check_unique("flow_caps", [cap.link for cap in study.flow_caps])
+    for cap in study.flow_caps:
+        if not 0 <= cap.max_flow_m3s <= MAX_FLOW_M3S:
+            raise InputError(f'flow cap "{cap.link}": max must lie between 0 and {MAX_FLOW_M3S:,.0f} m³/s.')
     if not any(scenario.weight for scenario in study.scenarios):
         raise InputError("scenarios: every weight is 0. At least one must be above 0.")
     if study.max_changes is not None and study.max_changes < 0:
@@ -58,9 +65,14 @@ def check_against_model(study: Study, project: Project, network: Network) -> Non
         find_link(network, valve.id, "valves", ["PRV"], "a PRV")
     for point in study.points:
         find_node(network, point.node, "points")
+    for cap in study.flow_caps:
+        find_link(network, cap.link, "flow_caps")
+    check_ids(study, project, network, [(f'scenario "{scenario.name}"', scenario) for scenario in study.scenarios])
+
+
+def check_ids(study: Study, project: Project, network: Network, by_place: Iterable[tuple[str, Scenario]]) -> None:
     lowest_m, highest_m = project.node_values(EN.EN_MINLEVEL), project.node_values(EN.EN_MAXLEVEL)
-    for scenario in study.scenarios:
-        place = f'scenario "{scenario.name}"'
+    for place, scenario in by_place:
         for name in scenario.source_offsets_m:
             find_node(network, name, f"{place}, source_offsets", "reservoir")
         for name in scenario.link_status:
@@ -73,7 +85,7 @@ def check_against_model(study: Study, project: Project, network: Network) -> Non
             if setting < 0 and network.link_type[link] == EN.EN_PUMP:
                 raise InputError(f'{place}, link_settings: the speed of pump "{name}" cannot be negative.')
         check_inflows(project, network, scenario.inflows_off, f"{place}, inflows_off")
-        _check_levels(study, scenario, network, lowest_m, highest_m)
+        _check_levels(study, scenario, f"{place}, tank_levels", network, lowest_m, highest_m)
 
 
 def check_inflows(project: Project, network: Network, names: Iterable[str], place: str) -> None:
@@ -113,12 +125,12 @@ def steps_within(valve: Valve, step_m: float) -> tuple[int, int]:
     return math.ceil(valve.min_m / step_m - STEP_ROUNDING), math.floor(valve.max_m / step_m + STEP_ROUNDING)
 
 
-def _check_count(key: str, count: int, most: int) -> None:
+def check_count(key: str, count: int, most: int) -> None:
     if count > most:
         raise InputError(f"{key}: there are {count:,}, and a study can have at most {most:,}.")
 
 
-def _check_unique(key: str, names: list[str]) -> None:
+def check_unique(key: str, names: list[str]) -> None:
     for name, count in Counter(names).items():
         if count > 1:
             raise InputError(f'{key}: "{name}" is listed {count} times. List it once.')
@@ -139,6 +151,8 @@ def _check_valve(valve: Valve, study: Study) -> None:
     _check_order(place, {"min": valve.min_m, "max": valve.max_m}, study)
     if valve.min_m < 0 and not valve.locked:
         raise InputError(f"{place}: min cannot be negative.")
+    if valve.max_change_m is not None and not 0 <= valve.max_change_m <= MAX_PRESSURE_M:
+        raise InputError(f"{place}: max_change must be a number of 0 or more. Leave it out to allow any change.")
     if valve.step_m is None:
         return
     if not 1e-6 <= valve.step_m <= MAX_PRESSURE_M:
@@ -159,8 +173,7 @@ def _check_point(point: Point, study: Study) -> None:
         _check_order(place, targets, study)
 
 
-def _check_scenario(scenario: Scenario) -> None:
-    place = f'scenario "{scenario.name}"'
+def check_scenario(scenario: Scenario, place: str) -> None:
     if not 0 <= scenario.hour <= MAX_HOUR:
         raise InputError(f"{place}: hour must lie between 0 and {MAX_HOUR:,}.")
     amounts = {"weight": scenario.weight, "demand_factor": scenario.demand_factor}
@@ -172,8 +185,10 @@ def _check_scenario(scenario: Scenario) -> None:
         check_pressure(f'{place}: source_offsets "{name}"', offset_m)
 
 
-def _check_levels(study: Study, scenario: Scenario, network: Network, lowest_m: Floats, highest_m: Floats) -> None:
-    place, unit = f'scenario "{scenario.name}", tank_levels', study.length_unit
+def _check_levels(
+    study: Study, scenario: Scenario, place: str, network: Network, lowest_m: Floats, highest_m: Floats
+) -> None:
+    unit = study.length_unit
     for name, level_m in scenario.tank_levels_m.items():
         tank = find_node(network, name, place, "tank")
         if not lowest_m[tank] - LEVEL_ROUNDING_M <= level_m <= highest_m[tank] + LEVEL_ROUNDING_M:

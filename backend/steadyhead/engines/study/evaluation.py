@@ -68,16 +68,16 @@ def describe_problems(study: Study, network: Network, states: Sequence[SteadySta
             when = _scenarios([names[row] for row in np.flatnonzero(lost.any(axis=1))], names)
             plural = noun.replace("junction", "junctions").replace("point", "points")
             subject = f"1 {noun} is" if len(ids) == 1 else f"{len(ids):,} {plural} are"
-            problems.append(f"{subject} cut off from every source in {when}: {_some(ids)}.")
+            problems.append(f"{subject} cut off from every source in {when}: {some_names(ids)}.")
     return tuple(problems)
 
 
 def _scenarios(chosen: list[str], names: list[str]) -> str:
     if len(chosen) == 1:
         return f"scenario {chosen[0]}"
-    return "every scenario" if len(chosen) == len(names) else f"{len(chosen)} scenarios ({_some(chosen)})"
+    return "every scenario" if len(chosen) == len(names) else f"{len(chosen)} scenarios ({some_names(chosen)})"
 
 
-def _some(names: list[str]) -> str:
+def some_names(names: list[str]) -> str:
     more = len(names) - NAMES_SHOWN
     return ", ".join(names[:NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "")

@@ -11,14 +11,19 @@ T = TypeVar("T")
 
 
 class Fields:
-    def __init__(self, table: Any, place: str, keys: Collection[str] | None = None) -> None:
+    def __init__(
+        self, table: Any, place: str, keys: Collection[str] | None = None, outer_keys: Collection[str] = ()
+    ) -> None:
         self._prefix = f"{place}: " if place else ""
         if not isinstance(table, dict):
             raise InputError(f"{place} must be a table, such as {{ key = value }}, not {_shown(table)}.")
         self._table: dict[str, Any] = table
+        self._keys = keys or ()
         for key in table:
             if keys is not None and key not in keys:
                 hint = suggestion(key, keys) or f" The keys here are {', '.join(keys)}."
+                if key in outer_keys:
+                    hint = f" Keys of the whole study must stand above the [{place}] line."
                 raise InputError(f'{self._prefix}unknown key "{key}".{hint}')
 
     def require(self, *keys: str) -> None:
@@ -49,6 +54,15 @@ class Fields:
 
     def name(self, key: str) -> str:
         return self._name(key, self._table[key])
+
+    def label(self, key: str) -> str | None:
+        return self.name(key) if key in self._table else None
+
+    def has(self, key: str) -> bool:
+        return key in self._table
+
+    def table(self, key: str, keys: Collection[str]) -> "Fields":
+        return Fields(self._table.get(key, {}), f"{self._prefix}{key}", keys, self._keys)
 
     def names(self, key: str) -> tuple[str, ...]:
         return tuple(self._name(key, value) for value in self.entries(key))

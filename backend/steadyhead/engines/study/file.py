@@ -9,14 +9,19 @@ from pathlib import Path
 from typing import Any, get_args
 
 from steadyhead.core.errors import InputError
-from steadyhead.core.units import METRES_PER, LengthUnit, PressureUnit
+from steadyhead.core.units import M3S_PER, METRES_PER, FlowUnit, LengthUnit, PressureUnit
 from steadyhead.engines.hydraulics.network import read_network as read_model_network
+from steadyhead.engines.hydraulics.pump_power import with_toolkit_power
 from steadyhead.engines.hydraulics.scenario import LinkStatus, Scenario
 from steadyhead.engines.hydraulics.toolkit import Project
 from steadyhead.engines.inp.reader import read_model
 from steadyhead.engines.study.checks import check_against_model, check_values
 from steadyhead.engines.study.fields import Fields
-from steadyhead.engines.study.types import Objective, Point, Priority, Purpose, Study, Valve
+from steadyhead.engines.study.pumps import PumpPower
+from steadyhead.engines.study.safety import Days, SafetyLimits, Tank
+from steadyhead.engines.study.safety_checks import check_safety_against_model, check_safety_values
+from steadyhead.engines.study.safety_keys import PERCENT, SAFETY_NUMBERS
+from steadyhead.engines.study.types import FlowCap, Objective, Point, Priority, Purpose, Study, Valve
 from steadyhead.engines.study.writer import study_to_toml
 
 __all__ = ["load_model_text", "load_study", "parse_study", "read_file", "study_to_toml"]
@@ -24,11 +29,14 @@ __all__ = ["load_model_text", "load_study", "parse_study", "read_file", "study_t
 MAX_STUDY_BYTES = 20_000_000
 MAX_MODEL_BYTES = 500_000_000
 STUDY_KEYS = (
-    *("network", "pressure_unit", "length_unit", "objective", "min_pressure", "max_changes"),
-    *("valves", "scenarios", "points"),
+    *("network", "pressure_unit", "length_unit", "flow_unit", "objective", "min_pressure", "max_changes"),
+    *("pump_power", "valves", "scenarios", "points", "flow_caps", "tanks", "safety", "days"),
 )
-VALVE_KEYS = ("id", "min", "max", "step", "current", "locked")
-POINT_KEYS = ("node", "min", "avg", "max", "at_least", "at_most", "priority", "purpose", "relative")
+VALVE_KEYS = ("id", "name", "min", "max", "step", "current", "locked", "max_change")
+CAP_KEYS = ("link", "max")
+TANK_KEYS = ("id", "reserve", "at_least", "at_most", "turnover")
+DAYS_KEYS = ("demand_factor", "source_offsets", "tank_levels", "link_status", "inflows_off")
+POINT_KEYS = ("node", "name", "min", "avg", "max", "at_least", "at_most", "priority", "purpose", "relative")
 SCENARIO_KEYS = (
     *("name", "hour", "weight", "demand_factor", "source_offsets", "tank_levels"),
     *("link_status", "loss_coefficients", "link_settings", "inflows_off"),
@@ -67,14 +75,23 @@ def parse_study(data: bytes, name: str, read_network: Callable[[str], str]) -> S
     """`read_network` turns the file's `network` value into a cleaned model."""
     try:
         fields = Fields(_parse_toml(data), "", STUDY_KEYS)
+        safety, days = fields.table("safety", (*SAFETY_NUMBERS, "hydrants")), fields.table("days", DAYS_KEYS)
         fields.require("network", "valves", "scenarios")
         study = _read_study(fields)
+        study = replace(study, safety=_read_safety(safety, study))
+        if fields.has("days"):
+            study = replace(study, days=Days(**_read_conditions(days, METRES_PER[study.length_unit])))
         check_values(study)
+        check_safety_values(study)
+        as_toolkit = fields.choice("pump_power", get_args(PumpPower), "toolkit") == "toolkit"
         if "\0" in (network_name := fields.name("network")):
             raise InputError("network is not a file name.")
-        study = replace(study, model_text=read_network(network_name))
+        text = read_network(network_name)
+        study = replace(study, model_text=with_toolkit_power(text) if as_toolkit else text)
         with Project(study.model_text) as project:
-            check_against_model(study, project, read_model_network(project))
+            network = read_model_network(project)
+            check_against_model(study, project, network)
+            check_safety_against_model(study, project, network)
     except InputError as error:
         raise InputError(f"{name}: {error}") from error
     return study
@@ -115,7 +132,9 @@ def _read_study(fields: Fields) -> Study:
     length_unit: LengthUnit = fields.choice("length_unit", get_args(LengthUnit), "m")
     objective: Objective = fields.choice("objective", get_args(Objective), "goals")
     unit_m = METRES_PER[pressure_unit]
-    if objective == "goals":
+    flow_unit: FlowUnit = fields.choice("flow_unit", get_args(FlowUnit), "L/s")
+    tanks = tuple(_read_tank(entry, METRES_PER[length_unit]) for entry in _entries(fields, "tank", "id", TANK_KEYS))
+    if objective == "goals" and not any(tank.has_goal for tank in tanks):
         fields.require("points")
     return Study(
         model_text="",
@@ -130,6 +149,9 @@ def _read_study(fields: Fields) -> Study:
         max_changes=fields.count("max_changes"),
         pressure_unit=pressure_unit,
         length_unit=length_unit,
+        flow_unit=flow_unit,
+        flow_caps=tuple(_read_cap(entry, flow_unit) for entry in _entries(fields, "flow_cap", "link", CAP_KEYS)),
+        tanks=tanks,
     )
 
 
@@ -137,7 +159,11 @@ def _entries(fields: Fields, noun: str, name_key: str, keys: tuple[str, ...]) ->
     entries = []
     for number, table in enumerate(fields.entries(f"{noun}s"), start=1):
         is_named = isinstance(table, dict) and isinstance(table.get(name_key), str | int)
-        entries.append(Fields(table, f'{noun} "{table[name_key]}"' if is_named else f"{noun}s, entry {number}", keys))
+        entries.append(
+            Fields(
+                table, f'{noun.replace("_", " ")} "{table[name_key]}"' if is_named else f"{noun}s, entry {number}", keys
+            )
+        )
         entries[-1].require(name_key)
     return entries
 
@@ -151,6 +177,8 @@ def _read_valve(fields: Fields, unit_m: float) -> Valve:
         step_m=fields.scaled("step", unit_m),
         current_m=fields.scaled("current", unit_m),
         locked=fields.flag("locked"),
+        max_change_m=fields.scaled("max_change", unit_m),
+        name=fields.label("name"),
     )
 
 
@@ -165,25 +193,53 @@ def _read_point(fields: Fields, unit_m: float) -> Point:
         priority=fields.choice("priority", get_args(Priority), "regular"),
         purpose=fields.choice("purpose", get_args(Purpose), "hold"),
         relative=fields.flag("relative"),
+        name=fields.label("name"),
     )
 
 
+def _read_cap(fields: Fields, unit: FlowUnit) -> FlowCap:
+    fields.require("max")
+    return FlowCap(fields.name("link"), fields.number("max") * M3S_PER[unit])
+
+
+def _read_tank(fields: Fields, unit_m: float) -> Tank:
+    shares = (fields.scaled(key, PERCENT) for key in ("at_least", "at_most", "turnover"))
+    return Tank(fields.name("id"), fields.scaled("reserve", unit_m), *shares)
+
+
+def _read_safety(fields: Fields, study: Study) -> SafetyLimits:
+    given: dict[str, Any] = {
+        number.field: fields.count(key) if key == "days" else fields.scaled(key, number.unit(study)[0])
+        for key, number in SAFETY_NUMBERS.items()
+        if fields.has(key)
+    }
+    return SafetyLimits(hydrants=fields.names("hydrants"), **given)
+
+
 def _read_scenario(fields: Fields, unit_m: float) -> Scenario:
+    return Scenario(
+        name=fields.name("name"),
+        hour=fields.number("hour"),
+        weight=fields.number("weight", 1.0),
+        loss_coefficients=fields.by_id("loss_coefficients", Fields.number),
+        link_settings=fields.by_id("link_settings", Fields.number),
+        **_read_conditions(fields, unit_m),
+    )
+
+
+def _read_conditions(fields: Fields, unit_m: float) -> dict[str, Any]:
+    """What a scenario and [days] have in common."""
+
     def length_m(table: Fields, name: str) -> float:
         return table.number(name) * unit_m
 
     def status(table: Fields, name: str) -> LinkStatus:
         return table.choice(name, get_args(LinkStatus), "open")
 
-    return Scenario(
-        name=fields.name("name"),
-        hour=fields.number("hour"),
-        weight=fields.number("weight", 1.0),
-        demand_factor=fields.number("demand_factor", 1.0),
-        source_offsets_m=fields.by_id("source_offsets", length_m),
-        tank_levels_m=fields.by_id("tank_levels", length_m),
-        link_status=fields.by_id("link_status", status),
-        loss_coefficients=fields.by_id("loss_coefficients", Fields.number),
-        link_settings=fields.by_id("link_settings", Fields.number),
-        inflows_off=fields.names("inflows_off"),
-    )
+    return {
+        "demand_factor": fields.number("demand_factor", 1.0),
+        "source_offsets_m": fields.by_id("source_offsets", length_m),
+        "tank_levels_m": fields.by_id("tank_levels", length_m),
+        "link_status": fields.by_id("link_status", status),
+        "inflows_off": fields.names("inflows_off"),
+    }

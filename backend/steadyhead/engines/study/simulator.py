@@ -16,6 +16,7 @@ from steadyhead.engines.hydraulics.state import SteadyState
 from steadyhead.engines.hydraulics.toolkit import EN, Bools, Floats, Project
 from steadyhead.engines.study import checks
 from steadyhead.engines.study.evaluation import Evaluation, PointResult, ValveState, describe_problems
+from steadyhead.engines.study.pumps import pump_warnings
 from steadyhead.engines.study.scoring import Scoring
 from steadyhead.engines.study.types import Study
 
@@ -36,6 +37,7 @@ class Simulator:
             checks.check_against_model(study, project, network)
             links = np.array([network.link_index[valve.id] for valve in study.valves], dtype=np.intp)
             in_model_m = project.link_values(EN.EN_INITSETTING)[links].round(10)
+            self._warnings = pump_warnings(study, project, network)
             self.solver = Solver(project, network, links)
         except BaseException:
             project.close()
@@ -99,7 +101,7 @@ class Simulator:
                     self.study.points, statistics_m, scoring.goal_m, miss_m, weighted_m, strict=True
                 )
             ),
-            problems=describe_problems(self.study, self.network, states),
+            problems=(*describe_problems(self.study, self.network, states), *self._warnings),
             trusted=bool(solved.any() and solved[solved_today].all()),
         )
 

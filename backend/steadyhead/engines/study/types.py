@@ -3,8 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from steadyhead.core.units import LengthUnit, PressureUnit
+from steadyhead.core.units import FlowUnit, LengthUnit, PressureUnit
 from steadyhead.engines.hydraulics.scenario import Scenario
+from steadyhead.engines.study.safety import Days, SafetyLimits, Tank
 
 Priority = Literal["low", "regular", "high"]
 Purpose = Literal["hold", "reduce-pressure", "turn-over-tank", "raise-pressure", "fill-tank"]
@@ -19,6 +20,8 @@ class Valve:
     step_m: float | None = None
     current_m: float | None = None  # the model's setting, if not given
     locked: bool = False
+    max_change_m: float | None = None  # from today's setting, up or down
+    name: str | None = None
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,15 @@ class Point:
     priority: Priority = "regular"
     purpose: Purpose = "hold"
     relative: bool = False
+    name: str | None = None
+
+
+@dataclass(frozen=True)
+class FlowCap:
+    """It holds in every scenario, whichever way the water runs."""
+
+    link: str
+    max_flow_m3s: float
 
 
 @dataclass(frozen=True)
@@ -45,3 +57,8 @@ class Study:
     max_changes: int | None = None
     pressure_unit: PressureUnit = "m"
     length_unit: LengthUnit = "m"
+    flow_unit: FlowUnit = "L/s"
+    flow_caps: tuple[FlowCap, ...] = ()
+    safety: SafetyLimits = field(default_factory=SafetyLimits)
+    tanks: tuple[Tank, ...] = ()
+    days: Days | None = None

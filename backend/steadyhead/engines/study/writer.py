@@ -5,8 +5,11 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from steadyhead.core.units import METRES_PER
+from steadyhead.core.units import M3S_PER, METRES_PER
 from steadyhead.engines.hydraulics.scenario import Scenario
+from steadyhead.engines.study.pumps import pump_power_of
+from steadyhead.engines.study.safety import Days, SafetyLimits, Tank
+from steadyhead.engines.study.safety_keys import PERCENT, SAFETY_NUMBERS
 from steadyhead.engines.study.types import Point, Study, Valve
 
 
@@ -16,35 +19,48 @@ def in_unit(value_m: float, unit_m: float) -> float:
 
 
 def study_to_toml(study: Study, network_name: str) -> str:
-    unit_m = METRES_PER[study.pressure_unit]
+    unit_m, length_m = METRES_PER[study.pressure_unit], METRES_PER[study.length_unit]
     head = {
         "network": network_name,
         "pressure_unit": study.pressure_unit,
         "length_unit": study.length_unit,
+        **_unless_default(flow_unit=(study.flow_unit, None if study.flow_caps else "L/s")),
         "objective": study.objective,
         **_given({"min_pressure": study.min_pressure_m}, unit_m),
         "max_changes": study.max_changes,
+        "pump_power": "stated" if pump_power_of(study.model_text) == "stated" else None,
     }
     lists = {
         "valves": [_valve(valve, unit_m) for valve in study.valves],
         "points": [_point(point, unit_m) for point in study.points],
-        "scenarios": [_scenario(scenario, METRES_PER[study.length_unit]) for scenario in study.scenarios],
+        "scenarios": [_scenario(scenario, length_m) for scenario in study.scenarios],
     }
+    caps = [{"link": cap.link, "max": in_unit(cap.max_flow_m3s, M3S_PER[study.flow_unit])} for cap in study.flow_caps]
+    lists |= _unless_default(flow_caps=(caps, []), tanks=([_tank(tank, length_m) for tank in study.tanks], []))
+    tables = _unless_default(safety=(_safety(study), {}), days=(study.days and _conditions(study.days, length_m), None))
     lines = [f"{key} = {_toml(value)}" for key, value in head.items() if value is not None]
     for key, entries in lists.items():
         lines += ["", f"{key} = [", *(f"  {_toml(entry)}," for entry in entries), "]"]
+    for name, table in tables.items():
+        lines += ["", f"[{name}]", *(f"{key} = {_toml(value)}" for key, value in table.items())]
     return "\n".join(lines) + "\n"
 
 
 def _valve(valve: Valve, unit_m: float) -> dict[str, Any]:
     pressures = {"min": valve.min_m, "max": valve.max_m, "step": valve.step_m, "current": valve.current_m}
-    return {"id": valve.id, **_given(pressures, unit_m), **_unless_default(locked=(valve.locked, False))}
+    return {
+        "id": valve.id,
+        **_unless_default(name=(_label(valve.name), None)),
+        **_given(pressures | {"max_change": valve.max_change_m}, unit_m),
+        **_unless_default(locked=(valve.locked, False)),
+    }
 
 
 def _point(point: Point, unit_m: float) -> dict[str, Any]:
     targets = {"min": point.min_m, "avg": point.avg_m, "max": point.max_m}
     return {
         "node": point.node,
+        **_unless_default(name=(_label(point.name), None)),
         **_given(targets | {"at_least": point.at_least_m, "at_most": point.at_most_m}, unit_m),
         **_unless_default(
             priority=(point.priority, "regular"), purpose=(point.purpose, "hold"), relative=(point.relative, False)
@@ -52,17 +68,45 @@ def _point(point: Point, unit_m: float) -> dict[str, Any]:
     }
 
 
+def _tank(tank: Tank, unit_m: float) -> dict[str, Any]:
+    shares = {"at_least": tank.at_least, "at_most": tank.at_most, "turnover": tank.turnover}
+    return {"id": tank.id, **_given({"reserve": tank.reserve_m}, unit_m), **_given(shares, PERCENT)}
+
+
+def _safety(study: Study) -> dict[str, Any]:
+    table: dict[str, Any] = {}
+    for key, number in SAFETY_NUMBERS.items():
+        size = number.unit(study)[0]
+        value, default = (_given({key: getattr(one, number.field)}, size) for one in (study.safety, SafetyLimits()))
+        if value != default:
+            table |= value
+    return table | _unless_default(hydrants=(list(study.safety.hydrants), []))
+
+
 def _scenario(scenario: Scenario, unit_m: float) -> dict[str, Any]:
-    return {"name": scenario.name, "hour": scenario.hour} | _unless_default(
-        weight=(scenario.weight, 1),
-        demand_factor=(scenario.demand_factor, 1),
-        source_offsets=(_given(scenario.source_offsets_m, unit_m), {}),
-        tank_levels=(_given(scenario.tank_levels_m, unit_m), {}),
-        link_status=(dict(scenario.link_status), {}),
-        loss_coefficients=(dict(scenario.loss_coefficients), {}),
-        link_settings=(dict(scenario.link_settings), {}),
-        inflows_off=(list(scenario.inflows_off), []),
+    return {
+        "name": scenario.name,
+        "hour": scenario.hour,
+        **_unless_default(weight=(scenario.weight, 1)),
+        **_conditions(scenario, unit_m),
+        **_unless_default(
+            loss_coefficients=(dict(scenario.loss_coefficients), {}), link_settings=(dict(scenario.link_settings), {})
+        ),
+    }
+
+
+def _conditions(source: Scenario | Days, unit_m: float) -> dict[str, Any]:
+    return _unless_default(
+        demand_factor=(source.demand_factor, 1),
+        source_offsets=(_given(source.source_offsets_m, unit_m), {}),
+        tank_levels=(_given(source.tank_levels_m, unit_m), {}),
+        link_status=(dict(source.link_status), {}),
+        inflows_off=(list(source.inflows_off), []),
     )
+
+
+def _label(name: str | None) -> str | None:
+    return (name or "").strip() or None
 
 
 def _given(values_m: Mapping[str, float | None], unit_m: float) -> dict[str, float]:

@@ -1,0 +1,81 @@
+"""Checks on what a study says about tanks, safety and the simulation of several days."""
+
+import math
+
+from steadyhead.core.errors import InputError
+from steadyhead.core.units import METRES_PER
+from steadyhead.engines.hydraulics.network import Network
+from steadyhead.engines.hydraulics.scenario import Scenario
+from steadyhead.engines.hydraulics.toolkit import EN, Project
+from steadyhead.engines.study import checks
+from steadyhead.engines.study.safety import Days, Tank
+from steadyhead.engines.study.safety_keys import SAFETY_NUMBERS
+from steadyhead.engines.study.types import Study
+
+MAX_HYDRANTS = 500
+ORDERED_KEYS = (
+    ("lowest_pressure", "low_pressure"),
+    ("low_pressure", "high_pressure"),
+    ("high_pressure", "highest_pressure"),
+    ("cavitation_fail", "cavitation_warn"),
+)
+
+
+def check_safety_values(study: Study) -> None:
+    checks.check_unique("tanks", [tank.id for tank in study.tanks])
+    for tank in study.tanks:
+        _check_tank(tank)
+    _check_limits(study)
+    if study.days:
+        checks.check_scenario(_as_scenario(study.days), "days")
+
+
+def check_safety_against_model(study: Study, project: Project, network: Network) -> None:
+    highest_m = project.node_values(EN.EN_MAXLEVEL)
+    for tank in study.tanks:
+        top_m = highest_m[checks.find_node(network, tank.id, "tanks", "tank")]
+        if tank.reserve_m is not None and not 0 <= tank.reserve_m <= top_m + checks.LEVEL_ROUNDING_M:
+            top = f"{top_m / METRES_PER[study.length_unit]:g} {study.length_unit}"
+            raise InputError(f'tank "{tank.id}": reserve is a level, and must lie between 0 and {top}.')
+    for name in study.safety.hydrants:
+        checks.find_node(network, name, "safety, hydrants", "junction")
+    if study.days:
+        checks.check_ids(study, project, network, [("days", _as_scenario(study.days))])
+
+
+def _as_scenario(days: Days) -> Scenario:
+    return Scenario("days", **vars(days))
+
+
+def _check_tank(tank: Tank) -> None:
+    place = f'tank "{tank.id}"'
+    for key, share, most in (
+        ("at_least", tank.at_least, 1),
+        ("at_most", tank.at_most, 1),
+        ("turnover", tank.turnover, 10),
+    ):
+        if share is not None and not 0 <= share <= most:
+            raise InputError(f"{place}: {key} is in percent, and must lie between 0 and {100 * most:,}.")
+    if tank.at_least is not None and tank.at_most is not None and tank.at_least > tank.at_most:
+        raise InputError(f"{place}: at_least ({100 * tank.at_least:g} %) is above at_most ({100 * tank.at_most:g} %).")
+
+
+def _check_limits(study: Study) -> None:
+    values = {key: getattr(study.safety, number.field) for key, number in SAFETY_NUMBERS.items()}
+
+    def shown(key: str, value: float) -> str:
+        size, unit = SAFETY_NUMBERS[key].unit(study)
+        return f"{value / size:,g}{unit}"
+
+    for key, number in SAFETY_NUMBERS.items():
+        if values[key] is not None and not number.least <= values[key] <= number.most:
+            raise InputError(
+                f"safety: {key} must lie between {shown(key, number.least)} and {shown(key, number.most)}."
+            )
+    for low, high in ORDERED_KEYS:
+        if values[high] is not None and values[low] > values[high] and not math.isclose(values[low], values[high]):
+            raise InputError(
+                f"safety: {low} ({shown(low, values[low])}) is above {high} ({shown(high, values[high])})."
+            )
+    checks.check_count("safety, hydrants", len(study.safety.hydrants), MAX_HYDRANTS)
+    checks.check_unique("safety, hydrants", list(study.safety.hydrants))

@@ -36,6 +36,8 @@ def run_day(
     closed_links: Iterable[str] = (),
     inflows_off: Iterable[str] = (),
     prv_settings_m: Mapping[str, float] | None = None,
+    opened_links: Iterable[str] = (),
+    tank_levels_m: Mapping[str, float] | None = None,
 ) -> DayRun:
     """Run a cleaned model with its controls and rules. The listed PRVs regulate, and no scenario pins them."""
     for hour in hours:
@@ -44,7 +46,13 @@ def run_day(
     if not 0 <= demand_factor < float("inf"):
         raise InputError(f"The demand factor must be 0 or more, not {demand_factor:g}.")
     overrides = Overrides(
-        demand_factor, source_offsets_m or {}, tuple(closed_links), tuple(inflows_off), prv_settings_m or {}
+        demand_factor,
+        source_offsets_m or {},
+        tuple(closed_links),
+        tuple(inflows_off),
+        prv_settings_m or {},
+        tuple(opened_links),
+        tank_levels_m or {},
     )
     times_s = [round(hour * 3600) for hour in hours]
     with Project(text) as project:
@@ -90,6 +98,7 @@ def _empty_tank_notes(emptied: Mapping[str, int]) -> tuple[str, ...]:
 
 def _scenario(name: str, hour: float, state: _State, overrides: Overrides) -> Scenario:
     status: dict[str, LinkStatus] = {link: value for link, value in state.links.items() if isinstance(value, str)}
+    status.update(dict.fromkeys(overrides.opened_links, "open"))
     status.update(dict.fromkeys(overrides.closed_links, "closed"))
     return Scenario(
         name=name,

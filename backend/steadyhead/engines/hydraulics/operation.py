@@ -11,6 +11,8 @@ from steadyhead.engines.hydraulics.toolkit import EN, Project
 # The solver's own states, which EN_PUMP_STATE gives for any link. Those below SHUT are closures of its own making.
 SHUT, REGULATING = 2, 4
 NO_ACTION = (EN.EN_R_IS_ACTIVE, -1e10)  # a status and setting that EPANET accepts in a rule, and never carries out
+LEVEL_ROUNDING_M = 0.005  # a level typed to a few decimals may lie this far outside its tank
+INSIDE_M = 1e-10  # the toolkit may refuse a level at the very limit; the stepper makes it exact
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,8 @@ class Overrides:
     closed_links: tuple[str, ...] = ()
     inflows_off: tuple[str, ...] = ()
     prv_settings_m: Mapping[str, float] = field(default_factory=dict)
+    opened_links: tuple[str, ...] = ()
+    tank_levels_m: Mapping[str, float] = field(default_factory=dict)  # at the start
 
 
 def apply_overrides(project: Project, network: Network, overrides: Overrides) -> None:
@@ -37,9 +41,14 @@ def apply_overrides(project: Project, network: Network, overrides: Overrides) ->
         if project.getlinktype(link := _link(network, name)) != EN.EN_PRV:
             raise InputError(f"{name} is not a PRV in the model.")
         project.setlinkvalue(link, EN.EN_INITSETTING, float(setting_m))
+    for name in overrides.opened_links:
+        _open(project, _link(network, name))
     for name in overrides.closed_links:
         _close(project, _link(network, name))
-    _set_aside(project, {_link(network, name) for name in (*overrides.prv_settings_m, *overrides.closed_links)})
+    for name, level_m in overrides.tank_levels_m.items():
+        _fill(project, _node(network, name, EN.EN_TANK, "tank"), name, level_m)
+    held = (*overrides.prv_settings_m, *overrides.opened_links, *overrides.closed_links)
+    _set_aside(project, {_link(network, name) for name in held})
 
 
 def controlled_links(project: Project) -> list[int]:
@@ -90,6 +99,22 @@ def _raise_source(project: Project, node: int, offset_m: float) -> None:
     copy = project.getcount(EN.EN_PATCOUNT)
     project.setpattern(copy, factors, len(factors))
     project.setnodevalue(node, EN.EN_PATTERN, copy)
+
+
+def _fill(project: Project, tank: int, name: str, level_m: float) -> None:
+    lowest_m, highest_m = project.getnodevalue(tank, EN.EN_MINLEVEL), project.getnodevalue(tank, EN.EN_MAXLEVEL)
+    if not lowest_m - LEVEL_ROUNDING_M <= level_m <= highest_m + LEVEL_ROUNDING_M:
+        raise InputError(f"The starting level of tank {name} lies outside the tank.")
+    if highest_m - lowest_m > 2 * INSIDE_M:
+        project.setnodevalue(tank, EN.EN_TANKLEVEL, min(max(level_m, lowest_m + INSIDE_M), highest_m - INSIDE_M))
+
+
+def _open(project: Project, link: int) -> None:
+    kind = project.getlinktype(link)
+    if kind == EN.EN_PUMP and project.getlinkvalue(link, EN.EN_INITSETTING) == 0:
+        project.setlinkvalue(link, EN.EN_INITSETTING, 1.0)
+    if kind != EN.EN_CVPIPE:
+        project.setlinkvalue(link, EN.EN_INITSTATUS, 1)
 
 
 def _close(project: Project, link: int) -> None:

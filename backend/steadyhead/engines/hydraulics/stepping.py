@@ -59,7 +59,7 @@ class Stepper:
         self._spent = 0.0
         self._step_s: int = project.gettimeparam(EN.EN_HYDSTEP)
         self._quality_step_s: int = project.gettimeparam(EN.EN_QUALSTEP)
-        self._long_steps = False
+        self._long_steps = self._carries_quality = False
         self._halts = project.getoption(EN.EN_UNBALANCED) < 0
         self._notes: dict[str, str] = {}
         self._powered_pumps: list[int] = (np.flatnonzero(project.link_values(EN.EN_PUMP_POWER)) + 1).tolist()
@@ -75,7 +75,7 @@ class Stepper:
         levels_m = self._tank_values(EN.EN_HEAD) - self._network.elevation_m[self.tanks]
         return np.clip(levels_m, self.lowest_m, self.highest_m)
 
-    def steps(self) -> Iterator[Step]:
+    def steps(self, *, with_quality: bool = False) -> Iterator[Step]:
         """Ends before the last stop only if the run cannot go on, and a note then says so."""
         project = self._project
         project.settimeparam(EN.EN_DURATION, self._end_s)
@@ -83,6 +83,22 @@ class Stepper:
             project.setoption(EN.EN_UNBALANCED, 0)
         project.openH()
         project.initH(EN.EN_INITFLOW)
+        self._make_limits_exact()
+        if not with_quality:
+            yield from self._hydraulic_steps()
+            return
+        project.openQ()
+        try:
+            project.initQ(EN.EN_NOSAVE)
+            self._carries_quality = True
+            for step in self._hydraulic_steps():
+                project.runQ()
+                yield step
+        finally:
+            if project.handle is not None:
+                project.closeQ()
+
+    def _hydraulic_steps(self) -> Iterator[Step]:
         deadline = time.monotonic() + WALL_CLOCK_LIMIT_S
         now_s, stops_s = 0, iter(self._stops_s[1:])
         stop_s = 0
@@ -157,6 +173,8 @@ class Stepper:
         project.settimeparam(EN.EN_HYDSTEP, self._step_s)
         if self._quality_step_s:  # a short step shortens it for good
             project.settimeparam(EN.EN_QUALSTEP, self._quality_step_s)
+        if self._carries_quality:
+            project.nextQ()
         if levels_m is not None:
             for place, level_m in enumerate(levels_m.tolist()):
                 self._set_level(place, level_m)

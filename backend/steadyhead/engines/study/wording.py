@@ -32,6 +32,19 @@ class Wording:
     def flow(self, m3s: float) -> str:
         return _figure(m3s / M3S_PER[self.flow_unit], 0 if self.flow_unit == "gpm" else 1, self.flow_unit)
 
+    def share(self, share: float) -> str:
+        return _figure(100 * share, 0, "%")
+
+    def duration(self, hours: float) -> str:
+        if hours >= 96:
+            return _figure(hours / 24, 1, "days")
+        rounded = round(hours, 0 if hours >= 10 else 1)
+        return _figure(rounded, 1, "hour" if rounded == 1 else "hours")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
 
 def _figure(value: float, decimals: int, unit: str) -> str:
     return f"{round(value, decimals) + 0:,.10g} {unit}"

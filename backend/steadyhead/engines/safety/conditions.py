@@ -1,0 +1,82 @@
+"""The conditions that hold all through the simulation of several days."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from steadyhead.engines.hydraulics.extended_run import LAST_HOUR, run_day
+from steadyhead.engines.hydraulics.operation import Overrides
+from steadyhead.engines.safety.case import Case
+from steadyhead.engines.study.safety import Days
+from steadyhead.engines.study.types import Study
+
+Value = TypeVar("Value")
+
+
+def conditions_of(study: Study, current_m: Mapping[str, float]) -> Days:
+    """The study's own, or else what its scenarios share."""
+    if study.days is not None:
+        return study.days
+    scenarios = study.scenarios
+    weights = [scenario.weight for scenario in scenarios]
+    sources = dict.fromkeys(name for scenario in scenarios for name in scenario.source_offsets_m)
+    at_start = [scenario.tank_levels_m for scenario in scenarios if scenario.hour == 0]
+    days = Days(
+        demand_factor=float(np.average([scenario.demand_factor for scenario in scenarios], weights=weights)),
+        source_offsets_m={
+            name: float(np.average([s.source_offsets_m.get(name, 0.0) for s in scenarios], weights=weights))
+            for name in sources
+        },
+        link_status=_shared([scenario.link_status for scenario in scenarios]),
+        inflows_off=tuple(_shared([dict.fromkeys(scenario.inflows_off) for scenario in scenarios])),
+        tank_levels_m=_shared(at_start or [scenario.tank_levels_m for scenario in scenarios]),
+    )
+    return _without_controls_doing(study, days, current_m)
+
+
+def overrides_for(days: Days, case: Case) -> Overrides:
+    status = {**days.link_status, **case.link_status}
+    return Overrides(
+        demand_factor=days.demand_factor,
+        source_offsets_m=days.source_offsets_m,
+        closed_links=tuple(link for link, state in status.items() if state == "closed"),
+        inflows_off=(*days.inflows_off, *case.inflows_off),
+        prv_settings_m=case.settings_m,
+        opened_links=tuple(link for link, state in status.items() if state == "open"),
+        tank_levels_m=days.tank_levels_m,
+    )
+
+
+def _shared(mappings: Sequence[Mapping[str, Value]]) -> dict[str, Value]:
+    return {key: value for key, value in mappings[0].items() if all((key, value) in m.items() for m in mappings)}
+
+
+def _without_controls_doing(study: Study, days: Days, current_m: Mapping[str, float]) -> Days:
+    """A well that rests all day because its tank is full is not out of service, and must start when the tank falls.
+
+    Such a link shows in scenarios that were taken from a run. So the run is repeated with every link free, and then
+    with those held that it does not explain: a standby pump runs all day only because another is out.
+    """
+    hours = [scenario.hour for scenario in study.scenarios]
+    if not days.link_status or max(hours) > LAST_HOUR or not all(s.tank_levels_m for s in study.scenarios):
+        return days
+    held: set[str] = set()
+    for state in ("closed", "open"):
+        wanted = {link for link, status in days.link_status.items() if status == state}
+        if wanted and (state == "closed" or held or "closed" not in days.link_status.values()):
+            run = run_day(
+                study.model_text,
+                hours=hours,
+                demand_factor=days.demand_factor,
+                source_offsets_m=days.source_offsets_m,
+                closed_links=sorted(held),
+                inflows_off=days.inflows_off,
+                prv_settings_m=current_m,
+                tank_levels_m=days.tank_levels_m,
+            )
+        if wanted:
+            commanded = _shared([scenario.link_status for scenario in run.scenarios])
+            held |= {link for link in wanted if commanded.get(link) != state}
+    return replace(days, link_status={link: state for link, state in days.link_status.items() if link in held})

@@ -1,0 +1,161 @@
+"""The search for settings that fail no check anew and meet the tanks' goals. docs/safety.md explains the method."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from steadyhead.core.errors import InputError
+from steadyhead.engines.hydraulics.toolkit import Floats
+from steadyhead.engines.recommend.effort import Effort, OutOfTime, Progress
+from steadyhead.engines.recommend.limits import SAME_SETTING_M, ValveLimits
+from steadyhead.engines.safety.inspector import Inspector
+from steadyhead.engines.safety.proposal import Secants, propose
+from steadyhead.engines.safety.standing import Judge, Standing
+
+LINK_SOLVES = 40_000_000  # the work allowed: solves times links
+FEWEST_TRIALS, MOST_TRIALS = 12, 110
+# For each round, the distance of its probes and its first trust radius.
+ROUNDS_M = ((3.0, 7.0), (1.5, 3.0), (0.7, 1.5), (0.7, 1.5))
+STEPS_A_ROUND = 6
+WORTH_A_ROUND = 0.05
+BLENDS = (0.75, 0.5, 0.25)
+
+
+class _OutOfTrials(Exception):
+    """The counted work is used up."""
+
+
+def find_safe_settings(
+    inspector: Inspector,
+    start_m: Mapping[str, float],
+    *,
+    alternatives: Sequence[Mapping[str, float]] = (),
+    seconds: float | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> dict[str, float]:
+    """The best settings found, of every valve; today's if nothing else is safe. To cancel, raise from `progress`."""
+    if seconds is not None and not seconds > 0:
+        raise InputError("seconds must be a number above 0.")
+    simulator, effort = inspector.simulator, Effort(seconds, progress)
+    effort.begin("Checking the plan's safety", until=0.05)
+    for settings_m in (start_m, *alternatives):
+        if unknown := set(settings_m) - set(simulator.current_m):
+            raise InputError(f'"{min(unknown)}" is not one of the study\'s valves.')
+    limits = ValveLimits(simulator.study, simulator.current_m)
+    best, *others = (np.array(list({**simulator.current_m, **m}.values())) for m in (start_m, *alternatives))
+    judge = Judge(inspector, limits)
+    if judge.has_tank_goals or not limits.allows(best) or not judge.passes(best):
+        search = _Search(inspector, judge, limits, effort)
+        with suppress(OutOfTime, _OutOfTrials):
+            search.run(best, others)
+        best = search.best.settings_m
+    if progress:
+        progress(Progress(1.0, "Done"))
+    return dict(zip(simulator.current_m, best.tolist(), strict=True))
+
+
+class _Search:
+    def __init__(self, inspector: Inspector, judge: Judge, limits: ValveLimits, effort: Effort) -> None:
+        self._judge, self._limits, self._effort = judge, limits, effort
+        today, simulator = inspector.today, inspector.simulator
+        solves = len(simulator.study.scenarios) + len(today.findings["fire-flow"].ids)
+        work = solves * len(simulator.network.link_ids) + (today.run.work if today.run else 0)
+        self._most_trials = min(max(LINK_SOLVES // work, FEWEST_TRIALS), MOST_TRIALS)
+        self.best = judge(limits.current_m)
+        self._tried = {_key(limits.current_m): self.best}
+        self._can_search = self.best.rows is not None and limits.max_changes > 0
+
+    def run(self, start_m: Floats, alternatives: Sequence[Floats]) -> None:
+        if not self._can_search:
+            return
+        limits = self._limits
+        aim = "meet the tanks' goals" if self._judge.has_tank_goals else "pass the safety checks"
+        self._effort.begin(f"Looking for settings that {aim}", until=0.98, work=self._most_trials)
+        start = self._try(limits.nearest(start_m))
+        for settings_m in alternatives[: self._most_trials // 6]:
+            self._try(limits.nearest(settings_m))
+        for share in BLENDS if not start.is_safe else ():
+            if self._try(limits.nearest(limits.current_m + share * (start_m - limits.current_m))).is_safe:
+                break
+        # An unsafe start is often one valve away from a good plan, where today's settings are far from any.
+        centre = start if start.rows and not start.is_safe else self.best
+        for number, (probe_m, radius_m) in enumerate(ROUNDS_M):
+            before = self.best
+            self._descend(self._probe(centre, probe_m), centre if number == 0 else self.best, radius_m)
+            centre = self.best
+            if number and before.rank[:2] == centre.rank[:2] and before.rank[2] - centre.rank[2] < WORTH_A_ROUND:
+                break
+
+    def _try(self, settings_m: Floats) -> Standing:
+        if (key := _key(settings_m)) not in self._tried:
+            if len(self._tried) > self._most_trials:
+                raise _OutOfTrials
+            self._effort.spend(1)
+            self._tried[key] = standing = self._judge(settings_m)
+            if standing.rank < self.best.rank and self._limits.allows(settings_m):
+                self.best = standing
+            self._effort.report()
+        return self._tried[key]
+
+    def _probe(self, centre: Standing, probe_m: float) -> Secants:
+        """Each valve is tried higher and lower. Where the work does not allow that, one side serves for both."""
+        assert centre.rows is not None
+        values = np.concatenate(centre.rows.parts)
+        slopes = np.full((2, len(values), len(centre.settings_m)), np.nan)
+        left = max(1, (self._most_trials - len(self._tried)) * 3 // 4 - 1)
+        valves = self._likeliest_first(centre)[:left]
+        for place, valve in enumerate(valves):
+            both_sides = len(valves) + place < left
+            for side, setting_m in self._probes_m(centre, valve, probe_m):
+                moved_m = centre.settings_m.copy()
+                moved_m[valve] = setting_m
+                if rows := self._try(moved_m).rows:
+                    distance_m = abs(setting_m - centre.settings_m[valve])
+                    slopes[side, :, valve] = (np.concatenate(rows.parts) - values) / distance_m
+                if not both_sides:
+                    break
+            if centre.shut_by_m[valve] > 0.01:
+                slopes[1, :, valve] = 0.0
+        known = ~np.isnan(slopes).any(axis=1)
+        slopes = np.nan_to_num(np.where(known[:, None], slopes, -slopes[::-1]))
+        return Secants(centre.settings_m, slopes[0], slopes[1], known.any(axis=0))
+
+    def _probes_m(self, centre: Standing, valve: int, probe_m: float) -> Iterator[tuple[int, float]]:
+        """Side 0 is higher, and 1 lower. A shut valve has no slope, so it is raised until it opens, and then more."""
+        limits, shut_by_m = self._limits, centre.shut_by_m[valve]
+        distance_m = max(probe_m, limits.step_m[valve])
+        for move_m in (distance_m + shut_by_m,) if shut_by_m > 0.01 else (distance_m, -distance_m):
+            moved_m = centre.settings_m.copy()
+            moved_m[valve] += move_m
+            setting_m = float(limits.nearest(moved_m)[valve])
+            if abs(setting_m - centre.settings_m[valve]) > SAME_SETTING_M:
+                yield int(setting_m < centre.settings_m[valve]), setting_m
+
+    def _likeliest_first(self, centre: Standing) -> list[int]:
+        """The valves that the plan changes, and then those that are nearest to flowing."""
+        order = np.lexsort((centre.shut_by_m.round(2), ~self._limits.changed(centre.settings_m)))
+        return list(order[self._limits.adjustable[order]].tolist())
+
+    def _descend(self, secants: Secants, at: Standing, radius_m: float) -> None:
+        """After each step the model is shifted to agree with EPANET there, even if the step was bad: the next one
+        then corrects it. After two bad steps in a row, the search returns to the best, with a smaller radius."""
+        missed = False
+        for _ in range(STEPS_A_ROUND):
+            assert at.rows is not None
+            reach_m = np.maximum(radius_m, self._limits.step_m) + at.shut_by_m
+            settings_m = propose(secants, self._limits, at.settings_m, at.rows, reach_m)
+            if settings_m is None or (_key(settings_m) == _key(at.settings_m) and at is self.best):
+                return
+            is_new = _key(settings_m) not in self._tried
+            trial = self._try(settings_m)
+            if trial is self.best and is_new:
+                at, missed = trial, False
+            elif is_new and trial.rows and not missed:
+                at, missed, radius_m = trial, True, radius_m / 2
+            else:
+                at, missed, radius_m = self.best, False, radius_m / 2
+
+
+def _key(settings_m: Floats) -> bytes:
+    return (settings_m.round(5) + 0.0).tobytes()

@@ -1,0 +1,94 @@
+"""Cavitation, valves that never open, and flow caps."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from steadyhead.engines.hydraulics.network import Network
+from steadyhead.engines.hydraulics.toolkit import EN, Floats
+from steadyhead.engines.safety.finding import NOISE, Finding, never, others, skipped
+from steadyhead.engines.safety.moments import FLOWING_M3S, Moments
+from steadyhead.engines.safety.pressure_checks import NO_SOLUTION
+from steadyhead.engines.study.safety import SafetyLimits
+from steadyhead.engines.study.types import FlowCap
+from steadyhead.engines.study.wording import Wording
+
+ATMOSPHERE_M = 10.33  # at sea level
+VAPOUR_M = 0.24  # of water at 20 °C
+LEAST_DROP_M = 0.01
+FORMULA = "Sigma = (inlet - vapour pressure) / (inlet - outlet), with absolute pressures."
+CAP_SCALE_M = 10.0  # a flow of twice the cap weighs as much as this shortfall of pressure
+LEAST_CAP_M3S = 1e-3
+
+
+def sigma(inlet_m: Floats, outlet_m: Floats) -> Floats:
+    return np.asarray((inlet_m + ATMOSPHERE_M - VAPOUR_M) / np.maximum(inlet_m - outlet_m, LEAST_DROP_M))
+
+
+def cavitation(moments: Moments, network: Network, limits: SafetyLimits, words: Wording) -> Finding:
+    """At every PRV of the model, since a setting changes the inlet of the valves beyond it."""
+    valves = np.flatnonzero(network.link_type == EN.EN_PRV)
+    if not len(moments) or not valves.size:
+        return skipped("The model has no PRVs." if len(moments) else NO_SOLUTION)
+    ids = [network.link_ids[link] for link in valves.tolist()]
+    inlet, outlet = network.start[valves], network.end[valves]
+    outlet_m = moments.pressure_m[:, outlet]
+    # Both pressures are taken at the outlet's height, as the two nodes of a valve may be drawn at different ones.
+    inlet_m = moments.pressure_m[:, inlet] + network.elevation_m[inlet] - network.elevation_m[outlet]
+    throttles = (moments.flow_m3s[:, valves] > FLOWING_M3S) & (inlet_m - outlet_m > LEAST_DROP_M)
+    sigmas = np.where(throttles, sigma(inlet_m, outlet_m), np.inf)
+
+    def past(least_sigma: float) -> Floats:
+        allowed_drop_m = (inlet_m + ATMOSPHERE_M - VAPOUR_M) / max(least_sigma, 1e-9)
+        return np.asarray(np.where(throttles, inlet_m - outlet_m - allowed_drop_m, -np.inf).max(axis=0))
+
+    def detail(place: int) -> str:
+        row = sigmas[:, place].argmin()
+        drop = f"{words.pressure(inlet_m[row, place])} to {words.pressure(outlet_m[row, place])}"
+        return f"sigma {sigmas[row, place]:.2f}, from {drop} {moments.when[row]}"
+
+    past_warning, past_failing = past(limits.cavitation_warn), past(limits.cavitation_fail)
+    worst = int(sigmas.min(axis=0).argmin())
+    summary = f"{words.link(ids[worst])} has {detail(worst)}."
+    if not throttles.any():
+        summary = "No valve throttles a flow, so none can cavitate."
+    elif past_failing.max() > NOISE:
+        summary += f" Below {limits.cavitation_fail:g}, cavitation damages a valve.{others(past_failing, 'valve')}"
+    elif past_warning.max() > NOISE:
+        summary += f" Below {limits.cavitation_warn:g}, cavitation begins.{others(past_warning, 'valve')}"
+    else:
+        summary = f"No valve has a sigma below {limits.cavitation_warn:g}. The nearest: {summary}"
+    return Finding(f"{summary} {FORMULA}", "link", ids, past_warning, past_failing, detail)
+
+
+def idle_valves(moments: Moments, network: Network, ids: Sequence[str], words: Wording) -> Finding:
+    """`ids` are the study's valves that are in service."""
+    if not len(moments) or not ids:
+        return skipped("No valve is in service." if len(moments) else NO_SOLUTION)
+    idle = (moments.flow_m3s[:, [network.link_index[name] for name in ids]] <= FLOWING_M3S).all(axis=0) * 1.0
+    summary = "Every valve passes water at some time."
+    if idle.any():
+        summary = (
+            f"{words.link(ids[int(idle.argmax())])} never opens: the water beside it goes stale, and a crew cannot "
+            f"set it without drawing water.{others(idle, 'valve')}"
+        )
+    return Finding(summary, "link", ids, idle, never(len(ids)), lambda _: "never opens")
+
+
+def flow_caps(moments: Moments, network: Network, caps: Sequence[FlowCap], words: Wording) -> Finding:
+    if not len(moments) or not caps:
+        return skipped(NO_SOLUTION if caps else "No flow caps are set.")
+    ids = [cap.link for cap in caps]
+    cap_m3s = np.array([cap.max_flow_m3s for cap in caps])
+    flow_m3s = np.abs(moments.flow_m3s[:, [network.link_index[name] for name in ids]])
+    past = CAP_SCALE_M * (flow_m3s.max(axis=0) - cap_m3s - FLOWING_M3S) / np.maximum(cap_m3s, LEAST_CAP_M3S)
+
+    def detail(place: int) -> str:
+        row = flow_m3s[:, place].argmax()
+        return f"{words.flow(flow_m3s[row, place])} {moments.when[row]}, against a cap of {words.flow(cap_m3s[place])}"
+
+    worst = int(past.argmax())
+    summary = f"{words.link(ids[worst])} carries {detail(worst)}.{others(past, 'link')}"
+    if past[worst] <= NOISE:
+        summary = f"Every flow keeps its cap. The nearest: {summary}"
+    return Finding(summary, "link", ids, never(len(ids)), past, detail, may_worsen=0.01 * CAP_SCALE_M)

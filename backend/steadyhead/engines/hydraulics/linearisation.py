@@ -1,6 +1,6 @@
 """The network linearised at EPANET's flows, and condensed to one unknown for each valve: its extra head loss η."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Self
 
@@ -12,6 +12,8 @@ from steadyhead.engines.hydraulics.slopes import CLOSED_CONDUCTANCE
 from steadyhead.engines.hydraulics.solver import Solver
 from steadyhead.engines.hydraulics.state import ACTIVE, SteadyState
 from steadyhead.engines.hydraulics.toolkit import EN, Bools, Floats, Ints
+
+NO_LINKS = np.zeros(0, dtype=np.intp)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +28,8 @@ class Linearisation:
     outlet_slope: Floats
     flow_m3s: Floats
     flow_slope: Floats
+    link_flow_m3s: Floats  # in the watched links
+    link_flow_slope: Floats
     loss_m: Floats  # η
     state: Ints  # CLOSED, OPEN or ACTIVE
     regulates: Bools  # false where the scenario pins the valve, or no water reaches it
@@ -49,7 +53,9 @@ class Lineariser:
         pinned = [[name in s.link_status or name in s.link_settings for name in names] for s in scenarios]
         self._pinned = np.array(pinned, dtype=bool)
 
-    def linearise(self, states: Sequence[SteadyState], watched: Ints, mean_weight: Floats | None) -> Linearisation:
+    def linearise(
+        self, states: Sequence[SteadyState], watched: Ints, mean_weight: Floats | None, links: Ints = NO_LINKS
+    ) -> Linearisation:
         """`mean_weight` (scenario by node) defines the mean pressure, where that is wanted."""
         network, valves, reduction = self._network, self._valves, self._reduction
         inlet, outlet = network.start[valves], network.end[valves]
@@ -72,20 +78,48 @@ class Lineariser:
         if mean_weight is not None:
             mean_m = (mean_weight * pressure_m).sum(axis=1)
             mean_slope = np.einsum("cs,scv->sv", reduction.gather(shares, mean_weight.T), head_slope[:, :-1])
+
+        def at(nodes: Ints) -> Floats:
+            return reduction.spread(shares, head_slope[:, :-1].swapaxes(0, 1), nodes).swapaxes(0, 1).copy()
+
         return Linearisation(
             pressure_m=pressure_m[:, watched],
-            pressure_slope=reduction.spread(shares, head_slope[:, :-1].swapaxes(0, 1), watched).swapaxes(0, 1).copy(),
+            pressure_slope=at(watched),
             mean_m=mean_m,
             mean_slope=mean_slope,
             outlet_m=pressure_m[:, outlet],
             outlet_slope=outlet_slope,
             flow_m3s=flow_m3s,
             flow_slope=through_valves[:, :, None] * (inlet_slope - outlet_slope - np.eye(len(valves))),
+            link_flow_m3s=np.array([state.flow_m3s[links] for state in states]),
+            link_flow_slope=self._flow_slopes(links, at, conductance, status),
             loss_m=head_m[:, inlet] - head_m[:, outlet] - self._minor_resistance[:, valves] * flow_m3s**2,
             state=status[:, valves].astype(np.intp),
             regulates=~self._pinned & ~np.array([state.cut_off[inlet] | state.drained[outlet] for state in states]),
             supply_m3s=np.array([np.maximum(state.outflow_m3s, 0).sum() for state in states]),
         )
+
+    def _flow_slopes(
+        self, links: Ints, head_slope_at: Callable[[Ints], Floats], conductance: Floats, status: Floats
+    ) -> Floats:
+        """A link's flow follows the head across it. A regulating valve's is whatever balances the node that it holds."""
+        network, slopes = self._network, np.zeros((len(status), len(links), len(self._valves)))
+        if not len(links):
+            return slopes
+
+        def by_heads(chosen: Ints) -> Floats:
+            start, end = np.split(head_slope_at(np.append(network.start[chosen], network.end[chosen])), 2, axis=1)
+            return np.asarray(conductance[:, chosen, None] * (start - end - (chosen[:, None] == self._valves)))
+
+        slopes = by_heads(links)
+        for column, link in enumerate(links.tolist()):
+            if link in self._other_regulators:
+                held = network.start[link] if network.link_type[link] == EN.EN_PSV else network.end[link]
+                inward = (network.end == held) * 1.0 - (network.start == held)
+                others = np.setdiff1d(np.flatnonzero(inward), link)
+                balance = -inward[link] * np.einsum("l,slv->sv", inward[others], by_heads(others))
+                slopes[:, column] = np.where(status[:, link, None] == ACTIVE, balance, slopes[:, column])
+        return slopes
 
     def _core_response(self, matrix: Floats, through_valves: Floats, status: Floats) -> Floats:
         """Each core node's change of head for one more metre of η. The spare last node stands for fixed heads."""

@@ -47,6 +47,10 @@ class Effort:
     def seconds_left(self) -> float:
         return self._stage_deadline - time.perf_counter()
 
+    @property
+    def is_over(self) -> bool:
+        return time.perf_counter() >= self.deadline
+
     def spend(self, work: float) -> None:
         self.spent += work
         if self.seconds_left <= 0:

@@ -22,18 +22,18 @@ MILP_SUM_WEIGHT = 0.02
 
 
 class Explorer:
-    def __init__(self, trials: Trials, aim: Aim, by_goals: bool) -> None:
-        self._trials, self._aim, self._by_goals = trials, aim, by_goals
+    def __init__(self, trials: Trials, aim: Aim) -> None:
+        self._trials, self._aim, self._by_goals = trials, aim, trials.by_goals
         self._free = aim.limits.adjustable
         self._box = aim.limits.box(self._free)
         self._random = np.random.default_rng(0)
-        self.best = trials.today
+        self.best = trials.start
         trials.observers.append(self._note)
 
     def run(self, use_milp: bool) -> None:
         trials, aim = self._trials, replace(self._aim, tolerance_m=ROUGH_TOLERANCE_M)
         smooth = replace(self._aim, least_squares=True) if self._by_goals else aim
-        leader = self._descend_from(np.clip(trials.today.settings_m, *self._box), smooth) or trials.today
+        leader = self._descend_from(np.clip(trials.start.settings_m, *self._box), smooth) or trials.start
         if use_milp and not self._done:
             leader = _better(leader, self._descend_from(self._milp(leader), smooth, leader), smooth)
         if self._by_goals:
@@ -48,7 +48,9 @@ class Explorer:
 
     @property
     def _done(self) -> bool:
-        return self._by_goals and self.best.keeps_floor and self._aim.goals.worst(self.best.outcome) < GOOD_ENOUGH_M
+        if self._trials.lowers_pressure or not self.best.keeps_floor:
+            return False
+        return self._aim.goals.worst(self.best.outcome) <= (GOOD_ENOUGH_M if self._by_goals else 0)
 
     def _note(self, trial: Trial) -> None:
         self.best = _better(self.best, trial, self._aim)

@@ -18,21 +18,33 @@ class Outcome:
     below_floor_m: float
 
 
+@dataclass(frozen=True, eq=False)
 class Goals:
-    """One entry for each goal. The points are the first columns of every pressure array (scenario by node)."""
+    """One entry for each goal. The points are the first columns of every pressure array (scenario by gauge)."""
 
-    def __init__(self, scoring: Scoring, rows: Ints, known: Bools) -> None:
-        """`rows` are the scenarios that count, and `known` (scenario by point) says where a point has water."""
+    point: Ints
+    statistic: Ints
+    is_limit: Bools
+    goal_m: Floats
+    weight_above: Floats
+    weight_below: Floats
+    known: Bools  # scenario by goal
+    mean_share: Floats
+
+    @classmethod
+    def of_points(cls, scoring: Scoring, rows: Ints, known: Bools) -> "Goals":
+        """`rows` are the scenarios that count, and `known` (scenario by point) says where a point does."""
         has_weight = scoring.weight_above + scoring.weight_below > 0
-        self.point, kind = np.nonzero(~np.isnan(scoring.goal_m) & has_weight & known.any(axis=0, keepdims=True).T)
-        self.statistic = np.array(STATISTIC_OF_GOAL)[kind]
-        self.is_limit = kind >= AT_LEAST
-        self.goal_m = scoring.goal_m[self.point, kind]
-        self.weight_above = scoring.weight_above[self.point, kind]
-        self.weight_below = scoring.weight_below[self.point, kind]
-        self.known = known[:, self.point]
-        weight = np.maximum(scoring.scenario_weight[rows, None], 1e-12) * self.known
-        self.mean_share = weight / weight.sum(axis=0)
+        point, kind = np.nonzero(~np.isnan(scoring.goal_m) & has_weight & known.any(axis=0, keepdims=True).T)
+        weight = np.maximum(scoring.scenario_weight[rows, None], 1e-12) * known[:, point]
+        sides = scoring.goal_m[point, kind], scoring.weight_above[point, kind], scoring.weight_below[point, kind]
+        statistic = np.array(STATISTIC_OF_GOAL)[kind]
+        return cls(point, statistic, kind >= AT_LEAST, *sides, known[:, point], weight / weight.sum(axis=0))
+
+    def with_at_least(self, columns: Ints, least_m: Floats) -> "Goals":
+        one, every = np.ones(len(columns)), np.ones((len(self.known), len(columns)))
+        more = Goals(columns, np.full(len(one), MIN), one > 0, least_m, 0 * one, one, every > 0, every / len(every))
+        return Goals(**{name: np.concatenate([own, vars(more)[name]], axis=-1) for name, own in vars(self).items()})
 
     def __len__(self) -> int:
         return len(self.goal_m)

@@ -1,12 +1,13 @@
 """Which settings each valve may take."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from steadyhead.engines.hydraulics.toolkit import Bools, Floats
 from steadyhead.engines.study.checks import steps_within
-from steadyhead.engines.study.types import Study
+from steadyhead.engines.study.types import Study, Valve
 
 SAME_SETTING_M = 1e-6
 
@@ -14,18 +15,16 @@ SAME_SETTING_M = 1e-6
 class ValveLimits:
     """A valve either keeps today's setting, wherever that lies, or takes a step between `low_m` and `high_m`."""
 
-    def __init__(self, study: Study, current_m: Mapping[str, float]) -> None:
+    def __init__(self, study: Study, current_m: Mapping[str, float], max_changes: int | None = None) -> None:
         self.current_m = np.array(list(current_m.values()), dtype=float)
-        self.adjustable = np.array([not valve.locked for valve in study.valves], dtype=bool)
         self.step_m = np.array([valve.step_m or 0.0 for valve in study.valves])
         self.stepped = self.step_m > 0
-        ranges = [
-            np.array(steps_within(valve, valve.step_m)) * valve.step_m if valve.step_m else (valve.min_m, valve.max_m)
-            for valve in study.valves
-        ]
-        self.low_m, self.high_m = np.where(self.adjustable, np.reshape(ranges, (-1, 2)).T, self.current_m)
-        count = int(self.adjustable.sum())
-        self.max_changes = count if study.max_changes is None else min(count, study.max_changes)
+        low_m, high_m = np.reshape([_reach(valve, current_m[valve.id]) for valve in study.valves], (-1, 2)).T
+        can_move = (low_m <= high_m) & (self.changed(low_m) | self.changed(high_m))
+        self.adjustable = can_move & np.array([not valve.locked for valve in study.valves], dtype=bool)
+        self.low_m, self.high_m = np.where(self.adjustable, [low_m, high_m], self.current_m)
+        counts = int(self.adjustable.sum()), study.max_changes, max_changes
+        self.max_changes = min(count for count in counts if count is not None)
         self.today_in_range = self.adjustable & ~self.changed(np.clip(self.current_m, self.low_m, self.high_m))
         self.today_is_choice = ~self.changed(self._rounded(self.current_m))  # in range, and on a step
 
@@ -58,3 +57,15 @@ class ValveLimits:
         step_m = np.where(self.stepped, self.step_m, 1.0)
         on_step_m = np.where(self.stepped, np.round(settings_m / step_m) * step_m, settings_m)
         return np.asarray(np.clip(on_step_m, self.low_m, self.high_m))
+
+
+def _reach(valve: Valve, current_m: float) -> tuple[float, float]:
+    """The lowest and highest new setting. They cross where the largest change cannot bring a valve into its range."""
+    if (change_m := valve.max_change_m) is not None:
+        valve = replace(
+            valve, min_m=max(valve.min_m, current_m - change_m), max_m=min(valve.max_m, current_m + change_m)
+        )
+    if not valve.step_m:
+        return valve.min_m, valve.max_m
+    first, last = steps_within(valve, valve.step_m)
+    return first * valve.step_m, last * valve.step_m

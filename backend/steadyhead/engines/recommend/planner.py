@@ -12,7 +12,7 @@ from steadyhead.engines.recommend.aim import Aim
 from steadyhead.engines.recommend.descent import descend
 from steadyhead.engines.recommend.ranking import VISIT_M, Ranking
 from steadyhead.engines.recommend.steps import check_close_calls, settle_on_steps, steps_after_jumps
-from steadyhead.engines.recommend.trials import Trial, Trials
+from steadyhead.engines.recommend.trials import Trial
 from steadyhead.engines.recommend.visits import Candidate, Visits
 
 DOUBT_M = 0.2  # a plan this much worse in merit may still win, by needing fewer visits
@@ -22,21 +22,22 @@ MOST_DROPPED_SINGLY = 8
 
 
 class Planner:
-    def __init__(self, trials: Trials, ranking: Ranking, use_milp: bool) -> None:
-        self._trials, self._ranking, self._use_milp = trials, ranking, use_milp
-        self._limits, self._effort = trials.limits, trials.effort
+    def __init__(self, ranking: Ranking, use_milp: bool) -> None:
+        self._trials, self._ranking, self._use_milp = ranking.trials, ranking, use_milp
+        self._limits, self._effort = ranking.trials.limits, ranking.trials.effort
 
-    def grow(self, most: int) -> None:
-        """From today, add the valve that helps most, again and again."""
-        ranking, plan = self._ranking, self._trials.today
+    def grow(self, most: int, start: Trial | None = None) -> None:
+        """From today or from `start`, add the valve that helps most, again and again, up to `most` valves."""
+        ranking, plan = self._ranking, start or self._trials.today
         aim = ranking.scoring_aim
-        for _ in range(most):
+        for _ in range(most - self._count(plan)):
             if self._effort.used >= 1 or not (found := self._best_of(self._around(plan, aim).additions()[:2], aim)):
                 break
             plan = found
             if self._effort.is_limited:  # have a legal plan in hand whenever the time runs out
                 self._trials.run(self._limits.nearest(plan.settings_m))
-            if ranking.by_goals and ranking.score(plan.outcome) <= min(ranking.tie_m, VISIT_M):
+            is_met = plan.keeps_floor and ranking.score(plan.outcome) <= min(ranking.tie_m, VISIT_M)
+            if is_met and not self._trials.lowers_pressure:
                 break
         self._settle(plan, aim)
 
@@ -66,8 +67,13 @@ class Planner:
         if ranking.all_inside:
             self.grow(self._count(ranking.best) - 1)
             self._exchange(ranking.tidying_aim)
-            self._settle(descend(self._trials, ranking.best, ranking.tidying_aim, self._visited), ranking.tidying_aim)
-            self._without_idle(ranking.best, ranking.tidying_aim)
+            self.polish()
+
+    def polish(self) -> None:
+        """Tidy the best plan's settings, and visit no other valve."""
+        ranking = self._ranking
+        self._settle(descend(self._trials, ranking.best, ranking.tidying_aim, self._visited), ranking.tidying_aim)
+        self._without_idle(ranking.best, ranking.tidying_aim)
 
     @property
     def _visited(self) -> Bools:

@@ -6,7 +6,8 @@ import numpy as np
 
 from steadyhead.engines.recommend.aim import Aim
 from steadyhead.engines.recommend.goals import Outcome
-from steadyhead.engines.recommend.trials import SOLVER_NOISE_M, Trial, Trials
+from steadyhead.engines.recommend.hard_limits import SOLVER_NOISE_M
+from steadyhead.engines.recommend.trials import Trial, Trials
 
 MEASURABLE_M = 0.03  # a plan that gains less than this over today is not worth any visit
 TIE_M = 0.01  # how much of the best score may be given up for fewer changes or smaller other misses
@@ -20,12 +21,16 @@ KEPT_PLANS = 4
 
 
 class Ranking:
-    def __init__(self, trials: Trials, by_goals: bool) -> None:
-        self._goals, self._limits, self._today, self.by_goals = trials.goals, trials.limits, trials.today, by_goals
+    """It sees every trial from the moment that it is made."""
+
+    def __init__(self, trials: Trials) -> None:
+        self.trials, self.by_goals = trials, trials.by_goals
+        self._goals, self._limits, self._start = trials.goals, trials.limits, trials.start
+        trials.observers.append(self.consider)
         self._missed_today_m = trials.goals.misses(trials.today.outcome.above_goal_m)
-        self.plans = [trials.today]  # the best first
-        self.best_score_m = self.score(trials.today.outcome)
-        if by_goals:
+        self.plans = [trials.start]  # the best first
+        self.best_score_m = self.score(trials.start.outcome)
+        if self.by_goals:
             self.scoring_aim = Aim(trials.goals, trials.limits, total=0.001)
         else:
             self.scoring_aim = Aim(
@@ -98,7 +103,9 @@ class Ranking:
 
     def is_worth_doing(self, plan: Trial) -> bool:
         """Where the worst miss cannot be helped, a plan may still earn its visits at the other points."""
-        now, then = self._today.outcome, plan.outcome
+        if self._start is not self.trials.today:
+            return True  # it mends a flow cap
+        now, then = self._start.outcome, plan.outcome
         gain_m = self.score(now) - self.score(then)
         if not self.by_goals or gain_m >= MEASURABLE_M:
             return gain_m >= MEASURABLE_M
@@ -106,5 +113,5 @@ class Ranking:
         return gain_m >= -SOLVER_NOISE_M and bool(helped_m.max(initial=0.0) >= MEASURABLE_M) and helped_m.sum() > 0
 
     def _rank(self, plan: Trial) -> tuple[float, float]:
-        ceiling_m = min(self.tie_m, self.score(self._today.outcome) + SOLVER_NOISE_M)
+        ceiling_m = min(self.tie_m, self.score(self._start.outcome) + SOLVER_NOISE_M)
         return max(self.score(plan.outcome), ceiling_m), self.cost(plan.outcome)

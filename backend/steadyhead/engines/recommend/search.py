@@ -8,14 +8,16 @@ from dataclasses import dataclass
 from steadyhead.core.errors import HydraulicsError, InputError
 from steadyhead.engines.recommend.effort import Effort, OutOfTime, Progress
 from steadyhead.engines.recommend.explore import Explorer
-from steadyhead.engines.recommend.limits import SAME_SETTING_M
+from steadyhead.engines.recommend.hard_limits import SOLVER_NOISE_M
+from steadyhead.engines.recommend.limits import SAME_SETTING_M, ValveLimits
 from steadyhead.engines.recommend.planner import Planner
 from steadyhead.engines.recommend.ranking import MEASURABLE_M, Ranking
-from steadyhead.engines.recommend.trials import SOLVER_NOISE_M, Trials
+from steadyhead.engines.recommend.trials import Trials
 from steadyhead.engines.study.simulator import Evaluation, Simulator
 from steadyhead.engines.study.types import Study
 
 # Each stage's work, in Effort's units.
+MENDING_WORK = 500
 EXPLORING_WORK = 1800
 CHOOSING_WORK = 1500
 TIDYING_WORK = 600
@@ -47,37 +49,59 @@ def recommend(
         proposed = today = simulator.today
         if not today.any_solved:
             raise HydraulicsError(f"No scenario could be solved with today's settings. {' '.join(today.problems)}")
-        can_change = study.max_changes != 0 and not all(valve.locked for valve in study.valves)
-        can_gain = can_change and (study.objective != "goals" or today.score_m >= MEASURABLE_M)
+        has_fault = study.objective != "goals" or today.score_m >= MEASURABLE_M or bool(today.over_caps)
+        can_gain = has_fault and ValveLimits(study, simulator.current_m).max_changes > 0
         effort.timed_out = can_gain and effort.seconds_left <= 0
         if can_gain and not effort.timed_out:
             today_s = time.perf_counter() - effort.started
-            trials = Trials(simulator, effort)
-            if not trials.is_final:
+            ranking = prepare(simulator, effort, use_milp=use_milp, until=0.1)
+            if not ranking.trials.is_final:
                 effort.deadline -= today_s  # the last check takes about as long as today's
-            ranking = Ranking(trials, study.objective == "goals")
-            trials.observers.append(ranking.consider)
-            _search(trials, ranking, use_milp)
+            _search(ranking, use_milp)
             effort.begin("Checking the plan in EPANET", until=1.0)
-            proposed = _checked(simulator, trials, ranking)
-    changed = tuple(name for name, m in proposed.settings_m.items() if abs(m - today.settings_m[name]) > SAME_SETTING_M)
+            proposed = checked(simulator, ranking)
     if progress:
         progress(Progress(1.0, "Done"))
     elapsed_s = time.perf_counter() - effort.started
-    return Recommendation(proposed.settings_m, today, proposed, changed, elapsed_s, effort.timed_out)
+    return Recommendation(proposed.settings_m, today, proposed, changes(today, proposed), elapsed_s, effort.timed_out)
 
 
-def _search(trials: Trials, ranking: Ranking, use_milp: bool) -> None:
+def changes(today: Evaluation, plan: Evaluation) -> tuple[str, ...]:
+    return tuple(name for name, m in plan.settings_m.items() if abs(m - today.settings_m[name]) > SAME_SETTING_M)
+
+
+def prepare(
+    simulator: Simulator, effort: Effort, *, until: float, use_milp: bool = True, max_changes: int | None = None
+) -> Ranking:
+    """A ranking that holds a first legal plan: today's, or one that mends the flow caps as far as can be."""
+    mended = None
+    if simulator.today.over_caps:
+        ranking = Ranking(trials := Trials(simulator, effort, max_changes=max_changes, mending=True))
+        planner, explorer = Planner(ranking, use_milp), Explorer(trials, ranking.scoring_aim)
+        effort.begin("Bringing flows under their caps", until=until, work=MENDING_WORK, share_of_time=0.5)
+        with suppress(OutOfTime):
+            planner.grow(trials.limits.max_changes)
+            if ranking.best_score_m > 0:
+                effort.begin("Bringing flows under their caps", until=until, work=MENDING_WORK, share_of_time=0.5)
+                explorer.run(use_milp)
+                effort.begin("Bringing flows under their caps", until=until, work=MENDING_WORK, share_of_time=0.5)
+                planner.make_legal(explorer.best)
+        mended = next(filter(ranking.is_worth_doing, ranking.plans), None)
+    return Ranking(Trials(simulator, effort, max_changes=max_changes, mended=mended))
+
+
+def _search(ranking: Ranking, use_milp: bool) -> None:
     """A stage that runs out of its share of the time leaves what it has found to the next."""
+    trials = ranking.trials
     effort, limits = trials.effort, trials.limits
     few_visits = limits.max_changes < limits.adjustable.sum()
-    planner = Planner(trials, ranking, use_milp)
+    planner = Planner(ranking, use_milp)
     if few_visits:
         effort.begin("Finding the valves that help most", until=0.25, work=CHOOSING_WORK, share_of_time=0.7)
         with suppress(OutOfTime):
             planner.grow(limits.max_changes)
     if not ranking.goals_met:
-        explorer = Explorer(trials, ranking.scoring_aim, ranking.by_goals)
+        explorer = Explorer(trials, ranking.scoring_aim)
         work = EXPLORING_WORK / (4 if few_visits else 1)
         share = 0.6 if few_visits or limits.stepped.any() else 0.9
         effort.begin("Trying settings in EPANET", until=0.65, work=work, share_of_time=share)
@@ -93,15 +117,18 @@ def _search(trials: Trials, ranking: Ranking, use_milp: bool) -> None:
         planner.tidy()
 
 
-def _checked(simulator: Simulator, trials: Trials, ranking: Ranking) -> Evaluation:
+def checked(simulator: Simulator, ranking: Ranking) -> Evaluation:
     """The best plan that holds up when every scenario is solved from cold; today's settings if none does."""
-    today = simulator.today
-    for plan in filter(ranking.is_worth_doing, ranking.plans):
+    today, trials = simulator.today, ranking.trials
+    is_mending = trials.start is not trials.today
+    for plan in [*filter(ranking.is_worth_doing, ranking.plans), *([trials.start] if is_mending else [])]:
         settings_m = dict(zip(simulator.current_m, plan.settings_m.tolist(), strict=True))
         result = simulator.describe(settings_m, plan.states) if trials.is_final else simulator.evaluate(settings_m)
         no_worse = result.score_m <= today.score_m + SOLVER_NOISE_M or result.shortfall_m < today.shortfall_m
-        if result.trusted and no_worse and result.shortfall_m <= today.shortfall_m + 5 * SOLVER_NOISE_M:
+        keeps_floor = result.shortfall_m <= today.shortfall_m + 5 * SOLVER_NOISE_M
+        keeps_caps = not simulator.caps.made_worse(today.flow_m3s[trials.rows], result.flow_m3s[trials.rows])
+        if result.trusted and (no_worse or is_mending) and keeps_floor and keeps_caps:
             return result
-        if trials.effort.timed_out:
+        if trials.effort.timed_out and not is_mending:
             break
     return today

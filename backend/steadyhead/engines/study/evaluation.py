@@ -9,6 +9,8 @@ import numpy as np
 from steadyhead.engines.hydraulics.network import Network
 from steadyhead.engines.hydraulics.state import SteadyState
 from steadyhead.engines.hydraulics.toolkit import Floats
+from steadyhead.engines.study.caps import OverCap
+from steadyhead.engines.study.naming import wording_of
 from steadyhead.engines.study.types import Study
 
 ValveState = Literal["active", "open", "closed"]
@@ -47,6 +49,7 @@ class Evaluation:
     points: tuple[PointResult, ...]
     problems: tuple[str, ...]
     trusted: bool  # some scenario was solved, and so was each one that today's settings solve
+    over_caps: tuple[OverCap, ...] = ()
 
     @property
     def any_solved(self) -> bool:
@@ -70,6 +73,15 @@ def describe_problems(study: Study, network: Network, states: Sequence[SteadySta
             subject = f"1 {noun} is" if len(ids) == 1 else f"{len(ids):,} {plural} are"
             problems.append(f"{subject} cut off from every source in {when}: {some_names(ids)}.")
     return tuple(problems)
+
+
+def describe_caps(study: Study, over_caps: Sequence[OverCap]) -> tuple[str, ...]:
+    words = wording_of(study)
+    return tuple(
+        f"{words.link(over.link)} carries {words.flow(over.flow_m3s)} in scenario {over.scenario}, "
+        f"which is over its cap of {words.flow(over.max_flow_m3s)}."
+        for over in over_caps
+    )
 
 
 def _scenarios(chosen: list[str], names: list[str]) -> str:

@@ -34,8 +34,8 @@ def pump_warnings(study: Study, project: Project, network: Network) -> tuple[str
     speed = project.link_values(EN.EN_INITSETTING)
     opened = {name for scenario in study.scenarios for name, to in scenario.link_status.items() if to == "open"}
     links = sorted(network.link_index[name] for name in opened)
-    stopped = [link for link in links if network.link_type[link] == EN.EN_PUMP and speed[link] == 0]
-    if stopped := [network.link_ids[link] for link in stopped if not project.getlinkvalue(link + 1, EN.EN_LINKPATTERN)]:
+    idle = [link for link in links if network.link_type[link] == EN.EN_PUMP and speed[link] == 0]
+    if stopped := [network.link_ids[link] for link in idle if not project.getlinkvalue(link + 1, EN.EN_LINKPATTERN)]:
         warnings.append(
             f"A scenario opens pumps that the model's [STATUS] closes: {some_names(stopped)}. Steadyhead runs them at "
             "full speed there. A program that only opens them in the EPANET toolkit leaves them off."

@@ -15,7 +15,8 @@ from steadyhead.engines.hydraulics.solver import Solver
 from steadyhead.engines.hydraulics.state import SteadyState
 from steadyhead.engines.hydraulics.toolkit import EN, Bools, Floats, Project
 from steadyhead.engines.study import checks
-from steadyhead.engines.study.evaluation import Evaluation, PointResult, ValveState, describe_problems
+from steadyhead.engines.study.caps import Caps
+from steadyhead.engines.study.evaluation import Evaluation, PointResult, ValveState, describe_caps, describe_problems
 from steadyhead.engines.study.pumps import pump_warnings
 from steadyhead.engines.study.scoring import Scoring
 from steadyhead.engines.study.types import Study
@@ -42,6 +43,7 @@ class Simulator:
         except BaseException:
             project.close()
             raise
+        self.caps = Caps(study, network)
         self.current_m = {
             valve.id: float(model_m if valve.current_m is None else valve.current_m)
             for valve, model_m in zip(study.valves, in_model_m, strict=True)
@@ -67,7 +69,8 @@ class Simulator:
         inflows_off: Sequence[str] = (),
     ) -> Evaluation:
         """Valves that are not named keep today's setting. The overrides hold in every scenario, for this call only."""
-        self._check_overrides(settings_m, link_status, inflows_off)
+        self.check_settings(settings_m)
+        self._check_overrides(link_status, inflows_off)
         settings = self.current_m | {name: float(value) for name, value in settings_m.items()}
         if settings == self.current_m and not link_status and not inflows_off:
             return self.today
@@ -85,13 +88,16 @@ class Simulator:
         miss_m, weighted_m = scoring.misses(statistics_m)
         worst_m = float(weighted_m.max(initial=0.0)) if counted.any() else float("nan")
         mean_m = scoring.mean_pressure(np.where(counted[:, None], zone_m, np.nan))
+        flow_m3s = np.where(solved[:, None], [state.flow_m3s for state in states], np.nan)
+        over_caps = self.caps.broken(np.where(counted[:, None], flow_m3s, np.nan)) if self.study.flow_caps else ()
+        problems = *describe_problems(self.study, self.network, states), *describe_caps(self.study, over_caps)
         return Evaluation(
             settings_m=dict(settings_m),
             score_m=worst_m if scoring.by_goals else mean_m,
             shortfall_m=max(scoring.below_floor(pressure_m, counted), 0.0 if scoring.by_goals else worst_m),
             mean_pressure_m=mean_m,
             pressure_m=pressure_m,
-            flow_m3s=np.where(solved[:, None], [state.flow_m3s for state in states], np.nan),
+            flow_m3s=flow_m3s,
             valve_states=tuple(
                 tuple(STATE_NAMES[int(s)] for s in state.status[self.solver.valves]) for state in states
             ),
@@ -101,8 +107,9 @@ class Simulator:
                     self.study.points, statistics_m, scoring.goal_m, miss_m, weighted_m, strict=True
                 )
             ),
-            problems=(*describe_problems(self.study, self.network, states), *self._warnings),
+            problems=(*problems, *self._warnings),
             trusted=bool(solved.any() and solved[solved_today].all()),
+            over_caps=over_caps,
         )
 
     def close(self) -> None:
@@ -124,9 +131,7 @@ class Simulator:
         cut_off, drained = [state.cut_off for state in states], [state.drained for state in states]
         return np.where(cut_off, np.nan, raw_m), np.where(drained, np.nan, raw_m)
 
-    def _check_overrides(
-        self, settings_m: Mapping[str, float], link_status: Mapping[str, LinkStatus], inflows_off: Sequence[str]
-    ) -> None:
+    def check_settings(self, settings_m: Mapping[str, float]) -> None:
         for name, setting_m in settings_m.items():
             if name not in self.current_m:
                 raise InputError(
@@ -135,6 +140,8 @@ class Simulator:
             checks.check_pressure(f'The setting of "{name}"', setting_m)
             if setting_m < min(0.0, self.current_m[name]):
                 raise InputError(f'The setting of "{name}" cannot be negative.')
+
+    def _check_overrides(self, link_status: Mapping[str, LinkStatus], inflows_off: Sequence[str]) -> None:
         for name, status in link_status.items():
             checks.find_link(self.network, name, "Link status")
             if status not in ("open", "closed"):

@@ -73,7 +73,7 @@ def test_a_cap_that_no_valve_can_mend_does_not_stop_the_rest():
     assert recommend(study).proposed.score_m < 0.03
 
 
-@pytest.mark.parametrize("cap", [FlowCap("A", 0.027), FlowCap("A", 0.034), FlowCap("B", 0.012), FlowCap("p4", 0.002)])
+@pytest.mark.parametrize("cap", [FlowCap("A", 0.027), FlowCap("A", 0.034), FlowCap("B", 0.016), FlowCap("p4", 0.002)])
 @pytest.mark.parametrize("fields", [{}, {"max_changes": 1}, {"objective": "mean-pressure", "min_pressure_m": 26}])
 def test_with_a_cap_the_plan_is_as_good_as_the_best_of_all_allowed_plans(cap, fields):
     study = town_study(*CONFLICTING[: 2 if "objective" in fields else 4], step_m=2, flow_caps=(cap,), **fields)

@@ -65,12 +65,12 @@ def test_the_floor_is_named_at_its_place_in_the_users_unit():
 
 
 def test_a_flow_cap_is_named():
-    study = one_valve_study(Point("home", at_least_m=45), text=WITH_TANK, flow_caps=(FlowCap("feed", 0.03),))
+    study = one_valve_study(Point("home", at_least_m=45), text=WITH_TANK, flow_caps=(FlowCap("feed", 0.022),))
 
     (reason,) = reasons(study)
 
     assert (reason.kind, reason.links) == ("flow-cap", ("feed", "V"))
-    assert "30 L/s" in reason.text
+    assert "22 L/s" in reason.text
 
 
 def test_a_point_upstream_of_every_valve_is_out_of_reach():

@@ -102,7 +102,7 @@ class Lineariser:
     def _flow_slopes(
         self, links: Ints, head_slope_at: Callable[[Ints], Floats], conductance: Floats, status: Floats
     ) -> Floats:
-        """A link's flow follows the head across it. A regulating valve's is whatever balances the node that it holds."""
+        """A link's flow follows the head across it. A regulating valve's balances the node that it holds."""
         network, slopes = self._network, np.zeros((len(status), len(links), len(self._valves)))
         if not len(links):
             return slopes

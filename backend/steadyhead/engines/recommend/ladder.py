@@ -63,11 +63,13 @@ def _gains(simulator: Simulator, before: Evaluation, after: Evaluation, top: Eva
     excess_before, excess_after = (simulator.caps.excess(plan.flow_m3s).max(axis=0).sum() for plan in (before, after))
     if abs(excess_before - excess_after) >= MEASURABLE_EXCESS or len(before.over_caps) != len(after.over_caps):
         return bool(excess_after < excess_before)
-    helped_m = np.subtract(*([point.weighted_miss_m for point in plan.points] for plan in (before, after)))
-    if simulator.study.objective != "goals" and abs(helped_m.sum()) >= MEASURABLE_M:
-        return bool(helped_m.sum() > 0)
+    helped_m = sum(point.weighted_miss_m for point in before.points) - sum(
+        point.weighted_miss_m for point in after.points
+    )
+    if simulator.study.objective != "goals" and abs(helped_m) >= MEASURABLE_M:
+        return helped_m > 0
     if before.score_m - after.score_m >= MEASURABLE_M:
         return True
     # Where even the top plan cannot help the worst miss, a visit may still earn its place at the other points.
     is_stuck = before.score_m - top.score_m < MEASURABLE_M and after.score_m <= before.score_m + TIE_M
-    return is_stuck and bool(helped_m.sum() >= MEASURABLE_M)
+    return is_stuck and helped_m >= MEASURABLE_M

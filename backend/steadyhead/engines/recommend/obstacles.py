@@ -112,8 +112,9 @@ class Obstacles:
         if scoring.by_goals and is_minor and after_m.sum() < before_m.sum() - HARM_M:
             return None
         node, further = move.result.points[point].node, "further " if before_m[point, goal] > NO_ROOM_M else ""
-        side = f"{further}{'above' if signed_m[point, goal] > 0 else 'below'} its goal of {words.pressure(scoring.goal_m[point, goal])}"
-        text = f"{self.opening(move)} would take {words.node(node)} {side}."
+        side, goal_m = "above" if signed_m[point, goal] > 0 else "below", scoring.goal_m[point, goal]
+        where = f"{further}{side} its goal of {words.pressure(goal_m)}"
+        text = f"{self.opening(move)} would take {words.node(node)} {where}."
         return Obstacle("opposing-goal", text, (node,), (move.link,))
 
     def too_coarse(self, move: Move) -> Obstacle:

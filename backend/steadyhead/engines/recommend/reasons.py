@@ -24,6 +24,7 @@ MINOR_SHARE = 0.25  # a valve with less than this share of the strongest one's e
 MOST_TRIED = 6  # valves for each point
 MOST_TOLD = 3
 MOST_LOWERED = 20
+END_STATE = {1: "open", -1: "closed"}
 STATISTIC_NAMES = {MIN: "lowest", AVG: "average", MAX: "highest"}
 
 
@@ -113,6 +114,8 @@ class _Explainer:
             )
             if not gain_m < LEAST_LEVERAGE * min(abs(move.setting_m - verge_m), nudge_m) / 2:
                 held.append((strength, self._in_the_way(move, point) or self._unhindered(move)))
+            elif {move.result.valve_states[row][valve] for row in probes.rows[share > 0]} == {END_STATE[sign]}:
+                held.append((strength * MINOR_SHARE, obstacles.at_its_end(valve, sign)))
         if not held:
             return [self._unreached(point, statistic)]
         held.sort(key=lambda one: (one[1].kind == "unknown", -one[0]))
@@ -159,13 +162,14 @@ class _Explainer:
             (m for m in (here.at_most_m, here.target_max_m if by_targets else None) if m is not None), default=None
         )
         if low_m is not None and high_m is not None and 0 <= high_m - low_m < here.max_m - here.min_m - MEASURABLE_M:
-            text = f"The pressure at {name} swings by {swing}, and its goals leave room for {words.pressure(high_m - low_m)}."
+            room = words.pressure(high_m - low_m)
+            text = f"The pressure at {name} swings by {swing}, and its goals leave room for {room}."
         else:
             text = f"The goals at {name} pull in opposite directions: they do not fit its swing of {swing}."
         return Obstacle("own-range", text, (here.node,))
 
     def _miss_after_best_shift(self, point: int) -> float:
-        """Each pair of a goal that is too high and one that is too low leaves a miss where their weighted lines cross."""
+        """Each pair of goals, one too high and one too low, leaves a miss where their weighted lines cross."""
         scoring, here = self._scoring, self._probes.here.points[point]
         above_m = np.array([here.min_m, here.avg_m, here.max_m])[STATISTIC_OF_GOAL] - scoring.goal_m[point]
         up, down = scoring.weight_above[point, :, None], scoring.weight_below[point]

@@ -42,5 +42,5 @@ class Caps:
 
     def made_worse(self, before_m3s: Floats, after_m3s: Floats) -> list[str]:
         """The links that are over their cap in some scenario, and by more than before."""
-        is_worse = (self.excess(after_m3s) > self.excess(before_m3s) + FLOW_NOISE).any(axis=0)
-        return [cap.link for cap, worse in zip(self._study.flow_caps, is_worse, strict=True) if worse]
+        growth = (self.excess(after_m3s) - self.excess(before_m3s)).max(axis=0, initial=0.0)
+        return [self._study.flow_caps[cap].link for cap in np.flatnonzero(growth > FLOW_NOISE)]

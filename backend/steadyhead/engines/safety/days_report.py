@@ -34,6 +34,11 @@ def describe_days(run: DaysRun, study: Study, network: Network, names: Sequence[
         if tank.fall_a_day
     ]
     notes = [*run.notes, *_some(falling, "tank"), *_some(_broken_limits(study, points, words), "point")]
+    if (cut_off := np.isnan(run.moments.pressure_m[:, network.is_customer]).any(axis=1)).any():
+        notes.append(
+            f"Customers are cut off from every source {run.moments.when[int(cut_off.argmax())]}. EPANET goes on "
+            "drawing their demand, so later figures are approximate."
+        )
     if any(scenario.loss_coefficients for scenario in study.scenarios):
         notes.append("The days use the model's own throttle valves, not the loss coefficients of the scenarios.")
     return DaysResult(run.start_clock_s, tuple(tank.result() for tank in run.tanks), points, tuple(notes))

@@ -34,7 +34,7 @@ class FireTest:
 
     def __init__(self, simulator: Simulator, days: Days, tanks: Sequence[Storage], words: Wording) -> None:
         self._limits, self._network, self._words = simulator.study.safety, simulator.network, words
-        self._own = Simulator(replace(simulator.study, scenarios=simulator.study.scenarios[:1]))
+        self._own = Simulator(replace(simulator.study, scenarios=(Scenario("fire"),)))
         self._project = project = self._own.solver.project
         project.addpattern(STEADY_PATTERN)
         project.setdemandmodel(EN.EN_DDA, *project.getdemandmodel()[1:])

@@ -17,8 +17,9 @@ from steadyhead.engines.safety.layout import distances_m, zones
 from steadyhead.engines.study.safety import SafetyLimits
 
 FASTEST_MS = 5.0  # a pipe that the fire flow would cross faster is too small for a hydrant
-LINK_SOLVES = 16_000  # for the hydrants that are kept; five times as many are tried
-FEWEST, MOST = 8, 20
+LINK_SOLVES = 16_000  # for the hydrants that are kept; up to eight times as many are tried
+FEWEST, MOST = 12, 20
+ATTEMPTS = 3
 SEEPAGE = 1e-9
 
 
@@ -39,20 +40,25 @@ def choose_hydrants(
     reach = _reaches(network, state, solver.valves)
     found_m: dict[int, float] = {}
     scale = 1.0
-    for _ in range(2):
+    for attempt in range(ATTEMPTS):
         spare_m = before_m - scale * drop_m - limits.fire_pressure_m
         fresh = sites[~np.isin(sites, list(found_m))]
         weakest = fresh[np.argsort(spare_m[fresh], kind="stable")]
         borderline = fresh[np.argsort(np.abs(spare_m[fresh]), kind="stable")]
-        for node in [*weakest[: count // 2], *borderline[:count], *_leaders(borderline, reach)[:count]]:
-            if node not in found_m:
-                found_m[int(node)] = residual_m(int(node))
-        ratios = [(before_m[node] - m) / drop_m[node] for node, m in found_m.items() if drop_m[node] > 0 and m == m]
-        scale = float(np.median(ratios)) if ratios else 1.0
-    tried = np.array(sorted((node for node, m in found_m.items() if m == m), key=found_m.__getitem__), dtype=np.intp)
+        likely = [*weakest[: count // 2], *borderline[:count], *_leaders(borderline, reach)[:count]]
+        if attempt == ATTEMPTS - 1:
+            if sum(m >= limits.fire_pressure_m for m in found_m.values()) >= count:
+                break
+            # Most have failed through some other customer, whom the ranking does not see: try stronger ones too.
+            stronger = weakest[spare_m[weakest] > 0]
+            likely = list(stronger[:: max(1, len(stronger) // (2 * count))])
+        found_m |= {int(node): residual_m(int(node)) for node in dict.fromkeys(likely)}
+        solved = [node for node, m in found_m.items() if np.isfinite(m) and drop_m[node] > 0]
+        scale = float(np.median([(before_m[n] - found_m[n]) / drop_m[n] for n in solved])) if solved else 1.0
+    tried = np.array(sorted((n for n, m in found_m.items() if np.isfinite(m)), key=found_m.__getitem__), dtype=np.intp)
     passes = np.array([found_m[node] >= limits.fire_pressure_m for node in tried.tolist()], dtype=bool)
     failing, passing = tried[~passes], tried[passes]
-    ranked = [*failing[: count // 4], *passing[: count // 4], *_leaders(passing, reach), *passing, *failing]
+    ranked = [*failing[: count // 4], *passing[: count // 3], *_leaders(passing, reach), *passing, *failing]
     return np.array(list(dict.fromkeys(ranked))[:count] or list(found_m)[:count], dtype=np.intp)
 
 
@@ -108,4 +114,4 @@ def _inverse_diagonal(matrix: csc_array) -> Floats:
         for row, _ in arms:
             inverse[node][row] = inverse[row][node] = sum(share * inverse[row].get(other, 0.0) for other, share in arms)
         inverse[node][node] = 1 / pivots[node] + sum(share * inverse[node][other] for other, share in arms)
-    return np.array([entries[node] for node, entries in enumerate(inverse)])[factors.perm_c]
+    return np.array([inverse[place][place] for place in factors.perm_c.tolist()])

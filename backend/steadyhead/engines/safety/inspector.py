@@ -27,6 +27,7 @@ from steadyhead.engines.safety.water_age import simulate_age, water_age
 from steadyhead.engines.study.checks import find_node
 from steadyhead.engines.study.evaluation import Evaluation
 from steadyhead.engines.study.safety import Days
+from steadyhead.engines.study.safety_checks import check_safety_against_model, check_safety_values
 from steadyhead.engines.study.simulator import Simulator
 from steadyhead.engines.study.wording import Wording, counted
 
@@ -49,12 +50,12 @@ class Inspector:
     def __init__(self, simulator: Simulator, wording: Wording, watched_nodes: Sequence[str] = ()) -> None:
         self.simulator, self.wording = simulator, wording
         self._study, self._network = study, network = simulator.study, simulator.network
-        for name in study.safety.hydrants:
-            find_node(network, name, "hydrants", "junction")
+        check_safety_values(study)
         for name in watched_nodes:
             find_node(network, name, "points")
         self._points = list(dict.fromkeys([*(point.node for point in study.points), *watched_nodes]))
         with Project(study.model_text) as project:
+            check_safety_against_model(study, project, network)
             self.tanks = read_storage(study, project, network)
         self._today = Case(simulator.current_m)
         self._resources = ExitStack()

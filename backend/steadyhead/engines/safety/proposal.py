@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from steadyhead.engines.hydraulics.toolkit import Bools, Floats
+from steadyhead.engines.hydraulics.toolkit import Bools, Floats, Ints
 from steadyhead.engines.recommend.limits import ValveLimits
 from steadyhead.engines.recommend.model.algebra import Linear, Model
 from steadyhead.engines.safety.standing import MOVE_COST, OTHER_MISS_COST, TANK_COST, VISIT_COST_M, Rows
@@ -13,7 +13,7 @@ BREACH_COST = 30 * TANK_COST
 INSIDE_M = 0.03  # the model aims this far inside each limit, as it is only nearly right
 INSIDE_COST = 3.0
 MOST_HARD_ROWS = 60
-MOST_NODES = 200
+MOST_NODES = 60
 MOST_SECONDS = 10.0
 
 
@@ -57,8 +57,9 @@ def propose(secants: Secants, limits: ValveLimits, at_m: Floats, rows: Rows, rad
     nearness = values[hard] / np.maximum(worst[hard] - values[hard], 1e-6)
     hard = hard[np.argsort(-nearness, kind="stable")[:MOST_HARD_ROWS]]
 
-    def predicted(chosen: np.ndarray) -> Linear:
-        return rise.through(secants.rising[chosen]) + fall.through(secants.falling[chosen]) + at_centre[chosen]
+    def predicted(chosen: Ints) -> Linear:
+        change = rise.through(secants.rising[chosen]) + fall.through(secants.falling[chosen])
+        return change + np.asarray(at_centre[chosen])
 
     def excess(expression: Linear, shape: int | tuple[()]) -> Linear:
         over = model.variables(np.zeros(shape), np.inf)

@@ -11,13 +11,14 @@ from steadyhead.engines.recommend.effort import Effort, OutOfTime, Progress
 from steadyhead.engines.recommend.limits import SAME_SETTING_M, ValveLimits
 from steadyhead.engines.safety.inspector import Inspector
 from steadyhead.engines.safety.proposal import Secants, propose
-from steadyhead.engines.safety.standing import Judge, Standing
+from steadyhead.engines.safety.standing import SHUT_M, Judge, Standing
 
 LINK_SOLVES = 40_000_000  # the work allowed: solves times links
-FEWEST_TRIALS, MOST_TRIALS = 12, 110
+FEWEST_TRIALS, MOST_TRIALS = 14, 90
 # For each round, the distance of its probes and its first trust radius.
 ROUNDS_M = ((3.0, 7.0), (1.5, 3.0), (0.7, 1.5), (0.7, 1.5))
 STEPS_A_ROUND = 6
+LEAPS, WHOLE_RANGE_M = 2, 100.0
 WORTH_A_ROUND = 0.05
 BLENDS = (0.75, 0.5, 0.25)
 
@@ -44,7 +45,7 @@ def find_safe_settings(
             raise InputError(f'"{min(unknown)}" is not one of the study\'s valves.')
     limits = ValveLimits(simulator.study, simulator.current_m)
     best, *others = (np.array(list({**simulator.current_m, **m}.values())) for m in (start_m, *alternatives))
-    judge = Judge(inspector, limits)
+    judge, best = Judge(inspector, limits), limits.nearest(best)
     if judge.has_tank_goals or not limits.allows(best) or not judge.passes(best):
         search = _Search(inspector, judge, limits, effort)
         with suppress(OutOfTime, _OutOfTrials):
@@ -72,7 +73,7 @@ class _Search:
         limits = self._limits
         aim = "meet the tanks' goals" if self._judge.has_tank_goals else "pass the safety checks"
         self._effort.begin(f"Looking for settings that {aim}", until=0.98, work=self._most_trials)
-        start = self._try(limits.nearest(start_m))
+        start = self._try(start_m)
         for settings_m in alternatives[: self._most_trials // 6]:
             self._try(limits.nearest(settings_m))
         for share in BLENDS if not start.is_safe else ():
@@ -80,12 +81,48 @@ class _Search:
                 break
         # An unsafe start is often one valve away from a good plan, where today's settings are far from any.
         centre = start if start.rows and not start.is_safe else self.best
+        self._most_trials -= (spared := min(2 * limits.max_changes, self._most_trials // 6))
+        with suppress(_OutOfTrials):
+            self._improve(centre)
+        self._most_trials += spared
+        self._spare_visits()
+
+    def _improve(self, centre: Standing) -> None:
+        self._refine(centre)
+        for _ in range(LEAPS):
+            if not (before := self.best).rank[1]:
+                break
+            # A tank that stays empty or full hides every slope nearby, so the valves are tried at their ranges' ends.
+            self._descend(self._probe(before, WHOLE_RANGE_M, None), before, WHOLE_RANGE_M)
+            if self.best is before:
+                break
+            self._refine(self.best)
+
+    def _refine(self, centre: Standing) -> None:
+        secants = None
         for number, (probe_m, radius_m) in enumerate(ROUNDS_M):
             before = self.best
-            self._descend(self._probe(centre, probe_m), centre if number == 0 else self.best, radius_m)
+            secants = self._probe(centre, probe_m, secants)
+            self._descend(secants, centre, radius_m)
             centre = self.best
-            if number and before.rank[:2] == centre.rank[:2] and before.rank[2] - centre.rank[2] < WORTH_A_ROUND:
+            stalled = before.rank[:2] == centre.rank[:2] and before.rank[2] - centre.rank[2] < WORTH_A_ROUND
+            if centre.meets_all or (number and stalled):
                 break
+
+    def _spare_visits(self) -> None:
+        """The model cannot see that a small change is not needed at all, so each is taken back in turn."""
+        current_m = self._limits.current_m
+        for valve in np.argsort(np.abs(self.best.settings_m - current_m), kind="stable").tolist():
+            only = np.arange(len(current_m)) == valve
+            self._try(np.where(only, current_m, self.best.settings_m))
+            if self._limits.changed(self.best.settings_m)[valve] and (shut_by_m := self.best.shut_by_m[valve]) > SHUT_M:
+                # It was lowered past the point at which it shuts. Try it just open, and else just shut.
+                opening_m, half_step_m = (
+                    self.best.settings_m[valve] + shut_by_m,
+                    max(self._limits.step_m[valve] / 2, SHUT_M),
+                )
+                for setting_m in (opening_m + half_step_m, opening_m - half_step_m):
+                    self._try(self._limits.nearest(np.where(only, setting_m, self.best.settings_m)))
 
     def _try(self, settings_m: Floats) -> Standing:
         if (key := _key(settings_m)) not in self._tried:
@@ -98,13 +135,20 @@ class _Search:
             self._effort.report()
         return self._tried[key]
 
-    def _probe(self, centre: Standing, probe_m: float) -> Secants:
-        """Each valve is tried higher and lower. Where the work does not allow that, one side serves for both."""
+    def _probe(self, centre: Standing, probe_m: float, earlier: Secants | None) -> Secants:
+        """Each valve is tried higher and lower. Where the work does not allow that, one side serves for both.
+
+        Once there is a plan, the valves that it leaves alone keep their earlier slopes.
+        """
         assert centre.rows is not None
         values = np.concatenate(centre.rows.parts)
         slopes = np.full((2, len(values), len(centre.settings_m)), np.nan)
         left = max(1, (self._most_trials - len(self._tried)) * 3 // 4 - 1)
-        valves = self._likeliest_first(centre)[:left]
+        kept = np.zeros(len(centre.settings_m), dtype=bool)
+        if earlier and self._limits.changed(centre.settings_m).any():
+            kept = earlier.probed & ~self._limits.changed(centre.settings_m) & ~self._limits.changed(earlier.centre_m)
+            slopes[:, :, kept] = np.array([earlier.rising, earlier.falling])[:, :, kept]
+        valves = [valve for valve in self._likeliest_first(centre) if not kept[valve]][:left]
         for place, valve in enumerate(valves):
             both_sides = len(valves) + place < left
             for side, setting_m in self._probes_m(centre, valve, probe_m):
@@ -115,7 +159,7 @@ class _Search:
                     slopes[side, :, valve] = (np.concatenate(rows.parts) - values) / distance_m
                 if not both_sides:
                     break
-            if centre.shut_by_m[valve] > 0.01:
+            if centre.shut_by_m[valve] > SHUT_M:
                 slopes[1, :, valve] = 0.0
         known = ~np.isnan(slopes).any(axis=1)
         slopes = np.nan_to_num(np.where(known[:, None], slopes, -slopes[::-1]))
@@ -125,7 +169,7 @@ class _Search:
         """Side 0 is higher, and 1 lower. A shut valve has no slope, so it is raised until it opens, and then more."""
         limits, shut_by_m = self._limits, centre.shut_by_m[valve]
         distance_m = max(probe_m, limits.step_m[valve])
-        for move_m in (distance_m + shut_by_m,) if shut_by_m > 0.01 else (distance_m, -distance_m):
+        for move_m in (distance_m + shut_by_m,) if shut_by_m > SHUT_M else (distance_m, -distance_m):
             moved_m = centre.settings_m.copy()
             moved_m[valve] += move_m
             setting_m = float(limits.nearest(moved_m)[valve])
@@ -148,6 +192,7 @@ class _Search:
             if settings_m is None or (_key(settings_m) == _key(at.settings_m) and at is self.best):
                 return
             is_new = _key(settings_m) not in self._tried
+            radius_m = min(radius_m, max(float(np.abs(settings_m - at.settings_m).max()), ROUNDS_M[0][1]))
             trial = self._try(settings_m)
             if trial is self.best and is_new:
                 at, missed = trial, False

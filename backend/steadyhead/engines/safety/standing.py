@@ -6,6 +6,7 @@ import numpy as np
 
 from steadyhead.engines.hydraulics.toolkit import Floats
 from steadyhead.engines.recommend.limits import ValveLimits
+from steadyhead.engines.recommend.ranking import MEASURABLE_M
 from steadyhead.engines.safety.days_report import last_day_range
 from steadyhead.engines.safety.finding import NOISE
 from steadyhead.engines.safety.inspector import Inspector, Screening
@@ -18,8 +19,11 @@ FAR_M = 50.0  # no row counts for more, so that one with no water does not swamp
 # What a metre costs, in metres of the study's score.
 TANK_COST = 100.0  # so one percent of a tank costs 10 m
 OTHER_MISS_COST = 0.05
+MENDING_COST = 20.0
 MOVE_COST = 0.005
 VISIT_COST_M = 0.05
+IDLE_COST_M = 0.04  # for a valve that is visited, and then never opens
+SHUT_M = 0.01  # a valve whose outlet always stands this far above its setting is shut
 HOUR_AT_TOP = 0.005  # a share of the tank: a full tank shows no slope of its own
 
 
@@ -48,6 +52,13 @@ class Standing:
     def is_safe(self) -> bool:
         return self.rank[0] == 0
 
+    @property
+    def meets_all(self) -> bool:
+        rows = self.rows
+        if rows is None or not self.is_safe or self.rank[1] or rows.mean.size:
+            return False
+        return bool(rows.goals.max(initial=0.0) < MEASURABLE_M)
+
 
 class Judge:
     def __init__(self, inspector: Inspector, limits: ValveLimits) -> None:
@@ -74,8 +85,7 @@ class Judge:
         shut_by_m = np.nan_to_num(pressure_range(outlet_m)[0] - settings_m).clip(0)
         if not self._is_comparable(screening):
             return Standing(settings_m, None, (np.inf, True, np.inf), shut_by_m)
-        parts = self._rows(screening).parts
-        rows = Rows(*(np.nan_to_num(part, nan=-FAR_M).clip(-FAR_M, FAR_M) for part in parts[:-1]), parts[-1])
+        rows = self._rows(screening)
         breach_m = float(rows.hard.max(initial=0.0))
         tanks_m = float(rows.tanks[rows.tanks > NOISE].sum())
         moves_m = np.abs(settings_m - self._limits.current_m)
@@ -85,6 +95,7 @@ class Judge:
             + OTHER_MISS_COST * rows.goals.clip(0).sum()
             + rows.mean.sum()
             + VISIT_COST_M * self._limits.changed(settings_m).sum()
+            + IDLE_COST_M * (self._limits.changed(settings_m) & (shut_by_m > SHUT_M)).sum()
             + MOVE_COST * moves_m.sum()
         )
         return Standing(settings_m, rows, (breach_m * (breach_m > NOISE), tanks_m > 0, float(cost)), shut_by_m)
@@ -114,14 +125,14 @@ class Judge:
         goals = [self._misses(statistics_m)]
         if not self._scoring.by_goals:
             hard.append(goals[0] - self._limits_today_m)
-            goals = [goals[0] * FAR_M]  # a limit that today breaks is mended before the pressure is lowered
+            goals = [goals[0] * MENDING_COST]  # a limit that today breaks is mended before the pressure is lowered
         if also_m is not None:
             goals.append(self._misses(also_m, limits_only=True))
         tanks = []
         if self._with_days and screening.run:
             tanks = [screening.findings["tank-reserve"].past_failing, *map(_tank_rows, screening.run.tanks)]
         mean_m = [] if self._scoring.by_goals else [self._mean_m(screening)]
-        return Rows(np.concatenate([[], *hard]), np.concatenate([[], *tanks]), np.concatenate(goals), np.array(mean_m))
+        return Rows(_joined(hard), _joined(tanks), np.concatenate(goals), np.array(mean_m))
 
     def _statistics(self, screening: Screening) -> tuple[Floats, Floats | None]:
         """Each point's min, avg and max where its goals are judged, and on the last day if that is not the same."""
@@ -150,9 +161,13 @@ class Judge:
         return float(np.nansum(weight * pressure_m) / weight.sum())
 
 
+def _joined(rows: list[Floats]) -> Floats:
+    return np.asarray(np.nan_to_num(np.concatenate([[], *rows]), nan=-FAR_M).clip(-FAR_M, FAR_M))
+
+
 def _tank_rows(tank: TankHistory) -> Floats:
     """Its goals, and the fall that would take it to its reserve after the run has ended."""
     misses = {name: miss - GOAL_ROUNDING / 2 for name, miss in tank.goal_misses().items()}
     if misses.get("at_most", 0.0) > 0:
         misses["at_most"] += HOUR_AT_TOP * float((tank.hourly[-24:] > 1 - AT_LIMIT).sum())
-    return SHARE_SCALE_M * np.array([*misses.values(), tank.tank.reserve_full - tank.lowest_ahead])
+    return np.array([SHARE_SCALE_M * miss for miss in (*misses.values(), tank.tank.reserve_full - tank.lowest_ahead)])

@@ -4,10 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from steadyhead.core.errors import InputError
 from steadyhead.engines.hydraulics.network import Network
 from steadyhead.engines.hydraulics.toolkit import EN, Floats, Project
-from steadyhead.engines.study.checks import LEVEL_ROUNDING_M, find_node
 from steadyhead.engines.study.safety import Tank
 from steadyhead.engines.study.types import Study
 
@@ -36,8 +34,6 @@ class Storage:
 
 def read_storage(study: Study, project: Project, network: Network) -> tuple[Storage, ...]:
     """A tank with no depth or no width is a fixed head to EPANET, and is left out."""
-    for tank in study.tanks:
-        find_node(network, tank.id, "tanks", "tank")
     goals = {tank.id: tank for tank in study.tanks}
     fire_m3 = study.safety.fire_flow_m3s * study.safety.fire_minutes * 60
     tanks = []
@@ -50,8 +46,6 @@ def read_storage(study: Study, project: Project, network: Network) -> tuple[Stor
         if reserve_m is None:
             reserve_m3 = volumes_m3[0] + min(fire_m3, LARGEST_DEFAULT_RESERVE * (volumes_m3[-1] - volumes_m3[0]))
             reserve_m = float(np.interp(reserve_m3, volumes_m3, levels_m))
-        elif reserve_m > levels_m[-1] + LEVEL_ROUNDING_M:
-            raise InputError(f'tanks: the reserve of "{goal.id}" lies above the top of the tank.')
         tanks.append(Storage(node, goal, levels_m, volumes_m3, float(np.clip(reserve_m, levels_m[0], levels_m[-1]))))
     return tuple(tanks)
 

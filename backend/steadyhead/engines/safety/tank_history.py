@@ -27,7 +27,7 @@ class TankHistory:
 
     @cached_property
     def last_day(self) -> Floats:
-        return self.full[self.time_h >= self.time_h[-1] - 24]
+        return np.asarray(self.full[self.time_h >= self.time_h[-1] - 24])
 
     @cached_property
     def turnover(self) -> float:

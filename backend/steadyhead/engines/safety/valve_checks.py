@@ -65,7 +65,8 @@ def idle_valves(moments: Moments, network: Network, ids: Sequence[str], words: W
     """`ids` are the study's valves that are in service."""
     if not len(moments) or not ids:
         return skipped("No valve is in service." if len(moments) else NO_SOLUTION)
-    idle = (moments.flow_m3s[:, [network.link_index[name] for name in ids]] <= FLOWING_M3S).all(axis=0) * 1.0
+    flow_m3s = moments.flow_m3s[:, [network.link_index[name] for name in ids]]
+    idle = np.where(flow_m3s.max(axis=0) > FLOWING_M3S, 0.0, 1.0)
     summary = "Every valve passes water at some time."
     if idle.any():
         summary = (

@@ -1,0 +1,54 @@
+"""The two stories of data/README.md, told through the checks and the search."""
+
+from dataclasses import replace
+
+import pytest
+
+from steadyhead.core.units import M3S_PER
+from steadyhead.engines.safety.search import find_safe_settings
+from steadyhead.engines.safety.visits import order_visits
+from steadyhead.engines.study.safety import SafetyLimits, Tank
+from tests.engines.safety.cases import inspecting
+from tests.engines.safety.example import FT, WORDING, example_study
+from tests.engines.small_studies import PSI
+
+LIMITS = SafetyLimits(fire_flow_m3s=1000 * M3S_PER["gpm"], fire_minutes=120, max_day_factor=1.3)
+AUTUMN_PLAN_PSI = {"PRV-3": 87, "PRV-4": 88, "PRV-7": 90, "PRV-9": 93, "PRV-10": 93}
+
+
+def keeps_the_points_limits(study, days):
+    pairs = zip(study.points, days.points, strict=True)
+    return all(goal.at_least_m - 0.04 <= seen.min_m and seen.max_m <= goal.at_most_m + 0.04 for goal, seen in pairs)
+
+
+def test_without_olivar_well_a_few_turnouts_hold_oak_knoll_tank():
+    study = replace(example_study("Summer", ("WELL-3",)), safety=LIMITS, tanks=(Tank("TANK-3", 8 * FT, 0.5, 0.9),))
+    with inspecting(study, words=WORDING) as inspector:
+        today = inspector.days()
+        settings = find_safe_settings(inspector, {})
+        report, visits = inspector.check(settings), order_visits(inspector, settings)
+
+    reserve = next(check for check in report.checks if check.key == "tank-reserve")
+    assert today.tanks[2].hours_to_reserve == pytest.approx(43, abs=0.5)
+    assert reserve.today_summary == "Oak Knoll tank reaches its reserve of 8 ft after 43 hours."
+    assert report.days.tanks[2].goal_met and keeps_the_points_limits(study, report.days)
+    assert all(check.verdict != "failed" for check in report.checks)
+    assert 2 <= len(visits) <= 4 and all(any(visit.flowing) and not visit.caution for visit in visits)
+
+
+def test_in_autumn_skyline_tank_turns_over_twice_as_fast_within_the_points_limits():
+    study = replace(example_study("Autumn"), safety=LIMITS, tanks=(Tank("TANK-2", turnover=0.2),))
+    with inspecting(study, words=WORDING) as inspector:
+        today = inspector.days()
+        report = inspector.check(find_safe_settings(inspector, {v: psi * PSI for v, psi in AUTUMN_PLAN_PSI.items()}))
+
+    assert today.tanks[1].lowest_full > 0.9 and today.tanks[1].turnover < 0.11
+    assert report.days.tanks[1].goal_met and keeps_the_points_limits(study, report.days)
+    assert all(check.verdict != "failed" for check in report.checks)
+
+
+def test_the_autumn_plan_for_the_points_alone_passes_as_it_is():
+    plan = {valve: psi * PSI for valve, psi in AUTUMN_PLAN_PSI.items()}
+    with inspecting(replace(example_study("Autumn"), safety=LIMITS)) as inspector:
+        assert find_safe_settings(inspector, plan) == pytest.approx(inspector.simulator.current_m | plan)
+        assert all(any(visit.flowing) and not visit.caution for visit in order_visits(inspector, plan))

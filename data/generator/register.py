@@ -5,6 +5,9 @@ from .district import AQUEDUCT_ID, NAME, District, feed_main
 from .facilities import TURNOUTS
 from .goals import MIN_PRESSURE_PSI, POINTS, SEASONS
 
+# A reserve of 8 ft holds the water for such a fire.
+SAFETY = {"fire_flow_gpm": 1000, "fire_minutes": 120, "reserve_ft": 8}
+
 
 def register(district: District) -> dict[str, object]:
     corners = [min(district.node_ids, key=lambda corner: abs(corner - point.near)) for point in POINTS]
@@ -24,6 +27,7 @@ def register(district: District) -> dict[str, object]:
             for turnout in TURNOUTS
         ],
         "points": [{"node": district.node_ids[corner], "name": district.addresses[corner]} for corner in corners],
+        "safety": SAFETY,
         "scenario_sets": [
             {
                 "name": season.name,

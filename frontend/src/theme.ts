@@ -7,6 +7,7 @@ export const COLOURS = {
   goal: "#2b343d",
   goalBand: "#e3e8ed",
   missed: "#b8321a",
+  warned: "#9a5200",
   ink: "#1c2630",
   selected: "#ffd43b",
 };

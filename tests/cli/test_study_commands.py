@@ -56,3 +56,25 @@ def test_bad_input_exits_with_2_and_one_line(tmp_path, arguments, message):
 
 def test_version_is_shown():
     assert run("--version").stdout.startswith("steadyhead 0.")
+
+
+def test_checks_are_run_only_when_asked_for(tmp_path):
+    study = write_study(tmp_path)
+
+    plain = json.loads(run("evaluate", study, "--set", "V=1", "--json").stdout)
+    checked = json.loads(run("evaluate", study, "--set", "V=1", "--checks", "--json").stdout)
+
+    assert plain["safety"] is None
+    low = next(check for check in checked["safety"]["checks"] if check["key"] == "low-pressure")
+    assert (low["verdict"], low["newly_failed"]) == ("failed", True)
+    assert "18.1 psi" in low["summary"]  # 12 m of descent adds 17.07 psi
+
+
+def test_with_checks_the_recommendation_keeps_a_limit_that_the_goal_would_break(tmp_path):
+    limits = "\n[safety]\nlowest = 55\nlow = 55\nfire_flow = 0\n"
+    study = write_study(tmp_path, STUDY_TOML + limits)
+
+    assert json.loads(run("recommend", study, "--json").stdout)["settings"] == {"V": 33}
+    assert json.loads(run("recommend", study, "--checks", "--json").stdout)["settings"] == {"V": 38}
+    shown = run("recommend", study, "--checks").stdout
+    assert "Order of visits" in shown and "fails a safety check" in shown

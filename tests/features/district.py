@@ -145,6 +145,13 @@ class District:
     def set_scenarios(self, *rows, **fields):
         return accepted(self.edit_set("scenario", **({"scenarios": rows} if rows else {}), **fields))
 
+    def save(self, path, **fields):
+        """Edits the situation or the safety settings."""
+        return self.client.put(self.url + path, json=self.get(path) | fields)
+
+    def set_limits(self, **limits):
+        return self.save("/safety", limits=self.get("/safety")["limits"] | limits)
+
     def outcome(self, **what_if):
         return accepted(self.post("/what-if", **what_if))["outcome"]
 

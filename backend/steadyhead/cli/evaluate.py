@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from steadyhead.cli import output
+from steadyhead.cli import checks_output, output
 from steadyhead.core.errors import InputError
 
 
@@ -20,6 +20,7 @@ def evaluate(
         list[str] | None,
         typer.Option("--set", metavar="VALVE=X", help="Try a setting, in the study's unit. Repeat for more valves."),
     ] = None,
+    checks: Annotated[bool, typer.Option("--checks", help="Also run the safety checks.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
     """Simulate today's settings, or others, and compare the pressures with the goals."""
@@ -28,7 +29,7 @@ def evaluate(
     settings = _parse_assignments(assignments or [])
     loaded = library.load_study(study)
     try:
-        result = library.evaluate(loaded, settings)
+        result = library.evaluate(loaded, settings, checks=checks)
     except InputError as error:
         raise InputError(f"{study}: --set: {error}") from error
     output.print_warnings(result)
@@ -43,6 +44,7 @@ def evaluate(
         for node, point in result.points.items()
     ]
     output.print_table(f"Points ({unit})", ["Point", "Goal", "Min / avg / max", "Miss"], points)
+    checks_output.print_checks(result, [scenario.name for scenario in loaded.scenarios])
     typer.echo(f"{output.score_name(loaded.objective)}: {output.number(result.objective, unit)} {unit}")
 
 

@@ -16,14 +16,14 @@ def print_json(result: dict[str, Any]) -> None:
     typer.echo(json.dumps(_without_nan(result), indent=1))
 
 
-def print_table(title: str, headers: list[str], rows: list[list[str]]) -> None:
+def print_table(title: str, headers: list[str], rows: list[list[str]], figures: bool = True) -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Table
 
     table = Table(title=title, title_justify="left", box=box.SIMPLE_HEAD)
     for column, header in enumerate(headers):
-        table.add_column(header, justify="right" if column else "left", overflow="fold")
+        table.add_column(header, justify="right" if column and figures else "left", overflow="fold")
     for row in rows:
         table.add_row(*row)
     if rows:
@@ -57,4 +57,6 @@ def score_name(objective: str) -> str:
 def _without_nan(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _without_nan(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_without_nan(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from steadyhead.cli import output
+from steadyhead.cli import checks_output, output
 
 if TYPE_CHECKING:
     from steadyhead.library.results import Recommendation
@@ -22,6 +22,10 @@ def register(app: typer.Typer) -> None:
 def recommend(
     study: Annotated[Path, typer.Argument(help="The study file (.toml).", show_default=False)],
     seconds: Annotated[float | None, typer.Option(help="Stop by then, with the best settings found.")] = None,
+    checks: Annotated[
+        bool,
+        typer.Option("--checks", help="Also follow the tanks' goals, and choose a plan that passes the safety checks."),
+    ] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
     """Find valve settings that meet the study's goals, checked in EPANET."""
@@ -29,12 +33,14 @@ def recommend(
 
     loaded = library.load_study(study)
     with _progress_bar() as progress:
-        result = library.recommend(loaded, seconds=seconds, progress=progress)
+        result = library.recommend(loaded, seconds=seconds, progress=progress, checks=checks)
+    if not checks and any(tank.has_goal for tank in loaded.tanks):
+        typer.echo("Warning: The tanks' goals are only followed with --checks.", err=True)
     output.print_warnings(result.proposed)
     if as_json:
         output.print_json(asdict(result))
     else:
-        _print_tables(result, output.score_name(loaded.objective))
+        _print_tables(result, output.score_name(loaded.objective), [scenario.name for scenario in loaded.scenarios])
 
 
 @contextmanager
@@ -51,7 +57,7 @@ def _progress_bar() -> Iterator[Callable[[float, str], None] | None]:
         yield lambda fraction, message: bar.update(task, completed=fraction, description=message)
 
 
-def _print_tables(result: "Recommendation", score_name: str) -> None:
+def _print_tables(result: "Recommendation", score_name: str, scenarios: list[str]) -> None:
     unit, today = result.unit, result.today
     valves = []
     for name, setting in result.settings.items():
@@ -71,6 +77,8 @@ def _print_tables(result: "Recommendation", score_name: str) -> None:
         for node, point in result.proposed.points.items()
     ]
     output.print_table(f"Points (min / avg / max, {unit})", ["Point", "Goal", "Now", "Predicted", "Miss"], points)
+    checks_output.print_plans(result, score_name)
+    checks_output.print_checks(result.proposed, scenarios)
     before, after = output.number(today.objective, unit), output.number(result.objective, unit)
     if result.changed:
         typer.echo(f"{score_name}: {before} {unit} now, {after} {unit} with the proposed settings.")

@@ -42,6 +42,10 @@ def free_name(sets: list[SetT], name: str) -> str:
 
 
 def advance_revision(row: NamedSet, edited_revision: int) -> None:
-    if edited_revision != row.revision:
-        raise ConflictError(f"{row.name} was changed while you were editing it. Load it again, and repeat your change.")
+    check_revision(row.name, row.revision, edited_revision)
     row.revision += 1
+
+
+def check_revision(name: str, stored: int, edited: int) -> None:
+    if edited != stored:
+        raise ConflictError(f"{name} was changed while you were editing it. Load it again, and repeat your change.")

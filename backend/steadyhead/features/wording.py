@@ -3,9 +3,18 @@
 from collections.abc import Mapping
 
 from steadyhead.core.units import METRES_PER, PressureUnit
-from steadyhead.features.networks.schemas import Link, Node
+from steadyhead.engines.study.wording import Wording
+from steadyhead.features.networks.models import Network
+from steadyhead.features.networks.schemas import Layout, Link, Node, Units
 
 TIE_BREAK = 1.234e-10  # typed decimals often lie exactly halfway between two rounded values
+
+
+def wording_for(units: Network | Units, layout: Layout) -> Wording:
+    """The model's comments as names. A street has many junctions, so theirs keep the id."""
+    nodes = {n.id: f"{n.label} ({n.id})" if n.kind == "junction" else n.label for n in layout.nodes if n.label}
+    links = {link.id: link.label for link in layout.links if link.label and link.kind not in ("pipe", "check-valve")}
+    return Wording(units.pressure_unit, units.length_unit, units.flow_unit, nodes, links)
 
 
 def default_name(element: Node | Link, taken: set[str]) -> str:

@@ -23,7 +23,7 @@ def load_study(path: str | PathLike[str], network: Any = None) -> Study:
     return file.load_study(path, None if network is None else read_model(*_model_bytes(network)).text)
 
 
-def evaluate(study: StudyOrPath, settings: Mapping[str, float] | None = None) -> Evaluation:
+def evaluate(study: StudyOrPath, settings: Mapping[str, float] | None = None, *, checks: bool = False) -> Evaluation:
     """Simulate `settings` in every scenario. Valves that are not named keep today's setting."""
     study = _loaded(study)
     settings_m: dict[str, float] = {}
@@ -33,17 +33,32 @@ def evaluate(study: StudyOrPath, settings: Mapping[str, float] | None = None) ->
         settings_m[str(name)] = float(setting) * METRES_PER[study.pressure_unit]
     with Simulator(study) as simulator:
         result = simulator.evaluate(settings_m)
-    if not result.any_solved:
-        raise HydraulicsError(" ".join(result.problems))
+        if not result.any_solved:
+            raise HydraulicsError(" ".join(result.problems))
+        if checks:
+            from steadyhead.library import checked
+
+            return checked.evaluate(simulator, settings_m)
     return in_study_unit(result, study.pressure_unit)
 
 
 def recommend(
-    study: StudyOrPath, *, seconds: float | None = None, progress: Callable[[float, str], None] | None = None
+    study: StudyOrPath,
+    *,
+    seconds: float | None = None,
+    progress: Callable[[float, str], None] | None = None,
+    checks: bool = False,
 ) -> Recommendation:
-    """Find settings. `seconds` is a ceiling on the search; `progress` is given a fraction and a message."""
+    """Find settings. `seconds` is a ceiling on the search; `progress` is given a fraction and a message.
+
+    With `checks`, the settings also follow the tanks' goals, and fail no safety check that today's pass.
+    """
     study = _loaded(study)
     report = (lambda step: progress(step.fraction, step.message)) if progress else None
+    if checks:
+        from steadyhead.library import checked
+
+        return checked.recommend(study, seconds, report)
     result = recommender.recommend(study, seconds=seconds, progress=report)
     today, proposed = (in_study_unit(side, study.pressure_unit) for side in (result.today, result.proposed))
     return Recommendation(

@@ -1,11 +1,17 @@
 """Results as the commands and the Python API give them: plain values in the study's pressure unit."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from steadyhead.core.units import METRES_PER, PressureUnit
 from steadyhead.engines.inp.findings import Finding
 from steadyhead.engines.study import evaluation as engine
 from steadyhead.engines.study.writer import in_unit
+
+if TYPE_CHECKING:
+    from steadyhead.engines.advice import Concession
+    from steadyhead.engines.recommend.reasons import Influence, Reason
+    from steadyhead.engines.safety.results import SafetyReport, Visit
 
 
 @dataclass(frozen=True)
@@ -27,6 +33,10 @@ class Evaluation:
     shortfall: float
     problems: tuple[str, ...]
     trusted: bool
+    # These three come with the checks. Their fields name their own units.
+    safety: "SafetyReport | None" = None
+    visits: "tuple[Visit, ...]" = ()
+    reasons: "tuple[Reason | Concession, ...]" = ()
 
 
 @dataclass(frozen=True)
@@ -39,6 +49,8 @@ class Recommendation:
     timed_out: bool
     today: Evaluation
     proposed: Evaluation
+    plans: tuple[Evaluation, ...] = ()
+    influences: "tuple[Influence, ...]" = ()
 
 
 @dataclass(frozen=True)

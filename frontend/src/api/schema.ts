@@ -530,6 +530,27 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/networks/{network_id}/safety": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get Safety
+         * @description The limits of the safety checks, the tanks' reserves and the flow caps.
+         */
+        get: operations["get_safety"];
+        /** Save Safety */
+        put: operations["save_safety"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/networks/{network_id}/scenario-sets": {
         parameters: {
             query?: never;
@@ -566,6 +587,27 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/networks/{network_id}/situation": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get Situation
+         * @description What is out of service now, and where the tanks stand. It holds in every simulation.
+         */
+        get: operations["get_situation"];
+        /** Save Situation */
+        put: operations["save_situation"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/networks/{network_id}/what-if": {
         parameters: {
             query?: never;
@@ -580,6 +622,46 @@ export interface paths {
          * @description Solve every scenario in EPANET with these changes. Nothing is stored.
          */
         post: operations["simulate_what_if"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/what-if/checks": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Check What If
+         * @description The safety checks of these changes, each beside today's, and a safe order of visits.
+         */
+        post: operations["check_what_if"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/what-if/days": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Simulate Days
+         * @description The tanks over several days, and the hours until each reaches its reserve.
+         */
+        post: operations["simulate_days"];
         delete?: never;
         options?: never;
         head?: never;
@@ -692,6 +774,23 @@ export interface paths {
 export type webhooks = Record<string, never>;
 export interface components {
     schemas: {
+        /** Advice */
+        Advice: {
+            /**
+             * Plans
+             * @description Today's settings, then plans by their number of valves.
+             */
+            plans: components["schemas"]["Plan"][];
+            /**
+             * Chosen
+             * @description The recommended plan's index. It fails no check that today passes.
+             */
+            chosen: number;
+            /** Influences */
+            influences: components["schemas"]["Influence"][];
+            /** Seconds */
+            seconds: number;
+        };
         /** AuditRecord */
         AuditRecord: {
             /** Id */
@@ -751,6 +850,63 @@ export interface components {
              * @default false
              */
             take_valves?: boolean;
+        };
+        /** Check */
+        Check: {
+            /**
+             * Key
+             * @enum {string}
+             */
+            key: "low-pressure" | "high-pressure" | "fire-flow" | "tank-reserve" | "tank-turnover" | "water-age" | "pump-energy" | "cavitation" | "parallel-valves" | "idle-valves" | "flow-caps" | "robustness";
+            /** Title */
+            title: string;
+            /**
+             * Verdict
+             * @enum {string}
+             */
+            verdict: "passed" | "warned" | "failed" | "skipped";
+            /** Summary */
+            summary: string;
+            /**
+             * Today Verdict
+             * @enum {string}
+             */
+            today_verdict: "passed" | "warned" | "failed" | "skipped";
+            /** Today Summary */
+            today_summary: string;
+            /** Newly Failed */
+            newly_failed: boolean;
+            /** Places */
+            places: components["schemas"]["Place"][];
+        };
+        /** Checked */
+        Checked: {
+            safety: components["schemas"]["SafetyReport"];
+            today_days: components["schemas"]["DaysResult"] | null;
+            /**
+             * Visits
+             * @description A safe order; empty where the changes include closures.
+             */
+            visits: components["schemas"]["Visit"][];
+        };
+        /**
+         * Concession
+         * @description A reason that lies outside the scenarios: a goal was given up for a safety check, or for a tank.
+         */
+        Concession: {
+            /** Node */
+            node: string;
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "safety" | "tank-goal";
+            /** Text */
+            text: string;
+            /** Nodes */
+            nodes: string[];
+            /** Links */
+            links: string[];
         };
         /** Conditions */
         "Conditions-Input": {
@@ -831,6 +987,17 @@ export interface components {
             revoked_at: string | null;
             /** Token */
             token: string;
+        };
+        /** DaysResult */
+        DaysResult: {
+            /** Start Clock S */
+            start_clock_s: number;
+            /** Tanks */
+            tanks: components["schemas"]["TankDays"][];
+            /** Points */
+            points: components["schemas"]["PointRange"][];
+            /** Notes */
+            notes: string[];
         };
         /** Extreme */
         Extreme: {
@@ -939,6 +1106,11 @@ export interface components {
              * @default []
              */
             goals?: components["schemas"]["Goal-Input"][];
+            /**
+             * Tanks
+             * @default []
+             */
+            tanks?: components["schemas"]["TankGoal-Input"][];
             /** Name */
             name: string;
             /** Scenario Set Id */
@@ -969,6 +1141,11 @@ export interface components {
              * @default []
              */
             goals?: components["schemas"]["Goal-Input"][];
+            /**
+             * Tanks
+             * @default []
+             */
+            tanks?: components["schemas"]["TankGoal-Input"][];
             /** Name */
             name: string;
             /** Scenario Set Id */
@@ -994,6 +1171,11 @@ export interface components {
              * @default []
              */
             goals: components["schemas"]["Goal-Output"][];
+            /**
+             * Tanks
+             * @default []
+             */
+            tanks: components["schemas"]["TankGoal-Output"][];
             /** Name */
             name: string;
             /** Scenario Set Id */
@@ -1026,6 +1208,27 @@ export interface components {
              * @default []
              */
             goals: components["schemas"]["Goal-Output"][];
+            /**
+             * Tanks
+             * @default []
+             */
+            tanks: components["schemas"]["TankGoal-Output"][];
+        };
+        /**
+         * Influence
+         * @description Metres of the point's weighted mean pressure for each metre of the setting.
+         *
+         *     Both are positive where the pressure follows the setting. None where the point has no water, or EPANET fails.
+         */
+        Influence: {
+            /** Link */
+            link: string;
+            /** Node */
+            node: string;
+            /** Raised */
+            raised: number | null;
+            /** Lowered */
+            lowered: number | null;
         };
         JsonValue: unknown;
         /**
@@ -1037,6 +1240,202 @@ export interface components {
             nodes: components["schemas"]["Node"][];
             /** Links */
             links: components["schemas"]["Link"][];
+        };
+        /**
+         * Limits
+         * @description docs/safety.md explains each.
+         */
+        "Limits-Input": {
+            /**
+             * Lowest M
+             * @default 14.061399999999999
+             */
+            lowest_m?: number;
+            /**
+             * Low M
+             * @default 24.60745
+             */
+            low_m?: number;
+            /**
+             * High M
+             * @default 56.245599999999996
+             */
+            high_m?: number;
+            /** Highest M */
+            highest_m?: number | null;
+            /**
+             * Fire Flow M3S
+             * @default 0.0315450982
+             */
+            fire_flow_m3s?: number;
+            /**
+             * Fire Minutes
+             * @default 60
+             */
+            fire_minutes?: number;
+            /**
+             * Fire Pressure M
+             * @default 14.061399999999999
+             */
+            fire_pressure_m?: number;
+            /**
+             * Max Day Factor
+             * @default 1.5
+             */
+            max_day_factor?: number;
+            /**
+             * Hydrants
+             * @default []
+             */
+            hydrants?: string[];
+            /**
+             * Days
+             * @default 5
+             */
+            days?: number;
+            /**
+             * Least Turnover
+             * @default 0.2
+             */
+            least_turnover?: number;
+            /**
+             * Oldest Water H
+             * @default 120
+             */
+            oldest_water_h?: number;
+            /**
+             * Energy Rise
+             * @default 0.1
+             */
+            energy_rise?: number;
+            /**
+             * Cavitation Warn
+             * @default 2
+             */
+            cavitation_warn?: number;
+            /**
+             * Cavitation Fail
+             * @default 1.7
+             */
+            cavitation_fail?: number;
+            /**
+             * Parallel Gap M
+             * @default 2.10921
+             */
+            parallel_gap_m?: number;
+            /**
+             * Demand Error
+             * @default 0.1
+             */
+            demand_error?: number;
+            /**
+             * Roughness Error
+             * @default 0.1
+             */
+            roughness_error?: number;
+            /**
+             * Setting Error M
+             * @default 0.70307
+             */
+            setting_error_m?: number;
+        };
+        /**
+         * Limits
+         * @description docs/safety.md explains each.
+         */
+        "Limits-Output": {
+            /**
+             * Lowest M
+             * @default 14.061399999999999
+             */
+            lowest_m: number;
+            /**
+             * Low M
+             * @default 24.60745
+             */
+            low_m: number;
+            /**
+             * High M
+             * @default 56.245599999999996
+             */
+            high_m: number;
+            /** Highest M */
+            highest_m: number | null;
+            /**
+             * Fire Flow M3S
+             * @default 0.0315450982
+             */
+            fire_flow_m3s: number;
+            /**
+             * Fire Minutes
+             * @default 60
+             */
+            fire_minutes: number;
+            /**
+             * Fire Pressure M
+             * @default 14.061399999999999
+             */
+            fire_pressure_m: number;
+            /**
+             * Max Day Factor
+             * @default 1.5
+             */
+            max_day_factor: number;
+            /**
+             * Hydrants
+             * @default []
+             */
+            hydrants: string[];
+            /**
+             * Days
+             * @default 5
+             */
+            days: number;
+            /**
+             * Least Turnover
+             * @default 0.2
+             */
+            least_turnover: number;
+            /**
+             * Oldest Water H
+             * @default 120
+             */
+            oldest_water_h: number;
+            /**
+             * Energy Rise
+             * @default 0.1
+             */
+            energy_rise: number;
+            /**
+             * Cavitation Warn
+             * @default 2
+             */
+            cavitation_warn: number;
+            /**
+             * Cavitation Fail
+             * @default 1.7
+             */
+            cavitation_fail: number;
+            /**
+             * Parallel Gap M
+             * @default 2.10921
+             */
+            parallel_gap_m: number;
+            /**
+             * Demand Error
+             * @default 0.1
+             */
+            demand_error: number;
+            /**
+             * Roughness Error
+             * @default 0.1
+             */
+            roughness_error: number;
+            /**
+             * Setting Error M
+             * @default 0.70307
+             */
+            setting_error_m: number;
         };
         /** Link */
         Link: {
@@ -1248,7 +1647,10 @@ export interface components {
             highest_customer: components["schemas"]["Extreme"] | null;
             /** Floor M */
             floor_m: number | null;
-            /** Customers Below Floor */
+            /**
+             * Customers Below Floor
+             * @description Those that are cut off count too.
+             */
             customers_below_floor: number;
             /** Problems */
             problems: string[];
@@ -1261,6 +1663,40 @@ export interface components {
             current_password: string;
             /** New Password */
             new_password: string;
+        };
+        /**
+         * Place
+         * @description Where a check bites, for the map.
+         */
+        Place: {
+            /**
+             * Type
+             * @enum {string}
+             */
+            type: "node" | "link";
+            /** Id */
+            id: string;
+            /**
+             * Verdict
+             * @enum {string}
+             */
+            verdict: "passed" | "warned" | "failed" | "skipped";
+            /** Detail */
+            detail: string;
+        };
+        /** Plan */
+        Plan: {
+            /** Changed */
+            changed: string[];
+            outcome: components["schemas"]["Outcome"];
+            safety: components["schemas"]["SafetyReport"];
+            /** Visits */
+            visits: components["schemas"]["Visit"][];
+            /**
+             * Reasons
+             * @description What holds back each goal that is missed.
+             */
+            reasons: (components["schemas"]["Reason"] | components["schemas"]["Concession"])[];
         };
         /** PointEntry */
         PointEntry: {
@@ -1316,7 +1752,7 @@ export interface components {
             target_max_m: number | null;
             /**
              * Miss M
-             * @description The largest distance from a goal; null if the point has none.
+             * @description The largest distance from a goal; null with no goal, or no pressure to judge.
              */
             miss_m: number | null;
         };
@@ -1330,10 +1766,35 @@ export interface components {
             /** Name */
             name?: string | null;
         };
+        /** PointRange */
+        PointRange: {
+            /** Node */
+            node: string;
+            /** Min M */
+            min_m: number | null;
+            /** Max M */
+            max_m: number | null;
+        };
         /** Problem */
         Problem: {
             /** Detail */
             detail: string;
+        };
+        /** Reason */
+        Reason: {
+            /** Node */
+            node: string;
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "opposing-goal" | "valve-limit" | "floor" | "flow-cap" | "out-of-reach" | "visits" | "step" | "own-range" | "unknown";
+            /** Text */
+            text: string;
+            /** Nodes */
+            nodes: string[];
+            /** Links */
+            links: string[];
         };
         /**
          * Role
@@ -1385,7 +1846,7 @@ export interface components {
              * Changed Since
              * @description What has changed since; the run is then out of date.
              */
-            changed_since: ("model" | "valves" | "goals" | "scenarios")[];
+            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits")[];
             /** Valves Changed */
             valves_changed: number | null;
             /** Worst Miss M */
@@ -1402,7 +1863,10 @@ export interface components {
             /** Proposed M */
             proposed_m: (number | null)[][];
         };
-        /** RunResult */
+        /**
+         * RunResult
+         * @description `proposed` is the chosen plan. Until there is `advice`, it is a first answer that no check has seen.
+         */
         RunResult: {
             today: components["schemas"]["Outcome"];
             proposed: components["schemas"]["Outcome"];
@@ -1412,6 +1876,7 @@ export interface components {
             seconds: number;
             /** Timed Out */
             timed_out: boolean;
+            advice: components["schemas"]["Advice"] | null;
         };
         /** RunSummary */
         RunSummary: {
@@ -1443,11 +1908,155 @@ export interface components {
              * Changed Since
              * @description What has changed since; the run is then out of date.
              */
-            changed_since: ("model" | "valves" | "goals" | "scenarios")[];
+            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits")[];
             /** Valves Changed */
             valves_changed: number | null;
             /** Worst Miss M */
             worst_miss_m: number | null;
+        };
+        /** Safety */
+        Safety: {
+            /**
+             * @default {
+             *       "lowest_m": 14.061399999999999,
+             *       "low_m": 24.60745,
+             *       "high_m": 56.245599999999996,
+             *       "fire_flow_m3s": 0.0315450982,
+             *       "fire_minutes": 60,
+             *       "fire_pressure_m": 14.061399999999999,
+             *       "max_day_factor": 1.5,
+             *       "hydrants": [],
+             *       "days": 5,
+             *       "least_turnover": 0.2,
+             *       "oldest_water_h": 120,
+             *       "energy_rise": 0.1,
+             *       "cavitation_warn": 2,
+             *       "cavitation_fail": 1.7,
+             *       "parallel_gap_m": 2.10921,
+             *       "demand_error": 0.1,
+             *       "roughness_error": 0.1,
+             *       "setting_error_m": 0.70307
+             *     }
+             */
+            limits: components["schemas"]["Limits-Output"];
+            /**
+             * Reserves M
+             * @description By tank: the level that holds its fire reserve.
+             * @default {}
+             */
+            reserves_m: {
+                [key: string]: number;
+            };
+            /**
+             * Flow Caps M3S
+             * @description By link: the most that it may carry.
+             * @default {}
+             */
+            flow_caps_m3s: {
+                [key: string]: number;
+            };
+        };
+        /** SafetyEdit */
+        "SafetyEdit-Input": {
+            /**
+             * @default {
+             *       "lowest_m": 14.061399999999999,
+             *       "low_m": 24.60745,
+             *       "high_m": 56.245599999999996,
+             *       "fire_flow_m3s": 0.0315450982,
+             *       "fire_minutes": 60,
+             *       "fire_pressure_m": 14.061399999999999,
+             *       "max_day_factor": 1.5,
+             *       "hydrants": [],
+             *       "days": 5,
+             *       "least_turnover": 0.2,
+             *       "oldest_water_h": 120,
+             *       "energy_rise": 0.1,
+             *       "cavitation_warn": 2,
+             *       "cavitation_fail": 1.7,
+             *       "parallel_gap_m": 2.10921,
+             *       "demand_error": 0.1,
+             *       "roughness_error": 0.1,
+             *       "setting_error_m": 0.70307
+             *     }
+             */
+            limits?: components["schemas"]["Limits-Input"];
+            /**
+             * Reserves M
+             * @description By tank: the level that holds its fire reserve.
+             * @default {}
+             */
+            reserves_m?: {
+                [key: string]: number;
+            };
+            /**
+             * Flow Caps M3S
+             * @description By link: the most that it may carry.
+             * @default {}
+             */
+            flow_caps_m3s?: {
+                [key: string]: number;
+            };
+            /**
+             * Revision
+             * @description The revision that was edited. A stale one is refused.
+             */
+            revision: number;
+        };
+        /** SafetyEdit */
+        "SafetyEdit-Output": {
+            /**
+             * @default {
+             *       "lowest_m": 14.061399999999999,
+             *       "low_m": 24.60745,
+             *       "high_m": 56.245599999999996,
+             *       "fire_flow_m3s": 0.0315450982,
+             *       "fire_minutes": 60,
+             *       "fire_pressure_m": 14.061399999999999,
+             *       "max_day_factor": 1.5,
+             *       "hydrants": [],
+             *       "days": 5,
+             *       "least_turnover": 0.2,
+             *       "oldest_water_h": 120,
+             *       "energy_rise": 0.1,
+             *       "cavitation_warn": 2,
+             *       "cavitation_fail": 1.7,
+             *       "parallel_gap_m": 2.10921,
+             *       "demand_error": 0.1,
+             *       "roughness_error": 0.1,
+             *       "setting_error_m": 0.70307
+             *     }
+             */
+            limits: components["schemas"]["Limits-Output"];
+            /**
+             * Reserves M
+             * @description By tank: the level that holds its fire reserve.
+             * @default {}
+             */
+            reserves_m: {
+                [key: string]: number;
+            };
+            /**
+             * Flow Caps M3S
+             * @description By link: the most that it may carry.
+             * @default {}
+             */
+            flow_caps_m3s: {
+                [key: string]: number;
+            };
+            /**
+             * Revision
+             * @description The revision that was edited. A stale one is refused.
+             */
+            revision: number;
+        };
+        /** SafetyReport */
+        SafetyReport: {
+            /** Checks */
+            checks: components["schemas"]["Check"][];
+            days: components["schemas"]["DaysResult"] | null;
+            /** Robust Ranges */
+            robust_ranges: components["schemas"]["PointRange"][];
         };
         /**
          * ScenarioRow
@@ -1717,6 +2326,94 @@ export interface components {
             /** Pressure M */
             pressure_m: (number | null)[][];
         };
+        /**
+         * Situation
+         * @description What is out of service now, and where the tanks stand. It holds in every simulation.
+         */
+        Situation: {
+            /**
+             * Link Status
+             * @description Links that are held open or closed.
+             * @default {}
+             */
+            link_status: {
+                [key: string]: "open" | "closed";
+            };
+            /**
+             * Closed Sources
+             * @description Wells, reservoirs and tanks that are out of service.
+             * @default []
+             */
+            closed_sources: string[];
+            /**
+             * Tank Levels M
+             * @description Starting levels, in place of the model's.
+             * @default {}
+             */
+            tank_levels_m: {
+                [key: string]: number;
+            };
+        };
+        /** SituationEdit */
+        "SituationEdit-Input": {
+            /**
+             * Link Status
+             * @description Links that are held open or closed.
+             * @default {}
+             */
+            link_status?: {
+                [key: string]: "open" | "closed";
+            };
+            /**
+             * Closed Sources
+             * @description Wells, reservoirs and tanks that are out of service.
+             * @default []
+             */
+            closed_sources?: string[];
+            /**
+             * Tank Levels M
+             * @description Starting levels, in place of the model's.
+             * @default {}
+             */
+            tank_levels_m?: {
+                [key: string]: number;
+            };
+            /**
+             * Revision
+             * @description The revision that was edited. A stale one is refused.
+             */
+            revision: number;
+        };
+        /** SituationEdit */
+        "SituationEdit-Output": {
+            /**
+             * Link Status
+             * @description Links that are held open or closed.
+             * @default {}
+             */
+            link_status: {
+                [key: string]: "open" | "closed";
+            };
+            /**
+             * Closed Sources
+             * @description Wells, reservoirs and tanks that are out of service.
+             * @default []
+             */
+            closed_sources: string[];
+            /**
+             * Tank Levels M
+             * @description Starting levels, in place of the model's.
+             * @default {}
+             */
+            tank_levels_m: {
+                [key: string]: number;
+            };
+            /**
+             * Revision
+             * @description The revision that was edited. A stale one is refused.
+             */
+            revision: number;
+        };
         /** StudyImport */
         StudyImport: {
             /** Goal Set Id */
@@ -1740,6 +2437,41 @@ export interface components {
             points: components["schemas"]["PointEntry"][];
             goals: components["schemas"]["GoalTable"];
             scenarios: components["schemas"]["ScenarioTable"];
+            /**
+             * @default {
+             *       "link_status": {},
+             *       "closed_sources": [],
+             *       "tank_levels_m": {}
+             *     }
+             */
+            situation: components["schemas"]["Situation"];
+            /**
+             * @default {
+             *       "limits": {
+             *         "cavitation_fail": 1.7,
+             *         "cavitation_warn": 2,
+             *         "days": 5,
+             *         "demand_error": 0.1,
+             *         "energy_rise": 0.1,
+             *         "fire_flow_m3s": 0.0315450982,
+             *         "fire_minutes": 60,
+             *         "fire_pressure_m": 14.061399999999999,
+             *         "high_m": 56.245599999999996,
+             *         "hydrants": [],
+             *         "least_turnover": 0.2,
+             *         "low_m": 24.60745,
+             *         "lowest_m": 14.061399999999999,
+             *         "max_day_factor": 1.5,
+             *         "oldest_water_h": 120,
+             *         "parallel_gap_m": 2.10921,
+             *         "roughness_error": 0.1,
+             *         "setting_error_m": 0.70307
+             *       },
+             *       "reserves_m": {},
+             *       "flow_caps_m3s": {}
+             *     }
+             */
+            safety: components["schemas"]["Safety"];
         };
         /** SuggestedPoint */
         SuggestedPoint: {
@@ -1751,6 +2483,66 @@ export interface components {
             min_m: number;
             /** Max M */
             max_m: number;
+        };
+        /** TankDays */
+        TankDays: {
+            /** Id */
+            id: string;
+            /** Full */
+            full: number[];
+            /** Reserve M */
+            reserve_m: number;
+            /** Reserve Full */
+            reserve_full: number;
+            /** Hours To Reserve */
+            hours_to_reserve: number | null;
+            /** Lowest Full */
+            lowest_full: number;
+            /** Highest Full */
+            highest_full: number;
+            /** Turnover */
+            turnover: number;
+            /** Goal Met */
+            goal_met: boolean | null;
+        };
+        /**
+         * TankGoal
+         * @description Shares of the tank's volume, from 0 to 1, judged on the last of the simulated days.
+         */
+        "TankGoal-Input": {
+            /** Tank */
+            tank: string;
+            /** At Least */
+            at_least?: number | null;
+            /** At Most */
+            at_most?: number | null;
+            /**
+             * Turnover
+             * @description The share of its water that is exchanged in a day.
+             */
+            turnover?: number | null;
+        };
+        /**
+         * TankGoal
+         * @description Shares of the tank's volume, from 0 to 1, judged on the last of the simulated days.
+         */
+        "TankGoal-Output": {
+            /** Tank */
+            tank: string;
+            /** At Least */
+            at_least: number | null;
+            /** At Most */
+            at_most: number | null;
+            /**
+             * Turnover
+             * @description The share of its water that is exchanged in a day.
+             */
+            turnover: number | null;
+        };
+        /** TankOutlook */
+        TankOutlook: {
+            /** @description Null where the model has no tanks. */
+            days: components["schemas"]["DaysResult"] | null;
         };
         /** TokenDetails */
         TokenDetails: {
@@ -1848,6 +2640,8 @@ export interface components {
             max_m: number | null;
             /** Step M */
             step_m: number | null;
+            /** Max Change M */
+            max_change_m: number | null;
             /** Locked */
             locked: boolean;
         };
@@ -1872,6 +2666,11 @@ export interface components {
             max_m?: number | null;
             /** Step M */
             step_m?: number | null;
+            /**
+             * Max Change M
+             * @description The most that one recommendation may move it.
+             */
+            max_change_m?: number | null;
             /** Locked */
             locked?: boolean | null;
             /** Link */
@@ -1900,6 +2699,8 @@ export interface components {
             max_m: number | null;
             /** Step M */
             step_m: number | null;
+            /** Max Change M */
+            max_change_m: number | null;
             /** Locked */
             locked: boolean;
             /** Id */
@@ -1947,8 +2748,26 @@ export interface components {
             max_m?: number | null;
             /** Step M */
             step_m?: number | null;
+            /**
+             * Max Change M
+             * @description The most that one recommendation may move it.
+             */
+            max_change_m?: number | null;
             /** Locked */
             locked?: boolean | null;
+        };
+        /** Visit */
+        Visit: {
+            /** Link */
+            link: string;
+            /** From M */
+            from_m: number;
+            /** To M */
+            to_m: number;
+            /** Flowing */
+            flowing: boolean[];
+            /** Caution */
+            caution: string;
         };
         /**
          * WhatIf
@@ -3116,7 +3935,10 @@ export interface operations {
     };
     get_run_pressures: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description An index into the run's plans. By default, the chosen one. */
+                plan?: number | null;
+            };
             header?: never;
             path: {
                 run_id: number;
@@ -3148,7 +3970,10 @@ export interface operations {
     };
     export_run_model: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description An index into the run's plans. By default, the chosen one. */
+                plan?: number | null;
+            };
             header?: never;
             path: {
                 run_id: number;
@@ -3178,7 +4003,10 @@ export interface operations {
     };
     export_run_study: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description An index into the run's plans. By default, the chosen one. */
+                plan?: number | null;
+            };
             header?: never;
             path: {
                 run_id: number;
@@ -3194,6 +4022,72 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content?: never;
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_safety: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SafetyEdit-Output"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    save_safety: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SafetyEdit-Input"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SafetyEdit-Output"];
+                };
             };
             /** @description A refusal */
             "4XX": {
@@ -3338,6 +4232,72 @@ export interface operations {
             };
         };
     };
+    get_situation: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SituationEdit-Output"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    save_situation: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SituationEdit-Input"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SituationEdit-Output"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
     simulate_what_if: {
         parameters: {
             query?: never;
@@ -3360,6 +4320,76 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["Simulation"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    check_what_if: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["WhatIf"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Checked"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    simulate_days: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["WhatIf"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TankOutlook"];
                 };
             };
             /** @description A refusal */

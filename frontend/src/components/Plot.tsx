@@ -17,12 +17,12 @@ type Props = {
   height: number;
   data: Data[];
   layout: Partial<Layout>;
-  onPick: (point: PlotMouseEvent["points"][number]) => void;
+  onPick?: (point: PlotMouseEvent["points"][number]) => void;
 };
 
 export function Plot({ label, height, data, layout, onPick }: Props) {
   const host = useRef<HTMLDivElement>(null);
-  const pick = useEffectEvent((event: PlotMouseEvent) => event.points[0] && onPick(event.points[0]));
+  const pick = useEffectEvent((event: PlotMouseEvent) => event.points[0] && onPick?.(event.points[0]));
 
   useEffect(() => {
     let current = true;

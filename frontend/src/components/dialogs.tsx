@@ -88,7 +88,7 @@ export function NameDialog({ title, name: initial, onSave, onClose }: NameDialog
 }
 
 /** Asks before the user leaves edits behind. `setParam` names the address's parameter that switches to another set. */
-export function UnsavedGuard({ dirty, setParam }: { dirty: boolean; setParam: string }) {
+export function UnsavedGuard({ dirty, setParam = "" }: { dirty: boolean; setParam?: string }) {
   const blocker = useBlocker(({ currentLocation: from, nextLocation: to }) => {
     const set = (search: string) => new URLSearchParams(search).get(setParam);
     return dirty && !to.state?.saved && (from.pathname !== to.pathname || set(from.search) !== set(to.search));

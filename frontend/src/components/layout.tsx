@@ -1,4 +1,4 @@
-import { Box, Group, Paper, Stack, Text, Title } from "@mantine/core";
+import { Anchor, Box, Group, Paper, Stack, Text, Title } from "@mantine/core";
 import type { ReactNode } from "react";
 
 type Titled = { title: string; lead?: ReactNode; actions?: ReactNode; children: ReactNode };
@@ -39,6 +39,24 @@ function Heading({ title, lead, actions, order }: Omit<Titled, "children"> & { o
         <Group gap="xs" align="flex-end">
           {actions}
         </Group>
+      )}
+    </Group>
+  );
+}
+
+/** Links to the sections of a long page, by their titles' first words. */
+export function Jumps({ to }: { to: (string | false)[] }) {
+  const jump = (title: string) =>
+    document.querySelector(`section[aria-label^="${title}"]`)?.scrollIntoView({ behavior: "smooth" });
+  return (
+    <Group gap="xs" style={{ columnGap: 14, rowGap: 2 }}>
+      {to.map(
+        (title) =>
+          title && (
+            <Anchor key={title} component="button" size="sm" onClick={() => jump(title)}>
+              {title} ↓
+            </Anchor>
+          ),
       )}
     </Group>
   );

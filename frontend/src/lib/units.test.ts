@@ -10,9 +10,9 @@ test("a whole psi stays whole on its way through metres", () => {
 });
 
 test("each unit shows as many decimals as a gauge can", () => {
-  expect(psi.text(35)).toBe("49.8 psi");
-  expect(bar.text(35)).toBe("3.43 bar");
-  expect(FLOW_UNITS.gpm.text(0.1)).toBe("1,585 gpm");
+  expect(psi.text(35)).toBe("49.8\u00a0psi");
+  expect(bar.text(35)).toBe("3.43\u00a0bar");
+  expect(FLOW_UNITS.gpm.text(0.1)).toBe("1,585\u00a0gpm");
 });
 
 test("a value that rounds to nothing has no sign", () => {

@@ -33,7 +33,7 @@ export class Unit {
   }
 
   text(value: Maybe): string {
-    return value == null ? NO_VALUE : `${this.number(value)} ${this.name}`;
+    return value == null ? NO_VALUE : `${this.number(value)}\u00a0${this.name}`;
   }
 
   /** A value that someone chose, without needless zeros. */
@@ -50,6 +50,8 @@ export class Unit {
     return `${this.number(low)}${(low ?? 0) < 0 ? " to " : "–"}${this.number(high)}`;
   }
 }
+
+export const PERCENT = new Unit("%", 0.01, 0);
 
 export const PRESSURE_UNITS = {
   psi: new Unit("psi", 0.70307, 1),

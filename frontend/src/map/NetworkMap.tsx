@@ -157,7 +157,14 @@ function LoadedMap({ geometry, shown, today, extraMarkers, busy, actions, resize
           </ActionIcon>
         </ActionIcon.Group>
         {item && (
-          <SelectionCard item={item} name={names.get(elementKey(selected))} {...{ geometry, shown, today }}>
+          <SelectionCard
+            item={item}
+            name={names.get(elementKey(selected))}
+            remarks={markers.flatMap((marker) =>
+              marker.detail && elementKey(marker) === elementKey(selected) ? [marker.detail] : [],
+            )}
+            {...{ geometry, shown, today }}
+          >
             {actions?.(item)}
           </SelectionCard>
         )}

@@ -10,13 +10,14 @@ import type { Geometry } from "./geometry";
 type Props = {
   item: MapNode | MapLink;
   name?: string;
+  remarks: string[];
   geometry: Geometry;
   shown?: Simulation;
   today?: Simulation;
   children: ReactNode;
 };
 
-export function SelectionCard({ item, name, geometry, shown, today, children }: Props) {
+export function SelectionCard({ item, name, remarks, geometry, shown, today, children }: Props) {
   const { pressure, length, diameter, flow } = useUnits();
   const { select } = useSelection();
   const { cursor } = useCursor(shown?.pressure_m.length ?? 1);
@@ -72,6 +73,11 @@ export function SelectionCard({ item, name, geometry, shown, today, children }: 
             {value}
           </Text>
         </Group>
+      ))}
+      {remarks.map((remark) => (
+        <Text key={remark} size="xs" mt={4}>
+          {remark}
+        </Text>
       ))}
       {children && (
         <Group gap="xs" mt="xs">

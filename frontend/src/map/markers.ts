@@ -31,6 +31,18 @@ export const SYMBOLS = {
         `<path d="M12 8v8m-4-4h8" stroke="${COLOURS.proposed}" stroke-width="2"/>`,
     ),
   },
+  failed: {
+    label: "Check failed",
+    src: shape(`<path d="M12 5l7 7-7 7-7-7z" fill="${COLOURS.missed}" stroke="#fff" stroke-width="1.5"/>`),
+  },
+  warned: {
+    label: "Check warns",
+    src: shape(`<path d="M12 5l7.5 13h-15z" fill="#f59f00" stroke="${COLOURS.warned}" stroke-width="1.2"/>`),
+  },
+  checked: {
+    label: "Checked",
+    src: shape(`<path d="M12 5l7 7-7 7-7-7z" fill="#fff" stroke="${COLOURS.ink}" stroke-width="1.5"/>`),
+  },
   valve: { label: "PRV", src: bowTie(COLOURS.ink, "#fff") },
   changed: { label: "PRV changed", src: bowTie(COLOURS.proposed, "#fff") },
   shut: { label: "PRV shut", src: bowTie("#fff", COLOURS.ink) },
@@ -48,4 +60,4 @@ export const SYMBOLS = {
   },
 };
 
-export type Marker = Element & { symbol: keyof typeof SYMBOLS; name: string; unlabelled?: boolean };
+export type Marker = Element & { symbol: keyof typeof SYMBOLS; name: string; detail?: string; unlabelled?: boolean };

@@ -3,6 +3,8 @@ import { useMemo } from "react";
 import type { Outcome } from "../api/types";
 import { useUnits } from "../features/networks/context";
 import { isMissed, settingChanged } from "../features/outcomes/verdicts";
+import { listOutages } from "../features/scenarios/outages";
+import { useSituation } from "../features/tanks/queries";
 import { useValves } from "../features/valves/queries";
 import { isSource } from "./elements";
 import type { Geometry } from "./geometry";
@@ -14,6 +16,7 @@ const MOST_LABELLED_SOURCES = 12;
 export function useMarkers(geometry: Geometry, cursor: number, shown?: Outcome, today?: Outcome, extra?: Marker[]) {
   const unit = useUnits().pressure;
   const register = useValves().data;
+  const situation = useSituation().query.data;
   return useMemo(() => {
     const points = (shown?.points ?? []).map((point): Marker => ({
       type: "node",
@@ -36,6 +39,12 @@ export function useMarkers(geometry: Geometry, cursor: number, shown?: Outcome, 
     const keptShut = (register ?? [])
       .filter((valve) => valve.status === "shut")
       .map((valve): Marker => ({ type: "link", id: valve.link, symbol: "closed", name: valve.name, unlabelled: true }));
+    const out = (situation ? listOutages(situation) : [])
+      .filter(({ status }) => status === "closed")
+      .map(({ type, id }): Marker => {
+        const item = type === "node" ? geometry.node(id) : geometry.link(id);
+        return { type, id, symbol: "closed", name: item?.label || id };
+      });
     const sources = geometry.nodes.filter(isSource).map((node, _, all): Marker => ({
       type: "node",
       id: node.id,
@@ -47,8 +56,9 @@ export function useMarkers(geometry: Geometry, cursor: number, shown?: Outcome, 
     return [
       ...(extra ?? []),
       ...[...valves, ...points].sort((a, b) => urgent(b) - urgent(a) || b.type.localeCompare(a.type)),
+      ...out,
       ...keptShut,
       ...sources,
     ];
-  }, [geometry, cursor, shown, today, extra, register, unit]);
+  }, [geometry, cursor, shown, today, extra, register, situation, unit]);
 }

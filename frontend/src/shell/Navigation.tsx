@@ -3,12 +3,14 @@ import {
   IconAdjustmentsHorizontal,
   IconChecklist,
   IconClockHour4,
+  IconCylinder,
   IconFileDescription,
   IconGauge,
   IconHistory,
   IconLayoutDashboard,
   IconMapPin,
   IconSettings,
+  IconShieldCheck,
   IconTarget,
 } from "@tabler/icons-react";
 import { NavLink as RouterLink } from "react-router";
@@ -16,6 +18,7 @@ import { NavLink as RouterLink } from "react-router";
 const DAILY = [
   { path: "", label: "Overview", Icon: IconLayoutDashboard },
   { path: "/goals", label: "Goals", Icon: IconTarget },
+  { path: "/tanks", label: "Tanks and outages", Icon: IconCylinder },
   { path: "/runs", label: "Recommendations", Icon: IconChecklist },
   { path: "/what-if", label: "What-if", Icon: IconAdjustmentsHorizontal },
 ];
@@ -24,6 +27,7 @@ const SETUP = [
   { path: "/valves", label: "Valves", Icon: IconGauge },
   { path: "/points", label: "Critical points", Icon: IconMapPin },
   { path: "/scenarios", label: "Scenarios", Icon: IconClockHour4 },
+  { path: "/safety", label: "Safety limits", Icon: IconShieldCheck },
   { path: "/history", label: "History", Icon: IconHistory },
   { path: "/settings", label: "Settings", Icon: IconSettings },
 ];

@@ -13,7 +13,9 @@ import { PointsPage } from "../features/points/PointsPage";
 import { ComparePage } from "../features/runs/ComparePage";
 import { RunPage } from "../features/runs/RunPage";
 import { RunsPage } from "../features/runs/RunsPage";
+import { SafetyPage } from "../features/safety/SafetyPage";
 import { ScenariosPage } from "../features/scenarios/ScenariosPage";
+import { TanksPage } from "../features/tanks/TanksPage";
 import { ValvesPage } from "../features/valves/ValvesPage";
 import { WhatIfPage } from "../features/whatif/WhatIfPage";
 import { Broken, Home, InNetwork, NotFound } from "./fallbacks";
@@ -26,6 +28,8 @@ const networkPages = [
   { path: "runs/compare", element: <ComparePage /> },
   { path: "runs/:runId", element: <RunPage /> },
   { path: "what-if", element: <WhatIfPage /> },
+  { path: "tanks", element: <TanksPage /> },
+  { path: "safety", element: <SafetyPage /> },
   { path: "model", element: <ModelPage /> },
   { path: "valves", element: <ValvesPage /> },
   { path: "points", element: <PointsPage /> },

@@ -4,33 +4,7 @@ import tomllib
 import pytest
 from pytest import approx
 
-from steadyhead.features.runs import tasks
 from tests.features.district import TOWN, accepted, changed, refused, unzipped
-
-
-@pytest.fixture
-def finished(run_jobs):
-    def run(district):
-        path = district.start_run()
-        run_jobs()
-        return district.get(path)
-
-    return run
-
-
-@pytest.fixture
-def on_progress(monkeypatch):
-    """Calls back after each report that the real calculation makes."""
-
-    def watch(callback):
-        real = tasks.run_isolated
-
-        def watched(*args, on_progress, **keywords):
-            return real(*args, on_progress=lambda report: (on_progress(report), callback()), **keywords)
-
-        monkeypatch.setattr(tasks, "run_isolated", watched)
-
-    return watch
 
 
 def test_a_run_reports_progress_and_finds_the_setting(town, run_jobs, on_progress, tmp_path):

@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from steadyhead.core.units import METRES_PER
+from steadyhead.core.units import M3S_PER, METRES_PER
 from steadyhead.features.accounts.models import User
 from steadyhead.features.goals import service as goals
 from steadyhead.features.goals.schemas import GoalSetIn
@@ -14,6 +14,8 @@ from steadyhead.features.networks import importing
 from steadyhead.features.networks.models import Network
 from steadyhead.features.points import service as points
 from steadyhead.features.points.schemas import PointIn
+from steadyhead.features.safety.schemas import Limits, SafetyEdit
+from steadyhead.features.safety.service import save_safety
 from steadyhead.features.scenarios import service as scenarios
 from steadyhead.features.scenarios.schemas import Conditions
 from steadyhead.features.valves import service as valves
@@ -40,6 +42,13 @@ def load_example(db: Session, user: User | None = None) -> Network:
         valves.update_valve(db, user, network, register[entry.pop("link")], ValvePatch(**entry))
     for entry in district["points"]:
         points.add_point(db, user, network, PointIn(**entry))
+
+    rules = district["safety"]
+    limits = Limits(fire_flow_m3s=rules["fire_flow_gpm"] * M3S_PER["gpm"], fire_minutes=rules["fire_minutes"])
+    reserves_m = {
+        node.id: rules["reserve_ft"] * METRES_PER["ft"] for node in upload.layout.nodes if node.kind == "tank"
+    }
+    save_safety(db, user, network, SafetyEdit(limits=limits, reserves_m=reserves_m, revision=0))
 
     set_ids = {}
     for season in district["scenario_sets"]:

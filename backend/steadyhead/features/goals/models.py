@@ -15,3 +15,4 @@ class GoalSet(NamedSet, Base):
     min_pressure_m: Mapped[float | None]
     max_changes: Mapped[int | None]
     goals: Mapped[list[dict[str, Any]]]
+    tanks: Mapped[list[dict[str, Any]]] = mapped_column(server_default="[]")

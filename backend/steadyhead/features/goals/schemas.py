@@ -26,15 +26,30 @@ class Goal(Schema):
         return any(target is not None for target in (self.min_m, self.avg_m, self.max_m))
 
 
+class TankGoal(Schema):
+    """Shares of the tank's volume, from 0 to 1, judged on the last of the simulated days."""
+
+    tank: ElementId
+    at_least: float | None = Field(None, ge=0, le=1)
+    at_most: float | None = Field(None, ge=0, le=1)
+    turnover: float | None = Field(None, ge=0, le=1, description="The share of its water that is exchanged in a day.")
+
+    @property
+    def is_set(self) -> bool:
+        return (self.at_least, self.at_most, self.turnover) != (None, None, None)
+
+
 class GoalTable(Schema):
     lowest_pressure: bool = Field(False, description="Ask for the lowest average pressure that keeps the limits.")
     min_pressure_m: Pressure | None = Field(None, description="The floor at every customer.")
     max_changes: Annotated[int, Field(ge=0, le=1000)] | None = None
     goals: list[Goal] = Field([], max_length=500)
+    tanks: list[TankGoal] = Field([], max_length=500)
 
     @model_validator(mode="after")
     def one_goal_for_each_point(self) -> Self:
         refuse_repeats((goal.node for goal in self.goals), "the point")
+        refuse_repeats((goal.tank for goal in self.tanks), "the tank")
         return self
 
 

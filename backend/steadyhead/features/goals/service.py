@@ -12,8 +12,9 @@ from steadyhead.features import named_sets
 from steadyhead.features.accounts.models import User
 from steadyhead.features.audit.service import record
 from steadyhead.features.goals.models import GoalSet
-from steadyhead.features.goals.schemas import Goal, GoalSetEdit, GoalSetIn
+from steadyhead.features.goals.schemas import Goal, GoalSetEdit, GoalSetIn, TankGoal
 from steadyhead.features.networks.models import Network
+from steadyhead.features.networks.repository import get_layout
 from steadyhead.features.points.service import list_points
 from steadyhead.features.scenarios import service as scenarios
 from steadyhead.features.wording import describe_changes, pressure_text
@@ -38,6 +39,7 @@ GOAL_LABELS = {
     "priority": "priority",
     "purpose": "purpose",
 }
+TANK_LABELS = {"at_least": "at least", "at_most": "at most", "turnover": "daily turnover"}
 
 
 def empty_set(name: str, scenario_set_id: int, us_units: bool) -> GoalSetIn:
@@ -112,6 +114,12 @@ def _check(db: Session, network: Network, content: GoalSetIn, own: GoalSet | Non
             if any(target is not None and target < 0 for target in (goal.min_m, goal.avg_m, goal.max_m)):
                 raise InputError(f"{names[goal.node]}: a target below 0 must be relative, meaning less than today.")
             _check_order(goal, ["min_m", "avg_m", "max_m"], names[goal.node], network.pressure_unit)
+    known = {goal["tank"] for goal in own.tanks} if own else set()
+    for tank in content.tanks:
+        if tank.tank not in known and not get_layout(db, network).has(tank.tank, "tank"):
+            raise InputError(f"The model has no tank '{tank.tank}'.")
+        if tank.at_least is not None and tank.at_most is not None and tank.at_least > tank.at_most:
+            raise InputError(f'{tank.tank}: "at least" ({tank.at_least:.0%}) is above "at most" ({tank.at_most:.0%}).')
 
 
 def _check_order(goal: Goal, rising: list[str], name: str, unit: PressureUnit) -> None:
@@ -134,7 +142,15 @@ def _describe(db: Session, network: Network, before: GoalSetIn, after: GoalSetIn
     for point in list_points(db, network):
         changes = describe_changes(goal_at(before, point.node), goal_at(after, point.node), GOAL_LABELS, unit)
         parts.append(changes and f"{point.name} {changes}")
+    old, new = ({goal.tank: _in_percent(goal) for goal in content.tanks} for content in (before, after))
+    for tank in old | new:
+        changes = describe_changes(old.get(tank, {}), new.get(tank, {}), TANK_LABELS, unit)
+        parts.append(changes and f"tank {tank} {changes}")
     return "; ".join(filter(None, parts))
+
+
+def _in_percent(goal: TankGoal) -> dict[str, str]:
+    return {field: f"{share * 100:.3g} %" for field in TANK_LABELS if (share := getattr(goal, field)) is not None}
 
 
 def _record(

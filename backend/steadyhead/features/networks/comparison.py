@@ -2,13 +2,16 @@
 
 from sqlalchemy.orm import Session
 
+from steadyhead.features.goals import service as goals
 from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import get_layout
 from steadyhead.features.networks.schemas import Layout, ModelChanges, SettingDifference
 from steadyhead.features.points.service import list_points
+from steadyhead.features.safety.service import get_safety, unknown_ids
 from steadyhead.features.scenarios import service as scenarios
-from steadyhead.features.scenarios.references import levels_out_of_range, unknown_references
+from steadyhead.features.scenarios.references import levels_out_of_range, unknown_in, unknown_references
 from steadyhead.features.scenarios.schemas import ScenarioSetIn
+from steadyhead.features.situation.service import get_situation
 from steadyhead.features.valves import service as valves
 
 SAME_SETTING_M = 0.01
@@ -26,6 +29,14 @@ def compare_models(db: Session, network: Network, new: Layout) -> ModelChanges:
             f"Scenario set {row.name}: a level outside tank '{tank}', for which its nearest limit is used"
             for tank in sorted({tank.id for _, tank in levels_out_of_range(table, new)})
         ]
+    in_use += [f"Safety limits: {name}" for name in unknown_ids(get_safety(db, network)[0], new)]
+    in_use += [f"Outages and tank levels: {name}" for name in unknown_in(get_situation(db, network)[0], new)]
+    in_use += [
+        f"Goal set {goal_set.name}: tank '{goal['tank']}'"
+        for goal_set in goals.list_sets(db, network)
+        for goal in goal_set.tanks
+        if not new.has(goal["tank"], "tank")
+    ]
     known = old.prv_ids | {valve.link for valve in register}
     return ModelChanges(
         compared_with=network.model_number,

@@ -85,6 +85,12 @@ class Node(Surveyed):
     def is_source(self) -> bool:
         return self.kind != "junction" or self.is_inflow
 
+    def within(self, level_m: float) -> float:
+        """The nearest level that a tank can have."""
+        if self.min_level_m is None or self.max_level_m is None:
+            return level_m
+        return min(max(level_m, self.min_level_m), self.max_level_m)
+
 
 class Link(Surveyed):
     id: str
@@ -118,6 +124,9 @@ class Layout(Surveyed):
     @cached_property
     def link(self) -> dict[str, Link]:
         return {link.id: link for link in self.links}
+
+    def has(self, node_id: str, kind: str) -> bool:
+        return node_id in self.node and self.node[node_id].kind == kind
 
     @property
     def prv_ids(self) -> set[str]:

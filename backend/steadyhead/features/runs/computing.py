@@ -1,18 +1,22 @@
 """A recommendation, from stored inputs to stored result. This calls EPANET, so it runs in a child process."""
 
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
+from steadyhead.engines import advice
 from steadyhead.engines.hydraulics.network import read_network
 from steadyhead.engines.hydraulics.toolkit import Project
-from steadyhead.engines.recommend import Progress, recommend
+from steadyhead.engines.recommend import Progress, Recommendation
+from steadyhead.engines.study.evaluation import Evaluation
 from steadyhead.engines.study.file import study_to_toml
-from steadyhead.features.runs.schemas import RunPressures, RunResult
+from steadyhead.engines.study.wording import Wording
+from steadyhead.features.runs.schemas import Advice, Plan, RunPressures, RunResult
 from steadyhead.features.studies.assembly import build_study
 from steadyhead.features.studies.exporting import NETWORK_FILE
 from steadyhead.features.studies.outcome import describe_outcome, pressure_grid
-from steadyhead.features.studies.schemas import StudyInputs
+from steadyhead.features.studies.schemas import Outcome, StudyInputs
+from steadyhead.features.studies.simulating import open_study
 
 
 @dataclass(frozen=True)
@@ -22,20 +26,62 @@ class Computed:
     pressures: bytes
 
 
-def compute_run(content: bytes, inputs: StudyInputs, seconds: float, progress: Callable[[Progress], None]) -> Computed:
+def compute_run(
+    content: bytes,
+    inputs: StudyInputs,
+    wording: Wording,
+    seconds: float,
+    progress: Callable[[Progress | Computed], None],
+) -> Computed:
+    """The first answer goes to `progress`, so that the user sees it while the checks run."""
     progress(Progress(0.0, "Working out tank levels and pump states"))
     study, notes = build_study(content, inputs)
-    found = recommend(study, seconds=seconds, progress=progress)
+    study_file = study_to_toml(study, NETWORK_FILE)
     with Project(study.model_text) as project:
         network = read_network(project)
-    result = RunResult(
-        today=describe_outcome(found.today, found.today, study, network, inputs, notes),
-        proposed=describe_outcome(found.proposed, found.today, study, network, inputs, notes),
-        changed=list(found.changed),
+
+    def outcome(evaluation: Evaluation, first: Recommendation) -> Outcome:
+        return describe_outcome(evaluation, first.today, study, network, inputs, notes)
+
+    def computed(first: Recommendation, proposed: Evaluation, **fields: object) -> Computed:
+        fields = {"changed": first.changed, "seconds": first.seconds, "timed_out": first.timed_out} | fields
+        outcomes = {"today": outcome(first.today, first), "proposed": outcome(proposed, first)}
+        pressures = zlib.compress(_pressures(first.today, proposed), 3)
+        return Computed(RunResult.model_validate(outcomes | fields), study_file, pressures)
+
+    found = advice.advise(
+        study,
+        wording,
+        [point.node for point in inputs.points],
+        seconds=seconds,
+        progress=progress,
+        on_first_answer=lambda first: progress(computed(first, first.proposed)),
+    )
+    plans = (found.today, *found.plans)
+    described = Advice(
+        plans=[
+            Plan(
+                changed=list(plan.changed),
+                outcome=outcome(plan.evaluation, found.first),
+                safety=plan.safety,
+                visits=list(plan.visits),
+                reasons=list(plan.reasons),
+            )
+            for plan in plans
+        ],
+        chosen=next(number for number, plan in enumerate(plans) if plan is found.chosen),
+        influences=list(found.influences),
         seconds=found.seconds,
-        timed_out=found.timed_out,
     )
-    pressures = RunPressures.model_construct(
-        today_m=pressure_grid(found.today), proposed_m=pressure_grid(found.proposed)
-    )
-    return Computed(result, study_to_toml(study, NETWORK_FILE), zlib.compress(pressures.model_dump_json().encode(), 3))
+    chosen = found.chosen
+    return computed(found.first, chosen.evaluation, changed=chosen.changed, timed_out=found.timed_out, advice=described)
+
+
+def plan_pressures(content: bytes, inputs: StudyInputs, settings_m: Mapping[str, float]) -> bytes:
+    simulator = open_study(content, inputs).simulator
+    return _pressures(simulator.today, simulator.evaluate(settings_m))
+
+
+def _pressures(today: Evaluation, proposed: Evaluation) -> bytes:
+    grids = RunPressures.model_construct(today_m=pressure_grid(today), proposed_m=pressure_grid(proposed))
+    return grids.model_dump_json().encode()

@@ -7,7 +7,7 @@ from steadyhead.core.errors import ConflictError
 from steadyhead.features.accounts.access import Db, Operator
 from steadyhead.features.fields import RowId
 from steadyhead.features.networks.repository import LockedNetwork, TheNetwork, get_version
-from steadyhead.features.runs import service, views
+from steadyhead.features.runs import computing, service, views
 from steadyhead.features.runs.schemas import RunIn, RunOut, RunPressures, RunSummary
 from steadyhead.features.studies import exporting
 from steadyhead.features.studies.schemas import Changes, StudyInputs
@@ -16,6 +16,8 @@ from steadyhead.features.transfers import download
 from steadyhead.infra.isolation import interactive_pool
 
 router = APIRouter(prefix="/networks/{network_id}/runs", tags=["runs"])
+
+PlanIndex = Annotated[int | None, Query(ge=0, description="An index into the run's plans. By default, the chosen one.")]
 
 
 @router.get("")
@@ -45,29 +47,35 @@ def cancel_run(user: Operator, db: Db, network: TheNetwork, run_id: RowId) -> Ru
 
 
 @router.get("/{run_id}/pressures", response_model=RunPressures)
-def get_run_pressures(db: Db, network: TheNetwork, run_id: RowId) -> Response:
+def get_run_pressures(db: Db, network: TheNetwork, run_id: RowId, plan: PlanIndex = None) -> Response:
     """Every node's pressure in every scenario, today and as proposed."""
     run = service.get_run(db, network, run_id)
     if run.pressures is None:
         raise ConflictError("This run has no result.")
-    return Response(zlib.decompress(run.pressures), media_type="application/json")
+    if plan is None:
+        return Response(zlib.decompress(run.pressures), media_type="application/json")
+    # Only the chosen plan's are stored. The others' are solved again from the run's own inputs.
+    inputs, settings_m = StudyInputs.model_validate(run.inputs), views.proposed_settings_m(run, plan)
+    content = get_version(db, network, inputs.model_number).content
+    grids = interactive_pool.call(computing.plan_pressures, content, inputs, settings_m, timeout_s=WAIT_LIMIT_S)
+    return Response(grids, media_type="application/json")
 
 
 @router.get("/{run_id}/model", response_class=Response)
-def export_run_model(db: Db, network: TheNetwork, run_id: RowId) -> Response:
+def export_run_model(db: Db, network: TheNetwork, run_id: RowId, plan: PlanIndex = None) -> Response:
     """The uploaded .inp with the proposed settings, and every other line as it was."""
     run = service.get_run(db, network, run_id)
-    inputs, changes = StudyInputs.model_validate(run.inputs), Changes(settings_m=views.proposed_settings_m(run))
+    inputs, changes = StudyInputs.model_validate(run.inputs), Changes(settings_m=views.proposed_settings_m(run, plan))
     content = get_version(db, network, inputs.model_number).content
     edited = interactive_pool.call(exporting.edited_model, content, inputs, changes, timeout_s=WAIT_LIMIT_S)
     return download(edited, export_name(db, network, inputs.model_number, f"run-{run.id}.inp"))
 
 
 @router.get("/{run_id}/study", response_class=Response)
-def export_run_study(db: Db, network: TheNetwork, run_id: RowId) -> Response:
+def export_run_study(db: Db, network: TheNetwork, run_id: RowId, plan: PlanIndex = None) -> Response:
     """A zip of the study file that the run solved, its cleaned model and the proposed settings."""
     run = service.get_run(db, network, run_id)
-    inputs, settings_m = StudyInputs.model_validate(run.inputs), views.proposed_settings_m(run)
+    inputs, settings_m = StudyInputs.model_validate(run.inputs), views.proposed_settings_m(run, plan)
     content = get_version(db, network, inputs.model_number).content
     bundle = interactive_pool.call(
         exporting.stored_study, content, inputs, run.study_file, settings_m, timeout_s=WAIT_LIMIT_S

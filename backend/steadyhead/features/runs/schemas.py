@@ -3,11 +3,14 @@ from typing import Literal
 
 from pydantic import Field
 
+from steadyhead.engines.advice import Concession
+from steadyhead.engines.recommend.reasons import Influence, Reason
+from steadyhead.engines.safety.results import SafetyReport, Visit
 from steadyhead.features.fields import RowId, Schema
 from steadyhead.features.studies.schemas import Outcome, PressureGrid, StudyInputs
 
 RunStatus = Literal["queued", "running", "done", "failed", "cancelled"]
-InputPart = Literal["model", "valves", "goals", "scenarios"]
+InputPart = Literal["model", "valves", "goals", "scenarios", "outages or tank levels", "safety limits"]
 
 
 class RunIn(Schema):
@@ -15,12 +18,30 @@ class RunIn(Schema):
     seconds: float = Field(120, ge=1, le=3600, description="A ceiling: the best answer by then is kept.")
 
 
+class Plan(Schema):
+    changed: list[str]
+    outcome: Outcome
+    safety: SafetyReport
+    visits: list[Visit]
+    reasons: list[Reason | Concession] = Field(description="What holds back each goal that is missed.")
+
+
+class Advice(Schema):
+    plans: list[Plan] = Field(description="Today's settings, then plans by their number of valves.")
+    chosen: int = Field(description="The recommended plan's index. It fails no check that today passes.")
+    influences: list[Influence]
+    seconds: float
+
+
 class RunResult(Schema):
+    """`proposed` is the chosen plan. Until there is `advice`, it is a first answer that no check has seen."""
+
     today: Outcome
     proposed: Outcome
     changed: list[str]
     seconds: float
     timed_out: bool
+    advice: Advice | None = None
 
 
 class RunPressures(Schema):

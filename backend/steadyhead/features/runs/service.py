@@ -49,8 +49,14 @@ def _check_answerable(inputs: StudyInputs) -> None:
     if not any(valve.status == "regulating" and not valve.locked for valve in inputs.valves):
         raise InputError("No valve can be adjusted. In the valve register, declare a PRV or unlock one.")
     table = inputs.goals
-    if not table.lowest_pressure and not any(goal.has_limit or goal.has_target for goal in table.goals):
-        raise InputError("Give at least one point a goal, or ask for the lowest pressure that keeps the limits.")
+    if (
+        not table.lowest_pressure
+        and not table.tanks
+        and not any(goal.has_limit or goal.has_target for goal in table.goals)
+    ):
+        raise InputError(
+            "Give at least one point or tank a goal, or ask for the lowest pressure that keeps the limits."
+        )
     if table.lowest_pressure and table.min_pressure_m is None and all(g.at_least_m is None for g in table.goals):
         raise InputError('The lowest pressure needs a limit: give a floor for customers, or "at least" at a point.')
 

@@ -9,10 +9,12 @@ from sqlalchemy.orm import Session
 from steadyhead.core.errors import SteadyheadError
 from steadyhead.core.time import utc_now
 from steadyhead.engines.recommend import Progress
-from steadyhead.features.networks.models import ModelVersion
-from steadyhead.features.runs.computing import compute_run
+from steadyhead.features.networks.models import Network
+from steadyhead.features.networks.repository import get_layout, get_version
+from steadyhead.features.runs.computing import Computed, compute_run
 from steadyhead.features.runs.models import Run
 from steadyhead.features.runs.schemas import RunStatus
+from steadyhead.features.studies.inputs import wording_of
 from steadyhead.features.studies.schemas import StudyInputs
 from steadyhead.infra.database import transaction
 from steadyhead.infra.isolation import Cancelled, run_isolated
@@ -29,12 +31,14 @@ def recommend_settings(run_id: int, seconds: float) -> None:
             return
         run = db.get_one(Run, run_id)
         inputs = StudyInputs.model_validate(run.inputs)
-        version = select(ModelVersion.content).filter_by(network_id=run.network_id, number=inputs.model_number)
-        content = db.scalars(version).one()
+        network = db.get_one(Network, run.network_id)
+        content = get_version(db, network, inputs.model_number).content
+        wording = wording_of(inputs, get_layout(db, network, inputs.model_number))
 
-    def report(progress: Progress) -> None:
+    def report(news: Progress | Computed) -> None:
+        values = _columns(news) if isinstance(news, Computed) else {"progress": news.fraction, "message": news.message}
         with transaction() as db:
-            _update_unfinished(db, run_id, progress=progress.fraction, message=progress.message)
+            _update_unfinished(db, run_id, **values)
 
     def cancelled() -> bool:
         with transaction() as db:
@@ -44,14 +48,24 @@ def recommend_settings(run_id: int, seconds: float) -> None:
         with suppress(Cancelled):
             limit_s = seconds + PREPARATION_LIMIT_S
             found = run_isolated(
-                compute_run, content, inputs, seconds, timeout_s=limit_s, on_progress=report, cancelled=cancelled
+                compute_run,
+                content,
+                inputs,
+                wording,
+                seconds,
+                timeout_s=limit_s,
+                on_progress=report,
+                cancelled=cancelled,
             )
-            stored = {"result": found.result.model_dump(), "study_file": found.study_file, "pressures": found.pressures}
             with transaction() as db:
-                end_run(db, run_id, "done", "Done", progress=1.0, **stored)
+                end_run(db, run_id, "done", "Done", progress=1.0, **_columns(found))
     except SteadyheadError as error:
         with transaction() as db:
             end_run(db, run_id, "failed", str(error))
+
+
+def _columns(found: Computed) -> dict[str, object]:
+    return {"result": found.result.model_dump(), "study_file": found.study_file, "pressures": found.pressures}
 
 
 @on_give_up(recommend_settings)

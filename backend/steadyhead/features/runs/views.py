@@ -2,7 +2,7 @@
 
 from sqlalchemy.orm import Session
 
-from steadyhead.core.errors import ConflictError
+from steadyhead.core.errors import ConflictError, NotFoundError
 from steadyhead.features.networks.models import Network
 from steadyhead.features.runs.models import Run
 from steadyhead.features.runs.schemas import InputPart, RunOut, RunResult, RunSummary
@@ -23,10 +23,16 @@ def detail(db: Session, network: Network, run: Run) -> RunOut:
     return RunOut.model_validate({**dict(summarise(db, network, [run])[0]), **stored})
 
 
-def proposed_settings_m(run: Run) -> dict[str, float]:
+def proposed_settings_m(run: Run, plan: int | None = None) -> dict[str, float]:
+    """Of the plan with that index, or else of the chosen one."""
     if run.result is None:
         raise ConflictError("This run has no result.")
-    return {valve.link: valve.setting_m for valve in RunResult.model_validate(run.result).proposed.valves}
+    result = RunResult.model_validate(run.result)
+    plans = result.advice.plans if result.advice else []
+    if plan is not None and plan >= len(plans):
+        raise NotFoundError("The run has no such plan.")
+    outcome = result.proposed if plan is None else plans[plan].outcome
+    return {valve.link: valve.setting_m for valve in outcome.valves}
 
 
 def _parts(inputs: StudyInputs) -> dict[InputPart, object]:
@@ -46,6 +52,8 @@ def _parts(inputs: StudyInputs) -> dict[InputPart, object]:
         "valves": settled(valves),
         "goals": settled(inputs.goals.model_dump() | {"goals": goals}),
         "scenarios": settled(inputs.scenarios.model_dump(exclude={"scenarios": {"__all__": {"name"}}})),
+        "outages or tank levels": settled(inputs.situation.model_dump()),
+        "safety limits": settled(inputs.safety.model_dump()),
     }
 
 
@@ -53,7 +61,7 @@ def _summary(run: Run, now: dict[InputPart, object]) -> RunSummary:
     then = _parts(StudyInputs.model_validate(run.inputs))
     if run.goal_set_id is None:  # its goal set has been deleted
         then |= {"goals": None, "scenarios": now["scenarios"]}
-    result = RunResult.model_validate(run.result) if run.result else None
+    result = RunResult.model_validate(run.result | {"advice": None}) if run.result else None
     misses = [point.miss_m for point in result.proposed.points if point.miss_m is not None] if result else []
     return RunSummary(
         **{field: getattr(run, field) for field in RunSummary.model_fields.keys() - DERIVED},

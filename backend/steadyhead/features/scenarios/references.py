@@ -1,8 +1,12 @@
 """The ids that scenarios name, against the ids that a model has."""
 
+from collections.abc import Mapping
+from math import inf
 from typing import Any, TypeVar
 
+from steadyhead.core.errors import InputError
 from steadyhead.engines.study.checks import LEVEL_ROUNDING_M
+from steadyhead.engines.study.wording import Wording
 from steadyhead.features.networks.schemas import Layout, Node
 from steadyhead.features.scenarios.schemas import Outages, ScenarioRow, ScenarioTable
 
@@ -48,28 +52,29 @@ def levels_out_of_range(table: ScenarioTable, layout: Layout) -> list[tuple[Scen
         (row, tank)
         for row in table.scenarios
         for name, level_m in row.tank_levels_m.items()
-        if (tank := layout.node.get(name)) and abs(_within(tank, level_m) - level_m) > LEVEL_ROUNDING_M
+        if (tank := layout.node.get(name)) and abs(tank.within(level_m) - level_m) > LEVEL_ROUNDING_M
     ]
 
 
-def _within(tank: Node, level_m: float) -> float:
-    if tank.min_level_m is None or tank.max_level_m is None:
-        return level_m
-    return min(max(level_m, tank.min_level_m), tank.max_level_m)
+def check_levels(levels_m: Mapping[str, float], layout: Layout, words: Wording, subject: str) -> None:
+    for name, level_m in levels_m.items():
+        if (tank := layout.node.get(name)) and abs(tank.within(level_m) - level_m) > LEVEL_ROUNDING_M:
+            low, high = (words.length(tank.within(extreme)) for extreme in (-inf, inf))
+            raise InputError(f"{subject} of {name} must be {low} to {high}.")
+
+
+def pruned(part: OutagesT, layout: Layout) -> OutagesT:
+    """Without the ids that the model lacks, and with each level inside its tank."""
+    kept: dict[str, Any] = {}
+    for field in NOUNS.keys() & type(part).model_fields.keys():
+        given = getattr(part, field)
+        names = [name for name in given if _exists(NOUNS[field], name, layout)]
+        kept[field] = {name: given[name] for name in names} if isinstance(given, dict) else names
+    if "tank_levels_m" in kept:
+        kept["tank_levels_m"] = {name: layout.node[name].within(m) for name, m in kept["tank_levels_m"].items()}
+    return part.model_copy(update=kept)
 
 
 def fitted_to_model(table: ScenarioTable, layout: Layout) -> ScenarioTable:
-    """Without the ids that the model lacks, and with each level inside its tank."""
-
-    def pruned(part: OutagesT) -> OutagesT:
-        kept: dict[str, Any] = {}
-        for field in NOUNS.keys() & type(part).model_fields.keys():
-            given = getattr(part, field)
-            names = [name for name in given if _exists(NOUNS[field], name, layout)]
-            kept[field] = {name: given[name] for name in names} if isinstance(given, dict) else names
-        return part.model_copy(update=kept)
-
-    rows = [pruned(row) for row in table.scenarios]
-    for row in rows:
-        row.tank_levels_m = {name: _within(layout.node[name], m) for name, m in row.tank_levels_m.items()}
-    return table.model_copy(update={"conditions": pruned(table.conditions), "scenarios": rows})
+    rows = [pruned(row, layout) for row in table.scenarios]
+    return table.model_copy(update={"conditions": pruned(table.conditions, layout), "scenarios": rows})

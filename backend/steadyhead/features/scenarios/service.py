@@ -3,7 +3,7 @@
 from sqlalchemy.orm import Session
 
 from steadyhead.core.errors import InputError
-from steadyhead.core.units import METRES_PER
+from steadyhead.engines.study.wording import Wording
 from steadyhead.features import named_sets
 from steadyhead.features.accounts.models import User
 from steadyhead.features.audit.service import record
@@ -11,7 +11,7 @@ from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import get_layout
 from steadyhead.features.scenarios.history import describe_edit
 from steadyhead.features.scenarios.models import ScenarioSet
-from steadyhead.features.scenarios.references import levels_out_of_range, unknown_references
+from steadyhead.features.scenarios.references import check_levels, unknown_references
 from steadyhead.features.scenarios.schemas import ScenarioRow, ScenarioSetEdit, ScenarioSetIn
 
 
@@ -60,10 +60,9 @@ def _check(db: Session, network: Network, content: ScenarioSetIn, own: ScenarioS
     tolerated = unknown_references(ScenarioSetIn.model_validate(own), layout) if own else []
     if unknown := [name for name in unknown_references(content, layout) if name not in tolerated]:
         raise InputError(f"The model has no {', '.join(unknown)}.")
-    for scenario, tank in levels_out_of_range(content, layout):
-        unit = network.length_unit
-        low, high = (f"{(metres or 0) / METRES_PER[unit]:.4g}" for metres in (tank.min_level_m, tank.max_level_m))
-        raise InputError(f"Scenario {scenario.name}: the level of {tank.id} must be {low} to {high} {unit}.")
+    words = Wording(length_unit=network.length_unit)
+    for scenario in content.scenarios:
+        check_levels(scenario.tank_levels_m, layout, words, f"Scenario {scenario.name}: the level")
 
 
 def _content(row: ScenarioSet) -> dict[str, object]:

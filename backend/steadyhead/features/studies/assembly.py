@@ -1,17 +1,18 @@
 """From stored inputs to a study. This calls EPANET, so it runs in a child process."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
+from statistics import fmean
 
-from steadyhead.engines.hydraulics.aliases import read_aliases
 from steadyhead.engines.hydraulics.extended_run import run_day
 from steadyhead.engines.hydraulics.scenario import LinkStatus, Scenario
-from steadyhead.engines.inp.editor import ModelEdits, PrvEdit, edit_model, edit_text
+from steadyhead.engines.inp.editor import ModelEdits, PrvEdit, edit_model
 from steadyhead.engines.inp.reader import read_model
-from steadyhead.engines.study.types import Point, Study, Valve
+from steadyhead.engines.study.safety import Days, SafetyLimits, Tank
+from steadyhead.engines.study.types import FlowCap, Point, Study, Valve
 from steadyhead.features.goals.schemas import Goal
 from steadyhead.features.scenarios.schemas import Conditions, ScenarioRow, ScenarioTable
+from steadyhead.features.situation.schemas import Situation
 from steadyhead.features.studies.schemas import Changes, StudyInputs
 from steadyhead.features.valves.schemas import ValveEntry
 
@@ -19,7 +20,8 @@ from steadyhead.features.valves.schemas import ValveEntry
 def build_study(content: bytes, inputs: StudyInputs) -> tuple[Study, tuple[str, ...]]:
     """The study, and what its extended run had to say."""
     text = working_text(content, inputs.valves)
-    scenarios, notes = _scenarios(text, inputs.scenarios.model_dump_json())
+    scenarios, notes = _scenarios(text, inputs.scenarios.model_dump_json(), inputs.situation.model_dump_json())
+    limits = inputs.safety.limits
     goals = {goal.node: goal for goal in inputs.goals.goals}
     study = Study(
         model_text=text,
@@ -36,6 +38,11 @@ def build_study(content: bytes, inputs: StudyInputs) -> tuple[Study, tuple[str, 
         max_changes=inputs.goals.max_changes,
         pressure_unit=inputs.units.pressure_unit,
         length_unit=inputs.units.length_unit,
+        flow_unit=inputs.units.flow_unit,
+        flow_caps=tuple(FlowCap(link, cap) for link, cap in inputs.safety.flow_caps_m3s.items()),
+        safety=SafetyLimits(**{**dict(limits), "hydrants": tuple(limits.hydrants)}),
+        tanks=_tanks(inputs),
+        days=_days(inputs.scenarios, inputs.situation),
     )
     return study, notes
 
@@ -64,38 +71,64 @@ def _cleaned(content: bytes) -> str:
     return read_model(content, "the model").text
 
 
-def _with_statuses(text: str, link_status: Mapping[str, LinkStatus]) -> str:
-    stand_ins = {name: alias for alias, name in read_aliases(text).items()}
-    return edit_text(text, ModelEdits(link_status={stand_ins.get(link, link): x for link, x in link_status.items()}))
-
-
 @lru_cache(maxsize=8)
-def _scenarios(text: str, table_json: str) -> tuple[tuple[Scenario, ...], tuple[str, ...]]:
-    table = ScenarioTable.model_validate_json(table_json)
-    shared = table.conditions
-    if not table.extended_run:
-        return tuple(_adjusted(_steady(shared), row) for row in table.scenarios), ()
-    held_open = {link: status for link, status in shared.link_status.items() if status == "open"}
-    day = run_day(
-        _with_statuses(text, held_open) if held_open else text,
-        hours=[row.hour for row in table.scenarios],
-        demand_factor=shared.demand_factor,
-        source_offsets_m=shared.source_offsets_m,
-        closed_links=[link for link, status in shared.link_status.items() if status == "closed"],
-        inflows_off=shared.closed_sources,
-    )
-    states = (replace(state, link_status={**state.link_status, **shared.link_status}) for state in day.scenarios)
-    return tuple(map(_adjusted, states, table.scenarios)), day.notes
+def _scenarios(text: str, table_json: str, situation_json: str) -> tuple[tuple[Scenario, ...], tuple[str, ...]]:
+    table, situation = ScenarioTable.model_validate_json(table_json), Situation.model_validate_json(situation_json)
+    shared = _shared_state(table.conditions, situation)
+    states, notes = [shared] * len(table.scenarios), tuple[str, ...]()
+    if table.extended_run:
+        day = run_day(
+            text,
+            hours=[row.hour for row in table.scenarios],
+            demand_factor=shared.demand_factor,
+            source_offsets_m=shared.source_offsets_m,
+            closed_links=[link for link, status in shared.link_status.items() if status == "closed"],
+            opened_links=[link for link, status in shared.link_status.items() if status == "open"],
+            inflows_off=shared.inflows_off,
+            tank_levels_m=shared.tank_levels_m,
+        )
+        states = [replace(state, link_status={**state.link_status, **shared.link_status}) for state in day.scenarios]
+        notes = day.notes
+    # What is out of service now stays so, even in a scenario that would run it.
+    rows = [row.model_copy(update={"link_status": row.link_status | situation.link_status}) for row in table.scenarios]
+    return tuple(map(_adjusted, states, rows)), notes
 
 
-def _steady(shared: Conditions) -> Scenario:
+def _shared_state(conditions: Conditions, situation: Situation) -> Scenario:
     return Scenario(
         name="",
-        demand_factor=shared.demand_factor,
-        source_offsets_m=shared.source_offsets_m,
-        link_status=shared.link_status,
-        inflows_off=tuple(shared.closed_sources),
+        demand_factor=conditions.demand_factor,
+        source_offsets_m=conditions.source_offsets_m,
+        tank_levels_m=situation.tank_levels_m,
+        link_status=conditions.link_status | situation.link_status,
+        inflows_off=tuple(dict.fromkeys([*conditions.closed_sources, *situation.closed_sources])),
     )
+
+
+def _days(table: ScenarioTable, situation: Situation) -> Days:
+    """The days have the scenarios' mean demand and inlet pressures, and the outages that all of them have."""
+    shared = _shared_state(table.conditions, situation)
+    states = [_adjusted(shared, row) for row in table.scenarios]
+    weights = [state.weight for state in states]
+    sources = sorted({source for state in states for source in state.source_offsets_m})
+    closed = [link for link in states[0].link_status if all(s.link_status.get(link) == "closed" for s in states)]
+    return Days(
+        demand_factor=round(fmean([state.demand_factor for state in states], weights), 9),
+        source_offsets_m={
+            source: round(fmean([state.source_offsets_m.get(source, 0) for state in states], weights), 9)
+            for source in sources
+        },
+        link_status={**dict.fromkeys(closed, "closed"), **shared.link_status},
+        inflows_off=tuple(well for well in states[0].inflows_off if all(well in s.inflows_off for s in states)),
+        tank_levels_m=situation.tank_levels_m,
+    )
+
+
+def _tanks(inputs: StudyInputs) -> tuple[Tank, ...]:
+    tanks = {name: Tank(name, reserve_m) for name, reserve_m in inputs.safety.reserves_m.items()}
+    for goal in inputs.goals.tanks:
+        tanks[goal.tank] = replace(tanks.get(goal.tank, Tank(goal.tank)), **goal.model_dump(exclude={"tank"}))
+    return tuple(tanks.values())
 
 
 def _adjusted(base: Scenario, row: ScenarioRow) -> Scenario:
@@ -121,7 +154,16 @@ def _adjusted(base: Scenario, row: ScenarioRow) -> Scenario:
 
 def _valve(entry: ValveEntry) -> Valve:
     assert entry.min_m is not None and entry.max_m is not None  # the register refuses a PRV without a range
-    return Valve(entry.link, entry.min_m, entry.max_m, entry.step_m, entry.setting_m, entry.locked)
+    return Valve(
+        entry.link,
+        entry.min_m,
+        entry.max_m,
+        entry.step_m,
+        entry.setting_m,
+        entry.locked,
+        entry.max_change_m,
+        entry.name,
+    )
 
 
 def _point(goal: Goal, limits_only: bool) -> Point:

@@ -4,8 +4,8 @@ from fastapi import APIRouter, Form, Response, UploadFile
 
 from steadyhead.features.accounts.access import Db, Operator
 from steadyhead.features.networks.repository import LockedNetwork, TheNetwork
-from steadyhead.features.studies import exporting, service, simulating, uploading
-from steadyhead.features.studies.schemas import Simulation, StudyImport, WhatIf
+from steadyhead.features.studies import checking, exporting, service, simulating, uploading
+from steadyhead.features.studies.schemas import Checked, Simulation, StudyImport, TankOutlook, WhatIf
 from steadyhead.features.transfers import download, upload_name
 
 router = APIRouter(prefix="/networks/{network_id}", tags=["what-if"])
@@ -15,6 +15,18 @@ router = APIRouter(prefix="/networks/{network_id}", tags=["what-if"])
 def simulate_what_if(db: Db, network: TheNetwork, what_if: WhatIf) -> Response:
     """Solve every scenario in EPANET with these changes. Nothing is stored."""
     return Response(service.run_what_if(db, network, what_if, simulating.simulate), media_type="application/json")
+
+
+@router.post("/what-if/checks", response_model=Checked)
+def check_what_if(db: Db, network: TheNetwork, what_if: WhatIf) -> Response:
+    """The safety checks of these changes, each beside today's, and a safe order of visits."""
+    return Response(service.check_what_if(db, network, what_if, checking.check), media_type="application/json")
+
+
+@router.post("/what-if/days", response_model=TankOutlook)
+def simulate_days(db: Db, network: TheNetwork, what_if: WhatIf) -> Response:
+    """The tanks over several days, and the hours until each reaches its reserve."""
+    return Response(service.check_what_if(db, network, what_if, checking.run_days), media_type="application/json")
 
 
 @router.post("/what-if/model", response_class=Response)

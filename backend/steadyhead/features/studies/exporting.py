@@ -40,7 +40,12 @@ def what_if_study(content: bytes, inputs: StudyInputs, changes: Changes) -> byte
         )
         for scenario in study.scenarios
     )
-    return _bundle(replace(study, scenarios=scenarios), changes.settings_m)
+    days = study.days and replace(
+        study.days,
+        link_status={**study.days.link_status, **changes.link_status},
+        inflows_off=tuple(dict.fromkeys([*study.days.inflows_off, *changes.closed_sources])),
+    )
+    return _bundle(replace(study, scenarios=scenarios, days=days), changes.settings_m)
 
 
 def stored_study(content: bytes, inputs: StudyInputs, study_file: str, settings_m: Mapping[str, float]) -> bytes:

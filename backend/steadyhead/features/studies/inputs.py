@@ -1,8 +1,11 @@
 """Gathering a study's inputs from the database."""
 
+from dataclasses import replace
+
 from sqlalchemy.orm import Session
 
 from steadyhead.core.errors import InputError
+from steadyhead.engines.study.wording import Wording
 from steadyhead.features.goals import service as goals
 from steadyhead.features.goals.schemas import GoalTable
 from steadyhead.features.networks.models import Network
@@ -10,12 +13,15 @@ from steadyhead.features.networks.repository import get_layout
 from steadyhead.features.networks.schemas import Layout, Units
 from steadyhead.features.points.schemas import PointEntry
 from steadyhead.features.points.service import list_points
+from steadyhead.features.safety import service as safety
 from steadyhead.features.scenarios import service as scenarios
-from steadyhead.features.scenarios.references import OutagesT, fitted_to_model, unknown_in
+from steadyhead.features.scenarios.references import OutagesT, fitted_to_model, pruned, unknown_in
 from steadyhead.features.scenarios.schemas import ScenarioTable
+from steadyhead.features.situation.service import get_situation
 from steadyhead.features.studies.schemas import Changes, StudyInputs
 from steadyhead.features.valves import service as valves
 from steadyhead.features.valves.schemas import ValveEntry
+from steadyhead.features.wording import wording_for
 
 
 def gather_inputs(
@@ -25,6 +31,7 @@ def gather_inputs(
     goal_set = goals.get_set(db, network, goal_set_id)
     goal_table = GoalTable.model_validate(goal_set)
     goal_table.goals = [goal for goal in goal_table.goals if goal.node in layout.node]
+    goal_table.tanks = [goal for goal in goal_table.tanks if goal.is_set and layout.has(goal.tank, "tank")]
     scenario_set = scenarios.get_set(db, network, scenario_set_id or goal_set.scenario_set_id)
     table = fitted_to_model(ScenarioTable.model_validate(scenario_set), layout)
     table.conditions = _close_links_of_sources(table.conditions, layout)
@@ -42,6 +49,18 @@ def gather_inputs(
         points=[PointEntry.model_validate(point) for point in list_points(db, network) if point.node in layout.node],
         goals=goal_table,
         scenarios=table,
+        situation=_close_links_of_sources(pruned(get_situation(db, network)[0], layout), layout),
+        safety=safety.fitted_to_model(safety.get_safety(db, network)[0], layout),
+    )
+
+
+def wording_of(inputs: StudyInputs, layout: Layout) -> Wording:
+    """The operator's own names for points and valves come before the model's comments."""
+    words = wording_for(inputs.units, layout)
+    return replace(
+        words,
+        node_names={**words.node_names, **{point.node: point.name for point in inputs.points}},
+        link_names={**words.link_names, **{valve.link: valve.name for valve in inputs.valves}},
     )
 
 

@@ -2,11 +2,14 @@ from typing import Literal
 
 from pydantic import Field
 
+from steadyhead.engines.safety.results import DaysResult, SafetyReport, Visit
 from steadyhead.features.fields import ElementId, Pressure, RowId, Schema
 from steadyhead.features.goals.schemas import GoalTable
 from steadyhead.features.networks.schemas import Units
 from steadyhead.features.points.schemas import PointEntry
+from steadyhead.features.safety.schemas import Safety
 from steadyhead.features.scenarios.schemas import Outages, ScenarioTable
+from steadyhead.features.situation.schemas import Situation
 from steadyhead.features.valves.schemas import ValveEntry
 
 PressureGrid = list[list[float | None]]  # scenario by node, in the layout's order; null where cut off
@@ -24,6 +27,8 @@ class StudyInputs(Schema):
     points: list[PointEntry]
     goals: GoalTable
     scenarios: ScenarioTable
+    situation: Situation = Situation()
+    safety: Safety = Safety()
 
 
 class Changes(Outages):
@@ -87,6 +92,16 @@ class Simulation(Schema):
     model_number: int
     outcome: Outcome
     pressure_m: PressureGrid
+
+
+class Checked(Schema):
+    safety: SafetyReport
+    today_days: DaysResult | None
+    visits: list[Visit] = Field(description="A safe order; empty where the changes include closures.")
+
+
+class TankOutlook(Schema):
+    days: DaysResult | None = Field(description="Null where the model has no tanks.")
 
 
 class StudyImport(Schema):

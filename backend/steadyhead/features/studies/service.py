@@ -1,16 +1,18 @@
 """Simulations that a user waits for."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import PurePath
 
 from sqlalchemy.orm import Session
 
+from steadyhead.engines.study.wording import Wording
 from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import get_layout, get_version
 from steadyhead.features.networks.schemas import Node
 from steadyhead.features.points.schemas import SuggestedPoint
 from steadyhead.features.studies import simulating
-from steadyhead.features.studies.inputs import gather_inputs, resolve_changes
+from steadyhead.features.studies.inputs import gather_inputs, resolve_changes, wording_of
 from steadyhead.features.studies.schemas import Changes, StudyInputs, WhatIf
 from steadyhead.infra.isolation import interactive_pool
 
@@ -23,6 +25,13 @@ def run_what_if(
     inputs = gather_inputs(db, network, what_if.goal_set_id, what_if.scenario_set_id)
     changes = resolve_changes(what_if, inputs, get_layout(db, network))
     return interactive_pool.call(work, get_version(db, network).content, inputs, changes, timeout_s=WAIT_LIMIT_S)
+
+
+def check_what_if(
+    db: Session, network: Network, what_if: WhatIf, work: Callable[[Wording, bytes, StudyInputs, Changes], bytes]
+) -> bytes:
+    inputs = gather_inputs(db, network, what_if.goal_set_id, what_if.scenario_set_id)
+    return run_what_if(db, network, what_if, partial(work, wording_of(inputs, get_layout(db, network))))
 
 
 def suggest_points(db: Session, network: Network) -> list[SuggestedPoint]:

@@ -1,12 +1,14 @@
 """What the API asks of its EPANET processes. Each keeps its last few studies open, so a what-if only solves."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from steadyhead.core.errors import InputError
 from steadyhead.engines.critical_points import Suggestion, suggest_points
+from steadyhead.engines.safety.inspector import Inspector
 from steadyhead.engines.study.file import parse_study
 from steadyhead.engines.study.simulator import Simulator
 from steadyhead.engines.study.types import Study
+from steadyhead.engines.study.wording import Wording
 from steadyhead.features.studies.assembly import build_study, working_text
 from steadyhead.features.studies.outcome import describe_outcome, pressure_grid
 from steadyhead.features.studies.schemas import Changes, Simulation, StudyInputs
@@ -15,11 +17,29 @@ from steadyhead.features.valves.schemas import ValveEntry
 STUDIES_KEPT = 3
 
 
-@dataclass(frozen=True)
 class OpenStudy:
-    study: Study
-    notes: tuple[str, ...]
-    simulator: Simulator
+    def __init__(self, content: bytes, inputs: StudyInputs) -> None:
+        self.study, self.notes = build_study(content, inputs)
+        self.simulator = Simulator(self.study)
+        self._inspector: Inspector | None = None
+        self._inspected_as: object = None
+
+    def inspector(self, wording: Wording, inputs: StudyInputs) -> Inspector:
+        """It keeps today's figures, in these words, for the next what-if."""
+        nodes = [point.node for point in inputs.points]
+        if self._inspector is None or self._inspected_as != (wording, nodes):
+            self._close_inspector()
+            self._inspector, self._inspected_as = Inspector(self.simulator, wording, nodes), (wording, nodes)
+        return self._inspector
+
+    def close(self) -> None:
+        self._close_inspector()
+        self.simulator.close()
+
+    def _close_inspector(self) -> None:
+        if self._inspector:
+            self._inspector.close()
+        self._inspector = None
 
 
 _open: dict[tuple[bytes, str], OpenStudy] = {}
@@ -28,12 +48,9 @@ _open: dict[tuple[bytes, str], OpenStudy] = {}
 def open_study(content: bytes, inputs: StudyInputs) -> OpenStudy:
     # Names do not change the hydraulics, and nor does a point without a goal.
     key = (content, inputs.model_dump_json(exclude={"points": True, "valves": {"__all__": {"name", "place"}}}))
-    if (opened := _open.pop(key, None)) is None:
-        study, notes = build_study(content, inputs)
-        opened = OpenStudy(study, notes, Simulator(study))
-    _open[key] = opened
+    opened = _open[key] = _open.pop(key) if key in _open else OpenStudy(content, inputs)
     for stale in list(_open)[:-STUDIES_KEPT]:
-        _open.pop(stale).simulator.close()
+        _open.pop(stale).close()
     return opened
 
 

@@ -10,12 +10,14 @@ from steadyhead.core.errors import InputError
 from steadyhead.engines.study.types import Study
 from steadyhead.features.accounts.models import User
 from steadyhead.features.goals import service as goals
-from steadyhead.features.goals.schemas import Goal, GoalSetIn
+from steadyhead.features.goals.schemas import Goal, GoalSetIn, TankGoal
 from steadyhead.features.named_sets import free_name
 from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import get_layout, get_version
 from steadyhead.features.points import service as points
 from steadyhead.features.points.schemas import PointIn
+from steadyhead.features.safety.schemas import SafetyEdit
+from steadyhead.features.safety.service import get_safety, save_safety
 from steadyhead.features.scenarios import service as scenarios
 from steadyhead.features.scenarios.schemas import ScenarioRow, ScenarioSetIn
 from steadyhead.features.studies import simulating
@@ -47,6 +49,11 @@ def import_study(
             min_pressure_m=study.min_pressure_m,
             max_changes=study.max_changes,
             goals=[Goal.model_validate(point) for point in study.points],
+            tanks=[
+                TankGoal(tank=tank.id, at_least=tank.at_least, at_most=tank.at_most, turnover=tank.turnover)
+                for tank in study.tanks
+                if tank.has_goal
+            ],
         )
     except ValidationError as error:
         fault = error.errors()[0]
@@ -61,7 +68,7 @@ def _add_points(db: Session, user: User, network: Network, study: Study) -> list
 
 
 def _valves_left(db: Session, network: Network, study: Study) -> list[str]:
-    notes = ["The valve register is as it was: the file's ranges and settings were not taken."]
+    notes = ["The valve register is as it was: the file's ranges, settings and flow caps were not taken."]
     regulating = {row.link for row in valves.list_valves(db, network) if row.status == "regulating"}
     if idle := [valve.id for valve in study.valves if valve.id not in regulating]:
         notes.append(f"The file lists valves that do not regulate in the register, and stay so: {', '.join(idle)}.")
@@ -74,7 +81,12 @@ def _take_valves(db: Session, user: User, network: Network, study: Study) -> lis
     for valve in study.valves:
         row = register.pop(valve.id, None)
         patch = ValvePatch(
-            status="regulating", min_m=valve.min_m, max_m=valve.max_m, step_m=valve.step_m, locked=valve.locked
+            status="regulating",
+            min_m=valve.min_m,
+            max_m=valve.max_m,
+            step_m=valve.step_m,
+            max_change_m=valve.max_change_m,
+            locked=valve.locked,
         )
         given = patch.model_dump(exclude_unset=True)
         if valve.current_m is not None:
@@ -94,6 +106,10 @@ def _take_valves(db: Session, user: User, network: Network, study: Study) -> lis
     for row in unlisted:
         valves.update_valve(db, user, network, row, ValvePatch(locked=True))
     check_register(db, network)
+    if study.flow_caps:
+        safety, revision = get_safety(db, network)
+        safety.flow_caps_m3s = safety.flow_caps_m3s | {cap.link: cap.max_flow_m3s for cap in study.flow_caps}
+        save_safety(db, user, network, SafetyEdit(**dict(safety), revision=revision))
     lists = {
         "These valves now regulate, since the file lists them": started,
         "These valves are now locked, since the file does not list them": [row.name for row in unlisted],

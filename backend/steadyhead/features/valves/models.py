@@ -22,4 +22,5 @@ class Valve(Base):
     min_m: Mapped[float | None]
     max_m: Mapped[float | None]
     step_m: Mapped[float | None]
+    max_change_m: Mapped[float | None]
     locked: Mapped[bool]

@@ -19,6 +19,7 @@ class ValvePatch(Schema):
     min_m: Pressure | None = None
     max_m: Pressure | None = None
     step_m: Step | None = None
+    max_change_m: Step | None = Field(None, description="The most that one recommendation may move it.")
     locked: bool | None = None
 
 
@@ -36,6 +37,7 @@ class ValveEntry(Schema):
     min_m: float | None
     max_m: float | None
     step_m: float | None
+    max_change_m: float | None = None
     locked: bool
 
 

@@ -36,6 +36,7 @@ LABELS = {
     "min_m": "lowest setting",
     "max_m": "highest setting",
     "step_m": "step",
+    "max_change_m": "largest change",
     "locked": "locked",
 }
 

@@ -1,4 +1,4 @@
-import { Button, Fieldset, Menu, SimpleGrid, Stack, Switch } from "@mantine/core";
+import { Button, Fieldset, Menu, SimpleGrid, Stack, Switch, Text } from "@mantine/core";
 import { useMutation } from "@tanstack/react-query";
 import { useState } from "react";
 import { Link, useNavigate } from "react-router";
@@ -21,6 +21,8 @@ import { AddPointButton } from "../points/AddPointButton";
 import { usePoints } from "../points/queries";
 import { RecommendButton } from "../runs/RecommendButton";
 import { useScenarioSets } from "../scenarios/queries";
+import { TankNews } from "../tanks/TankNews";
+import { tankGoalText, useTankName } from "../tanks/words";
 import { GoalSetSelect } from "./GoalSetSelect";
 import { GoalTable } from "./GoalTable";
 import { hasTarget, useChosenGoalSet, useGoalChanges, useGoalSets } from "./queries";
@@ -40,6 +42,7 @@ export function GoalsPage() {
 function GoalEditor({ stored, points }: { stored: GoalSet; points: Point[] }) {
   const unit = useUnits().pressure;
   const address = useAddress();
+  const tankName = useTankName();
   const navigate = useNavigate();
   const mayEdit = useMay("operator");
   const changes = useGoalChanges();
@@ -96,6 +99,7 @@ function GoalEditor({ stored, points }: { stored: GoalSet; points: Point[] }) {
         }
       >
         <Problem title="The model cannot be simulated" error={today.error} />
+        <TankNews />
         <Section title="At the critical points" actions={targetsSwitch}>
           {points.length === 0 ? (
             <Empty action={pickPoints}>Goals are set at critical points, and there are none yet.</Empty>
@@ -110,6 +114,22 @@ function GoalEditor({ stored, points }: { stored: GoalSet; points: Point[] }) {
             />
           )}
         </Section>
+        {draft.tanks.length > 0 && (
+          <Section
+            title="At the tanks"
+            actions={
+              <Button component={Link} to={address(`tanks?goals=${stored.id}`)} size="compact-sm" variant="default">
+                Tank goals
+              </Button>
+            }
+          >
+            {draft.tanks.map((goal) => (
+              <Text key={goal.tank} size="sm">
+                {tankName(goal.tank)}: {tankGoalText(goal)}
+              </Text>
+            ))}
+          </Section>
+        )}
         <Section title="For the whole network">
           <Fieldset variant="unstyled" disabled={!mayEdit} maw={720}>
             <Stack gap="sm">

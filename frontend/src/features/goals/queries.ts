@@ -10,8 +10,12 @@ export function hasTarget(goal: Goal): boolean {
   return [goal.min_m, goal.avg_m, goal.max_m].some((value) => value !== null);
 }
 
-export function asksForSomething({ lowest_pressure, goals }: GoalSet): boolean {
-  return lowest_pressure || goals.some((goal) => hasTarget(goal) || (goal.at_least_m ?? goal.at_most_m) !== null);
+export function asksForSomething({ lowest_pressure, goals, tanks }: GoalSet): boolean {
+  return (
+    lowest_pressure ||
+    tanks.length > 0 ||
+    goals.some((goal) => hasTarget(goal) || (goal.at_least_m ?? goal.at_most_m) !== null)
+  );
 }
 
 export function useGoalSets() {

@@ -56,6 +56,10 @@ export function tally({ points }: Outcome) {
   return { goals: points.filter(hasGoal).length, missed: points.filter(isMissed).length };
 }
 
+export function largestMiss({ points }: Outcome): number {
+  return Math.max(0, ...points.map((point) => Math.abs(worstMiss(point))));
+}
+
 /** Such as "miss the goals at 3 of 8 points". */
 export function tallyText(outcome: Outcome): string {
   const { goals, missed } = tally(outcome);

@@ -13,6 +13,7 @@ import { useToday } from "../outcomes/queries";
 import { Cautions, Customers, PointCharts, PointResults } from "../outcomes/Results";
 import { tally, tallyText } from "../outcomes/verdicts";
 import { RecommendButton } from "../runs/RecommendButton";
+import { TankNews } from "../tanks/TankNews";
 import { type Step, useSteps } from "./steps";
 
 export function OverviewPage() {
@@ -28,6 +29,7 @@ export function OverviewPage() {
       actions={<GoalSetSelect />}
     >
       <Workspace map={<NetworkMap shown={today.data} busy={today.isFetching} />}>
+        <TankNews ready={today.isSuccess && !today.isFetching} />
         {steps && !ready && <Checklist steps={steps} />}
         <Loaded query={today} label="Simulating today's settings">
           {({ outcome }) => (

@@ -1,22 +1,18 @@
-import { Button, Group, Progress, Text } from "@mantine/core";
+import { Button, Progress, Text } from "@mantine/core";
 import { useMutation } from "@tanstack/react-query";
-import { useMemo } from "react";
 import { Link, useParams } from "react-router";
 
-import type { Run, RunResult } from "../../api/types";
+import type { Run } from "../../api/types";
 import { ExportMenu } from "../../components/ExportMenu";
 import { Loaded, Notice, Problem } from "../../components/feedback";
-import { Page, Section, Workspace } from "../../components/layout";
+import { Page, Section } from "../../components/layout";
 import { showError } from "../../components/toasts";
-import { dateAndTime, listed } from "../../lib/words";
-import { NetworkMap } from "../../map/NetworkMap";
+import { dateAndTime } from "../../lib/words";
 import { useMay } from "../accounts/queries";
-import { useAddress, useNetwork, useUnits } from "../networks/context";
-import { Cautions, Customers, PointCharts, PointResults } from "../outcomes/Results";
-import { isUnfinished, useRun, useRunActions, useRunPressures } from "./queries";
+import { useAddress, useNetwork } from "../networks/context";
+import { isUnfinished, useRun, useRunActions } from "./queries";
 import { RecommendButton } from "./RecommendButton";
-import { SettingsTable } from "./SettingsTable";
-import { effectText, headline, movesText } from "./summary";
+import { RunResultView, useOtherPlan } from "./RunResultView";
 
 export function RunPage() {
   const query = useRun(Number(useParams().runId));
@@ -27,16 +23,15 @@ function RunView({ run, reload }: { run: Run; reload: () => unknown }) {
   const { timezone } = useNetwork();
   const address = useAddress();
   const { save } = useRunActions();
+  const plan = useOtherPlan(run.result);
+  const start = new URLSearchParams({ from: [run.id, plan].filter((part) => part !== undefined).join(".") });
+  if (run.goal_set_id) start.set("goals", String(run.goal_set_id));
   const actions = run.result && (
     <>
-      <Button
-        component={Link}
-        to={address(`what-if?from=${run.id}${run.goal_set_id ? `&goals=${run.goal_set_id}` : ""}`)}
-        variant="default"
-      >
+      <Button component={Link} to={address(`what-if?${start}`)} variant="default">
         Try changes to this
       </Button>
-      <ExportMenu onExport={(what) => save(run.id, what)} />
+      <ExportMenu onExport={(what) => save(run.id, what, plan)} />
     </>
   );
   return (
@@ -48,10 +43,10 @@ function RunView({ run, reload }: { run: Run; reload: () => unknown }) {
       {isUnfinished(run) && <UnderWay run={run} reload={reload} />}
       {run.status === "failed" && <Problem title="No recommendation could be made" error={new Error(run.message)} />}
       {run.status === "cancelled" && <Notice>{run.message}.</Notice>}
-      {!run.result && !isUnfinished(run) && run.goal_set_id && (
+      {!run.result?.advice && !isUnfinished(run) && run.goal_set_id && (
         <RecommendButton goalSetId={run.goal_set_id} label="Start again" w="fit-content" />
       )}
-      {run.result && <Result run={run} result={run.result} />}
+      {run.result && <RunResultView run={run} result={run.result} />}
     </Page>
   );
 }
@@ -71,50 +66,5 @@ function UnderWay({ run, reload }: { run: Run; reload: () => unknown }) {
         {run.message}
       </Text>
     </Section>
-  );
-}
-
-function Result({ run, result }: { run: Run; result: RunResult }) {
-  const unit = useUnits().pressure;
-  const pressures = useRunPressures(run.id);
-  const { model_number } = run.inputs;
-  const grids = pressures.data;
-  const [today, shown] = useMemo(
-    () => [
-      { model_number, outcome: result.today, pressure_m: grids?.today_m ?? [] },
-      { model_number, outcome: result.proposed, pressure_m: grids?.proposed_m ?? [] },
-    ],
-    [model_number, result, grids],
-  );
-  const changes = result.changed.length > 0;
-  const outcomes = { today: result.today, proposed: changes ? result.proposed : undefined };
-  return (
-    <Workspace map={<NetworkMap shown={shown} today={changes ? today : undefined} busy={pressures.isPending} />}>
-      {run.changed_since.length > 0 && (
-        <Notice warning title="Out of date">
-          <Group justify="space-between" gap="xs">
-            <span>Changed since this was worked out: the {listed(run.changed_since)}.</span>
-            {run.goal_set_id && (
-              <RecommendButton goalSetId={run.goal_set_id} label="Recommend again" size="xs" variant="default" />
-            )}
-          </Group>
-        </Notice>
-      )}
-      <Problem error={pressures.error} onRetry={pressures.refetch} />
-      <Section title={headline(result)}>
-        <Text size="sm">
-          {movesText(result, unit)} {effectText(run, result, unit)}
-        </Text>
-        {result.timed_out && <Notice>The search reached its time limit. This is the best that it had found.</Notice>}
-        <SettingsTable result={result} register={run.inputs.valves} />
-      </Section>
-      <Cautions outcome={result.proposed} />
-      <PointResults {...outcomes} />
-      <Customers {...outcomes} />
-      <PointCharts {...outcomes} />
-      <Text size="xs" c="dimmed">
-        Found in {result.seconds.toFixed(1)} s by Steadyhead {run.code_version}. Every pressure here comes from EPANET.
-      </Text>
-    </Workspace>
   );
 }

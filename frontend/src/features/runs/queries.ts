@@ -48,12 +48,13 @@ export function useSeveralRuns(ids: number[]) {
   return useQueries({ queries: ids.map(useRunOptions()) });
 }
 
-export function useRunPressures(run_id: number) {
+/** A first answer's pressures are replaced once the run has been checked. */
+export function useRunPressures(run_id: number, checked: boolean, plan: number | undefined) {
   const { path } = useScope();
+  const params = { path: { ...path, run_id }, query: { plan } };
   return useQuery({
-    queryKey: ["run-pressures", run_id],
-    queryFn: () =>
-      ask(api.GET("/api/v1/networks/{network_id}/runs/{run_id}/pressures", { params: { path: { ...path, run_id } } })),
+    queryKey: ["run-pressures", run_id, checked, plan],
+    queryFn: () => ask(api.GET("/api/v1/networks/{network_id}/runs/{run_id}/pressures", { params })),
     staleTime: Infinity,
   });
 }
@@ -65,7 +66,12 @@ export function useRunActions() {
     start: (goal_set_id: number) =>
       ask(api.POST("/api/v1/networks/{network_id}/runs", { params: { path }, body: { goal_set_id } })),
     cancel: (id: number) => ask(api.POST("/api/v1/networks/{network_id}/runs/{run_id}/cancel", { params: one(id) })),
-    save: (id: number, what: "model" | "study") =>
-      saveAnswer(api.GET(`/api/v1/networks/{network_id}/runs/{run_id}/${what}`, { params: one(id), parseAs: "blob" })),
+    save: (id: number, what: "model" | "study", plan?: number) =>
+      saveAnswer(
+        api.GET(`/api/v1/networks/{network_id}/runs/{run_id}/${what}`, {
+          params: { ...one(id), query: { plan } },
+          parseAs: "blob",
+        }),
+      ),
   };
 }

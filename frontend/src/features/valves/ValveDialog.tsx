@@ -29,7 +29,7 @@ export function ValveDialog({ linkId, valve, geometry, onClose }: Props) {
   );
   const edit = (change: Patch) => setPatch({ ...patch, ...change });
   const form = { name: link?.label || linkId, place: "", setting_m: link?.setting_m, ...valve, ...patch };
-  const pressureField = (field: "setting_m" | "min_m" | "max_m" | "step_m") => ({
+  const pressureField = (field: "setting_m" | "min_m" | "max_m" | "step_m" | "max_change_m") => ({
     unit,
     showUnit: true,
     allowNegative: false,
@@ -73,10 +73,11 @@ export function ValveDialog({ linkId, valve, geometry, onClose }: Props) {
             data-autofocus
             {...pressureField("setting_m")}
           />
-          <SimpleGrid cols={3} spacing="xs">
+          <SimpleGrid cols={2} spacing="xs">
             <NumberField label="Lowest" placeholder="Default" {...pressureField("min_m")} />
             <NumberField label="Highest" placeholder="Default" {...pressureField("max_m")} />
             <NumberField label="Step" placeholder={valve ? "Any" : "Default"} {...pressureField("step_m")} />
+            <NumberField label="Largest change" placeholder="Any" {...pressureField("max_change_m")} />
           </SimpleGrid>
           {link && (
             <Direction

@@ -157,6 +157,7 @@ function Register({ valves, outcome, onEdit }: RegisterProps) {
                 {unit.exact(valve.min_m)}–{unit.exact(valve.max_m)}
                 <Text size="xs" c="dimmed" lh={1.1}>
                   {valve.step_m ? `step ${unit.exact(valve.step_m)}` : "any value"}
+                  {valve.max_change_m !== null && `, up to ±${unit.exact(valve.max_change_m)}`}
                 </Text>
               </>
             ),
@@ -164,6 +165,7 @@ function Register({ valves, outcome, onEdit }: RegisterProps) {
             [`Lowest (${unit.name})`]: (valve) => unit.cell(valve.min_m),
             [`Highest (${unit.name})`]: (valve) => unit.cell(valve.max_m),
             [`Step (${unit.name})`]: (valve) => unit.cell(valve.step_m),
+            [`Largest change (${unit.name})`]: (valve) => unit.cell(valve.max_change_m),
           },
         },
         {

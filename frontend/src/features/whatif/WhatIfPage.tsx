@@ -2,7 +2,7 @@ import { Button, Select, Stack, Text } from "@mantine/core";
 import { useMemo } from "react";
 
 import { api } from "../../api/client";
-import type { GoalSet, MapLink, MapNode, Run, Valve } from "../../api/types";
+import type { GoalSet, MapLink, MapNode, Outcome, Run, Valve } from "../../api/types";
 import { ExportMenu } from "../../components/ExportMenu";
 import { Loaded, Loading, Problem } from "../../components/feedback";
 import { Page, Section, Workspace } from "../../components/layout";
@@ -15,20 +15,31 @@ import { NetworkMap } from "../../map/NetworkMap";
 import { GoalSetSelect } from "../goals/GoalSetSelect";
 import { useChosenGoalSet, useGoalSets } from "../goals/queries";
 import { useGeometry, useScope } from "../networks/queries";
-import { useToday } from "../outcomes/queries";
+import { useSimulation, useToday } from "../outcomes/queries";
 import { Cautions, Customers, PointCharts, PointResults } from "../outcomes/Results";
 import { settingChanged, tally, tallyText } from "../outcomes/verdicts";
 import { useRun, useRuns } from "../runs/queries";
+import { Checks, useCheckMarkers } from "../safety/Checks";
+import { CheckVerdict } from "../safety/CheckVerdict";
+import { useChecks } from "../safety/queries";
+import { Spread } from "../safety/Spread";
+import { overall } from "../safety/verdicts";
+import { VisitOrder } from "../safety/VisitOrder";
 import { OutagePicker } from "../scenarios/OutagePicker";
 import { listOutages, withStatus } from "../scenarios/outages";
+import { TankNews } from "../tanks/TankNews";
+import { TankResults } from "../tanks/TankResults";
 import { isRegulating, useValves } from "../valves/queries";
 import { type Changes, NO_CHANGES, useChanges } from "./changes";
 import { SettingControls } from "./SettingControls";
-import { useLatestSimulation } from "./useLatestSimulation";
+import { useLatest } from "./useLatest";
 
 export function WhatIfPage() {
   const [from] = useUrlParam("from");
-  const run = useRun(Number(from) || undefined);
+  const [runId, plan] = (from ?? "").split(".");
+  const run = useRun(Number(runId) || undefined);
+  const result = run.data?.result;
+  const start = result?.advice?.plans[Number(plan)]?.outcome ?? result?.proposed;
   const [goalSets, valves] = [useGoalSets(), useValves()];
   const { chosen } = useChosenGoalSet();
   if (run.isLoading) return <Loading label="Loading the run" />;
@@ -36,22 +47,24 @@ export function WhatIfPage() {
     <Loaded query={goalSets}>
       {() => (
         <Loaded query={valves}>
-          {(register) => <WhatIf goalSet={chosen!} register={register} run={run.data} runError={run.error} />}
+          {(register) => (
+            <WhatIf goalSet={chosen!} register={register} run={run.data} start={start} runError={run.error} />
+          )}
         </Loaded>
       )}
     </Loaded>
   );
 }
 
-type Props = { goalSet: GoalSet; register: Valve[]; run?: Run; runError: Error | null };
+type Props = { goalSet: GoalSet; register: Valve[]; run?: Run; start?: Outcome; runError: Error | null };
 
-function WhatIf({ goalSet, register, run, runError }: Props) {
+function WhatIf({ goalSet, register, run, start, runError }: Props) {
   const { path } = useScope();
   const geometry = useGeometry().data;
   const [changes, setChanges] = useChanges();
   const valves = register.filter(isRegulating);
 
-  const starting = new Map(run?.result?.proposed.valves.map((valve) => [valve.link, valve.setting_m]));
+  const starting = new Map(start?.valves.map((valve) => [valve.link, valve.setting_m]));
   const typed = new Map(Object.entries(changes.settings_m));
   const settingOf = (valve: Valve) => typed.get(valve.link) ?? starting.get(valve.link) ?? valve.setting_m!;
   const moved = valves.filter((valve) => settingChanged(valve.setting_m!, settingOf(valve)));
@@ -62,15 +75,15 @@ function WhatIf({ goalSet, register, run, runError }: Props) {
   const body = differs ? { ...sets, ...changes, settings_m } : sets;
 
   const today = useToday();
-  const { query, behind } = useLatestSimulation(body);
+  const { query, behind } = useLatest(useSimulation, body, 120);
+  const checks = useLatest(useChecks, body, 700, !behind);
+  const checked = checks.query.data;
+  const flagged = useCheckMarkers(checks.behind ? undefined : checked?.safety);
   const tried = differs && query.data?.model_number === today.data?.model_number ? query.data : undefined;
-  const markers = useMemo(
-    () =>
-      outages
-        .filter(({ status }) => status === "closed")
-        .map((outage): Marker => ({ ...outage, name: outage.id, symbol: "closed" })),
-    [outages],
-  );
+  const markers = useMemo(() => {
+    const closed = outages.filter(({ status }) => status === "closed");
+    return [...closed.map((outage): Marker => ({ ...outage, name: outage.id, symbol: "closed" })), ...flagged];
+  }, [outages, flagged]);
 
   const save = (what: "model" | "study") =>
     saveAnswer(api.POST(`/api/v1/networks/{network_id}/what-if/${what}`, { params: { path }, body, parseAs: "blob" }));
@@ -102,6 +115,7 @@ function WhatIf({ goalSet, register, run, runError }: Props) {
     <Page title="What-if" lead="Try settings and closures in the model. Nothing is stored." actions={actions}>
       <Workspace map={map}>
         <Problem error={runError} />
+        <TankNews />
         <Section title="Your changes" lead={<span role="status">{standing}</span>} actions={reset}>
           <SettingControls
             valves={valves}
@@ -119,6 +133,18 @@ function WhatIf({ goalSet, register, run, runError }: Props) {
               onChange={(next) => setChanges({ ...changes, ...next })}
             />
           )}
+          {differs && (
+            <div role="status">
+              {checks.behind || !checked ? (
+                <CheckVerdict
+                  verdict="skipped"
+                  text={checks.query.isError && !checks.behind ? "Not checked" : "Checking safety…"}
+                />
+              ) : (
+                <CheckVerdict {...overall(checked.safety)} />
+              )}
+            </div>
+          )}
         </Section>
         {differs && <Problem title="These changes cannot be simulated" error={query.error} />}
         <Loaded query={today} label="Simulating today's settings">
@@ -128,10 +154,27 @@ function WhatIf({ goalSet, register, run, runError }: Props) {
               <Stack gap="md" aria-busy={behind} opacity={behind ? 0.7 : 1}>
                 <Cautions outcome={tried?.outcome ?? now.outcome} />
                 <PointResults {...outcomes} />
+                <Loaded query={checks.query} label="Running the safety checks">
+                  {({ safety, today_days, visits }) => (
+                    <Stack gap="md" aria-busy={checks.behind} opacity={checks.behind ? 0.5 : 1}>
+                      <Checks report={safety} isToday={!differs} />
+                      {today_days && (
+                        <TankResults
+                          today={today_days}
+                          proposed={(differs && safety.days) || undefined}
+                          goals={goalSet.tanks}
+                        />
+                      )}
+                      <VisitOrder visits={visits} outcome={now.outcome} />
+                      {!checks.behind && <Spread report={safety} outcome={tried?.outcome ?? now.outcome} />}
+                    </Stack>
+                  )}
+                </Loaded>
                 <Customers {...outcomes} />
                 <PointCharts {...outcomes} />
                 <Text size="xs" c="dimmed">
-                  Each scenario is one moment, with today's tank levels and pump states.
+                  The map and the points show each scenario with today's tank levels. The checks also follow the tanks
+                  over days.
                 </Text>
               </Stack>
             );

@@ -1,0 +1,46 @@
+"""Results with the safety checks. These engines are slow to import, so this module is loaded only when asked for."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+from steadyhead.engines.advice import Plan, advise, describe_plan
+from steadyhead.engines.recommend import Progress
+from steadyhead.engines.safety.inspector import Inspector
+from steadyhead.engines.study.simulator import Simulator
+from steadyhead.engines.study.types import Study
+from steadyhead.engines.study.wording import Wording
+from steadyhead.library.results import Evaluation, Recommendation, in_study_unit
+
+
+def evaluate(simulator: Simulator, settings_m: Mapping[str, float]) -> Evaluation:
+    study = simulator.study
+    with Inspector(simulator, _wording(study)) as inspector:
+        return _in_study_unit(describe_plan(inspector, settings_m), study)
+
+
+def recommend(study: Study, seconds: float | None, progress: Callable[[Progress], None] | None) -> Recommendation:
+    advice = advise(study, _wording(study), seconds=seconds, progress=progress)
+    proposed = _in_study_unit(advice.chosen, study)
+    return Recommendation(
+        settings=proposed.settings,
+        objective=proposed.objective,
+        seconds=advice.seconds,
+        unit=study.pressure_unit,
+        changed=advice.chosen.changed,
+        timed_out=advice.timed_out,
+        today=_in_study_unit(advice.today, study),
+        proposed=proposed,
+        plans=tuple(_in_study_unit(plan, study) for plan in advice.plans),
+        influences=advice.influences,
+    )
+
+
+def _wording(study: Study) -> Wording:
+    nodes = {point.node: point.name for point in study.points if point.name}
+    links = {valve.id: valve.name for valve in study.valves if valve.name}
+    return Wording(study.pressure_unit, study.length_unit, study.flow_unit, nodes, links)
+
+
+def _in_study_unit(plan: Plan, study: Study) -> Evaluation:
+    evaluation = in_study_unit(plan.evaluation, study.pressure_unit)
+    return replace(evaluation, safety=plan.safety, visits=plan.visits, reasons=plan.reasons)

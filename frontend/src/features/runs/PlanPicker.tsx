@@ -1,0 +1,74 @@
+import { Badge, Group, Radio, Stack, Text } from "@mantine/core";
+
+import type { Advice, Plan, Run } from "../../api/types";
+import { PERCENT } from "../../lib/units";
+import { count } from "../../lib/words";
+import { useUnits } from "../networks/context";
+import { largestMiss, tally } from "../outcomes/verdicts";
+import { CheckVerdict } from "../safety/CheckVerdict";
+import { checksTally, overall } from "../safety/verdicts";
+import { levelText, useTankName } from "../tanks/words";
+
+type Props = { run: Run; advice: Advice; shown: number; onShow: (plan: number) => void };
+
+/** Today, and the best plan found for each number of valves: what each further visit buys. */
+export function PlanPicker({ run, advice, shown, onShow }: Props) {
+  const unit = useUnits().pressure;
+  const nameOf = useTankName();
+  if (advice.plans.length < 2) return null;
+
+  function facts({ outcome, safety }: Plan): string[] {
+    const { goals, missed } = tally(outcome);
+    const tanks = run.inputs.goals.tanks.slice(0, 2).flatMap((goal) => {
+      const tank = safety.days?.tanks.find(({ id }) => id === goal.tank);
+      const figure =
+        tank && (goal.turnover === null ? `${levelText(tank)} full` : `${PERCENT.text(tank.turnover)} a day`);
+      return tank ? [`${nameOf(tank.id)}: ${figure}`] : [];
+    });
+    return [
+      ...tanks,
+      ...(run.inputs.goals.lowest_pressure ? [`Average ${unit.text(outcome.mean_pressure_m)}`] : []),
+      ...(missed ? [`Misses ${missed} of ${goals}, by up to ${unit.text(largestMiss(outcome))}`] : []),
+      ...(goals && !missed ? ["Meets every point's goal"] : []),
+    ];
+  }
+
+  return (
+    <Radio.Group
+      value={String(shown)}
+      onChange={(value) => onShow(Number(value))}
+      aria-label="Plans by number of valves"
+    >
+      <div className="plan-cards">
+        {advice.plans.map((plan, index) => (
+          <Radio.Card key={index} value={String(index)} className="plan-card" p="xs">
+            <Stack gap={3} h="100%">
+              <Group gap={4} justify="space-between">
+                <Text size="sm" fw={650} style={{ whiteSpace: "nowrap" }}>
+                  {plan.changed.length ? count(plan.changed.length, "valve") : "Today"}
+                </Text>
+                {index === advice.chosen && (
+                  <Badge size="sm" fz={10} fw={600} tt="none" px={5} miw="fit-content">
+                    Recommended
+                  </Badge>
+                )}
+              </Group>
+              {facts(plan).map((fact) => (
+                <Text key={fact} size="xs" lh={1.25}>
+                  {fact}
+                </Text>
+              ))}
+              {plan.changed.length ? (
+                <CheckVerdict size="xs" {...overall(plan.safety)} />
+              ) : (
+                <Text size="xs" c="dimmed" lh={1.25}>
+                  Checks: {checksTally(plan.safety)}
+                </Text>
+              )}
+            </Stack>
+          </Radio.Card>
+        ))}
+      </div>
+    </Radio.Group>
+  );
+}

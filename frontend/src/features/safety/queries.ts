@@ -1,0 +1,26 @@
+import { keepPreviousData, useQuery } from "@tanstack/react-query";
+
+import { api, ask } from "../../api/client";
+import type { SafetySettings, WhatIf } from "../../api/types";
+import { useScope } from "../networks/queries";
+
+export function useSafetySettings() {
+  const { path, key, change } = useScope();
+  return {
+    query: useQuery({
+      queryKey: key("safety"),
+      queryFn: () => ask(api.GET("/api/v1/networks/{network_id}/safety", { params: { path } })),
+    }),
+    save: (body: SafetySettings) => change(api.PUT("/api/v1/networks/{network_id}/safety", { params: { path }, body })),
+  };
+}
+
+export function useChecks(body: WhatIf | undefined) {
+  const { path, simulationKey } = useScope();
+  return useQuery({
+    queryKey: simulationKey("checks", body),
+    queryFn: () => ask(api.POST("/api/v1/networks/{network_id}/what-if/checks", { params: { path }, body: body! })),
+    enabled: !!body,
+    placeholderData: keepPreviousData,
+  });
+}

@@ -1,0 +1,34 @@
+import type { TankDays, TankGoal } from "../../api/types";
+import { PERCENT } from "../../lib/units";
+import { useGeometry } from "../networks/queries";
+
+export function useTankName(): (id: string) => string {
+  const geometry = useGeometry().data;
+  return (id) => {
+    const label = geometry?.node(id)?.label ?? "";
+    // A comment in the model may be the tank's name, or any remark.
+    return /tank|reservoir|tower/i.test(label) ? label : `Tank ${id}`;
+  };
+}
+
+export function isSet(goal: TankGoal): boolean {
+  return [goal.at_least, goal.at_most, goal.turnover].some((share) => share !== null);
+}
+
+export function reserveText({ hours_to_reserve: hours }: TankDays): string {
+  if (hours === null) return "Stays above";
+  return hours < 0.05 ? "Below it now" : `Reached in ${hours < 10 ? hours.toFixed(1) : Math.round(hours)} h`;
+}
+
+export function levelText(tank: TankDays): string {
+  return `${PERCENT.range(tank.lowest_full, tank.highest_full)}\u00a0%`;
+}
+
+export function tankGoalText({ at_least, at_most, turnover }: TankGoal): string {
+  const parts = [
+    at_least !== null && `at least ${PERCENT.text(at_least)} full`,
+    at_most !== null && `at most ${PERCENT.text(at_most)} full`,
+    turnover !== null && `turn over ${PERCENT.text(turnover)} a day`,
+  ];
+  return parts.filter(Boolean).join(", ");
+}

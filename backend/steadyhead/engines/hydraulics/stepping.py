@@ -63,6 +63,7 @@ class Stepper:
         self._halts = project.getoption(EN.EN_UNBALANCED) < 0
         self._notes: dict[str, str] = {}
         self._powered_pumps: list[int] = (np.flatnonzero(project.link_values(EN.EN_PUMP_POWER)) + 1).tolist()
+        self.stopped: str | None = None  # why and when the run ended early
         self._have_pumped: set[int] = set()
         self.tanks: list[int] = np.flatnonzero(network.node_type == EN.EN_TANK).tolist()
         self.lowest_m, self.highest_m = self._tank_values(EN.EN_MINLEVEL), self._tank_values(EN.EN_MAXLEVEL)
@@ -240,7 +241,7 @@ class Stepper:
         return np.array([self._project.getnodevalue(tank + 1, code) for tank in self.tanks], dtype=float)
 
     def _give_up(self, now_s: int, cause: str) -> None:
+        self.stopped = f"{cause} {elapsed(now_s)} hours in"
         self._notes["stopped"] = (
-            f"The model's run {cause} {elapsed(now_s)} hours in. "
-            "Later hours keep the last tank levels and pump states that were found."
+            f"The model's run {self.stopped}. Later hours keep the last tank levels and pump states that were found."
         )

@@ -8,6 +8,7 @@ import numpy as np
 
 from steadyhead.engines.hydraulics.extended_run import LAST_HOUR, run_day
 from steadyhead.engines.hydraulics.operation import Overrides
+from steadyhead.engines.hydraulics.scenario import LinkStatus
 from steadyhead.engines.safety.case import Case
 from steadyhead.engines.study.safety import Days
 from steadyhead.engines.study.types import Study
@@ -62,21 +63,23 @@ def _without_controls_doing(study: Study, days: Days, current_m: Mapping[str, fl
     hours = [scenario.hour for scenario in study.scenarios]
     if not days.link_status or max(hours) > LAST_HOUR or not all(s.tank_levels_m for s in study.scenarios):
         return days
-    held: set[str] = set()
-    for state in ("closed", "open"):
-        wanted = {link for link, status in days.link_status.items() if status == state}
-        if wanted and (state == "closed" or held or "closed" not in days.link_status.values()):
-            run = run_day(
-                study.model_text,
-                hours=hours,
-                demand_factor=days.demand_factor,
-                source_offsets_m=days.source_offsets_m,
-                closed_links=sorted(held),
-                inflows_off=days.inflows_off,
-                prv_settings_m=current_m,
-                tank_levels_m=days.tank_levels_m,
-            )
-        if wanted:
-            commanded = _shared([scenario.link_status for scenario in run.scenarios])
-            held |= {link for link in wanted if commanded.get(link) != state}
+
+    def unexplained(state: LinkStatus, out: set[str]) -> set[str]:
+        if not (links := {link for link, status in days.link_status.items() if status == state}):
+            return links
+        run = run_day(
+            study.model_text,
+            hours=hours,
+            demand_factor=days.demand_factor,
+            source_offsets_m=days.source_offsets_m,
+            closed_links=sorted(out),
+            inflows_off=days.inflows_off,
+            prv_settings_m=current_m,
+            tank_levels_m=days.tank_levels_m,
+        )
+        commanded = _shared([scenario.link_status for scenario in run.scenarios])
+        return {link for link in links if commanded.get(link) != state}
+
+    out = unexplained("closed", set())
+    held = out | unexplained("open", out)
     return replace(days, link_status={link: state for link, state in days.link_status.items() if link in held})

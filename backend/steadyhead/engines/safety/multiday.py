@@ -26,13 +26,17 @@ MOST_UNSOLVED = 0.1  # of the run's time, or of its whole hours; beyond it the l
 class DaysRun:
     start_clock_s: int
     hours: int  # as asked for
-    complete: bool  # it reached its end, and nearly all of it was solved
+    failure: str | None  # why the run cannot be trusted
     moments: Moments  # the whole hours that were solved
     on_last_day: Bools  # for each moment
     tanks: tuple[TankHistory, ...]
     energy_kwh_a_day: Floats  # for each pump
     work: int  # steps times links
     notes: tuple[str, ...]
+
+    @property
+    def complete(self) -> bool:
+        return self.failure is None
 
 
 def hourly_stepper(project: Project, network: Network, days: int) -> Stepper:
@@ -56,26 +60,25 @@ def simulate_days(text: str, network: Network, overrides: Overrides, tanks: Sequ
                 recorder.record(step.time_s // HOUR_S)
     hours, time_h = 24 * days, np.array(times_s) / HOUR_S
     solved_h = np.diff(time_h) * np.array(solved[:-1], dtype=bool)
-    complete = bool(times_s) and time_h[-1] >= hours
-    notes = stepper.notes
-    if complete and min(solved_h.sum(), len(recorder.hours)) < (1 - MOST_UNSOLVED) * hours:
-        complete, notes = False, (*notes, "Too much of the run has no solution whose flows add up.")
+    failure = stepper.stopped and f"the model's run {stepper.stopped}"
+    if not failure and min(solved_h.sum(), len(recorder.hours)) < (1 - MOST_UNSOLVED) * hours:
+        failure = "for too much of it, EPANET found no solution whose flows add up"
     levels_m = np.reshape(heads_m, (len(times_s), len(tanks))) - network.elevation_m[[tank.node for tank in tanks]]
     power = np.nan_to_num(np.reshape(power_kw, (len(times_s), len(pumps))))
     return DaysRun(
         start_clock_s=start_s,
         hours=hours,
-        complete=bool(complete),
+        failure=failure,
         moments=recorder.moments(start_s),
         on_last_day=np.array(recorder.hours) >= hours - 24,
         tanks=tuple(
             TankHistory(tank, time_h, tank.full(level_m)) for tank, level_m in zip(tanks, levels_m.T, strict=True)
         )
-        if complete
+        if failure is None
         else (),
         energy_kwh_a_day=solved_h @ power[:-1] * 24 / max(solved_h.sum(), 1e-9),
         work=len(times_s) * len(network.link_ids),
-        notes=notes,
+        notes=stepper.notes,
     )
 
 

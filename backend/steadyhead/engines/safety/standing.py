@@ -109,12 +109,16 @@ class Judge:
             today = self._today.findings[key]
             if finding.at_least == "failed" != today.at_least or (today.ids and not finding.ids):
                 return False
+            if not today.ids and finding.newly_fails(today):  # today gives no rows to hold it by
+                return False
         fire, fire_today = screening.findings["fire-flow"], self._today.findings["fire-flow"]
         return screening.evaluation.trusted and fire.past_warning.sum() <= fire_today.past_warning.sum()
 
     def _rows(self, screening: Screening) -> Rows:
         today = self._today
         hard = [screening.findings[key].past_today(found) for key, found in today.findings.items() if found.ids]
+        if (caps := today.findings["flow-caps"]).ids:  # the check lets a broken cap get a little worse; a plan may not
+            hard.append(screening.findings["flow-caps"].past_failing - caps.past_failing.clip(0))
         if self._floor_m is not None and self._scoring.floor_m is not None:
             customers = self._simulator.network.is_customer
             in_scenarios_m = np.nan_to_num(screening.evaluation.pressure_m, nan=0.0)

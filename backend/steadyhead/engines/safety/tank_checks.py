@@ -17,7 +17,7 @@ NO_TANKS = "The model has no tanks."
 
 
 def unfinished(run: DaysRun) -> str:
-    return f"The simulation of {counted(run.hours // 24, 'day')} gave no result to trust. {run.notes[-1]}"
+    return f"The simulation of {counted(run.hours // 24, 'day')} gave no result to trust: {run.failure}."
 
 
 def tank_reserve(run: DaysRun | None, words: Wording) -> Finding:

@@ -5,8 +5,12 @@ from .district import AQUEDUCT_ID, NAME, District, feed_main
 from .facilities import TURNOUTS
 from .goals import MIN_PRESSURE_PSI, POINTS, SEASONS
 
-# A reserve of 8 ft holds the water for such a fire.
-SAFETY = {"fire_flow_gpm": 1000, "fire_minutes": 120, "reserve_ft": 8}
+# This district's own rules. A reserve of 8 ft holds the water for its fire.
+SAFETY = {
+    "fire_flow_gpm": 1000,
+    "reserve_ft": 8,
+    "limits": {"fire_minutes": 120, "max_day_factor": 1.3, "high": 100, "least_turnover": 0.15, "oldest_water_h": 192},
+}
 
 
 def register(district: District) -> dict[str, object]:

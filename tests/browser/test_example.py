@@ -7,7 +7,18 @@ from playwright.sync_api import expect
 from tests.browser import steps
 from tests.browser.steps import go_to, row
 
-PAGES = ["Goals", "Recommendations", "What-if", "Model", "Valves", "Critical points", "Scenarios", "History"]
+PAGES = [
+    "Goals",
+    "Tanks and outages",
+    "Recommendations",
+    "What-if",
+    "Model",
+    "Valves",
+    "Critical points",
+    "Scenarios",
+    "Safety limits",
+    "History",
+]
 
 
 def test_one_click_gives_a_recommendation_which_is_kept_and_compared(page, serve):
@@ -15,13 +26,14 @@ def test_one_click_gives_a_recommendation_which_is_kept_and_compared(page, serve
     expect(page.get_by_role("heading", name=re.compile("Today's settings miss the goals"))).to_be_visible()
     page.get_by_role("button", name="Recommend settings").click()
     expect(page.get_by_text("The new settings meet the goals at all 8 points")).to_be_visible()
+    expect(page.get_by_role("radio", checked=True).first).to_contain_text("Recommended")
 
     go_to(page, "Goals")
     page.get_by_label("Most valves to change").fill("2")
     go_to(page, "Valves")
     page.get_by_role("button", name="Stay").click()
     page.get_by_role("button", name="Save and recommend").click()
-    expect(page.get_by_role("heading", name="Change 2 valves")).to_be_visible()
+    expect(page.get_by_role("heading", name="Change 2 valves", exact=True)).to_be_visible()
 
     go_to(page, "Recommendations")
     expect(row(page, "Runs", "1: Autumn")).to_contain_text("Out of date")

@@ -63,7 +63,7 @@ def test_a_new_user_gets_from_a_model_to_exported_settings(page, serve, tmp_path
     page.get_by_role("button", name="Save and recommend").click()
 
     # Only 32 m gives Church St its 41.5 m and keeps Mill Lane under 62.2 m.
-    expect(page.get_by_role("heading", name="Change 1 valve")).to_be_visible()
+    expect(page.get_by_role("heading", name="Change 1 valve", exact=True)).to_be_visible()
     expect(row(page, "Valve settings", "North")).to_contain_text("40 → 32")
     expect(row(page, "Valve settings", "South")).to_contain_text("Leave")
     expect(row(page, "Critical points", "Mill Lane")).to_contain_text(re.compile(r"62\.0.*Met"))

@@ -71,7 +71,7 @@ def test_checks_are_run_only_when_asked_for(tmp_path):
 
 
 def test_with_checks_the_recommendation_keeps_a_limit_that_the_goal_would_break(tmp_path):
-    limits = "\n[safety]\nlowest = 55\nlow = 55\nfire_flow = 0\n"
+    limits = "\n[safety]\nlowest_pressure = 55\nlow_pressure = 55\nfire_flow = 0\n"
     study = write_study(tmp_path, STUDY_TOML + limits)
 
     assert json.loads(run("recommend", study, "--json").stdout)["settings"] == {"V": 33}

@@ -1774,6 +1774,8 @@ export interface components {
             min_m: number | null;
             /** Max M */
             max_m: number | null;
+            /** Avg M */
+            avg_m?: number | null;
         };
         /** Problem */
         Problem: {

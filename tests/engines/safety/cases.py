@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from steadyhead.engines.hydraulics.scenario import Scenario
 from steadyhead.engines.safety.inspector import Inspector
+from steadyhead.engines.safety.search import find_safe_plans
 from steadyhead.engines.study.safety import SafetyLimits
 from steadyhead.engines.study.simulator import Simulator
 from steadyhead.engines.study.types import Study, Valve
@@ -75,3 +76,7 @@ def two_inlets(a=40, b=38, spacing_m=2000, demand=20, **fields):
     )
     valves = (Valve("A", 20, 60, 1), Valve("B", 20, 60, 1))
     return replace(Study(text, valves, (Scenario("now"),), safety=NO_FIRE), **fields)
+
+
+def best_safe_plan(inspector, start_m, **options):
+    return find_safe_plans(inspector, start_m, **options)[-1]

@@ -9,7 +9,7 @@ from steadyhead.engines.recommend import Progress, Recommendation, recommend
 from steadyhead.engines.recommend.ladder import plans_by_visits
 from steadyhead.engines.recommend.reasons import Influence, influence
 from steadyhead.engines.safety.inspector import Inspector
-from steadyhead.engines.safety.search import find_safe_settings
+from steadyhead.engines.safety.search import find_safe_plans
 from steadyhead.engines.study.simulator import Simulator
 from steadyhead.engines.study.types import Study
 from steadyhead.engines.study.wording import Wording
@@ -44,46 +44,28 @@ def advise(
     if on_first_answer and not for_tanks:  # it knows nothing of the tanks' goals, so it would mislead
         on_first_answer(first)
 
-    report = stages.begin(0.25, 0.4, "Finding the best plan for fewer valves")
-    smaller = plans_by_visits(study, first, most=MOST_SMALLER_PLANS, seconds=stages.allowed_s(0.3), progress=report)
-    candidates = [plan.settings_m for plan in smaller]
+    candidates: list[Mapping[str, float]] = []
+    if not for_tanks:
+        report = stages.begin(0.25, 0.5, "Finding the best plan for fewer valves")
+        smaller = plans_by_visits(study, first, most=MOST_SMALLER_PLANS, seconds=stages.allowed_s(0.3), progress=report)
+        candidates = [*(plan.settings_m for plan in smaller), first.settings_m]
 
     with Simulator(study) as simulator, Inspector(simulator, wording, watched_nodes) as inspector:
-        report = stages.begin(0.4, 0.7, "Looking for a plan that passes the safety checks")
-        best_m = find_safe_settings(
-            inspector, first.settings_m, alternatives=candidates, seconds=stages.allowed_s(0.6), progress=report
+        aim = "meets the tanks' goals" if for_tanks else "passes the safety checks"
+        *safe_smaller, best_m = find_safe_plans(
+            inspector,
+            first.settings_m,
+            alternatives=candidates[:-1],
+            most_smaller=MOST_SMALLER_PLANS if for_tanks else 0,
+            seconds=stages.allowed_s(0.7),
+            progress=stages.begin(0.25 if for_tanks else 0.5, 0.8, f"Looking for a plan that {aim}"),
         )
-        if for_tanks:
-            report = stages.begin(0.7, 0.8, "Finding the best plan for fewer valves")
-            candidates = _smaller_tank_plans(study, wording, simulator.current_m, best_m, stages, report)
-        else:
-            candidates.append(first.settings_m)
+        candidates += safe_smaller
         report = stages.begin(0.8, 1.0, "Checking each plan, and ordering the visits")
         today, chosen, plans = _describe_all(inspector, first, best_m, candidates, stages, report)
         nodes = list(dict.fromkeys([*(point.node for point in study.points), *watched_nodes]))
         influences = influence(simulator, chosen.evaluation.settings_m, nodes)
     return Advice(today, plans, chosen, influences, first, stages.elapsed_s, first.timed_out or stages.timed_out)
-
-
-def _smaller_tank_plans(
-    study: Study,
-    wording: Wording,
-    today_m: dict[str, float],
-    best_m: Mapping[str, float],
-    stages: Stages,
-    report: Callable[[Progress], None],
-) -> list[dict[str, float]]:
-    """A tank's goal is only met over days, so each count of valves needs a search of its own."""
-    counts = range(1, min(len(changed_valves(today_m, best_m)), MOST_SMALLER_PLANS + 1))
-    plans, last_m = [], today_m
-    for count in counts:
-        if stages.timed_out:
-            break
-        report(Progress((count - 1) / len(counts), ""))
-        with Simulator(replace(study, max_changes=count)) as simulator, Inspector(simulator, wording) as inspector:
-            last_m = find_safe_settings(inspector, last_m, seconds=stages.allowed_s(0.3))
-        plans.append(last_m)
-    return plans
 
 
 def _describe_all(

@@ -8,7 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from steadyhead.engines.hydraulics.checks import Supply
 from steadyhead.engines.hydraulics.network import Network
+from steadyhead.engines.hydraulics.state import CLOSED
 from steadyhead.engines.hydraulics.toolkit import (
     EN,
     UNBALANCED_WARNING,
@@ -35,6 +37,7 @@ class Step:
 
     time_s: int
     converged: bool
+    unserved: tuple[int, ...] = ()  # cut-off nodes whose demand had to be stopped before it converged
 
 
 def solves_allowed(network: Network, duration_s: int) -> int:
@@ -115,8 +118,11 @@ class Stepper:
             now_s += self._advance(step, stop_s)
 
     def _solve(self, now_s: int) -> Step | None:
+        unserved: tuple[int, ...] = ()
         try:
             converged = self._balance(now_s) or self._balance_again(now_s)
+            if not converged and (unserved := self._cut_off_customers()):
+                converged = self._balance_without(unserved, now_s)
             is_finite = bool(np.isfinite(self._tank_values(EN.EN_DEMAND)).all())
         except ToolkitError:
             converged = is_finite = False
@@ -129,7 +135,7 @@ class Stepper:
                 f"EPANET could not balance the network at some steps of the run, the first {elapsed(now_s)} hours in. "
                 "Tank levels were held through those steps, so later levels are approximate.",
             )
-        return Step(now_s, converged)
+        return Step(now_s, converged, unserved)
 
     def _balance(self, now_s: int) -> bool:
         warning = self._project.run_for_warning()
@@ -159,6 +165,28 @@ class Stepper:
         for option, value in usual.items():
             project.setoption(option, value)
         return converged
+
+    def _cut_off_customers(self) -> tuple[int, ...]:
+        network = self._network
+        is_open = self._project.link_values(EN.EN_STATUS) != CLOSED
+        cut_off = Supply(network).cut_off(is_open, np.zeros(len(is_open), dtype=bool))
+        return tuple(np.flatnonzero(cut_off & network.is_customer).tolist())
+
+    def _balance_without(self, nodes: tuple[int, ...], now_s: int) -> bool:
+        """Behind an empty tank, EPANET pulls the demand through closed links, and may then never settle."""
+        project = self._project
+        demands = {
+            (node + 1, category): project.getbasedemand(node + 1, category)
+            for node in nodes
+            for category in range(1, project.getnumdemands(node + 1) + 1)
+        }
+        for place in demands:
+            project.setbasedemand(*place, 0.0)
+        try:
+            return self._balance(now_s)
+        finally:
+            for place, demand in demands.items():
+                project.setbasedemand(*place, demand)
 
     def _advance(self, step: Step, stop_s: int) -> int:
         project = self._project

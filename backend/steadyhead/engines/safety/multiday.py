@@ -57,7 +57,7 @@ def simulate_days(text: str, network: Network, overrides: Overrides, tanks: Sequ
             heads_m.append([project.getnodevalue(tank.node + 1, EN.EN_HEAD) for tank in tanks])
             power_kw.append([project.getlinkvalue(pump, EN.EN_ENERGY) for pump in pumps])
             if step.converged and step.time_s % HOUR_S == 0:
-                recorder.record(step.time_s // HOUR_S)
+                recorder.record(step.time_s // HOUR_S, step.unserved)
     hours, time_h = 24 * days, np.array(times_s) / HOUR_S
     solved_h = np.diff(time_h) * np.array(solved[:-1], dtype=bool)
     failure = stepper.stopped and f"the model's run {stepper.stopped}"
@@ -97,10 +97,11 @@ class _Recorder:
         self._pressures_m: list[Floats] = []
         self._flows_m3s: list[Floats] = []
 
-    def record(self, hour: int) -> None:
+    def record(self, hour: int, unserved: tuple[int, ...]) -> None:
         head_m, flow_m3s = self._nodes(EN.EN_HEAD), self._links(EN.EN_FLOW) / 1000
         one_way = self._is_prv & (self._links(EN.EN_SETTING) != 0) | self._is_check_valve
         cut_off = self._supply.cut_off(self._links(EN.EN_STATUS) != CLOSED, one_way)
+        cut_off = cut_off | np.isin(np.arange(len(cut_off)), unserved)
         outflow_m3s = self._nodes(EN.EN_DEMAND) / 1000
         # EPANET pulls the demand of cut-off customers through closed links, so the flows then cannot add up.
         drawn = bool(outflow_m3s[cut_off].any())

@@ -60,6 +60,7 @@ class PointRange:
     node: str
     min_m: float | None
     max_m: float | None
+    avg_m: float | None = None  # only on the last day
 
 
 @dataclass(frozen=True)

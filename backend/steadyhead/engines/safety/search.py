@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from copy import copy
 
 import numpy as np
 
@@ -19,6 +20,7 @@ FEWEST_TRIALS, MOST_TRIALS = 14, 90
 ROUNDS_M = ((3.0, 7.0), (1.5, 3.0), (0.7, 1.5), (0.7, 1.5))
 STEPS_A_ROUND = 6
 LEAPS, WHOLE_RANGE_M = 2, 100.0
+FEWER_VISITS_RADIUS_M = 14.0
 WORTH_A_ROUND = 0.05
 BLENDS = (0.75, 0.5, 0.25)
 
@@ -27,15 +29,19 @@ class _OutOfTrials(Exception):
     """The counted work is used up."""
 
 
-def find_safe_settings(
+def find_safe_plans(
     inspector: Inspector,
     start_m: Mapping[str, float],
     *,
     alternatives: Sequence[Mapping[str, float]] = (),
+    most_smaller: int = 0,
     seconds: float | None = None,
     progress: Callable[[Progress], None] | None = None,
-) -> dict[str, float]:
-    """The best settings found, of every valve; today's if nothing else is safe. To cancel, raise from `progress`."""
+) -> list[dict[str, float]]:
+    """The last is the best settings found; today's if nothing else is safe. To cancel, raise from `progress`.
+
+    Where a search is needed, the best found for 1 to `most_smaller` valves come before it, each better than the last.
+    """
     if seconds is not None and not seconds > 0:
         raise InputError("seconds must be a number above 0.")
     simulator, effort = inspector.simulator, Effort(seconds, progress)
@@ -46,14 +52,17 @@ def find_safe_settings(
     limits = ValveLimits(simulator.study, simulator.current_m)
     best, *others = (np.array(list({**simulator.current_m, **m}.values())) for m in (start_m, *alternatives))
     judge, best = Judge(inspector, limits), limits.nearest(best)
+    plans = [best]
     if judge.has_tank_goals or not limits.allows(best) or not judge.passes(best):
         search = _Search(inspector, judge, limits, effort)
         with suppress(OutOfTime, _OutOfTrials):
             search.run(best, others)
-        best = search.best.settings_m
+        with suppress(OutOfTime):
+            search.try_fewer_visits(most_smaller)
+        plans = search.ladder(most_smaller)
     if progress:
         progress(Progress(1.0, "Done"))
-    return dict(zip(simulator.current_m, best.tolist(), strict=True))
+    return [dict(zip(simulator.current_m, plan.tolist(), strict=True)) for plan in plans]
 
 
 class _Search:
@@ -65,6 +74,7 @@ class _Search:
         self._most_trials = min(max(LINK_SOLVES // work, FEWEST_TRIALS), MOST_TRIALS)
         self.best = judge(limits.current_m)
         self._tried = {_key(limits.current_m): self.best}
+        self._secants: Secants | None = None  # the first, which probed the most valves
         self._can_search = self.best.rows is not None and limits.max_changes > 0
 
     def run(self, start_m: Floats, alternatives: Sequence[Floats]) -> None:
@@ -72,7 +82,7 @@ class _Search:
             return
         limits = self._limits
         aim = "meet the tanks' goals" if self._judge.has_tank_goals else "pass the safety checks"
-        self._effort.begin(f"Looking for settings that {aim}", until=0.98, work=self._most_trials)
+        self._effort.begin(f"Looking for settings that {aim}", until=0.8, work=self._most_trials)
         start = self._try(start_m)
         for settings_m in alternatives[: self._most_trials // 6]:
             self._try(limits.nearest(settings_m))
@@ -86,6 +96,30 @@ class _Search:
             self._improve(centre)
         self._most_trials += spared
         self._spare_visits()
+
+    def try_fewer_visits(self, most: int) -> None:
+        """Reuses the slopes that are known, so each count of valves costs only a few simulations."""
+        limits, counts = self._limits, range(1, min(int(self._limits.changed(self.best.settings_m).sum()), most + 1))
+        if self._secants is None or not counts:
+            return
+        self._effort.begin("Finding the best plan for fewer valves", until=0.98, work=STEPS_A_ROUND * len(counts))
+        try:
+            for count in counts:
+                self._limits = copy(limits)
+                self._limits.max_changes = count
+                self.best, self._most_trials = self._best_within(count), len(self._tried) + STEPS_A_ROUND
+                self._descend(self._secants, self.best, FEWER_VISITS_RADIUS_M)
+        finally:
+            self._limits, self.best = limits, self._best_within(limits.max_changes)
+
+    def ladder(self, most: int) -> list[Floats]:
+        counts = [*range(1, min(most, self._limits.max_changes) + 1), self._limits.max_changes]
+        return list({_key(m): m for m in (self._best_within(count).settings_m for count in counts)}.values())
+
+    def _best_within(self, visits: int) -> Standing:
+        limits = self._limits
+        legal = (one for one in self._tried.values() if limits.on_steps(one.settings_m))
+        return min((one for one in legal if limits.changed(one.settings_m).sum() <= visits), key=lambda one: one.rank)
 
     def _improve(self, centre: Standing) -> None:
         self._refine(centre)
@@ -103,6 +137,7 @@ class _Search:
         for number, (probe_m, radius_m) in enumerate(ROUNDS_M):
             before = self.best
             secants = self._probe(centre, probe_m, secants)
+            self._secants = self._secants or secants
             self._descend(secants, centre, radius_m)
             centre = self.best
             stalled = before.rank[:2] == centre.rank[:2] and before.rank[2] - centre.rank[2] < WORTH_A_ROUND

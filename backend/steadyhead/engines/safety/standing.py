@@ -7,7 +7,7 @@ import numpy as np
 from steadyhead.engines.hydraulics.toolkit import Floats
 from steadyhead.engines.recommend.limits import ValveLimits
 from steadyhead.engines.recommend.ranking import MEASURABLE_M
-from steadyhead.engines.safety.days_report import last_day_range
+from steadyhead.engines.safety.days_report import last_day_mean, last_day_range
 from steadyhead.engines.safety.finding import NOISE
 from steadyhead.engines.safety.inspector import Inspector, Screening
 from steadyhead.engines.safety.robustness import pressure_range
@@ -146,7 +146,7 @@ class Judge:
             return in_scenarios_m, None
         nodes = self._scoring.nodes
         lowest_m, highest_m = (side[nodes] for side in last_day_range(run))
-        mean_m = run.moments.pressure_m[run.on_last_day][-24:, nodes].mean(axis=0)
+        mean_m = last_day_mean(run)[nodes]
         last_day_m = np.column_stack([lowest_m, mean_m, highest_m])
         return (last_day_m, None) if self.has_tank_goals else (in_scenarios_m, last_day_m)
 

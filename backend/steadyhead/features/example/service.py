@@ -24,7 +24,7 @@ from steadyhead.infra.resources import DATA_FOLDER
 
 FOLDER = DATA_FOLDER / "example"
 LOADING_LOCK = 0x5374656164  # any number that no other advisory lock uses
-PSI_KEYS = {"min", "avg", "max", "at_least", "at_most", "min_pressure"}
+PSI_KEYS = {"min", "avg", "max", "at_least", "at_most", "min_pressure", "high"}
 
 
 def load_example(db: Session, user: User | None = None) -> Network:
@@ -44,7 +44,7 @@ def load_example(db: Session, user: User | None = None) -> Network:
         points.add_point(db, user, network, PointIn(**entry))
 
     rules = district["safety"]
-    limits = Limits(fire_flow_m3s=rules["fire_flow_gpm"] * M3S_PER["gpm"], fire_minutes=rules["fire_minutes"])
+    limits = Limits(fire_flow_m3s=rules["fire_flow_gpm"] * M3S_PER["gpm"], **_in_metres(rules["limits"]))
     reserves_m = {
         node.id: rules["reserve_ft"] * METRES_PER["ft"] for node in upload.layout.nodes if node.kind == "tank"
     }

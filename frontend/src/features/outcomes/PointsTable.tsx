@@ -53,7 +53,7 @@ export function PointsTable({ today, proposed }: { today: Outcome; proposed?: Ou
       rows={(proposed ?? today).points}
       rowKey={(point) => point.node}
       isSelected={useIsSelectedPoint()}
-      footnote={`Lowest to highest over the scenarios, in ${unit.name}, simulated in EPANET.`}
+      footnote={`Lowest to highest, in ${unit.name}, simulated in EPANET.`}
       columns={[
         pointNameColumn(),
         {

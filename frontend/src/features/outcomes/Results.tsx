@@ -12,7 +12,8 @@ import { PointsTable, useIsSelectedPoint } from "./PointsTable";
 import { RangeChart } from "./RangeChart";
 import { worstMiss } from "./verdicts";
 
-type Props = { today: Outcome; proposed?: Outcome };
+/** `lastDay`: the points' figures are those of the last simulated day, not of the scenarios. */
+type Props = { today: Outcome; proposed?: Outcome; lastDay?: boolean };
 
 /** What went wrong in the simulation, and what was assumed. */
 export function Cautions({ outcome }: { outcome: Outcome }) {
@@ -39,7 +40,7 @@ export function Cautions({ outcome }: { outcome: Outcome }) {
   );
 }
 
-export function PointResults({ today, proposed }: Props) {
+export function PointResults({ today, proposed, lastDay }: Props) {
   const address = useAddress();
   const pick = (
     <Button component={Link} to={address("points")} variant="default">
@@ -47,7 +48,12 @@ export function PointResults({ today, proposed }: Props) {
     </Button>
   );
   return (
-    <Section title="Critical points">
+    <Section
+      title="Critical points"
+      lead={
+        lastDay && "On the last day, when the tanks have settled. The map shows the first, with today's tank levels."
+      }
+    >
       {today.points.length === 0 ? (
         <Empty action={pick}>There are no critical points yet.</Empty>
       ) : (
@@ -57,7 +63,7 @@ export function PointResults({ today, proposed }: Props) {
   );
 }
 
-export function PointCharts({ today, proposed }: Props) {
+export function PointCharts({ today, proposed, lastDay }: Props) {
   const isSelected = useIsSelectedPoint();
   const worstFirst = today.points.toSorted((a, b) => Math.abs(worstMiss(b)) - Math.abs(worstMiss(a)));
   const now = today.points.find(isSelected) ?? worstFirst[0];
@@ -67,7 +73,7 @@ export function PointCharts({ today, proposed }: Props) {
       <Section title="Pressure against the goals">
         <RangeChart today={today} proposed={proposed} />
       </Section>
-      {today.scenarios.length > 1 && (
+      {today.scenarios.length > 1 && !lastDay && (
         <Section title={`${now.name}, by scenario`} lead="Choose another point in the table or on the map.">
           <DayChart
             scenarios={today.scenarios}

@@ -8,6 +8,7 @@ import { largestMiss, tally } from "../outcomes/verdicts";
 import { CheckVerdict } from "../safety/CheckVerdict";
 import { checksTally, overall } from "../safety/verdicts";
 import { levelText, useTankName } from "../tanks/words";
+import { judgedOutcome } from "./summary";
 
 type Props = { run: Run; advice: Advice; shown: number; onShow: (plan: number) => void };
 
@@ -17,7 +18,8 @@ export function PlanPicker({ run, advice, shown, onShow }: Props) {
   const nameOf = useTankName();
   if (advice.plans.length < 2) return null;
 
-  function facts({ outcome, safety }: Plan): string[] {
+  function facts(plan: Plan): string[] {
+    const [outcome, safety] = [judgedOutcome(run, plan), plan.safety];
     const { goals, missed } = tally(outcome);
     const tanks = run.inputs.goals.tanks.slice(0, 2).flatMap((goal) => {
       const tank = safety.days?.tanks.find(({ id }) => id === goal.tank);

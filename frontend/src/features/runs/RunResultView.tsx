@@ -19,7 +19,7 @@ import { isUnfinished, useRunPressures } from "./queries";
 import { Influences, Reasons } from "./Reasons";
 import { RecommendButton } from "./RecommendButton";
 import { SettingsTable } from "./SettingsTable";
-import { effectText, headline, movesText, passedOverText, tanksText } from "./summary";
+import { effectText, headline, judgedOutcome, movesText, passedOverText, tanksText } from "./summary";
 
 /** The plan that the address names, where it is not the recommended one. */
 export function useOtherPlan(result: RunResult | null | undefined): number | undefined {
@@ -35,10 +35,11 @@ export function RunResultView({ run, result: stored }: { run: Run; result: RunRe
   const { advice } = stored;
   const other = useOtherPlan(stored);
   const plan = advice?.plans[other ?? advice.chosen];
-  const result = useMemo(
-    () => (plan ? { ...stored, proposed: plan.outcome, changed: plan.changed } : stored),
-    [stored, plan],
-  );
+  const result = useMemo(() => {
+    if (!plan) return stored;
+    const [today, proposed] = [judgedOutcome(run, stored.advice!.plans[0]!), judgedOutcome(run, plan)];
+    return { ...stored, today, proposed, changed: plan.changed };
+  }, [run, stored, plan]);
 
   const pressures = useRunPressures(run.id, !!advice, other);
   const { model_number } = run.inputs;
@@ -62,6 +63,7 @@ export function RunResultView({ run, result: stored }: { run: Run; result: RunRe
     />
   );
   const forTanks = run.inputs.goals.tanks.length > 0;
+  const onLastDay = forTanks && !!plan?.safety.days?.points.length;
   const failed = plan?.safety.checks.filter((check) => check.newly_failed) ?? [];
   const passedOver = advice && other === undefined && passedOverText(advice);
 
@@ -135,13 +137,13 @@ export function RunResultView({ run, result: stored }: { run: Run; result: RunRe
         </Section>
         <Cautions outcome={result.proposed} />
         {forTanks && tanks}
-        {result.today.points.length > 0 && <PointResults {...outcomes} />}
+        {result.today.points.length > 0 && <PointResults {...outcomes} lastDay={onLastDay} />}
         {plan && <Reasons plan={plan} />}
         {plan && <Checks report={plan.safety} isToday={!changes} />}
         {plan && <VisitOrder visits={plan.visits} outcome={plan.outcome} />}
         {!forTanks && tanks}
         <Customers {...outcomes} />
-        <PointCharts {...outcomes} />
+        <PointCharts {...outcomes} lastDay={onLastDay} />
         {plan && <Spread report={plan.safety} outcome={plan.outcome} />}
         {advice && <Influences influences={advice.influences} outcome={result.proposed} />}
         <Text size="xs" c="dimmed">

@@ -1,4 +1,4 @@
-import type { Advice, Days, Plan, Run, RunResult } from "../../api/types";
+import type { Advice, Days, Outcome, Plan, Run, RunResult } from "../../api/types";
 import { PERCENT, type Unit } from "../../lib/units";
 import { count, listed } from "../../lib/words";
 import { largestMiss, tally, tallyText } from "../outcomes/verdicts";
@@ -66,4 +66,11 @@ export function passedOverText({ plans }: Advice): string {
   );
   if (failing.length === 0) return "";
   return `${failing.length === 1 ? "One other plan was" : `${failing.length} other plans were`} passed over for failing a safety check: ${listed([...titles])}.`;
+}
+
+/** A plan for the tanks moves them, so its points are judged on the last simulated day, as the search judged them. */
+export function judgedOutcome(run: Run, { outcome, safety }: Plan): Outcome {
+  if (run.inputs.goals.tanks.length === 0 || !safety.days?.points.length) return outcome;
+  const lastDay = new Map(safety.days.points.map((point) => [point.node, point]));
+  return { ...outcome, points: outcome.points.map((point) => ({ ...point, ...lastDay.get(point.node) })) };
 }

@@ -14,7 +14,7 @@ from filelock import FileLock, Timeout
 from steadyhead.core.errors import SteadyheadError
 from steadyhead.features import registry
 from steadyhead.features.accounts import users
-from steadyhead.infra import database, frontend, isolation, logs, migrations, resources, settings, system
+from steadyhead.infra import database, frontend, isolation, logs, migrations, resources, secrets, settings, system
 from steadyhead.infra.postgres import EmbeddedPostgres
 from steadyhead.infra.supervisor import Supervised, stop_on_signal
 
@@ -25,13 +25,14 @@ def run_service(data_folder: Path | None, host: str, port: int, example: bool) -
     logs.configure()
     embedded = not os.environ.get(settings.DATABASE_URL)
     if data_folder is not None and not embedded:
-        _say(f"{settings.DATABASE_URL} is set, so the data folder is not used.")
+        _say(f"{settings.DATABASE_URL} is set, so the data folder is not used for the database.")
     folder = (data_folder or settings.default_data_folder()).expanduser().resolve()
     with ExitStack() as running:
         # The quick refusals come first, then the downloads, which Ctrl-C may simply interrupt.
         if embedded:
             running.enter_context(_sole_use_of(folder))
         listener = running.enter_context(_listen(host, port))
+        _provide_secret_key(folder)
         if resources.IS_CHECKOUT:
             frontend.build_if_stale(resources.FRONTEND_FOLDER)
         postgres = EmbeddedPostgres(folder) if embedded else None
@@ -92,6 +93,16 @@ def _listen(host: str, port: int) -> Iterator[socket.socket]:
                 raise SteadyheadError(f"Port {port} is in use by another program. Pass another with --port.") from None
             raise SteadyheadError(f"Cannot listen on {host}, port {port} ({error}). Check --host and --port.") from None
         yield listener
+
+
+def _provide_secret_key(folder: Path) -> None:
+    """The API and the worker inherit it. Without one, all but the stored passwords still works."""
+    if os.environ.get(settings.SECRET_KEY, "").strip():
+        return
+    try:
+        os.environ[settings.SECRET_KEY] = secrets.key_kept_in(folder)
+    except (OSError, ValueError) as error:
+        logger.warning("The secret key in %s cannot be used (%s). Set %s.", folder, error, settings.SECRET_KEY)
 
 
 def _load_example() -> None:

@@ -9,6 +9,7 @@ from steadyhead.core.errors import InputError
 from steadyhead.infra import system
 
 DATABASE_URL = "STEADYHEAD_DATABASE_URL"
+SECRET_KEY = "STEADYHEAD_SECRET_KEY"
 
 
 def database_url() -> str:

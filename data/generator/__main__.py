@@ -1,9 +1,12 @@
-"""Writes district.inp and district.json."""
+"""Writes district.inp, district.json and history.npz."""
 
 import json
 from pathlib import Path
 
+import numpy as np
+
 from .district import lay_out_district
+from .history import history
 from .inp_file import inp_text
 from .model import build_model
 from .register import register
@@ -20,5 +23,14 @@ def write_example(folder: Path) -> None:
         print(f"Wrote {folder / name}")
 
 
+def write_history(folder: Path) -> None:
+    points = [point["node"] for point in json.loads((folder / "district.json").read_bytes())["points"]]
+    tables = history((folder / "district.inp").read_text("utf-8"), points)
+    np.savez_compressed(folder / "history.npz", allow_pickle=False, **tables)
+    print(f"Wrote {folder / 'history.npz'}")
+
+
 if __name__ == "__main__":
-    write_example(Path(__file__).parents[1] / "example")
+    example = Path(__file__).parents[1] / "example"
+    write_example(example)
+    write_history(example)

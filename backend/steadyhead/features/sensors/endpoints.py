@@ -1,0 +1,59 @@
+from datetime import UTC, datetime
+
+from fastapi import APIRouter
+from sqlalchemy.orm import Session
+
+from steadyhead.core.time import utc_now
+from steadyhead.features.accounts.access import Db, Manager, Operator
+from steadyhead.features.fields import RowId
+from steadyhead.features.networks.models import Network
+from steadyhead.features.networks.repository import LockedNetwork, TheNetwork
+from steadyhead.features.readings.queries import health, latest
+from steadyhead.features.sensors import service
+from steadyhead.features.sensors.models import Sensor
+from steadyhead.features.sensors.schemas import ReadingOut, SensorEntry, SensorIn, SensorOut, SensorPatch
+from steadyhead.features.sensors.ties import places_of
+
+router = APIRouter(prefix="/networks/{network_id}/sensors", tags=["sensors"])
+
+
+def _out(db: Session, network: Network, sensors: list[Sensor]) -> list[SensorOut]:
+    places, states = places_of(db, network), latest(db, [sensor.id for sensor in sensors])
+    now_s = int(utc_now().timestamp())
+
+    def describe(sensor: Sensor) -> SensorOut:
+        state = states.get(sensor.id)
+        return SensorOut(
+            **SensorEntry.model_validate(sensor).model_dump(),
+            id=sensor.id,
+            missing=places.fault(sensor) is not None,
+            health=health(sensor, state, now_s),
+            latest=ReadingOut.model_validate(state.last) if state else None,
+            first_at=datetime.fromtimestamp(state.first_s, UTC) if state else None,
+            last_at=state.last.at if state else None,
+        )
+
+    return [describe(sensor) for sensor in sensors]
+
+
+@router.get("")
+def list_sensors(db: Db, network: TheNetwork) -> list[SensorOut]:
+    return _out(db, network, service.list_sensors(db, network))
+
+
+@router.post("", status_code=201)
+def add_sensor(user: Operator, db: Db, network: LockedNetwork, entry: SensorIn) -> SensorOut:
+    return _out(db, network, [service.add_sensor(db, user, network, entry)])[0]
+
+
+@router.patch("/{sensor_id}")
+def update_sensor(user: Operator, db: Db, network: LockedNetwork, sensor_id: RowId, patch: SensorPatch) -> SensorOut:
+    sensor = service.get_sensor(db, network, sensor_id)
+    service.update_sensor(db, user, network, sensor, patch)
+    return _out(db, network, [sensor])[0]
+
+
+@router.delete("/{sensor_id}", status_code=204)
+def remove_sensor(user: Manager, db: Db, network: LockedNetwork, sensor_id: RowId) -> None:
+    """Its readings go with it, for good."""
+    service.remove_sensor(db, user, service.get_sensor(db, network, sensor_id))

@@ -35,4 +35,4 @@ def cma_trace(study: Study, seconds: float) -> Trace:
 
 
 def score_at(trace: Trace, seconds: float) -> float:
-    return min(score_m for at_s, score_m in trace if at_s <= seconds)
+    return min((score_m for at_s, score_m in trace if at_s <= seconds), default=float("nan"))

@@ -1,16 +1,22 @@
-"""Runs the whole `steadyhead recommend` command, as a user would."""
+"""Timing the whole `steadyhead recommend` command, as a user would run it, and the search inside it."""
 
 import json
+import os
 import subprocess
 import sys
 import time
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from unittest.mock import patch
 
 import psutil
 
+from benchmarks.recommend.baseline import Trace
 from steadyhead.core.units import METRES_PER
+from steadyhead.engines.recommend import recommend
+from steadyhead.engines.recommend.ranking import Ranking
+from steadyhead.engines.recommend.trials import Trial
 from steadyhead.engines.study.file import study_to_toml
 from steadyhead.engines.study.types import Study
 
@@ -19,8 +25,9 @@ from steadyhead.engines.study.types import Study
 class Run:
     today_m: float
     score_m: float
-    changes: int
+    settings_m: dict[str, float]
     seconds: float
+    cpu_seconds: float
     megabytes: float
 
 
@@ -31,7 +38,7 @@ def save(study: Study, folder: Path) -> Path:
 
 
 def run_command(path: Path) -> Run:
-    started, peak = time.perf_counter(), 0
+    started, cpu_before_s, peak = time.perf_counter(), _children_cpu_s(), 0
     command = [sys.executable, "-m", "steadyhead", "recommend", str(path), "--json"]
     with psutil.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         while True:
@@ -41,6 +48,25 @@ def run_command(path: Path) -> Run:
                 answer = json.loads(process.communicate(timeout=0.02)[0])
                 break
     seconds, unit_m = time.perf_counter() - started, METRES_PER[answer["unit"]]
-    return Run(
-        answer["today"]["objective"] * unit_m, answer["objective"] * unit_m, len(answer["changed"]), seconds, peak / 1e6
-    )
+    scores_m = answer["today"]["objective"] * unit_m, answer["objective"] * unit_m
+    settings_m = {name: setting * unit_m for name, setting in answer["settings"].items()}
+    return Run(*scores_m, settings_m, seconds, _children_cpu_s() - cpu_before_s, peak / 1e6)
+
+
+def score_trace(study: Study, *, use_milp: bool) -> Trace:
+    """The score of each better plan that a search finds, against its CPU time. The last entry is the answer."""
+    started, consider = time.process_time(), Ranking.consider
+    trace: Trace = []
+
+    def noted(ranking: Ranking, trial: Trial) -> None:
+        consider(ranking, trial)
+        trace.append((time.process_time() - started, ranking.best_score_m))
+
+    with patch.object(Ranking, "consider", noted):
+        score_m = recommend(study, use_milp=use_milp).proposed.score_m
+    return [*trace, (time.process_time() - started, score_m)]
+
+
+def _children_cpu_s() -> float:
+    times = os.times()
+    return times.children_user + times.children_system

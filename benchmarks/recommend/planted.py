@@ -6,7 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.recommend.measure import save
+from benchmarks.recommend.referee import Referee
+from steadyhead.core.units import METRES_PER
 from steadyhead.engines.hydraulics.network import read_network
+from steadyhead.engines.hydraulics.pump_power import with_toolkit_power
 from steadyhead.engines.hydraulics.scenario import Scenario
 from steadyhead.engines.hydraulics.toolkit import EN, Project
 from steadyhead.engines.study.file import load_model_text
@@ -16,33 +20,64 @@ from steadyhead.engines.study.types import Point, Study, Valve
 RANGE_M = 12.0
 HIDDEN_M = 5.0  # hidden settings lie this near to today's
 AQUEDUCT = "AQUEDUCT+"
+PSI = METRES_PER["psi"]
+FEW_VISITS = 3
+# What a study asks for besides its goals. The hidden settings keep all of it.
+KINDS = ("plain", "steps", "visits", "floor", "all")
 
 
-def planted_study(model: Path, seed: int, *, turnouts: int = 0, scenarios: int = 24, points: int = 8) -> Study:
+def planted_study(
+    model: Path,
+    seed: int,
+    referee: Referee,
+    folder: Path,
+    *,
+    kind: str = "plain",
+    turnouts: int = 0,
+    scenarios: int = 24,
+    points: int = 8,
+) -> Study:
+    """Steps are whole psi. The kind "all" has steps, few visits and a floor, and its goals are changes from today."""
     random = np.random.default_rng(seed)
     text = load_model_text(model)
     if turnouts:
         text = _with_turnouts(text, turnouts, random)
-    study = Study(text, _valves(text), _scenarios(scenarios, random, has_aqueduct=turnouts > 0))
+    study = Study(with_toolkit_power(text), _valves(text), _scenarios(scenarios, random, has_aqueduct=turnouts > 0))
+    if kind in ("steps", "all"):
+        study = replace(study, pressure_unit="psi", valves=tuple(replace(valve, step_m=PSI) for valve in study.valves))
+    if kind in ("visits", "all"):
+        study = replace(study, max_changes=min(FEW_VISITS, max(1, len(study.valves) - 1)))
     with Simulator(study) as simulator:
         today, network = simulator.today, simulator.network
         for _ in range(20):
-            hidden_m = {
-                valve.id: max(valve.min_m, today.settings_m[valve.id] + random.uniform(-HIDDEN_M, HIDDEN_M))
-                for valve in study.valves
-            }
-            if (hidden := simulator.evaluate(hidden_m)).trusted:
+            if (hidden := simulator.evaluate(_hidden_settings(study, today.settings_m, random))).trusted:
                 break
-    solved = ~np.isnan(today.flow_m3s[:, 0])
-    pressure_m = hidden.pressure_m[solved]
+    if kind in ("floor", "all"):  # as high as the hidden settings allow
+        lowered = (hidden.pressure_m < today.pressure_m - 0.002) & network.is_customer
+        study = replace(study, min_pressure_m=float(hidden.pressure_m[lowered].min(initial=100.0)) - 0.05)
     # Points that no valve moves would make the study trivial.
-    moved_m = np.nan_to_num(np.abs(pressure_m - today.pressure_m[solved]).mean(axis=0)) * network.is_junction
+    solved = ~np.isnan(today.flow_m3s[:, 0])
+    moved_m = np.nan_to_num(np.abs(hidden.pressure_m - today.pressure_m)[solved].mean(axis=0)) * network.is_junction
     candidates = np.flatnonzero(moved_m >= min(0.3, np.sort(moved_m)[-points]))
-    goals = tuple(
-        Point(network.node_ids[node], *(round(float(f(pressure_m[:, node])), 3) for f in (np.min, np.mean, np.max)))
-        for node in random.choice(candidates, points, replace=False)
+    nodes = [network.node_ids[node] for node in random.choice(candidates, points, replace=False)]
+
+    path = save(replace(study, points=tuple(Point(node) for node in nodes)), folder)
+    goals_m = np.array(list(referee.judge(path, hidden.settings_m, study.pressure_unit, folder).points_m.values()))
+    if kind == "all":
+        goals_m -= list(referee.judge(path, {}, study.pressure_unit, folder).points_m.values())
+    goals = (
+        Point(node, *row, relative=kind == "all") for node, row in zip(nodes, goals_m.round(3).tolist(), strict=True)
     )
-    return replace(study, points=goals)
+    return replace(study, points=tuple(goals))
+
+
+def _hidden_settings(study: Study, today_m: dict[str, float], random: np.random.Generator) -> dict[str, float]:
+    settings_m = {}
+    for index in random.permutation(len(study.valves))[: study.max_changes]:
+        valve = study.valves[index]
+        setting_m = max(valve.min_m + PSI, today_m[valve.id] + random.uniform(-HIDDEN_M, HIDDEN_M))
+        settings_m[valve.id] = round(setting_m / valve.step_m) * valve.step_m if valve.step_m else setting_m
+    return settings_m
 
 
 def with_conflicts(study: Study, seed: int) -> Study:

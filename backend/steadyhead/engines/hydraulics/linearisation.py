@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -13,6 +14,7 @@ from steadyhead.engines.hydraulics.solver import Solver
 from steadyhead.engines.hydraulics.state import ACTIVE, SteadyState
 from steadyhead.engines.hydraulics.toolkit import EN, Bools, Floats, Ints
 
+LEAK = 1e-9  # keeps the equations solvable when every inlet of a zone is closed
 NO_LINKS = np.zeros(0, dtype=np.intp)
 
 
@@ -35,6 +37,12 @@ class Linearisation:
     regulates: Bools  # false where the scenario pins the valve, or no water reaches it
     supply_m3s: Floats  # all that leaves the pipes in each scenario
 
+    @cached_property
+    def state_slopes(self) -> Floats:
+        """Scenario by state by valve by valve: the slopes of what is fixed when closed (q), open (η) and active (o)."""
+        identity = np.broadcast_to(np.eye(self.state.shape[1]), self.flow_slope.shape)
+        return np.stack([self.flow_slope - LEAK * identity, identity, self.outlet_slope - LEAK * identity], axis=1)
+
     def of_scenarios(self, rows: Ints) -> Self:
         return replace(self, **{field.name: getattr(self, field.name)[rows] for field in fields(self)})
 
@@ -54,13 +62,19 @@ class Lineariser:
         self._pinned = np.array(pinned, dtype=bool)
 
     def linearise(
-        self, states: Sequence[SteadyState], watched: Ints, mean_weight: Floats | None, links: Ints = NO_LINKS
+        self,
+        states: Sequence[SteadyState],
+        watched: Ints,
+        mean_weight: Floats | None,
+        links: Ints = NO_LINKS,
+        *,
+        broad: bool = False,
     ) -> Linearisation:
         """`mean_weight` (scenario by node) defines the mean pressure, where that is wanted."""
         network, valves, reduction = self._network, self._valves, self._reduction
         inlet, outlet = network.start[valves], network.end[valves]
         status = np.array([state.status for state in states])
-        conductance = self._slopes.open_conductance(states, self._minor_resistance)
+        conductance = self._slopes.open_conductance(states, self._minor_resistance, broad)
         # A study valve is always a link here; shutting it is a matter of its η.
         through_valves = conductance[:, valves] = np.minimum(conductance[:, valves], 10.0)
         blocked = self._slopes.passes_no_change(status)

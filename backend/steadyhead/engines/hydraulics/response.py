@@ -13,7 +13,6 @@ MOST_SWITCHES = 12
 FREE_SWITCHES = 5  # after these, one valve switches at a time, which breaks cycles
 HEAD_TOLERANCE_M = 2e-4
 FLOW_TOLERANCE_M3S = 3e-6
-LEAK = 1e-9  # keeps the equations solvable when every inlet of a zone is closed
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +43,8 @@ class Response:
     def loss_gradient(self) -> Floats:
         """dη/d(setting), while no valve changes state."""
         follows = (self.state == ACTIVE) & self.model.regulates
-        return np.asarray(np.linalg.inv(_equations(self.model, self.state, slice(None))) * follows[:, None, :])
+        rows, valves = np.indices(self.state.shape, sparse=True)
+        return np.asarray(np.linalg.inv(self.model.state_slopes[rows, self.state, valves]) * follows[:, None, :])
 
     @cached_property
     def pressure_gradient(self) -> Floats:
@@ -59,33 +59,24 @@ def respond(model: Linearisation, settings_m: Floats, guess: Ints | None = None)
     """Solve with guessed states, switch the valves that contradict theirs, and repeat, much as EPANET does."""
     state = (model.state if guess is None else guess).copy()
     added_m = np.zeros(state.shape)
-    rows = np.arange(len(state))
+    rows, valves = np.arange(len(state)), np.arange(state.shape[1])
+    # Scenario by state by valve: how far the flow, the loss and the outlet's pressure are from what each state holds.
+    gap = np.stack([-model.flow_m3s, -model.loss_m, settings_m - model.outlet_m], axis=1)
     for switches in range(MOST_SWITCHES):
-        now, regulates = state[rows], model.regulates[rows]
-        to_setting_m, flow_m3s, loss_m = settings_m - model.outlet_m[rows], model.flow_m3s[rows], model.loss_m[rows]
-        wanted = np.where(now == ACTIVE, to_setting_m, np.where(now == OPEN, -loss_m, -flow_m3s)) * regulates
-        added_m[rows] = added = np.linalg.solve(_equations(model, now, rows), wanted[:, :, None])[:, :, 0]
-        following = _next_state(
-            now,
-            flow_m3s + _times(model.flow_slope[rows], added),
-            loss_m + added,
-            to_setting_m - _times(model.outlet_slope[rows], added),
-        )
+        now, regulates, slopes, left = state[rows], model.regulates[rows], model.state_slopes[rows], gap[rows]
+        chosen = np.arange(len(rows))[:, None], now, valves
+        added = np.linalg.solve(slopes[chosen], (left[chosen] * regulates)[:, :, None])
+        added_m[rows] = added[:, :, 0]
+        left -= (slopes @ added[:, None])[..., 0]
+        following = _next_state(now, -left[:, CLOSED], -left[:, OPEN], left[:, ACTIVE])
         wrong = (following != now) & regulates
-        if not wrong.any() or switches == MOST_SWITCHES - 1:
+        if not (unsettled := wrong.any(axis=1)).any() or switches == MOST_SWITCHES - 1:
             break
         if switches >= FREE_SWITCHES:
             wrong &= wrong.cumsum(axis=1) == 1
         state[rows] = np.where(wrong, following, now)
-        rows = rows[wrong.any(axis=1)]
+        rows = rows[unsettled]
     return Response(model, settings_m, state, added_m)
-
-
-def _equations(model: Linearisation, state: Ints, rows: Ints | slice) -> Floats:
-    """One for each valve: an active one fixes its outlet pressure, an open one its loss, and a closed one its flow."""
-    identity, by_row = np.eye(state.shape[1]), state[:, :, None]
-    throttled = np.where(by_row == ACTIVE, model.outlet_slope[rows], model.flow_slope[rows]) - LEAK * identity
-    return np.where(by_row == OPEN, identity, throttled)
 
 
 def _next_state(state: Ints, flow_m3s: Floats, loss_m: Floats, below_setting_m: Floats) -> Ints:

@@ -17,6 +17,7 @@ CLOSED_CONDUCTANCE = 1e-9
 LEAK_ORIFICE = 0.6 * np.sqrt(2 * GRAVITY) * 1e-6  # leak areas are in mm2
 # At zero flow the true slope is zero, and a dead pipe would seem to carry any flow for nothing.
 SLOWEST_MS = 0.002
+BROAD_MS = 0.3
 LEAST_SLOPE = 1e-3  # m for each m3/s
 LEAST_PRESSURE_M = 0.01
 
@@ -51,10 +52,15 @@ class Slopes:
                 row[self._network.link_index[name]] = coefficient
         return np.asarray(loss / (2 * GRAVITY * self._area_m2**2))
 
-    def open_conductance(self, states: Sequence[SteadyState], minor_resistance: Floats) -> Floats:
-        """dq/dh of each link as if it were open, and a PRV or PSV fully open."""
+    def open_conductance(self, states: Sequence[SteadyState], minor_resistance: Floats, broad: bool = False) -> Floats:
+        """dq/dh of each link as if it were open, and a PRV or PSV fully open.
+
+        A tangent at a low flow promises too much of a large change. A `broad` slope is nearer to the chord over one.
+        """
         network = self._network
         flow_m3s = np.maximum(np.abs([state.flow_m3s for state in states]), SLOWEST_MS * self._area_m2)
+        if broad:
+            flow_m3s[:, self._pipes] = np.maximum(flow_m3s[:, self._pipes], BROAD_MS * self._area_m2[self._pipes])
         slope = 2 * minor_resistance * flow_m3s
         slope[:, self._pipes] += self._friction_slope(flow_m3s[:, self._pipes])
         if (throttles := np.flatnonzero(network.link_type == EN.EN_TCV)).size:

@@ -44,6 +44,10 @@ class Effort:
         return (self.spent - spent_before) / work
 
     @property
+    def stage_work(self) -> float:
+        return self._stage[1]
+
+    @property
     def seconds_left(self) -> float:
         return self._stage_deadline - time.perf_counter()
 

@@ -12,7 +12,7 @@ from steadyhead.engines.recommend.moves import jumps, representative_scenarios, 
 from steadyhead.engines.recommend.trials import Forecast, Trial, Trials
 
 GOOD_ENOUGH_M = 0.025
-NEARLY_MET_M = 0.3  # a worst miss this small suggests that all goals can be met, which least squares finds best
+NEARLY_MET_M = 0.3  # a typical miss this small suggests that all goals can be met, which least squares finds best
 SAME_ANSWER_M = 0.2
 MOST_JUMPS = 24
 SCREENING_STEPS = 2
@@ -37,12 +37,12 @@ class Explorer:
         if use_milp and not self._done:
             leader = _better(leader, self._descend_from(self._milp(leader), smooth, leader), smooth)
         if self._by_goals:
-            leader = self._hop(leader, smooth, until=0.45, patience=2)
-            if aim.goals.worst(self.best.outcome) < NEARLY_MET_M:
-                self._hop(leader, smooth, until=0.75, patience=8)
+            leader = self._hop(leader, smooth, until=0.5, patience=2)
+            if smooth.merit(leader.outcome) < NEARLY_MET_M:
+                self._hop(leader, smooth, until=1.4, patience=10)
         if not self._done:
             descend(trials, self.best, aim, self._free, steps=12)
-        self._hop(self.best, aim, until=1.0, patience=6)
+        self._hop(self.best, aim, until=max(1.0, trials.effort.used + 0.25), patience=6)
         if not self._done:
             descend(trials, self.best, self._aim, self._free, steps=4)
 
@@ -56,6 +56,7 @@ class Explorer:
         self.best = _better(self.best, trial, self._aim)
 
     def _milp(self, around: Trial) -> Floats | None:
+        around = around.broad
         at = self._trials.forecast(around, around.settings_m)
         aim = replace(self._aim, total=max(self._aim.total, MILP_SUM_WEIGHT))
         if (settings_m := choose_states(at, aim, representative_scenarios(at), self._trials.effort)) is None:
@@ -71,14 +72,21 @@ class Explorer:
         """Restart on the linear model, take the most promising results to EPANET, and stop when none helps."""
         effort, failures, rounds = self._trials.effort, 0, 0
         tried: list[Floats] = []
+        latest = leader
         while failures < patience and not self._done and effort.used < until:
             merit = aim.merit(leader.outcome)
-            is_scattering = rounds % 2 != aim.least_squares or failures > 1
-            found = self._scatter(leader, aim, until) if is_scattering else self._jump(leader, aim, until)
+            is_scattering = rounds % 2 != aim.least_squares or (
+                failures > 1 and not (aim.least_squares and rounds % 4 == 1)
+            )
+            anchor = latest if aim.least_squares and failures % 2 == 0 and failures else leader
+            if aim.least_squares and rounds % 3 != 1:
+                anchor = anchor.broad
+            found = self._scatter(anchor, aim, until) if is_scattering else self._jump(anchor, aim, until)
             failures, rounds = failures + 1, rounds + 1
             for forecast in self._worth_checking(found, leader, aim, tried):
                 tried.append(forecast.response.outlet_m)
-                leader = _better(leader, self._descend_from(forecast.outcome.settings_m, aim, leader), aim)
+                latest = self._descend_from(forecast.outcome.settings_m, aim, leader) or leader
+                leader = _better(leader, latest, aim)
                 if aim.merit(leader.outcome) < merit - (0.1 * merit if aim.least_squares else 2 * aim.tolerance_m):
                     failures = 0
                 if not failures or self._done or effort.used >= until:
@@ -121,7 +129,7 @@ class Explorer:
         here_m = self._trials.forecast(leader, leader.settings_m).response.outlet_m
         for forecast in sorted(found, key=lambda forecast: aim.merit(forecast.outcome)):
             promised, outlet_m = merit - aim.merit(forecast.outcome), forecast.response.outlet_m
-            if aim.least_squares and promised < (0.15 * merit if merit > NEARLY_MET_M / 2 else -merit):
+            if aim.least_squares and promised < (0.15 * merit if merit > NEARLY_MET_M else -merit):
                 break
             if promised > 2 * aim.tolerance_m and not chosen:
                 is_new = all(np.abs(outlet_m - other_m).max() > SAME_ANSWER_M / 10 for other_m in tried)

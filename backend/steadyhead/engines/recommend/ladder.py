@@ -13,7 +13,7 @@ from steadyhead.engines.recommend.search import Recommendation, changes, checked
 from steadyhead.engines.study.simulator import Evaluation, Simulator
 from steadyhead.engines.study.types import Study
 
-RUNG_WORK = 700  # in Effort's units
+RUNG_WORK = 400  # in Effort's units
 MEASURABLE_EXCESS = 0.005  # as a share of a flow cap
 
 
@@ -35,7 +35,7 @@ def plans_by_visits(
         today = simulator.today
         plans = [today]
         for count in range(1, rungs + 1):
-            ranking = prepare(simulator, effort, until=(count - 1) / rungs, max_changes=count)
+            ranking = prepare(simulator, effort, until=(count - 1) / rungs, max_changes=count, work=RUNG_WORK / 3)
             message = f"Finding the best plan for {count} valve{'s' * (count > 1)}"
             effort.begin(message, until=count / rungs, work=RUNG_WORK, share_of_time=1 / (rungs - count + 1))
             with suppress(OutOfTime):
@@ -54,7 +54,7 @@ def _climb(ranking: Ranking, below: Evaluation, top: Evaluation) -> None:
     start = trials.run(np.array(list(below.settings_m.values()))) or trials.today
     planner.grow(trials.limits.max_changes, start)
     if not ranking.goals_met:
-        planner.make_legal(trials.run(np.array(list(top.settings_m.values()))) or ranking.best)
+        planner.choose_quickly(trials.run(np.array(list(top.settings_m.values()))) or ranking.best)
     planner.polish()
 
 

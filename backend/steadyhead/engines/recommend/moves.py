@@ -11,6 +11,7 @@ BITE_M = 0.15  # how far past the point where it starts to act a valve is set
 SHUTTING_M = 3.0
 MOST_SCATTERED = 16
 SPREADS_M = (0.1, 0.5, 1, 2, 4, 0.5, 1, 2, 4, 8)
+SPREADS_TODAY_M = (1, 2, 3, 1, 2, 3, 1, 2, 3, 5)
 MILP_VALVE_STATES = 24  # valves times scenarios
 
 
@@ -41,12 +42,16 @@ def jumps(at: Forecast, aim: Aim) -> list[tuple[int, float]]:
 
 
 def scattered(at: Forecast, aim: Aim, random: np.random.Generator) -> list[Floats]:
-    """Random settings around those at which each valve is on the verge of working, for the valves that matter most."""
+    """Random settings for the valves that matter most: around the verge of working, and around today's."""
     centre_m = np.median(at.response.outlet_m, axis=0)
     chosen = np.isin(
         range(len(centre_m)), [v for v in by_influence(at, aim) if aim.limits.adjustable[v]][:MOST_SCATTERED]
     )
-    starts = [centre_m + random.normal(size=len(centre_m)) * spread_m for spread_m in SPREADS_M]
+    today_m = np.clip(aim.limits.current_m, aim.limits.low_m, aim.limits.high_m)
+    around = [(centre_m, spread_m) for spread_m in SPREADS_M]
+    if aim.least_squares:  # its steps are cheap
+        around += [(today_m, spread_m) for spread_m in SPREADS_TODAY_M]
+    starts = [middle_m + random.normal(size=len(centre_m)) * spread_m for middle_m, spread_m in around]
     return [np.where(chosen, start_m, at.outcome.settings_m) for start_m in starts]
 
 

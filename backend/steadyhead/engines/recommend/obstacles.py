@@ -25,6 +25,7 @@ class Obstacle:
     text: str
     nodes: tuple[str, ...] = ()
     links: tuple[str, ...] = ()
+    moving: tuple[str, str] | None = None  # "Raising" and a valve's name, which `text` then follows
 
 
 @dataclass(frozen=True)
@@ -71,15 +72,12 @@ class Obstacles:
             cause = f"it may change by at most {words.pressure(change_m)}"
         else:
             cause = f"it may not be set {'above' if move.sign > 0 else 'below'} {words.pressure(end_m)}"
-        text = f"{self.opening(move)} would help, but {cause}."
-        return Obstacle("valve-limit", text, links=(move.link,))
+        return self.after(move, "valve-limit", f"would help, but {cause}.")
 
     def hard_limit(self, move: Move) -> Obstacle | None:
         simulator, words, here, rows = self._simulator, self._words, self._probes.here, self._probes.rows
         if not move.result.trusted:
-            return Obstacle(
-                "unknown", f"EPANET finds no steady solution after {self._doing(move)}.", links=(move.link,)
-            )
+            return self.after(move, "unknown", "leaves EPANET with no steady solution.")
         if (floor_m := simulator.scoring.floor_m) is not None and simulator.study.min_pressure_m is not None:
             least_m = np.fmin(floor_m[rows], here.pressure_m[rows])
             below_m = least_m - np.nan_to_num(move.result.pressure_m[rows])
@@ -87,14 +85,13 @@ class Obstacles:
             if below_m[row, node] > HARM_M:
                 place, floor = simulator.network.node_ids[node], words.pressure(simulator.study.min_pressure_m)
                 further = "further " if least_m[row, node] < simulator.study.min_pressure_m - HARM_M else ""
-                text = f"{self.opening(move)} would take {words.node(place)} {further}below the floor of {floor}."
-                return Obstacle("floor", text, (place,), (move.link,))
+                text = f"would take {words.node(place)} {further}below the floor of {floor}."
+                return self.after(move, "floor", text, nodes=(place,))
         for link in simulator.caps.made_worse(here.flow_m3s[rows], move.result.flow_m3s[rows])[:1]:
             cap = words.flow(next(cap.max_flow_m3s for cap in simulator.study.flow_caps if cap.link == link))
             further = "further " if any(over.link == link for over in here.over_caps) else ""
-            whose = "its flow" if link == move.link else f"the flow through {words.link(link)}"
-            text = f"{self.opening(move)} would take {whose} {further}over the cap of {cap}."
-            return Obstacle("flow-cap", text, links=tuple(dict.fromkeys((link, move.link))))
+            text = f"would take the flow through {words.link(link)} {further}over its cap of {cap}."
+            return self.after(move, "flow-cap", text, links=(link,))
         return None
 
     def opposing_goal(self, move: Move, helped: int | None) -> Obstacle | None:
@@ -114,8 +111,7 @@ class Obstacles:
         node, further = move.result.points[point].node, "further " if before_m[point, goal] > NO_ROOM_M else ""
         side, goal_m = "above" if signed_m[point, goal] > 0 else "below", scoring.goal_m[point, goal]
         where = f"{further}{side} its goal of {words.pressure(goal_m)}"
-        text = f"{self.opening(move)} would take {words.node(node)} {where}."
-        return Obstacle("opposing-goal", text, (node,), (move.link,))
+        return self.after(move, "opposing-goal", f"would take {words.node(node)} {where}.", nodes=(node,))
 
     def too_coarse(self, move: Move) -> Obstacle:
         words, step_m = self._words, self.limits.step_m[move.valve]
@@ -133,14 +129,26 @@ class Obstacles:
         if changed[move.valve] or changed.sum() < (most := self.limits.max_changes):
             return None
         limit = "no valve may" if most == 0 else f"only {most} valve{'s' * (most > 1)} may"
-        return Obstacle("visits", f"{self.opening(move)} would help, but {limit} be changed.", links=(move.link,))
+        return self.after(move, "visits", f"would help, but {limit} be changed.")
 
-    def opening(self, move: Move) -> str:
-        doing = self._doing(move)
-        return doing[0].upper() + doing[1:]
+    def after(
+        self, move: Move, kind: Kind, text: str, nodes: tuple[str, ...] = (), links: tuple[str, ...] = ()
+    ) -> Obstacle:
+        moving = "Raising" if move.sign > 0 else "Lowering", self._words.link(move.link)
+        return Obstacle(kind, text, nodes, (*links, move.link), moving)
 
-    def _doing(self, move: Move) -> str:
-        return f"{'raising' if move.sign > 0 else 'lowering'} {self._words.link(move.link)}"
+
+def in_words(obstacles: list[Obstacle]) -> str:
+    """Valves that run into the same thing share a sentence."""
+    names: dict[tuple[str, str], list[str]] = {}
+    for obstacle in obstacles:
+        verb, name = obstacle.moving or ("", "")
+        names.setdefault((verb, obstacle.text), []).append(name)
+    sentences = []
+    for (verb, text), (*others, last) in names.items():
+        valves = f"{', '.join(others)} or {last}" if others else last
+        sentences.append(f"{verb} {valves} {text}" if verb else text)
+    return " ".join(sentences)
 
 
 def signed_misses(scoring: Scoring, plan: Evaluation) -> Floats:

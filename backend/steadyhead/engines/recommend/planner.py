@@ -19,6 +19,7 @@ DOUBT_M = 0.2  # a plan this much worse in merit may still win, by needing fewer
 SPARSE_MOVEMENT = 0.01  # a price on each metre moved, which pulls the valves that matter least back to today's setting
 REPAIR_WEIGHT = 1000.0
 MOST_DROPPED_SINGLY = 8
+SCREENED_PER_WORK = 0.1  # sets of valves
 
 
 class Planner:
@@ -43,14 +44,21 @@ class Planner:
 
     def make_legal(self, relaxed: Trial) -> None:
         """Turn the best free settings into the best plan with whole steps, and no more visits than are allowed."""
-        ranking, limits, aim = self._ranking, self._limits, self._ranking.scoring_aim
+        limits, aim = self._limits, self._ranking.scoring_aim
         if limits.max_changes < limits.adjustable.sum():
             self._limit_visits(relaxed, aim)
         else:
             self._use_every_valve(relaxed, aim)
-        plan = None
-        while limits.stepped.any() and plan is not ranking.best and not ranking.goals_met and self._effort.used < 1.2:
-            check_close_calls(self._trials, plan := ranking.best, aim)
+        self._try_close_calls(aim)
+
+    def choose_quickly(self, relaxed: Trial) -> None:
+        """`make_legal` under a limit on visits, without its slower ways of choosing the valves."""
+        aim = self._ranking.scoring_aim
+        if not self._ranking.by_goals:
+            self._let_milp_choose(relaxed, aim, self._limits.max_changes)
+        self._screen(relaxed, aim)
+        self._exchange(aim)
+        self._try_close_calls(aim)
 
     def tidy(self) -> None:
         """Among plans that tie with the best score, look for smaller other misses, fewer visits and smaller changes."""
@@ -99,6 +107,7 @@ class Planner:
         limits, sparse_aim = self._limits, replace(aim, movement=SPARSE_MOVEMENT, tolerance_m=0.003)
         sparse = self._without_idle(descend(self._trials, relaxed, sparse_aim, limits.adjustable, steps=5), aim)
         self._let_milp_choose(sparse, aim, limits.max_changes)
+        self._screen(relaxed, aim)
         plan: Trial | None = sparse
         while plan and 0 < self._count(plan) - limits.max_changes <= MOST_DROPPED_SINGLY and self._effort.used < 0.7:
             plan = self._best_of(self._around(plan, sparse_aim).drops()[:1], sparse_aim)
@@ -107,6 +116,27 @@ class Planner:
         self._exchange(aim)
         if not self._ranking.goals_met:
             self._let_milp_choose(self._ranking.best, aim, limits.max_changes)
+
+    def _try_close_calls(self, aim: Aim) -> None:
+        ranking, plan = self._ranking, None
+        while plan is not ranking.best and not ranking.goals_met and (plan is None or self._effort.used < 1.2):
+            plan = ranking.best
+            if self._limits.stepped.any():
+                check_close_calls(self._trials, plan, aim)
+
+    def _screen(self, relaxed: Trial, aim: Aim) -> None:
+        ranking = self._ranking
+        if not ranking.by_goals or ranking.goals_met:
+            return
+        most = int(SCREENED_PER_WORK * self._effort.stage_work)
+        for candidate in self._around(ranking.best, aim).screened(self._limits.max_changes, relaxed.settings_m, most)[
+            :3
+        ]:
+            if (
+                aim.merit(candidate.outcome) < (merit := aim.merit(ranking.best.outcome)) + DOUBT_M
+                and not ranking.goals_met
+            ):
+                self._fit(candidate.outcome.settings_m, aim, candidate.free, merit)
 
     def _settle_elsewhere(self, relaxed: Trial, aim: Aim) -> None:
         """The best whole steps need not lie next to the best free settings."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from steadyhead.engines.hydraulics.toolkit import Floats
 from steadyhead.engines.recommend.influence import Influence, influence
-from steadyhead.engines.recommend.obstacles import HARM_M, Kind, Move, Obstacle, Obstacles, signed_misses
+from steadyhead.engines.recommend.obstacles import HARM_M, Kind, Move, Obstacle, Obstacles, in_words, signed_misses
 from steadyhead.engines.recommend.probes import Probes
 from steadyhead.engines.recommend.ranking import MEASURABLE_M
 from steadyhead.engines.study.scoring import AVG, MAX, MIN, STATISTIC_OF_GOAL
@@ -137,8 +137,7 @@ class _Explainer:
         return obstacles.hard_limit(move) or obstacles.opposing_goal(move, point) or obstacles.no_visit_left(move)
 
     def _unhindered(self, move: Move) -> Obstacle:
-        text = f"No single cause was found. {self._obstacles.opening(move)} a little would help here."
-        return Obstacle("unknown", text, links=(move.link,))
+        return self._obstacles.after(move, "unknown", "a little would help, and nothing was found that prevents it.")
 
     def _unreached(self, point: int, statistic: int) -> Obstacle:
         """Slopes tell only of small changes, so EPANET also tries every valve at each end of its range."""
@@ -195,4 +194,4 @@ class _Explainer:
 def _reason(node: str, obstacles: list[Obstacle]) -> Reason:
     nodes = tuple(dict.fromkeys(name for obstacle in obstacles for name in obstacle.nodes))
     links = tuple(dict.fromkeys(name for obstacle in obstacles for name in obstacle.links))
-    return Reason(node, obstacles[0].kind, " ".join(obstacle.text for obstacle in obstacles), nodes, links)
+    return Reason(node, obstacles[0].kind, in_words(obstacles), nodes, links)

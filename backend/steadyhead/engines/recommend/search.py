@@ -18,8 +18,8 @@ from steadyhead.engines.study.types import Study
 
 # Each stage's work, in Effort's units.
 MENDING_WORK = 500
-EXPLORING_WORK = 1800
-CHOOSING_WORK = 1500
+EXPLORING_WORK = 1500
+CHOOSING_WORK = 1200
 TIDYING_WORK = 600
 
 
@@ -71,20 +71,26 @@ def changes(today: Evaluation, plan: Evaluation) -> tuple[str, ...]:
 
 
 def prepare(
-    simulator: Simulator, effort: Effort, *, until: float, use_milp: bool = True, max_changes: int | None = None
+    simulator: Simulator,
+    effort: Effort,
+    *,
+    until: float,
+    use_milp: bool = True,
+    max_changes: int | None = None,
+    work: float = MENDING_WORK,
 ) -> Ranking:
     """A ranking that holds a first legal plan: today's, or one that mends the flow caps as far as can be."""
     mended = None
     if simulator.today.over_caps:
         ranking = Ranking(trials := Trials(simulator, effort, max_changes=max_changes, mending=True))
         planner, explorer = Planner(ranking, use_milp), Explorer(trials, ranking.scoring_aim)
-        effort.begin("Bringing flows under their caps", until=until, work=MENDING_WORK, share_of_time=0.5)
+        effort.begin("Bringing flows under their caps", until=until, work=work, share_of_time=0.5)
         with suppress(OutOfTime):
             planner.grow(trials.limits.max_changes)
             if ranking.best_score_m > 0:
-                effort.begin("Bringing flows under their caps", until=until, work=MENDING_WORK, share_of_time=0.5)
+                effort.begin("Bringing flows under their caps", until=until, work=work, share_of_time=0.5)
                 explorer.run(use_milp)
-                effort.begin("Bringing flows under their caps", until=until, work=MENDING_WORK, share_of_time=0.5)
+                effort.begin("Bringing flows under their caps", until=until, work=work, share_of_time=0.5)
                 planner.make_legal(explorer.best)
         mended = next(filter(ranking.is_worth_doing, ranking.plans), None)
     return Ranking(Trials(simulator, effort, max_changes=max_changes, mended=mended))
@@ -102,7 +108,7 @@ def _search(ranking: Ranking, use_milp: bool) -> None:
             planner.grow(limits.max_changes)
     if not ranking.goals_met:
         explorer = Explorer(trials, ranking.scoring_aim)
-        work = EXPLORING_WORK / (4 if few_visits else 1)
+        work = EXPLORING_WORK / (3 if few_visits else 1)
         share = 0.6 if few_visits or limits.stepped.any() else 0.9
         effort.begin("Trying settings in EPANET", until=0.65, work=work, share_of_time=share)
         with suppress(OutOfTime):

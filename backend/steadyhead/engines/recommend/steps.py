@@ -19,7 +19,7 @@ MOST_CHECKS = 5
 MOST_SWEEPS = 3
 MOST_PAIRED_VALVES = 6
 LEAST_GAIN_M = 1e-5
-STEP_DOUBT = 0.2  # the forecast's possible error, for each metre that a setting moves
+STEP_DOUBT = 0.2  # the forecast's possible error, for each metre that a setting moves; a capped flow's can be larger
 
 
 def settle_on_steps(trials: Trials, start: Trial, aim: Aim, free: Bools) -> None:
@@ -41,16 +41,18 @@ def settle_on_steps(trials: Trials, start: Trial, aim: Aim, free: Bools) -> None
 def check_close_calls(trials: Trials, plan: Trial, aim: Aim) -> None:
     """Let EPANET try the next steps that the linear model turns down by less than it may be wrong."""
     limits, here_m = aim.limits, plan.settings_m
-    is_working = trials.forecast(plan, here_m).response.is_working
-    valves = np.flatnonzero(limits.stepped & limits.adjustable & is_working).tolist()
+    here = trials.forecast(plan, here_m).response
+    valves = np.flatnonzero(limits.stepped & limits.adjustable & here.is_working).tolist()
     moves = [settings_m for valve in valves for settings_m in _single_moves(aim, here_m, valve)]
     if len(valves) <= MOST_PAIRED_VALVES:
         moves += _pair_moves(aim, here_m, valves)
 
     def merit_at_best(settings_m: Floats) -> float:
-        outcome = trials.forecast(plan, settings_m).outcome
-        doubt_m = STEP_DOUBT * float(np.abs(settings_m - here_m).max())
-        return aim.merit(replace(outcome, below_floor_m=max(outcome.below_floor_m - doubt_m, 0.0))) - doubt_m
+        found, moved_m = trials.forecast(plan, settings_m), float(np.abs(settings_m - here_m).max())
+        gauges_m = found.response.pressure_m
+        doubt_m = np.maximum(STEP_DOUBT * moved_m, 2 * STEP_DOUBT * (np.abs(gauges_m - here.pressure_m) - moved_m))
+        below_floor_m = float((found.floor_m - gauges_m - doubt_m).max(initial=0.0))
+        return aim.merit(replace(found.outcome, below_floor_m=below_floor_m)) - STEP_DOUBT * moved_m
 
     hopes = sorted(((merit_at_best(m), m) for m in filter(limits.allows, moves)), key=lambda hope: hope[0])
     for merit, settings_m in hopes[: trials.affordable_checks]:

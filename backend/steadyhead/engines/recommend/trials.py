@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -24,6 +25,11 @@ class Trial:
     keeps_floor: bool  # and the flow caps
     states: list[SteadyState] = field(repr=False)
     model: Linearisation | None = field(default=None, repr=False)
+    is_broad: bool = False  # its linear model is meant for large moves
+
+    @cached_property
+    def broad(self) -> "Trial":
+        return replace(self, model=None, is_broad=True)
 
     @property
     def settings_m(self) -> Floats:
@@ -117,8 +123,8 @@ class Trials:
         """What the network, linearised at a trial, would do with other settings."""
         if around.model is None or around.model.pressure_m.shape[1] != self.watched_count:
             self.effort.spend(self._solve_work / 5)
-            around.model = self._linearise(around.states)
-        self.effort.spend(0.4)
+            around.model = self._linearise(around)
+        self.effort.spend(0.4 * max(1.0, len(settings_m) / 40))
         response = respond(around.model, settings_m, guess)
         pressure_m, floor_m = response.pressure_m, self._hard.aimed_m(len(self.rows))
         below_floor_m = float((floor_m - pressure_m).max(initial=0.0)) if self._hard.exist else 0.0
@@ -126,9 +132,11 @@ class Trials:
             Outcome(settings_m, self.goals.above(pressure_m), response.mean_m, below_floor_m), response, floor_m
         )
 
-    def _linearise(self, states: list[SteadyState]) -> Linearisation:
+    def _linearise(self, trial: Trial) -> Linearisation:
         hard = self._hard
-        model = self._lineariser.linearise(states, hard.watched_nodes, self._mean_weight, hard.links)
+        model = self._lineariser.linearise(
+            trial.states, hard.watched_nodes, self._mean_weight, hard.links, broad=trial.is_broad
+        )
         if not len(hard.links):
             return model
         return replace(

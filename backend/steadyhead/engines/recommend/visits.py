@@ -1,7 +1,8 @@
 """Other sets of valves to visit, each fitted on the linear model: one more, one fewer, a swap, or the MILP's choice."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
 
@@ -20,6 +21,9 @@ MOST_DROPS = 10
 MOST_SWAPPED_OUT = 4
 MOST_SWAPS = 24
 FORECAST_ERROR = 0.02  # roughly, in metres for each metre that a setting moves
+MOST_SCREENED_VALVES = 12
+MOST_REFITTED = 6
+FAR_M = 1.0
 NO_DIFFERENCE_M = 1e-3
 
 
@@ -64,6 +68,24 @@ class Visits:
         starts = [np.where(np.abs(m - current_m) > NO_DIFFERENCE_M, m, current_m) for m in choices if m is not None]
         return self.best_first(map(self._fitted, starts))
 
+    def screened(self, size: int, relaxed_m: Floats, most: int) -> list[Candidate]:
+        """Many sets of valves, fitted roughly by least squares, which is cheap. The best are then fitted in full.
+
+        This finds valves that only help together. `relaxed_m` are good settings for when every valve may change.
+        """
+        trials, limits, around = self._trials, self._limits, self._plan.broad
+        at, smooth = trials.forecast(around, self._plan.settings_m), replace(self._aim, least_squares=True)
+        moved = np.flatnonzero(limits.changed(self._plan.settings_m) | limits.changed(relaxed_m)).tolist()
+        ranked = sorted(by_influence(at, self._aim), key=lambda valve: valve not in moved)
+        sets = list(combinations([valve for valve in ranked if limits.adjustable[valve]][:MOST_SCREENED_VALVES], size))
+        rough = []
+        for number in np.random.default_rng(len(moved)).permutation(len(sets))[:most]:
+            free = np.isin(range(len(relaxed_m)), sets[number])
+            rough.append(Candidate(improve(trials, around, relaxed_m, smooth, limits.box(free), steps=2).outcome, free))
+        by_squares = sorted(rough, key=lambda candidate: smooth.merit(candidate.outcome))
+        best = dict.fromkeys([*self.best_first(rough)[:MOST_REFITTED], *by_squares[:MOST_REFITTED]])
+        return self.best_first(self._fitted(candidate.outcome.settings_m) for candidate in best)
+
     def thinner(self, ranking: Ranking) -> list[Candidate]:
         """Plans with fewer valves that seem to tie with the best, then those that only just seem not to."""
         chain: list[Candidate] = []
@@ -99,7 +121,9 @@ class Visits:
         free = self._limits.changed(start_m)
         if added is not None:
             free[added] = True
-        forecast = improve(self._trials, self._plan, start_m, self._aim, self._limits.box(free), steps=3)
+        is_far = np.abs(start_m - self._plan.settings_m).max() > FAR_M or added is not None
+        around = self._plan.broad if is_far else self._plan
+        forecast = improve(self._trials, around, start_m, self._aim, self._limits.box(free), steps=3)
         return Candidate(forecast.outcome, free)
 
     def _reverted(self, settings_m: Floats, valve: int) -> Floats:

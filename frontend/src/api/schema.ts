@@ -878,6 +878,11 @@ export interface components {
             newly_failed: boolean;
             /** Places */
             places: components["schemas"]["Place"][];
+            /**
+             * Worse
+             * @default false
+             */
+            worse: boolean;
         };
         /** Checked */
         Checked: {

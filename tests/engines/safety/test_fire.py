@@ -61,7 +61,10 @@ def test_junctions_that_fail_today_do_not_hide_one_that_newly_fails():
 
     check = checks_of(study, {"V": 26})["fire-flow"]
 
-    assert (check.today_verdict, check.newly_failed, check.places[0].id) == ("failed", True, "j300")
+    assert (check.today_verdict, check.worse, check.places[0].id) == ("failed", True, "j300")
+    # Only hydrants that the utility has chosen hold a plan back where the check already fails.
+    chosen = checks_of(limited(study, fire_flow_m3s=0.03, hydrants=("j300", "j1000")), {"V": 26})["fire-flow"]
+    assert (check.newly_failed, chosen.today_verdict, chosen.newly_failed) == (False, "failed", True)
 
 
 def test_tanks_stand_at_their_reserve():

@@ -43,6 +43,7 @@ class Finding:
     detail: Callable[[int], str]
     may_worsen: float = np.inf  # how much further a place that fails today may go, before that counts as new
     at_least: Verdict = "passed"  # for what belongs to no place, such as a scenario with no solution
+    is_sample: bool = False  # its places are our own pick, not the utility's
 
     @property
     def verdict(self) -> Verdict:
@@ -51,7 +52,15 @@ class Finding:
         return "warned" if (self.past_warning > NOISE).any() else self.at_least
 
     def past_today(self, today: "Finding") -> Floats:
-        """How far each place is past what a plan may do there."""
+        """How far each place is past what a plan may do there.
+
+        A sample that fails today holds no plan back: its limit may well not apply at those places.
+        """
+        if self.is_sample and today.verdict == "failed":
+            return never(len(self.ids))
+        return self.worsening(today)
+
+    def worsening(self, today: "Finding") -> Floats:
         if len(today.ids) != len(self.ids):
             return self.past_failing
         failing = today.past_failing > NOISE
@@ -76,7 +85,7 @@ def others(past: Floats, noun: str) -> str:
 
 
 def compare(key: CheckKey, plan: Finding, today: Finding, name: Callable[[str], str]) -> Check:
-    new = plan.past_today(today) > NOISE
+    new = plan.worsening(today) > NOISE
     order = _worst_first(plan, new)
     summary = plan.summary
     if new.any() and today.verdict == "failed":
@@ -86,7 +95,8 @@ def compare(key: CheckKey, plan: Finding, today: Finding, name: Callable[[str], 
         Place(plan.type, plan.ids[i], "failed" if plan.past_failing[i] > NOISE else "warned", plan.detail(i))
         for i in order
     )
-    return Check(key, TITLES[key], plan.verdict, summary, today.verdict, today.summary, plan.newly_fails(today), places)
+    verdicts = plan.verdict, summary, today.verdict, today.summary
+    return Check(key, TITLES[key], *verdicts, plan.newly_fails(today), places, worse=bool(new.any()))
 
 
 def _worst_first(plan: Finding, new: Bools) -> list[int]:

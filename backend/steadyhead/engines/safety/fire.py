@@ -125,7 +125,8 @@ class FireTest:
             summary += f", against {least} needed. That is the lowest of {tested} tested."
         if unsolved.any() and not unsolved.all():
             summary += f" At {unsolved.sum()} of them, EPANET found no solution."
-        return Finding(summary, "node", [names[node] for node in hydrants], unsolved * 1.0, past, detail)
+        ids = [names[node] for node in hydrants]
+        return Finding(summary, "node", ids, unsolved * 1.0, past, detail, is_sample=not limits.hydrants)
 
 
 def _highest_day(simulator: Simulator, project: Project, days: Days, tanks: Sequence[Storage]) -> Scenario:

@@ -9,6 +9,7 @@ from steadyhead.engines.study.safety import PSI, SafetyLimits
 from steadyhead.engines.study.wording import Wording
 
 CUT_OFF_M = -1e4  # stands for the pressure of a customer with no water: worse than any other
+NO_SERVICE_M = -1.0
 NO_SOLUTION = "EPANET found no solution in any scenario."
 NO_CUSTOMERS = "No junction of the model has a demand."
 
@@ -26,7 +27,9 @@ def lowest_pressure(moments: Moments, network: Network, limits: SafetyLimits, wo
         return f"{state} {moments.when[pressure_m[:, place].argmin()]}"
 
     worst = int(lowest_m.argmin())
-    past_warning, past_failing = limits.low_m - lowest_m, limits.lowest_m - lowest_m
+    # Below zero the figures only say that the model cannot supply its demand, so none is worse than another.
+    served_m = np.where(lowest_m == CUT_OFF_M, CUT_OFF_M, lowest_m.clip(NO_SERVICE_M))
+    past_warning, past_failing = limits.low_m - served_m, limits.lowest_m - served_m
     summary = f"{words.node(ids[worst])} has {detail(worst)}"
     if lowest_m[worst] == CUT_OFF_M:
         summary += f": it is cut off from every source.{others((lowest_m == CUT_OFF_M) * 1.0, 'junction')}"

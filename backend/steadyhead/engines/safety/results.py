@@ -40,6 +40,7 @@ class Check:
     today_summary: str
     newly_failed: bool  # it fails where today's settings do not, so the plan cannot be the default
     places: tuple[Place, ...]  # the worst first
+    worse: bool = False  # it fails at a further place, or by more, than with today's settings
 
 
 @dataclass(frozen=True)

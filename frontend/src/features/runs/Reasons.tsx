@@ -1,4 +1,4 @@
-import { Stack, Text } from "@mantine/core";
+import { Group, Text } from "@mantine/core";
 
 import type { Advice, Outcome, Plan } from "../../api/types";
 import { type Column, DataTable } from "../../components/DataTable";
@@ -9,21 +9,21 @@ import { useUnits } from "../networks/context";
 
 export function Reasons({ plan }: { plan: Plan }) {
   const nameOf = (id: string) => plan.outcome.points.find(({ node }) => node === id)?.name ?? id;
-  const places = [...new Set(plan.reasons.map(({ node }) => node))];
-  if (places.length === 0) return null;
+  const causes = [...new Set(plan.reasons.map(({ text }) => text))];
+  if (causes.length === 0) return null;
   return (
     <Section title="What holds it back">
-      {places.map((place) => (
-        <Stack key={place} gap={0} align="flex-start">
-          <ElementName type="node" id={place} name={nameOf(place)} />
-          {plan.reasons
-            .filter(({ node }) => node === place)
-            .map(({ text }) => (
-              <Text key={text} size="sm">
-                {text}
-              </Text>
-            ))}
-        </Stack>
+      {causes.map((cause) => (
+        <div key={cause}>
+          <Group style={{ columnGap: 14, rowGap: 0 }}>
+            {plan.reasons
+              .filter(({ text }) => text === cause)
+              .map(({ node }) => (
+                <ElementName key={node} type="node" id={node} name={nameOf(node)} />
+              ))}
+          </Group>
+          <Text size="sm">{cause}</Text>
+        </div>
       ))}
     </Section>
   );

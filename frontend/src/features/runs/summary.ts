@@ -43,7 +43,9 @@ export function effectText(run: Run, { today, proposed, changed }: RunResult, un
   if (changed.length === 0) {
     const standing = after.goals ? `Today's settings ${tallyText(today)}.` : "";
     const wantsMore = after.missed || lowest || run.inputs.goals.tanks.length > 0;
-    return recommended && wantsMore ? `${standing} No allowed change was found that does better.`.trim() : standing;
+    return recommended && wantsMore
+      ? `${standing} No safe and allowed change was found that does better.`.trim()
+      : standing;
   }
   const verb = proposed.mean_pressure_m! < today.mean_pressure_m! ? "falls" : "rises";
   const sentences = [

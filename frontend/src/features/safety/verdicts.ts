@@ -5,7 +5,11 @@ import type { Marker } from "../../map/markers";
 const SEVERITY: Record<Check["verdict"], number> = { failed: 3, warned: 2, passed: 1, skipped: 0 };
 
 export function isNews(check: Check): boolean {
-  return check.newly_failed || SEVERITY[check.verdict] > Math.max(SEVERITY[check.today_verdict], SEVERITY.passed);
+  return (
+    check.newly_failed ||
+    !!check.worse ||
+    SEVERITY[check.verdict] > Math.max(SEVERITY[check.today_verdict], SEVERITY.passed)
+  );
 }
 
 /** What the plan makes worse comes first, and then the worst verdicts. */
@@ -21,6 +25,8 @@ export function overall({ checks }: SafetyReport): { verdict: Check["verdict"]; 
   const warned = checks.filter(isNews);
   const names = (some: Check[]) => some.map((check) => check.title.toLowerCase()).join(", ");
   if (failed.length) return { verdict: "failed", text: `Newly fails: ${names(failed)}` };
+  const worse = checks.filter((check) => check.worse);
+  if (worse.length) return { verdict: "warned", text: `Fails today, and gets worse: ${names(worse)}` };
   if (warned.length) return { verdict: "warned", text: `Newly warns: ${names(warned)}` };
   const old = checks.filter((check) => check.verdict === "failed");
   if (old.length) return { verdict: "warned", text: `Fails as today: ${names(old)}` };

@@ -1,0 +1,93 @@
+"""Looking up rules and alerts."""
+
+from collections.abc import Iterable
+from datetime import datetime
+
+from sqlalchemy import ColumnElement, Select, func, or_, select, text
+from sqlalchemy.orm import Session
+
+from steadyhead.core.errors import NotFoundError
+from steadyhead.features.alerts.models import Alert, AlertRule
+from steadyhead.features.alerts.schemas import AlertCount
+from steadyhead.features.networks.models import Network
+from steadyhead.features.sensors.models import Sensor
+
+_OPEN = text("alerts.state <> 'closed'")  # not a parameter, so that a prepared query can use the partial indexes
+_CRITICAL = Alert.level.in_(("low_low", "high_high"))
+
+
+def list_rules(db: Session, network: Network) -> list[AlertRule]:
+    return list(db.scalars(select(AlertRule).filter_by(network_id=network.id).order_by(AlertRule.id)))
+
+
+def lock_rule(db: Session, rule_id: int) -> AlertRule | None:
+    """Reviews and edits of one rule take turns, which is why two workers cannot raise its alert twice."""
+    return db.get(AlertRule, rule_id, with_for_update={"key_share": True}, populate_existing=True)
+
+
+def get_rule(db: Session, network: Network, rule_id: int) -> AlertRule:
+    rule = lock_rule(db, rule_id)
+    if rule is None or rule.network_id != network.id:
+        raise NotFoundError("The network has no such rule.")
+    return rule
+
+
+def enabled_rule_ids(db: Session, *conditions: ColumnElement[bool]) -> list[int]:
+    """Plain thresholds first: they are the urgent ones, and the quickest."""
+    order = (AlertRule.kind != "threshold", AlertRule.measure != "reading", AlertRule.id)
+    return list(db.scalars(select(AlertRule.id).where(AlertRule.enabled, *conditions).order_by(*order)))
+
+
+def rules_fed_by(db: Session, sensor_ids: Iterable[int]) -> list[int]:
+    ids = list(sensor_ids)
+    zones = select(Sensor.network_id).where(Sensor.id.in_(ids), Sensor.tied_to.in_(("inlet", "tank")))
+    for_zone = AlertRule.sensor_id.is_(None) & AlertRule.network_id.in_(zones)
+    return enabled_rule_ids(db, AlertRule.sensor_id.in_(ids) | for_zone)
+
+
+def lock_open_alert(db: Session, rule: AlertRule) -> Alert | None:
+    return db.scalar(_locked(select(Alert).where(Alert.rule_id == rule.id, _OPEN)))
+
+
+def lock_waiting_alerts(db: Session, now: datetime) -> list[Alert]:
+    """Those that time alone may change. One that is in use waits for the next round."""
+    waiting = or_(Alert.state == "unacknowledged", Alert.shelved_until <= now, Alert.rule_id.is_(None))
+    return list(db.scalars(_locked(select(Alert).where(_OPEN, waiting).order_by(Alert.id), skip_locked=True)))
+
+
+def get_alert(db: Session, network: Network, alert_id: int, *, lock: bool = False) -> Alert:
+    query = select(Alert).filter_by(id=alert_id, network_id=network.id)
+    alert = db.scalar(_locked(query) if lock else query)
+    if alert is None:
+        raise NotFoundError("The network has no such alert.")
+    return alert
+
+
+def page_of_alerts(
+    db: Session, network: Network, status: str, sensor_id: int | None, offset: int, limit: int
+) -> tuple[list[Alert], int]:
+    query = select(Alert).filter_by(network_id=network.id)
+    if status != "all":
+        query = query.where(_OPEN if status == "open" else Alert.state == "closed")
+    if sensor_id is not None:
+        query = query.filter_by(sensor_id=sensor_id)
+    total = db.scalar(select(func.count()).select_from(query.subquery())) or 0
+    is_open = Alert.state != "closed"
+    first = (is_open & (Alert.state != "shelved"), is_open, is_open & _CRITICAL, Alert.state == "unacknowledged")
+    order = (*(rank.desc() for rank in first), Alert.raised_at.desc(), Alert.id.desc())
+    return list(db.scalars(query.order_by(*order).offset(offset).limit(limit))), total
+
+
+def count_open(db: Session, network: Network) -> AlertCount:
+    shown = Alert.state != "shelved"
+    counts = select(
+        func.count().filter(shown).label("open"),
+        func.count().filter(Alert.state.in_(("unacknowledged", "returned"))).label("unacknowledged"),
+        func.count().filter(shown & _CRITICAL).label("critical"),
+        func.count().filter(~shown).label("shelved"),
+    )
+    return AlertCount.model_validate(db.execute(counts.where(Alert.network_id == network.id, _OPEN)).one())
+
+
+def _locked(query: Select[tuple[Alert]], skip_locked: bool = False) -> Select[tuple[Alert]]:
+    return query.with_for_update(key_share=True, skip_locked=skip_locked).execution_options(populate_existing=True)

@@ -1,0 +1,58 @@
+"""Jobs that review rules."""
+
+from collections.abc import Iterable
+from datetime import datetime
+
+from sqlalchemy.orm import Session
+
+from steadyhead.core.time import utc_now
+from steadyhead.features.alerts import repository, review
+from steadyhead.features.alerts.models import AlertRule
+from steadyhead.infra.database import transaction
+from steadyhead.infra.jobs import DEFAULT, app, enqueue
+
+
+def review_after_readings(db: Session, sensor_ids: Iterable[int]) -> None:
+    """Once the caller commits, the rules that depend on these sensors are reviewed."""
+    if rule_ids := repository.rules_fed_by(db, sensor_ids):
+        enqueue(db, review_rules, rule_ids=rule_ids)
+
+
+@app.task(name="alerts.review", queue=DEFAULT)
+def review_rules(rule_ids: list[int]) -> None:
+    review_each(rule_ids, None)
+
+
+@app.periodic(cron="* * * * * */30")
+@app.task(name="alerts.watch_clock", queue=DEFAULT)
+def watch_clock(timestamp: int) -> None:
+    review_by_clock(utc_now())
+
+
+@app.periodic(cron="7 * * * *")
+@app.task(name="alerts.review_all", queue=DEFAULT)
+def review_all(timestamp: int) -> None:
+    """Takes up what a failed job left unread."""
+    with transaction() as db:
+        rule_ids = repository.enabled_rule_ids(db, AlertRule.kind != "silence")
+    review_each(rule_ids, None)
+
+
+def review_by_clock(now: datetime) -> None:
+    with transaction() as db:
+        review.review_waiting_alerts(db, now)
+        rule_ids = repository.enabled_rule_ids(db, AlertRule.kind == "silence")
+    review_each(rule_ids, now)
+
+
+def review_each(rule_ids: list[int], now: datetime | None) -> None:
+    """Each in its own transaction, so that a notice leaves at once, and one rule's fault does not stop the rest."""
+    failures = []
+    for rule_id in rule_ids:
+        try:
+            with transaction() as db:
+                review.review_rule(db, rule_id, now or utc_now())
+        except Exception as error:
+            failures.append(error)
+    if failures:
+        raise ExceptionGroup(f"{len(failures)} of {len(rule_ids)} alert rules could not be reviewed", failures[:3])

@@ -18,6 +18,7 @@ from steadyhead.api.screening import Screening
 from steadyhead.features import registry
 from steadyhead.features.accounts import auth_routes
 from steadyhead.features.accounts.access import current_caller
+from steadyhead.features.feeds import batch_routes
 from steadyhead.infra import resources
 from steadyhead.infra.database import transaction
 
@@ -42,7 +43,9 @@ def create_app(pages_folder: Path = resources.FRONTEND_FOLDER / "dist") -> FastA
 
     registry.load("models")
     app.include_router(auth_routes.router, prefix=API_PREFIX, responses=_REFUSALS)
-    signed_in = [Depends(HTTPBearer(auto_error=False)), Depends(current_caller)]  # the first only informs OpenAPI
+    bearer = Depends(HTTPBearer(auto_error=False))  # it only informs OpenAPI
+    app.include_router(batch_routes.router, prefix=API_PREFIX, dependencies=[bearer], responses=_REFUSALS)
+    signed_in = [bearer, Depends(current_caller)]
     for module in registry.load("endpoints"):
         app.include_router(module.router, prefix=API_PREFIX, dependencies=signed_in, responses=_REFUSALS)
     app.add_api_route("/healthz", _health, methods=["GET", "HEAD"], include_in_schema=False)

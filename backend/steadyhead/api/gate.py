@@ -7,7 +7,8 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from steadyhead.api import errors
 from steadyhead.core.errors import SteadyheadError
-from steadyhead.features.accounts.identity import Caller, identify, require_caller
+from steadyhead.features.accounts.identity import identify, require_caller
+from steadyhead.features.feeds.tokens import posting_feed
 from steadyhead.infra.database import transaction
 
 API_PREFIX = "/api/v1"
@@ -25,13 +26,16 @@ class Gate:
         if scope["type"] == "http" and is_guarded(scope["path"]):
             request = Request(scope)
             try:
-                request.state.caller = await run_in_threadpool(_admit, request)
+                await run_in_threadpool(_admit, request)
             except (SteadyheadError, SQLAlchemyError) as error:
                 refusal = await errors.respond(request, error)
                 return await refusal(scope, receive, send)
         return await self.app(scope, receive, send)
 
 
-def _admit(request: Request) -> Caller:
+def _admit(request: Request) -> None:
     with transaction() as db:
-        return require_caller(identify(db, request))
+        if feed_id := posting_feed(db, request):
+            request.state.feed_id = feed_id  # with no caller, so every route that needs a user still refuses it
+        else:
+            request.state.caller = require_caller(identify(db, request))

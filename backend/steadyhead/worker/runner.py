@@ -16,6 +16,7 @@ from sqlalchemy.exc import SQLAlchemyError
 from steadyhead.features import registry
 from steadyhead.infra import isolation, jobs, settings
 from steadyhead.infra.supervisor import Lifecycle
+from steadyhead.worker.feeds import FeedKeeper
 
 GRACE_S = 2
 
@@ -57,6 +58,7 @@ def run(lifecycle: Lifecycle) -> NoReturn:
     workers = [_QueueWorker(queue, stopping) for queue in jobs.JOBS_AT_ONCE]
     thread = threading.Thread(target=run_loop, args=[_work(workers, stopping)], daemon=True)
     thread.start()
+    FeedKeeper(stopping).start()
     lifecycle.ready()
     while not stopping.wait(0.5):
         pass  # a wait with no limit would keep Windows from handling signals

@@ -1,0 +1,13 @@
+"""A module for each kind of feed that Steadyhead fetches. Each has:
+
+run(settings, password, outlet), which delivers readings until it raises;
+sample(settings, password, timezone) -> (sentence, items), which stores none.
+"""
+
+import importlib
+from types import ModuleType
+
+
+def source_for(kind: str) -> ModuleType:
+    """Imported on first use, since the OPC UA library is slow to load."""
+    return importlib.import_module(f"{__name__}.{kind}")

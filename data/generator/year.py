@@ -65,8 +65,8 @@ def run_days(text: str, points: list[str], days: Iterable[Day], start: Midnight)
 
 
 def _prepare(project: Project, network: Network, day: Day, factor: float, start: Midnight) -> None:
-    seasons = sorted((season.demand_factor, season.aqueduct_offset_ft) for season in SEASONS)
-    offset_m = float(np.interp(factor, *zip(*seasons, strict=True))) * _FOOT_M
+    factors, offsets_ft = np.array(sorted((season.demand_factor, season.aqueduct_offset_ft) for season in SEASONS)).T
+    offset_m = float(np.interp(factor, factors, offsets_ft)) * _FOOT_M
     project.setlinkvalue(network.link_index[OLIVAR] + 1, EN.EN_INITSTATUS, int(start.olivar_runs))
     overrides = Overrides(factor, {AQUEDUCT_ID: offset_m}, (OLIVAR,) * day.well_failed, tank_levels_m=start.levels_m)
     apply_overrides(project, network, overrides)

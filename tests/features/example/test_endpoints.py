@@ -1,9 +1,11 @@
 from pytest import approx
 
+from steadyhead.features.example import feed
 from tests.features.district import PSI, District, accepted
 
 
-def test_the_example_loads_once_and_is_ready_for_a_recommendation(manager, run_jobs):
+def test_the_example_loads_once_and_is_ready_for_a_recommendation(manager, run_jobs, monkeypatch):
+    monkeypatch.setattr(feed, "HISTORY_S", 20 * 86_400)
     network = accepted(manager.post("/api/v1/example"))
     example = District(network, manager, manager)
 

@@ -3,9 +3,11 @@
 The year has 53 weeks from a Monday. Each ISO week takes the week of its number, so that weekdays and seasons fit.
 """
 
+import json
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import cache
+from typing import Any
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -32,6 +34,10 @@ class _Tables:
     elements: list[str]
     usual: Floats
     spells: dict[str, tuple[int, Floats]]  # with the day of the year on which each begins
+
+
+def district() -> dict[str, Any]:
+    return dict(json.loads((FOLDER / "district.json").read_bytes()))
 
 
 @cache

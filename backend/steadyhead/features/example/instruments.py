@@ -10,9 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from steadyhead.core.sensor_units import SI_PER, SensorKind
-from steadyhead.features.example.hydraulics import DAY_S, HOUR_S, Floats, Times, true_values
+from steadyhead.features.example.hydraulics import DAY_S, HOUR_S, Floats, Times, district, true_values
 
 UNITS: dict[SensorKind, str] = {"pressure": "psi", "level": "ft", "flow": "gpm"}
+TANKS = ("TANK-1", "TANK-2", "TANK-3")
+WELLS = ("WELL-1", "WELL-2", "WELL-3")
 
 # Faults, by element. Their times count back from when the example was loaded, so a newcomer always meets them.
 SILENT, SILENT_HOURS = "J-2", 9
@@ -32,6 +34,15 @@ class Instrument:
     def tag(self) -> str:
         letter = {"pressure": "P", "level": "L", "flow": "F"}[self.kind]
         return f"SIM.{self.element}.{letter}T"
+
+
+def all_instruments() -> list[Instrument]:
+    entries = district()
+    return [
+        *(Instrument(point["node"], "pressure") for point in entries["points"]),
+        *(Instrument(tank, "level") for tank in TANKS),
+        *(Instrument(inlet, "flow") for inlet in (*(valve["link"] for valve in entries["valves"]), *WELLS)),
+    ]
 
 
 def readings(

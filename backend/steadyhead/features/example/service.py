@@ -1,13 +1,16 @@
 """The simulated example district."""
 
-import json
+from datetime import datetime
 from typing import Any
 
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
+from steadyhead.core.time import utc_now
 from steadyhead.core.units import M3S_PER, METRES_PER
 from steadyhead.features.accounts.models import User
+from steadyhead.features.example import hydraulics
+from steadyhead.features.example.monitoring import add_monitoring
 from steadyhead.features.goals import service as goals
 from steadyhead.features.goals.schemas import GoalSetIn
 from steadyhead.features.networks import importing
@@ -20,20 +23,22 @@ from steadyhead.features.scenarios import service as scenarios
 from steadyhead.features.scenarios.schemas import Conditions
 from steadyhead.features.valves import service as valves
 from steadyhead.features.valves.schemas import ValvePatch
-from steadyhead.infra.resources import DATA_FOLDER
 
-FOLDER = DATA_FOLDER / "example"
 LOADING_LOCK = 0x5374656164  # any number that no other advisory lock uses
 PSI_KEYS = {"min", "avg", "max", "at_least", "at_most", "min_pressure", "high"}
 
 
-def load_example(db: Session, user: User | None = None) -> Network:
-    """Adds the example, unless it is there already."""
+def load_example(db: Session, user: User | None = None, now: datetime | None = None) -> Network:
+    """Adds the example and its sensors, unless they are there already."""
     db.execute(select(func.pg_advisory_xact_lock(LOADING_LOCK)))
-    if network := db.scalar(select(Network).filter_by(simulated=True)):
-        return network
-    district = json.loads((FOLDER / "district.json").read_bytes())
-    upload = importing.read_upload((FOLDER / "district.inp").read_bytes(), "district.inp")
+    network = db.scalar(select(Network).filter_by(simulated=True)) or add_district(db, user)
+    add_monitoring(db, user, network, now or utc_now())
+    return network
+
+
+def add_district(db: Session, user: User | None) -> Network:
+    district = hydraulics.district()
+    upload = importing.read_upload((hydraulics.FOLDER / "district.inp").read_bytes(), "district.inp")
     network = importing.create_network(db, user, upload, district["name"], district["timezone"])
     network.simulated = True
 

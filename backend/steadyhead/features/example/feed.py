@@ -1,0 +1,63 @@
+"""Sends the simulated instruments' readings in through `ingest`: their history, and then the live feed."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from steadyhead.features.example.hydraulics import DAY_S, HOUR_S, Times, district
+from steadyhead.features.example.instruments import SILENT, UNITS, Instrument, all_instruments, readings
+from steadyhead.features.readings.ingest import ingest
+from steadyhead.features.readings.models import StoredReading
+from steadyhead.features.readings.series import Series
+from steadyhead.features.sensors.service import sensors_by_tag
+
+INTERVAL_S = 900
+HISTORY_S = 731 * DAY_S
+# The time between readings, by their greatest age. Half-hourly ones halve the loading, and still leave no gap.
+_STEPS_S = {HOUR_S: 60, 91 * DAY_S: INTERVAL_S, HISTORY_S: 2 * INTERVAL_S}
+
+
+def simulated_sensors(db: Session, network_id: int) -> dict[Instrument, int]:
+    """The ids of those that users have not removed or turned into something else."""
+    by_tag = sensors_by_tag(db, network_id)
+    return {
+        instrument: sensor.id
+        for instrument in all_instruments()
+        if (sensor := by_tag.get(instrument.tag)) and sensor.kind == instrument.kind
+    }
+
+
+def send_history(db: Session, network_id: int, loaded_at: datetime, newest_s: int, oldest_s: int) -> None:
+    """The readings whose ages lay between these two when the example was loaded."""
+    now_s = int(loaded_at.timestamp())
+    times_s = _times_s(now_s - oldest_s, now_s - newest_s, now_s)
+    ingest(db, network_id, _series(simulated_sensors(db, network_id), times_s, loaded_at))
+
+
+def send_live(db: Session, network_id: int, now: datetime) -> None:
+    """Everything since the sensors were last heard, however long ago that was."""
+    now_s = int(now.timestamp())
+    sensors = {key: sensor_id for key, sensor_id in simulated_sensors(db, network_id).items() if key.element != SILENT}
+    last_heard = select(func.max(StoredReading.time_s)).where(StoredReading.time_s <= now_s)
+    heard_s = [db.scalar(last_heard.where(StoredReading.sensor_id == sensor_id)) for sensor_id in sensors.values()]
+    since_s = min(filter(None, heard_s), default=now_s - HOUR_S)
+    if len(times_s := _times_s(since_s, now_s, now_s)):
+        ingest(db, network_id, _series(sensors, times_s))
+
+
+def _times_s(after_s: int, until_s: int, now_s: int) -> Times:
+    grids = [
+        np.arange((max(after_s, now_s - age_s) // step_s + 1) * step_s, until_s + 1, step_s, dtype=np.int64)
+        for age_s, step_s in _STEPS_S.items()
+    ]
+    return np.unique(np.concatenate(grids))
+
+
+def _series(sensors: dict[Instrument, int], times_s: Times, loaded_at: datetime | None = None) -> Iterator[Series]:
+    found = readings(list(sensors), times_s, ZoneInfo(district()["timezone"]), loaded_at)
+    for (instrument, sensor_id), (sent_s, values) in zip(sensors.items(), found, strict=True):
+        yield Series(sensor_id, sent_s, values, UNITS[instrument.kind])

@@ -3,7 +3,7 @@
 import json
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any, get_args
 
 import typer
 
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from steadyhead.engines.inp.survey_types import Survey
 
 METRES_PER_MILE = 1609.344
+_READINGS_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls")
 _SUMMARY_KEYS = ("title", "flow_units", "pressure_unit", "headloss", "duration_hours", "counts", "pipe_length_m")
 
 
@@ -21,20 +22,98 @@ def register(app: typer.Typer) -> None:
     app.command("inspect")(inspect)
 
 
+def _for_readings(name: str, explanation: str, metavar: str | None = None) -> Any:
+    return typer.Option(name, help=explanation, metavar=metavar, rich_help_panel="For readings", show_default=False)
+
+
 def inspect(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="An EPANET model (.inp).", readable=False)],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="An EPANET model (.inp) or readings (.csv, .xlsx).", readable=False)
+    ],
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    timezone: Annotated[
+        str | None, _for_readings("--timezone", "Such as Europe/London or UTC-08:00, unless the file says.", "ZONE")
+    ] = None,
+    ignore_file_timezone: Annotated[
+        bool, _for_readings("--ignore-file-timezone", "Use --timezone even if the file states another.")
+    ] = False,
+    date_order: Annotated[str | None, _for_readings("--date-order", "Day, month or year first.", "dmy|mdy|ymd")] = None,
+    decimal: Annotated[str | None, _for_readings("--decimal", "The decimal mark.", ".|,")] = None,
+    separator: Annotated[str | None, _for_readings("--separator", "One of , ; | tab space.")] = None,
+    encoding: Annotated[str | None, _for_readings("--encoding", "Such as utf-8 or cp1252.")] = None,
+    sheet: Annotated[str | None, _for_readings("--sheet", "The name of a workbook's sheet.")] = None,
+    header_line: Annotated[int | None, _for_readings("--header-line", "The headings' line; 0 for none.")] = None,
+    column: Annotated[
+        list[str] | None, _for_readings("--column", "What a column holds, such as 3=ignore.", "NUMBER=ROLE")
+    ] = None,
+    gap_value: Annotated[list[float] | None, _for_readings("--gap-value", "A number that means no reading.")] = None,
 ) -> None:
-    """Check a model, and show what it holds and its pressures at time zero."""
+    """Check a model or a file of readings, and show what it holds."""
+    if not _holds_readings(file, timezone):
+        _inspect_model(file, as_json)
+        return
+    from steadyhead.cli import inspect_readings
+    from steadyhead.engines.readings.options import DateOrder, DecimalMark, ReadOptions, Role, Separator
+    from steadyhead.engines.readings.reader import preview_readings, require_settled
+    from steadyhead.engines.readings.sheet import MAX_BYTES
+
+    roles = {}
+    for entry in column or []:
+        number, _, role = entry.partition("=")
+        if not number.isdecimal() or len(number) > 6:
+            raise InputError(f"--column needs a number and a role, such as 3=ignore, not '{entry}'.")
+        roles[int(number)] = _one_of(Role, role, "--column")
+    separator = {"tab": "\t", "\\t": "\t", "space": " "}.get(separator or "", separator)
+    options = ReadOptions(
+        timezone=timezone or "UTC",
+        ignore_file_timezone=ignore_file_timezone,
+        encoding=encoding,
+        separator=_one_of(Separator, separator, "--separator"),
+        decimal=_one_of(DecimalMark, decimal, "--decimal"),
+        sheet=sheet,
+        header_line=header_line,
+        date_order=_one_of(DateOrder, date_order, "--date-order"),
+        roles=roles,
+        gap_values=tuple(gap_value) if gap_value else None,
+    )
+    readings = preview_readings(_read(file, MAX_BYTES), str(file), options)
+    for question in readings.questions:
+        flags = " or ".join(f"--{question.option.replace('_', '-')} {choice}" for choice in question.choices)
+        raise InputError(f"{file}: {question.message} Add {flags}")
+    require_settled(readings, str(file))
+    if timezone is None and not readings.guess.timezone_from_file:
+        raise InputError(f"{file}: Its times name no time zone. Add one, such as --timezone Europe/London")
+    if as_json:
+        typer.echo(json.dumps(inspect_readings.as_json(readings), indent=1))
+    else:
+        inspect_readings.show(readings, file.name)
+
+
+def _holds_readings(file: Path, timezone: str | None) -> bool:
+    suffix = file.suffix.lower()
+    return suffix in _READINGS_SUFFIXES or (timezone is not None and suffix != ".inp")
+
+
+def _one_of(choices: object, given: str | None, flag: str) -> Any:
+    if given is not None and given not in get_args(choices):
+        raise InputError(f"{flag} takes one of {', '.join(map(repr, get_args(choices)))}, not '{given}'.")
+    return given
+
+
+def _read(file: Path, limit: int) -> bytes:
+    """One byte more than the limit is enough for the reader to refuse it."""
+    try:
+        with file.open("rb") as stream:
+            return stream.read(limit + 1)
+    except OSError as error:
+        raise InputError(f"{file} cannot be read: {error.strerror}.") from None
+
+
+def _inspect_model(file: Path, as_json: bool) -> None:
     from steadyhead.engines.inp.document import MAX_BYTES
     from steadyhead.engines.inp.survey import survey_model
 
-    try:
-        with file.open("rb") as stream:
-            data = stream.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"{file} cannot be read: {error.strerror}.") from None
-    survey = survey_model(data, str(file))
+    survey = survey_model(_read(file, MAX_BYTES), str(file))
     if as_json:
         typer.echo(json.dumps(_as_json(survey), indent=1))
     else:

@@ -1,0 +1,171 @@
+"""Sorts a table's arrays into one series for each sensor."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from steadyhead.engines.readings.body import Body
+from steadyhead.engines.readings.headings import (
+    Heading,
+    find_unit,
+    guess_kind,
+    names_a_summary,
+    short_name,
+    split_heading,
+)
+from steadyhead.engines.readings.numbers import STATE_UNIT, is_number, sentinels
+from steadyhead.engines.readings.plan import Channel, Table
+from steadyhead.engines.readings.quality import judge_qualities
+from steadyhead.engines.readings.results import Floats, FoundSeries, Ints, Mask, Report, quoted
+from steadyhead.engines.readings.sheet import check_size
+from steadyhead.engines.readings.timeline import Timeline
+
+
+class Assembler:
+    def __init__(
+        self, table: Table, body: Body, timeline: Timeline, gap_values: tuple[float, ...] | None, report: Report
+    ) -> None:
+        self.table, self.body, self.timeline, self.gap_values, self.report = table, body, timeline, gap_values, report
+        columns = {channel.quality for channel in table.channels if channel.quality is not None}
+        self.is_bad = {column: self._bad_marks(column) for column in columns}
+
+    def series(self) -> Iterator[FoundSeries]:
+        channels = self.table.channels
+        groups = list(self._groups())
+        check_size(series=len(groups) * len(channels))
+        for tag, metric, rows in groups:
+            times_s = self.timeline.utc_s(rows)
+            order = np.argsort(times_s, kind="stable")
+            rows, times_s = rows[order], times_s[order]
+            label = f"{tag} {metric}".strip()
+            heading = split_heading(label) if label.endswith((")", "]")) else Heading(label, None)
+            for channel in channels:
+                # A lone serial number says less than the headings do.
+                own = "" if len(groups) == 1 and is_number(label) and not channel.is_generic else heading.name
+                name = short_name(own if own and len(channels) == 1 else f"{own} {channel.name}".strip())
+                found = self._one(channel, name, heading.unit or channel.stated_unit, rows, times_s)
+                measured = f"{metric} {channel.name}"
+                kind = guess_kind(measured if guess_kind(measured, None) else name, found.unit)
+                yield replace(found, place=(own and tag) or name, kind=kind)
+
+    def _groups(self) -> Iterator[tuple[str, str, Ints]]:
+        """Each sensor's tag and metric, and its rows in the file's order."""
+        rows = np.flatnonzero(self.timeline.valid)
+        labels = [self.body.labels[column] for column in self.table.tags + self.table.metrics]
+        if not labels or not len(rows):
+            yield "", "", rows
+            return
+        keys = np.zeros(len(rows), np.int64)
+        for texts, codes in labels:
+            # A spreadsheet turns the id 12 into 12.0 on some rows.
+            texts[:] = [re.sub(r"^(\d+)\.0$", r"\1", text) for text in texts]
+            first = {text: code for code, text in reversed(list(enumerate(texts)))}
+            keys = keys * len(texts) + np.array([first[text] for text in texts])[codes[rows]]
+        order = np.argsort(keys, kind="stable")
+        starts = np.flatnonzero(np.diff(keys[order])) + 1
+        check_size(series=len(starts))
+        for group in sorted(np.split(rows[order], starts), key=lambda group: group[0]):
+            parts = [texts[codes[group[0]]] for texts, codes in labels]
+            tags = len(self.table.tags)
+            tag, metric = " ".join(parts[:tags]).strip(), " ".join(parts[tags:]).strip()
+            if not (tag if tags else metric):
+                self.report.reject(self.body.lines[group], lambda _: "The row names no sensor.")
+            elif names_a_summary(tag) and len(group) == 1:
+                self.report.reject(self.body.lines[group], lambda _: "The row is a summary, not a reading.")
+            else:
+                yield tag, metric, group
+
+    def _one(self, channel: Channel, name: str, unit: str | None, rows: Ints, times_s: Ints) -> FoundSeries:
+        values, lines = self._values(channel.value, rows), self.body.lines[rows]
+        gaps, kept = int(np.isnan(values).sum()), np.isfinite(values)
+        if channel.quality is not None:
+            marks, codes = self.body.labels[channel.quality]
+            bad = np.flatnonzero(kept & self.is_bad[channel.quality][codes[rows]])
+            self.report.reject(lines[bad], lambda at: f"{name} has the quality {quoted(marks[codes[rows[bad[at]]]])}.")
+            kept[bad] = False
+        unit = self._settle_unit(channel, name, unit, rows, values, kept)
+
+        rows, times_s, values, lines = rows[kept], times_s[kept], values[kept], lines[kept]
+        is_first = np.diff(times_s, prepend=-1) != 0
+        first = np.flatnonzero(is_first)[np.cumsum(is_first) - 1]
+        clashes = np.flatnonzero(values != values[first])
+        self.report.reject(
+            lines[clashes],
+            lambda at: (
+                f"{name} is {values[clashes[at]]:g} here, but {values[first[clashes[at]]]:g} at the same time on "
+                f"line {lines[first[clashes[at]]]}, which is kept."
+            ),
+        )
+        lows, highs = (self._extremes(column, rows[is_first]) for column in (channel.low, channel.high))
+        repeats = int((~is_first).sum()) - len(clashes)
+        return FoundSeries(name, name, unit, None, times_s[is_first], values[is_first], lows, highs, gaps, repeats)
+
+    def _values(self, column: int, rows: Ints) -> Floats:
+        values = self.body.numbers[column][rows]
+        marked = sentinels(values, self.gap_values)
+        for value in np.unique(values[marked])[:5].tolist():
+            self.report.note(f"{value if abs(value) < 1e30 else 1e30:g} is taken to mean that there is no reading.")
+        values[marked] = np.nan
+        return values
+
+    def _extremes(self, column: int | None, rows: Ints) -> Floats | None:
+        if column is None:
+            return None
+        values = self._values(column, rows)
+        return np.where(np.isfinite(values), values, np.nan)
+
+    def _settle_unit(
+        self, channel: Channel, name: str, stated: str | None, rows: Ints, values: Floats, kept: Mask
+    ) -> str | None:
+        """The unit of most rows. Those in another are rejected, and cleared from `kept`."""
+        for column in (channel.unit, channel.value):
+            if column is None or column not in self.body.labels:
+                continue
+            texts, codes = self.body.labels[column]
+            codes = codes[rows]
+            units = {code: find_unit(texts[code]) or texts[code][:40] for code in np.unique(codes).tolist()}
+            votes: Counter[str] = Counter()
+            for code, count in zip(*np.unique(codes[kept], return_counts=True), strict=True):
+                votes[units[code] or stated or ""] += int(count)
+            if votes[STATE_UNIT] and not stated and np.isin(values[kept], (0, 1)).all():
+                return STATE_UNIT
+            if votes[""] > votes[STATE_UNIT] > 0:  # "Off" among pressures is not a pressure of zero
+                del votes[STATE_UNIT]
+            elif len(votes) > 1:
+                del votes[""]
+            stated = stated or (max(votes, key=votes.__getitem__) if votes else max(units.values(), default="")) or None
+            foreign = np.isin(codes, [code for code, unit in units.items() if unit and unit != stated]) & kept
+            others = [units[code] for code in codes[foreign].tolist()]
+            self.report.reject(
+                self.body.lines[rows[foreign]],
+                lambda at: f"{name} is in {quoted(others[at])} here, unlike its other readings.",  # noqa: B023
+            )
+            kept &= ~foreign
+        return stated
+
+    def _bad_marks(self, column: int) -> Mask:
+        marks, _ = self.body.labels[column]
+        verdicts = judge_qualities(marks)
+        if unknown := [quoted(mark) for mark, verdict in zip(marks, verdicts, strict=True) if verdict is None]:
+            self.report.note(
+                f"Readings whose quality is {' or '.join(unknown[:5])} are kept: its meaning is not known."
+            )
+        return np.array([verdict is False for verdict in verdicts])
+
+
+def with_distinct_names(series: list[FoundSeries], report: Report) -> list[FoundSeries]:
+    counts = Counter(found.name for found in series)
+    taken: set[str] = set()
+    named = []
+    for found in series:
+        name = f"{found.name} ({found.unit})" if counts[found.name] > 1 and found.unit else found.name
+        options = (short_name(name if number == 1 else f"{name} ({number})") for number in range(1, len(series) + 2))
+        name = next(option for option in options if option not in taken)
+        if name != found.name:
+            report.note(f"Several columns are called {quoted(found.name)}. Each is a series of its own.")
+        taken.add(name)
+        named.append(replace(found, name=name))
+    return named

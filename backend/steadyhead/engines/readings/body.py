@@ -1,0 +1,153 @@
+"""Turns the rows under the headings into arrays, a chunk at a time, so that the text is never all in memory."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import tzinfo
+from itertools import compress, count
+
+import numpy as np
+from numpy.typing import NDArray
+
+from steadyhead.core.errors import InputError
+from steadyhead.engines.readings.header import Header
+from steadyhead.engines.readings.headings import names_a_summary, tidy
+from steadyhead.engines.readings.numbers import UNREADABLE, read_numbers
+from steadyhead.engines.readings.options import DecimalMark
+from steadyhead.engines.readings.plan import Table
+from steadyhead.engines.readings.results import Floats, Ints, Report, quoted
+from steadyhead.engines.readings.sheet import Row, Sheet, check_size
+from steadyhead.engines.readings.stamps import Stamps, read_stamps
+
+Columns = list[Sequence[str]]
+
+
+class Labels:
+    """A column of text that repeats, kept as a code for each row."""
+
+    def __init__(self) -> None:
+        self._code: defaultdict[str, int] = defaultdict(count().__next__)
+        self._parts: list[NDArray[np.int32]] = []
+
+    def add(self, cells: Sequence[str]) -> None:
+        self._parts.append(np.fromiter(map(self._code.__getitem__, cells), np.int32, len(cells)))
+
+    def add_blanks(self, rows: int) -> None:
+        self._parts.append(np.full(rows, self._code[""], np.int32))
+
+    def __len__(self) -> int:
+        return len(self._code)
+
+    def finish(self) -> tuple[list[str], NDArray[np.int32]]:
+        """The different texts, once tidied, and each row's place among them."""
+        code: defaultdict[str, int] = defaultdict(count().__next__)
+        tidied = np.array([code[tidy(text)] for text in self._code], np.int32)
+        return list(code), tidied[np.concatenate(self._parts)]
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    """The rows of a table that have a time."""
+
+    lines: Ints
+    stamps: Stamps
+    numbers: dict[int, Floats]
+    labels: dict[int, tuple[list[str], NDArray[np.int32]]]  # also for a column of numbers whose cells hold units
+
+
+def column_chunks(sheet: Sheet, header: Header, report: Report) -> Iterator[tuple[Ints, Columns]]:
+    width, cells = len(header.headings), 0
+    for lines, rows in sheet.chunks():
+        above = int(np.searchsorted(lines, header.last_line, "right"))
+        lines, rows = lines[above:], rows[above:]
+        if set(map(len, rows)) != {width}:
+            lines, rows = _squared(lines, rows, width, report)
+        cells += len(rows) * width
+        check_size(cells=cells)
+        if rows:
+            yield lines, list(zip(*rows, strict=True))
+
+
+def _squared(lines: Ints, rows: list[Row], width: int, report: Report) -> tuple[Ints, list[Row]]:
+    """A surplus cell means that the others may have slipped into the wrong columns."""
+    surplus = np.array([len(row) > width and bool("".join(row[width:]).strip()) for row in rows], bool)
+    report.reject(lines[surplus], lambda _: f"The row has more cells than the {width} columns of the table.")
+    kept = ~surplus & np.array([bool(row) for row in rows], bool)
+    check_size(cells=int(kept.sum()) * width)
+    return lines[kept], [(row + [""] * (width - len(row)))[:width] for row in compress(rows, kept.tolist())]
+
+
+class BodyBuilder:
+    def __init__(
+        self, table: Table, header: Header, marks: dict[int, DecimalMark], zone: tzinfo, report: Report
+    ) -> None:
+        self.table, self.header, self.marks, self.zone, self.report = table, header, marks, zone, report
+        self.lines: list[Ints] = []
+        self.stamps: list[Stamps] = []
+        self.numbers: dict[int, list[Floats]] = {column: [] for column in table.number_columns}
+        self.labels = {column: Labels() for column in table.label_columns}
+
+    def add(self, lines: Ints, columns: Columns) -> None:
+        table = self.table
+        stamps = read_stamps(columns[table.time], self.zone, None if table.clock is None else columns[table.clock])
+        if not (readable := stamps.readable).all():
+            self._reject_undated(lines, columns, np.flatnonzero(~readable).tolist())
+            lines, stamps, kept = lines[readable], stamps.pick(readable), readable.tolist()
+            columns = [list(compress(cells, kept)) for cells in columns]
+        if not len(lines):
+            return
+        for column in table.label_columns:
+            self.labels[column].add(columns[column])
+        for column in table.tags + table.metrics:
+            check_size(series=len(self.labels[column]))
+        for column in self.numbers:
+            self._add_numbers(column, lines, columns[column])
+        self.lines.append(lines)
+        self.stamps.append(stamps)
+
+    def finish(self) -> Body | None:
+        if not self.lines:
+            return None
+        numbers = {column: np.concatenate(self.numbers.pop(column)) for column in list(self.numbers)}
+        labels = {column: labels.finish() for column, labels in self.labels.items()}
+        body = Body(np.concatenate(self.lines), Stamps.joined(self.stamps), numbers, labels)
+        self.lines, self.stamps, self.labels = [], [], {}
+        return body
+
+    def _add_numbers(self, column: int, lines: Ints, cells: Sequence[str]) -> None:
+        values, units = read_numbers(cells, self.marks[column])
+        self.numbers[column].append(values)
+        bad = np.flatnonzero(values == UNREADABLE)
+        where = quoted(self.header.headings[column]) if self.header.headings[column] else f"column {column + 1}"
+        self.report.reject(lines[bad], lambda at: f"{quoted(cells[bad[at]])} under {where} is not a number.")
+        if units and column not in self.labels:
+            self.labels[column] = Labels()
+            self.labels[column].add_blanks(sum(map(len, self.lines)))
+        if units:
+            self.labels[column].add(units)
+        elif column in self.labels:
+            self.labels[column].add_blanks(len(cells))
+
+    def _reject_undated(self, lines: Ints, columns: Columns, places: list[int]) -> None:
+        table = self.table
+        own = [columns[column] for column in (table.time, *table.number_columns, *table.tags)]
+        places = [place for place in places if any(cells[place].strip() for cells in own)]
+        written = [tidy(cell).casefold() for cell in self.header.as_written]
+        heading = "".join(written[table.time : table.time + 1])
+        for place in places:
+            if heading and columns[table.time][place].strip().casefold() == heading:
+                row = [tidy(cells[place]).casefold() for cells in columns]
+                if row[: len(written)] != written and any(row[column][:1].isalpha() for column in table.number_columns):
+                    raise InputError(
+                        f"Line {lines[place]} begins a second table, with other headings. Give each a file of its own."
+                    )
+        self.report.reject(lines[places], lambda at: self._why_undated([cells[places[at]] for cells in columns]))
+
+    def _why_undated(self, row: Row) -> str:
+        table = self.table
+        if any(map(names_a_summary, row)) and row != self.header.as_written:
+            return "The row is a summary, not a reading."
+        if [cell.strip() for cell in row[: len(self.header.as_written)]] == self.header.as_written != []:
+            return "The row repeats the headings."
+        text = row[table.time] if table.clock is None else f"{row[table.time]} {row[table.clock]}"
+        return f"{quoted(text)} is not a date and time." if text.strip() else "The row has no time."

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 from sqlalchemy.orm import Session
 
 from steadyhead.features.alerts.schemas import DAY_S, RuleIn
 from steadyhead.features.goals.schemas import Goal, GoalTable, TankGoal
 from steadyhead.features.goals.service import get_set
+from steadyhead.features.kpis.zone import shape_of
 from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import get_layout
 from steadyhead.features.networks.schemas import Node
@@ -60,8 +62,8 @@ def _tank_rules(sensor: Sensor, tank: Node, goal: TankGoal, reserve_m: float | N
     depth_m = (tank.max_level_m or 0) - bottom_m
     if depth_m <= 0:
         return
-    shares = {"low_low": NEARLY_EMPTY, "low": goal.at_least, "high": goal.at_most}
-    limits = {level: None if share is None else bottom_m + share * depth_m for level, share in shares.items()}
+    limits = {"low": _level_at(tank, goal.at_least), "high": _level_at(tank, goal.at_most)}
+    limits["low_low"] = bottom_m + NEARLY_EMPTY * depth_m
     if reserve_m is not None:  # it outranks a goal that lies below it
         limits |= {"low_low": reserve_m, "low": limits["low"] if (limits["low"] or 0) > reserve_m else None}
     yield from _threshold(sensor, _in_order(limits), DEADBAND * depth_m)
@@ -70,6 +72,14 @@ def _tank_rules(sensor: Sensor, tank: Node, goal: TankGoal, reserve_m: float | N
     yield RuleIn(kind="fall", sensor_id=sensor.id, high=fall, deadband=fall / 5, window_s=window_s)
     if goal.turnover:
         yield RuleIn(kind="threshold", measure="daily_turnover", sensor_id=sensor.id, low=goal.turnover)
+
+
+def _level_at(tank: Node, share: float | None) -> float | None:
+    """The level at which a tank holds that share of its volume."""
+    shape = shape_of(tank)
+    if share is None or shape is None:
+        return None
+    return float(np.interp(share * shape.volumes_m3[-1], shape.volumes_m3, shape.levels_m))
 
 
 def _in_order(limits: dict[str, float | None]) -> dict[str, float]:

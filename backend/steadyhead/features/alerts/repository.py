@@ -74,8 +74,8 @@ def page_of_alerts(
     total = db.scalar(select(func.count()).select_from(query.subquery())) or 0
     is_open = Alert.state != "closed"
     first = (is_open & (Alert.state != "shelved"), is_open, is_open & _CRITICAL, Alert.state == "unacknowledged")
-    order = (*(rank.desc() for rank in first), Alert.raised_at.desc(), Alert.id.desc())
-    return list(db.scalars(query.order_by(*order).offset(offset).limit(limit))), total
+    query = query.order_by(*(rank.desc() for rank in first), Alert.raised_at.desc(), Alert.id.desc())
+    return list(db.scalars(query.offset(offset).limit(limit))), total
 
 
 def count_open(db: Session, network: Network) -> AlertCount:
@@ -89,5 +89,5 @@ def count_open(db: Session, network: Network) -> AlertCount:
     return AlertCount.model_validate(db.execute(counts.where(Alert.network_id == network.id, _OPEN)).one())
 
 
-def _locked(query: Select[tuple[Alert]], skip_locked: bool = False) -> Select[tuple[Alert]]:
+def _locked(query: Select[Alert], skip_locked: bool = False) -> Select[Alert]:
     return query.with_for_update(key_share=True, skip_locked=skip_locked).execution_options(populate_existing=True)

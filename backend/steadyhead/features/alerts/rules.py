@@ -38,7 +38,7 @@ def shown(db: Session, network: Network, row: AlertRule) -> RuleOut:
 
 
 def add_rule(db: Session, user: User | None, network: Network, entry: RuleIn) -> AlertRule:
-    watch_of(db, network, entry).check()
+    watch_of(db, network, entry).check(db)
     row = AlertRule(network_id=network.id, from_goals=False, **dict(entry))
     db.add(row)
     db.flush()
@@ -48,7 +48,9 @@ def add_rule(db: Session, user: User | None, network: Network, entry: RuleIn) ->
 
 
 def update_rule(db: Session, user: User, network: Network, row: AlertRule, entry: RuleIn) -> None:
-    watch_of(db, network, entry).check()
+    watch = watch_of(db, network, entry)
+    if entry.enabled:  # one whose sensor no longer suits it can still be turned off
+        watch.check(db)
     before = shown(db, network, row)
     changed = _assign(db, user, row, entry)
     if changed - _LABELS:
@@ -95,7 +97,7 @@ def add_default_rules(db: Session, user: User | None, network: Network, goal_set
 
 def preview(db: Session, network: Network, entry: RuleIn, now: datetime) -> Preview:
     watch, now_s = watch_of(db, network, entry), int(now.timestamp())
-    watch.check()
+    watch.check(db)
     values = watch.values(db, now_s - PREVIEW_DAYS * DAY_S, now_s)
     episodes = advance(State(), watch.band, values)[1]
     listed = [

@@ -43,10 +43,12 @@ class Watch:
         gap_s = max(TOLERATED_GAP_S, 3 * self.period_s)
         return Band(rule.limits, rule.deadband, rule.on_delay_s, rule.off_delay_s, gap_s)
 
-    def check(self) -> None:
+    def check(self, db: Session) -> None:
         """Refuses a rule that could never fire."""
         rule, sensor = self.rule, self.sensor
         if sensor is None:
+            if not kpi_values.zone_of(db, self.network).inlets:
+                raise InputError("The zone's demand is not measured. Tie a flow sensor to each of its inlets first.")
             return
         if rule.kind == "fall" and sensor.kind != "level":
             raise InputError(f"A rate of fall needs a level, and {sensor.name} measures {sensor.kind}.")

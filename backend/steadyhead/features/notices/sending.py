@@ -65,7 +65,7 @@ def forget_old(db: Session, now: datetime) -> None:
     db.execute(delete(Delivery).where(Delivery.status != "pending", Delivery.created_at < now - KEPT))
 
 
-def _due(kind: ChannelKind, now: datetime) -> Select[tuple[Delivery]]:
+def _due(kind: ChannelKind, now: datetime) -> Select[Delivery]:
     pending = select(Delivery).join(Channel).where(Delivery.status == "pending", Channel.kind == kind)
     return pending.where(Delivery.next_attempt_at <= now)
 

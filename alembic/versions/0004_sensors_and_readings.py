@@ -98,7 +98,8 @@ def _create_readings() -> None:
         END $$
     """)
     op.execute(
-        "CREATE TRIGGER delete_readings AFTER DELETE ON sensors FOR EACH ROW EXECUTE FUNCTION delete_readings_of_sensor()"
+        "CREATE TRIGGER delete_readings AFTER DELETE ON sensors "
+        "FOR EACH ROW EXECUTE FUNCTION delete_readings_of_sensor()"
     )
 
 

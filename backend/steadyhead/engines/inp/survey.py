@@ -9,6 +9,7 @@ from steadyhead.engines.hydraulics.network import LINK_KINDS, NODE_KINDS, Networ
 from steadyhead.engines.hydraulics.scenario import Scenario
 from steadyhead.engines.hydraulics.solver import Solver
 from steadyhead.engines.hydraulics.state import SteadyState
+from steadyhead.engines.hydraulics.tanks import tank_shape
 from steadyhead.engines.hydraulics.toolkit import EN, Project
 from steadyhead.engines.inp.diagnosis import (
     day_findings,
@@ -114,9 +115,16 @@ def _nodes(model: Model, project: Project, network: Network, layout: Layout, sta
                 pressure_m=float(state.head_m[node] - network.elevation_m[node]) if is_solved else None,
                 min_level_m=project.getnodevalue(node + 1, EN.EN_MINLEVEL) if kind == "tank" else None,
                 max_level_m=project.getnodevalue(node + 1, EN.EN_MAXLEVEL) if kind == "tank" else None,
+                volume_curve=_volume_curve(project, node + 1) if kind == "tank" else None,
             )
         )
     return nodes
+
+
+def _volume_curve(project: Project, tank: int) -> list[tuple[float, float]] | None:
+    levels_m, volumes_m3 = tank_shape(project, tank)
+    holds_water = np.isfinite(volumes_m3).all() and volumes_m3[-1] > volumes_m3[0] and levels_m[-1] > levels_m[0]
+    return list(zip(levels_m.tolist(), volumes_m3.tolist(), strict=True)) if holds_water else None
 
 
 def _links(model: Model, project: Project, network: Network, layout: Layout, state: SteadyState) -> list[LinkInfo]:

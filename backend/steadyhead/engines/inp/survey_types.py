@@ -22,6 +22,7 @@ class NodeInfo:
     pressure_m: float | None  # at time zero; None if the node is cut off, or there is no sound solution
     min_level_m: float | None
     max_level_m: float | None
+    volume_curve: list[tuple[float, float]] | None = None  # a tank's levels in m, and its volumes at them in m³
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from steadyhead.engines.hydraulics.network import Network
+from steadyhead.engines.hydraulics.tanks import tank_shape
 from steadyhead.engines.hydraulics.toolkit import EN, Floats, Project
 from steadyhead.engines.study.safety import Tank
 from steadyhead.engines.study.types import Study
@@ -38,7 +39,7 @@ def read_storage(study: Study, project: Project, network: Network) -> tuple[Stor
     fire_m3 = study.safety.fire_flow_m3s * study.safety.fire_minutes * 60
     tanks = []
     for node in np.flatnonzero(network.node_type == EN.EN_TANK).tolist():
-        levels_m, volumes_m3 = _shape(project, node + 1)
+        levels_m, volumes_m3 = tank_shape(project, node + 1)
         if not volumes_m3[-1] > volumes_m3[0]:
             continue
         goal = goals.get(network.node_ids[node], Tank(network.node_ids[node]))
@@ -48,12 +49,3 @@ def read_storage(study: Study, project: Project, network: Network) -> tuple[Stor
             reserve_m = float(np.interp(reserve_m3, volumes_m3, levels_m))
         tanks.append(Storage(node, goal, levels_m, volumes_m3, float(np.clip(reserve_m, levels_m[0], levels_m[-1]))))
     return tuple(tanks)
-
-
-def _shape(project: Project, tank: int) -> tuple[Floats, Floats]:
-    ends_m = np.array([project.getnodevalue(tank, code) for code in (EN.EN_MINLEVEL, EN.EN_MAXLEVEL)])
-    if not (curve := int(project.getnodevalue(tank, EN.EN_VOLCURVE))):
-        return ends_m, np.array([project.getnodevalue(tank, code) for code in (EN.EN_MINVOLUME, EN.EN_MAXVOLUME)])
-    points = np.array([project.getcurvevalue(curve, point + 1) for point in range(project.getcurvelen(curve))])
-    levels_m = np.unique(np.clip([*ends_m, *points[:, 0]], *ends_m))
-    return levels_m, np.interp(levels_m, points[:, 0], points[:, 1])

@@ -1,4 +1,4 @@
-"""Lists of figures have one entry for each period. Null is a gap; coverage is the share of the period with good data."""
+"""Lists have an entry for each period. Null is a gap; coverage is the share of the period so far with good data."""
 
 from datetime import datetime
 from typing import Literal
@@ -55,7 +55,7 @@ class ZoneKpis(Schema):
     demand_m3s: Figures
     volume_m3: Figures = Field(description="Over the covered time.")
     coverage: list[float]
-    night_flow_m3s: Figures = Field(description="From 02:00 to 04:00; a month's mean. Null by hour.")
+    night_flow_m3s: Figures = Field(description="The lowest hour from 02:00 to 04:00; a month's mean. Null by hour.")
     unmeasured_tanks: list[str] = Field(description="Tanks with no level sensor, whose filling counts as demand.")
 
 
@@ -110,7 +110,7 @@ class LiveInlet(Schema):
 
 
 class LiveZone(Schema):
-    demand_m3s: float | None = Field(description="The mean of the last hour that has data, if that is recent.")
+    demand_m3s: float | None = Field(description="The mean of the last hour with data, if all its sensors are ok.")
     inflow_m3s: float | None
     night_flow_m3s: float | None = Field(description="Of the last night that is over.")
     recent_m3s: Figures

@@ -80,6 +80,9 @@ class Node(Surveyed):
     is_inflow: bool
     min_level_m: float | None
     max_level_m: float | None
+    volume_curve: list[list[float]] | None = Field(
+        None, description="A tank's levels in m, each with its volume in m³."
+    )
 
     @property
     def is_source(self) -> bool:
@@ -124,6 +127,10 @@ class Layout(Surveyed):
     @cached_property
     def link(self) -> dict[str, Link]:
         return {link.id: link for link in self.links}
+
+    @cached_property
+    def tanks(self) -> list[Node]:
+        return [node for node in self.nodes if node.kind == "tank"]
 
     def has(self, node_id: str, kind: str) -> bool:
         return node_id in self.node and self.node[node_id].kind == kind

@@ -5,9 +5,11 @@ from sqlalchemy.orm import Session
 from steadyhead.core.errors import InputError
 from steadyhead.features.accounts.models import User
 from steadyhead.features.audit.service import record
+from steadyhead.features.kpis.summing import start_over
 from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import get_layout
 from steadyhead.features.networks.schemas import NetworkOut, NetworkPatch
+from steadyhead.features.sensors.service import follow_model
 from steadyhead.features.studies.service import check_register
 from steadyhead.features.valves import service as valves
 from steadyhead.features.valves.directions import keep_directions
@@ -31,6 +33,8 @@ def update_network(db: Session, user: User, network: Network, patch: NetworkPatc
         valves.follow_unit(db, user, network, patch.pressure_unit)
     for field, value in patch.model_dump(exclude_none=True).items():
         setattr(network, field, value)
+    if network.timezone != before["timezone"]:
+        start_over(db, network)
     after = NetworkOut.model_validate(network).model_dump()
     if changes := describe_changes(before, after, LABELS, network.pressure_unit):
         summary = f"{network.name}: {changes}"
@@ -51,6 +55,7 @@ def use_version(db: Session, network: Network, number: int, just_uploaded: bool 
     keep_directions(db, network, number, just_uploaded)
     valves.register_new_prvs(db, network, new, known=old.prv_ids)
     network.model_number = number
+    follow_model(db, network)
     try:
         check_register(db, network)
     except InputError as error:

@@ -8,6 +8,7 @@ from steadyhead.features.networks.schemas import Layout
 from steadyhead.features.points import service
 from steadyhead.features.points.models import Point
 from steadyhead.features.points.schemas import PointIn, PointOut, PointPatch, SuggestedPoint
+from steadyhead.features.sensors.service import follow_point
 from steadyhead.features.studies import service as studies
 
 router = APIRouter(prefix="/networks/{network_id}/points", tags=["points"])
@@ -41,12 +42,14 @@ def update_point(user: Operator, db: Db, network: LockedNetwork, point_id: RowId
     service.update_point(db, user, network, point, patch)
     if point.node != node:
         move_goals(db, user, network, node, point.node)
+        follow_point(db, user, network, node, point.node)
     return _out(point, get_layout(db, network))
 
 
 @router.delete("/{point_id}", status_code=204)
 def remove_point(user: Operator, db: Db, network: LockedNetwork, point_id: RowId) -> None:
-    """Its goals go with it."""
+    """Its goals go with it. Its sensor stays, untied."""
     point = service.get_point(db, network, point_id)
     move_goals(db, user, network, point.node, None)
+    follow_point(db, user, network, point.node, None)
     service.remove_point(db, user, point)

@@ -4,6 +4,7 @@ There are two lanes, so that a live reading never waits for an import. Each has 
 on until its lane is empty: a stream of small batches queues no job for each.
 """
 
+import time
 from collections.abc import Callable, Iterable
 from enum import IntEnum
 from typing import NamedTuple
@@ -40,9 +41,19 @@ def take_turn(db: Session, lock: Lock, network_id: int) -> None:
 
 def mark(db: Session, network_id: int, ranges: Iterable[Range]) -> None:
     """Have these summed again once the transaction commits. By default a range is the whole history."""
+    ranges = list(ranges)
+    put_back(db, network_id, ranges)
+    wake(db, {entry.prompt for entry in ranges})
+
+
+def put_back(db: Session, network_id: int, ranges: Iterable[Range]) -> None:
+    """For a lane's own job, which needs no waking."""
     if rows := [{"network_id": network_id, **entry._asdict()} for entry in ranges]:
-        db.execute(insert(UnsummedRange).execution_options(render_nulls=True), rows)
-        wake(db, {bool(row["prompt"]) for row in rows})
+        db.connection().execute(insert(UnsummedRange), rows)
+
+
+def is_summing_history(db: Session, network_id: int) -> bool:
+    return bool(db.scalar(select(exists().where(UnsummedRange.network_id == network_id, ~UnsummedRange.prompt))))
 
 
 def wake(db: Session, lanes: Iterable[bool]) -> None:
@@ -62,7 +73,7 @@ def _queue_jobs(db: Session) -> None:
     """Left to the last moment, because the lane's job cannot end between this and the commit."""
     if __name__ not in db.info or db.in_nested_transaction():
         return
-    from steadyhead.features.readings import tasks  # noqa: PLC0415  (the jobs import the features that import this)
+    from steadyhead.features.readings import tasks  # not at the top: the jobs import this module
 
     db.flush()
     for prompt in sorted(db.info.pop(__name__)):
@@ -71,7 +82,7 @@ def _queue_jobs(db: Session) -> None:
             jobs.enqueue(db, tasks.sum_new if prompt else tasks.sum_history)
 
 
-def drain(prompt: bool, work: Callable[[], None]) -> None:
+def drain(prompt: bool, work: Callable[[], None], pause_s: float = 0) -> None:
     """Call `work` until the lane is empty, unless another job is doing so."""
     lane = int(prompt)
     with database.engine().connect().execution_options(isolation_level="AUTOCOMMIT") as guard:
@@ -79,7 +90,9 @@ def drain(prompt: bool, work: Callable[[], None]) -> None:
             return
         try:
             while True:
+                work()
                 while _has_ranges(guard, prompt):
+                    time.sleep(pause_s)
                     work()
                 guard.execute(select(func.pg_advisory_lock(int(Lock.COMMITTING), lane)))
                 if not _has_ranges(guard, prompt):

@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 from steadyhead.core.errors import ConflictError, NotFoundError
 from steadyhead.core.time import utc_now
 from steadyhead.engines.kpis.flags import CLOCK_DRIFT_S, Times
+from steadyhead.features.networks.models import Network
 from steadyhead.features.readings import backlog
 from steadyhead.features.readings.backlog import Lock, Range
 from steadyhead.features.readings.models import Batch
@@ -41,7 +42,8 @@ _REPLACE = f"""
                 IS DISTINCT FROM (fresh.value, fresh.low, fresh.high, fresh.unit) AS differs
             FROM {_FRESH} JOIN readings AS stored USING (sensor_id, time_s)
         ) AS pairs
-        WHERE differs OR (stored).ahead <> ahead OR (stored).batch_id IS NOT NULL AND (stored).batch_id IS DISTINCT FROM batch_id
+        WHERE differs OR (stored).ahead <> ahead
+            OR (stored).batch_id IS NOT NULL AND (stored).batch_id IS DISTINCT FROM batch_id
     ), kept AS (
         INSERT INTO replaced_readings (sensor_id, time_s, replaced_by, {_COLUMNS})
         SELECT sensor_id, time_s, batch_id,
@@ -83,7 +85,8 @@ def ingest(db: Session, network_id: int, series: Iterable[Series], *, undoable: 
 
 
 def _hold_sensors(db: Session, network_id: int) -> dict[int, Any]:
-    """None of them can be deleted until the transaction ends."""
+    """None of them can be deleted until the transaction ends. The network is held first, as its deletion does."""
+    db.execute(select(Network.id).filter_by(id=network_id).with_for_update(read=True, key_share=True))
     query = (
         select(Sensor.id, Sensor.name, Sensor.kind, Sensor.unit).filter_by(network_id=network_id).order_by(Sensor.id)
     )

@@ -13,6 +13,8 @@ from steadyhead.features.sensors.models import Sensor
 
 NEARLY_FULL = 0.95  # an altitude valve shuts a little below the top
 NO_FLOW_M3S = 1e-5
+BEYOND_ANY_SENSOR = 1e9
+LARGEST_SHOWN = 1e100  # some loggers mark a fault with the largest number, which would overflow in converting
 
 
 class Window(NamedTuple):
@@ -35,8 +37,8 @@ def checks_of(sensor: Sensor) -> Checks:
         rests = (NEARLY_FULL * sensor.top_level_m, np.inf)
     return Checks(
         hold_s=sensor.hold_s,
-        low=-np.inf if sensor.plausible_low is None else sensor.plausible_low,
-        high=np.inf if sensor.plausible_high is None else sensor.plausible_high,
+        low=-BEYOND_ANY_SENSOR if sensor.plausible_low is None else sensor.plausible_low,
+        high=BEYOND_ANY_SENSOR if sensor.plausible_high is None else sensor.plausible_high,
         frozen_after_s=0 if sensor.kind == "state" else sensor.frozen_after_s,
         rests_between=rests,
     )
@@ -78,7 +80,8 @@ _READ = """
         )
         FROM readings WHERE sensor_id = wanted.id AND time_s >= wanted.start_s AND time_s < wanted.end_s
     )
-    FROM unnest(%(ids)s::int[], %(starts)s::bigint[], %(ends)s::bigint[]) WITH ORDINALITY AS wanted(id, start_s, end_s, place)
+    FROM unnest(%(ids)s::int[], %(starts)s::bigint[], %(ends)s::bigint[])
+        WITH ORDINALITY AS wanted(id, start_s, end_s, place)
     ORDER BY place
 """
 
@@ -101,5 +104,7 @@ def _unpack(packed: bytes, sensor: Sensor) -> Readings:
     rows = rows[np.argsort(rows["time_s"], kind="stable")]
     si_per = SI_PER[sensor.kind]
     factors = np.array([si_per.get(unit, si_per[sensor.unit]) for unit in (sensor.unit, *UNITS)])[rows["unit"]]
-    values, lows, highs = (rows[column] * factors for column in ("value", "low", "high"))
+    values, lows, highs = (
+        rows[column].clip(-LARGEST_SHOWN, LARGEST_SHOWN) * factors for column in ("value", "low", "high")
+    )
     return flag(rows["time_s"].astype(np.int64), values, lows, highs, rows["ahead"], checks_of(sensor))

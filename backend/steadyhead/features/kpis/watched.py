@@ -1,0 +1,68 @@
+"""The points, tanks and inlets that have a sensor, with the goals of one set."""
+
+from dataclasses import dataclass
+
+from sqlalchemy.orm import Session
+
+from steadyhead.features.goals.schemas import Goal, TankGoal
+from steadyhead.features.goals.service import get_set
+from steadyhead.features.kpis.schemas import PointOfSensor
+from steadyhead.features.kpis.zone import Zone
+from steadyhead.features.networks.models import Network
+from steadyhead.features.networks.schemas import Node
+from steadyhead.features.sensors.models import Sensor
+from steadyhead.features.sensors.service import list_sensors
+from steadyhead.features.sensors.ties import places_of, point_offset_m, tied
+
+
+@dataclass(frozen=True)
+class WatchedPoint:
+    sensor: Sensor
+    offset_m: float
+    heading: PointOfSensor
+
+
+@dataclass(frozen=True)
+class WatchedTank:
+    sensor: Sensor
+    node: Node
+    goal: TankGoal
+
+    @property
+    def name(self) -> str:
+        return self.node.label or self.node.id
+
+
+@dataclass(frozen=True)
+class Watched:
+    goal_set_id: int
+    sensors: list[Sensor]
+    points: list[WatchedPoint]
+    tanks: list[WatchedTank]
+    zone: Zone
+
+
+def watched(db: Session, network: Network, goal_set_id: int | None) -> Watched:
+    goal_set, sensors, places = get_set(db, network, goal_set_id), list_sensors(db, network), places_of(db, network)
+    goals = {goal["node"]: Goal.model_validate(goal) for goal in goal_set.goals}
+    tank_goals = {goal["tank"]: TankGoal.model_validate(goal) for goal in goal_set.tanks}
+    gauges, levels = tied(sensors, "point"), tied(sensors, "tank")
+
+    def point(node: str, name: str) -> WatchedPoint:
+        sensor, goal = gauges[node], goals.get(node) or Goal(node=node)
+        heading = PointOfSensor(
+            node=node, name=name, sensor_id=sensor.id, at_least_m=goal.at_least_m, at_most_m=goal.at_most_m
+        )
+        return WatchedPoint(sensor, point_offset_m(sensor, places.layout), heading)
+
+    return Watched(
+        goal_set_id=goal_set.id,
+        sensors=sensors,
+        points=[point(node, name) for node, name in places.points.items() if node in gauges],
+        tanks=[
+            WatchedTank(levels[node.id], node, tank_goals.get(node.id) or TankGoal(tank=node.id))
+            for node in places.layout.tanks
+            if node.id in levels
+        ],
+        zone=Zone.of(sensors, places.layout),
+    )

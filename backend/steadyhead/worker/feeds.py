@@ -34,6 +34,8 @@ class FeedKeeper(threading.Thread):
                 self._keep_while_connected()
             except SQLAlchemyError as error:
                 logger.warning("The feeds wait for the database: %s", str(error).partition("\n")[0])
+            except Exception:
+                logger.exception("The feeds stopped, and start again")
             self._stopping.wait(LOOK_EVERY_S)
 
     def _keep_while_connected(self) -> None:

@@ -2,17 +2,19 @@ import re
 
 from tests.features.district import refused
 
-RANKS = ["viewer", "operator", "manager"]
+RANKS = ["viewer", "operator", "manager", "administrator"]
 
 
 def needed_role(method, path):
+    if "/feeds" in path and not (method == "get" and path.endswith("/feeds")):
+        return "administrator"
     if method == "get" or "/what-if" in path:
         return "viewer"
     return "manager" if re.search(r"(/networks|/\{network_id\}|/models|/example)$", path) else "operator"
 
 
-def test_each_route_refuses_strangers_and_lower_roles_only(app, client, viewer, operator, manager):
-    callers = dict(zip(RANKS, (viewer, operator, manager), strict=True))
+def test_each_route_refuses_strangers_and_lower_roles_only(app, client, viewer, operator, manager, administrator):
+    callers = dict(zip(RANKS, (viewer, operator, manager, administrator), strict=True))
     routes = [
         (method, path)
         for path, methods in app.openapi()["paths"].items()

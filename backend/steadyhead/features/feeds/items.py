@@ -2,6 +2,7 @@
 
 import math
 import re
+import reprlib
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -14,6 +15,7 @@ from steadyhead.core.time import utc_now
 from steadyhead.engines.readings.times import parse_time
 
 LONGEST_TAG = 200
+LARGEST_VALUE = 1e39  # above anything that a 32-bit instrument can send
 CLOCK_MAY_LEAD_S = 15 * 60
 EARLIEST = datetime(1980, 1, 1, tzinfo=UTC)  # a device that has lost its clock says 1970, or 1601
 
@@ -66,7 +68,8 @@ def posted_item(posted: Any, timezone: str) -> Item:
 
 def shown(anything: object, longest: int = 80) -> str:
     """Foreign text, made short and fit to be stored."""
-    text = _NOT_TEXT.sub(" ", str(anything)[: longest + 1])
+    whole = reprlib.repr(anything) if isinstance(anything, list | dict) else str(anything)  # however deeply nested
+    text = _NOT_TEXT.sub(" ", whole[: longest + 1])
     return text if len(text) <= longest else f"{text[: longest - 1]}…"
 
 
@@ -92,6 +95,8 @@ def _value(value: object) -> float | bool:
         raise InputError(f"The value '{shown(value)}' is not a number.")
     if not math.isfinite(number := float(Decimal(value))):
         raise InputError("The value is not a finite number.")
+    if abs(number) > LARGEST_VALUE:
+        raise InputError("The value is too large to be a measurement.")
     return number
 
 

@@ -32,8 +32,8 @@ def _item(origin: str, entry: Any, tag: str, arrival: int | str, timezone: str) 
     if "value" not in fields:
         return Item(origin, fault='It has no field named "value".')
     tag = fields.get("tag", tag)
-    if (quality := str(fields.get("quality", ""))).lower().startswith(("bad", "uncertain")):
-        return faulty_item(origin, tag, f"The sender marks its quality as {shown(quality)}.")
+    if (quality := shown(fields.get("quality", ""))).lower().startswith(("bad", "uncertain")):
+        return faulty_item(origin, tag, f"The sender marks its quality as {quality}.")
     key = next((key for key in _TIME_KEYS if key in fields), None)
     if key is None and isinstance(arrival, str):
         return faulty_item(origin, tag, arrival)

@@ -266,7 +266,7 @@ class SampleReading(Schema):
 class FeedTestOut(Schema):
     ok: bool
     message: str
-    samples: list[SampleReading] = []
+    samples: list[SampleReading] = Field(default_factory=list)
 
 
 # Described here but checked one by one, so that a bad reading does not take its whole batch with it.

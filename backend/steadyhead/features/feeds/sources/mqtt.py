@@ -82,7 +82,7 @@ class _Subscriber:
             arrival = _RETAINED if message.retain else _QUEUED if may_be_old else int(time.time())
             # The session may still hold messages of a topic that has since been taken off the list.
             if any(topic_matches_sub(_unshared(wanted), topic) for wanted in self._settings.topics):
-                items += read_payload(topic, message.payload, tag, arrival, timezone)
+                items += read_payload(topic, bytes(message.payload), tag, arrival, timezone)
         return items
 
     def _on_connect(self, _client: Client, _data: object, flags: ConnectFlags, verdict: ReasonCode, _: object) -> None:

@@ -9,9 +9,12 @@ from contextlib import asynccontextmanager, suppress
 from dataclasses import replace
 from datetime import datetime
 
-from asyncua import Client, ua
+from asyncua import ua
+from asyncua.client.client import Client
 from asyncua.crypto.security_policies import SecurityPolicyBasic256Sha256
 from asyncua.crypto.uacrypto import CertProperties
+from asyncua.ua.attribute_ids import AttributeIds
+from asyncua.ua.uaerrors._base import UaError, UaStatusCodeError
 
 from steadyhead.features.feeds import opcua_identity
 from steadyhead.features.feeds.failures import FeedError
@@ -82,9 +85,9 @@ async def _session(settings: OpcUaSettings, password: str | None) -> AsyncIterat
         finally:
             with suppress(Exception):
                 await client.disconnect()
-    except ua.UaStatusCodeError as error:
+    except UaStatusCodeError as error:
         raise FeedError(_explain(ua.StatusCode(error.code).name)) from None
-    except ua.UaError as error:
+    except UaError as error:
         raise FeedError(f"The OPC UA connection failed: {str(error).removesuffix('.')}.") from None
 
 
@@ -126,7 +129,7 @@ async def _read(client: Client, nodes: list[OpcUaNode]) -> list[Item]:
         group = nodes[start : start + NODES_IN_A_READ]
         request = ua.ReadParameters(
             TimestampsToReturn=ua.TimestampsToReturn.Both,
-            NodesToRead=[ua.ReadValueId(ua.NodeId.from_string(node.node_id), ua.AttributeIds.Value) for node in group],
+            NodesToRead=[ua.ReadValueId(ua.NodeId.from_string(node.node_id), AttributeIds.Value) for node in group],
         )
         items += [_item(*pair) for pair in zip(group, await client.uaclient.read(request), strict=True)]
     return items

@@ -1,7 +1,7 @@
 """Polls a historian. One statement's rows are fetched in pages, so none is skipped or read twice in any order."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import closing, contextmanager
 from datetime import datetime
 from typing import Any
@@ -21,6 +21,8 @@ MOST_ROWS = 20_000_000  # of one poll
 STATEMENT_S = 60
 STATEMENT_IN_TEST_S = 10
 CONNECT_S = 8
+SWEEP_EVERY_S = 3600
+LONGEST_SWEEP_S = 7 * 86_400
 
 _MINUTE_S, _DAY_S = 60, 86_400
 _COLUMNS = ("tag", "time", "value")
@@ -51,16 +53,14 @@ def sample(settings: SqlSettings, password: str | None, timezone: str) -> tuple[
 
 
 def _poll(settings: SqlSettings, password: str | None, outlet: Outlet) -> None:
-    timezone, memory, tags = settings.timezone or outlet.timezone(), outlet.memory(), outlet.tags()
+    timezone, tags, started_s = settings.timezone or outlet.timezone(), outlet.tags(), time.time()
     asked = [settings.url, settings.query, timezone, settings.history_days]
-    started_s, overlap_s = time.time(), settings.overlap_minutes * _MINUTE_S
-    since_s = started_s - settings.history_days * _DAY_S
-    newest_s = since_s + overlap_s
-    if memory.get("asked") == asked:
-        resume_s = memory["newest_s"] - overlap_s
-        # A sensor that was added since the last poll gets its history too.
-        since_s = resume_s if tags <= set(memory["tags"]) else min(since_s, resume_s)
-        newest_s = memory["newest_s"]
+    memory = outlet.memory()
+    if memory.get("asked") != asked:
+        memory = {"tags": [], "newest_s": {}, "swept_s": 0}
+    sweep = started_s - memory["swept_s"] >= SWEEP_EVERY_S
+    newest_s: dict[str, float] = {tag: at for tag, at in memory["newest_s"].items() if tag in tags}
+    since_s = _since_s(settings, list(newest_s.values()), started_s, sweep, new_sensor=not tags <= set(memory["tags"]))
     rows, telling = 0, None
     with _pages(settings, password, timezone, since_s, STATEMENT_S, PAGE_ROWS) as pages:
         for items in pages:
@@ -69,10 +69,26 @@ def _poll(settings: SqlSettings, password: str | None, outlet: Outlet) -> None:
             delivery = outlet.deliver(items)
             if telling is None or len(delivery.rejections) < len(items):
                 telling = delivery
-            newest_s = max([newest_s, *(item.time_s for item in items if item.time_s is not None)])
+            for item in items:
+                if item.tag in tags and item.time_s is not None:
+                    newest_s[item.tag] = max(newest_s.get(item.tag, 0), min(item.time_s, started_s))
             outlet.pause(0)
     # Only now: the rows come in any order, so a poll that broke off has to start again from the same time.
-    outlet.working(telling, asked=asked, tags=sorted(tags), newest_s=min(newest_s, started_s))
+    swept_s = started_s if sweep else memory["swept_s"]
+    outlet.working(telling, asked=asked, tags=sorted(tags), newest_s=newest_s, swept_s=swept_s)
+
+
+def _since_s(settings: SqlSettings, newest_s: list[float], now_s: float, sweep: bool, new_sensor: bool) -> float:
+    """`newest_s` has the time of the newest row of each sensor that has had one."""
+    history_s, overlap_s = now_s - settings.history_days * _DAY_S, settings.overlap_minutes * _MINUTE_S
+    if not newest_s:  # until a row matches a sensor, the history is worth reading only when something has changed
+        return history_s if new_sensor or sweep else now_s - overlap_s
+    starts_s = [max(newest_s) - overlap_s]
+    if sweep:  # a logger that calls in once a day lags far behind the others
+        starts_s.append(max(min(newest_s) - overlap_s, now_s - LONGEST_SWEEP_S))
+    if new_sensor:
+        starts_s.append(history_s)
+    return min(starts_s)
 
 
 @contextmanager
@@ -81,7 +97,7 @@ def _pages(
 ) -> Iterator[Iterator[list[Item]]]:
     """Errors of the historian are explained here. Those of the caller's own block pass unchanged."""
 
-    def fetch() -> Any:
+    def fetch() -> Generator[list[Item], None, None]:
         try:
             with _engine(settings, password).connect() as connection:  # never committed: closing it rolls back
                 _restrict(connection, timezone, limit_s)

@@ -26,11 +26,12 @@ class SeriesChoice(Schema):
     sensor_id: RowId | None = Field(None, description="For `existing`.")
     unit: Label | None = Field(None, description="The unit of the file's values. A new sensor takes it too.")
     kind: SensorKind | None = None
-    name: Name | None = Field(None, description="For `new`. Its tag is the series' name.")
+    name: Name | None = Field(None, description="For `new`. Its tag is the series' name, or this if that is taken.")
     tied_to: Literal["point", "valve", "tank", "inlet"] | None = Field(
         None, description="For `new`. Send null for no tie; leave it out for a guess."
     )
     element: ElementId | None = Field(None, description="For `new`: the id of the node or link that it is tied to.")
+    side: Literal["inlet", "outlet"] | None = Field(None, description="For `new`: of a valve, for a pressure.")
 
 
 class ImportOptions(Schema):

@@ -1,0 +1,80 @@
+"""Reads an uploaded file, and shows what importing it would do."""
+
+from datetime import UTC, datetime
+from zoneinfo import ZoneInfo
+
+from sqlalchemy.orm import Session
+
+from steadyhead.core.errors import InputError
+from steadyhead.engines.readings.results import Sample
+from steadyhead.engines.readings.workbook import is_workbook
+from steadyhead.features.imports import repository
+from steadyhead.features.imports.mapping import MappedFile, read_mapped
+from steadyhead.features.imports.schemas import (
+    FileGuess,
+    ImportOptions,
+    ImportPreview,
+    ImportQuestion,
+    RejectedRow,
+    SampleRow,
+    SeriesPreview,
+)
+from steadyhead.features.imports.targets import Target, find_targets
+from steadyhead.features.networks.models import Network
+from steadyhead.infra.isolation import CrashedError, TimedOutError, run_isolated
+
+READ_LIMIT_S = 120
+SMALL_BYTES = 1_000_000
+
+
+def read_file(db: Session, network: Network, data: bytes, filename: str, options: ImportOptions) -> MappedFile:
+    """A workbook can crash its parser, and a large file would hold up other requests, so a child reads them."""
+    arguments = (data, filename, options, network.timezone, repository.newest_mappings(db, network))
+    if len(data) <= SMALL_BYTES and not is_workbook(data):
+        return read_mapped(*arguments)
+    try:
+        return run_isolated(read_mapped, *arguments, timeout_s=READ_LIMIT_S)
+    except (CrashedError, TimedOutError):
+        raise InputError(f"{filename} is damaged, or too large to read. Export it as CSV, in parts.") from None
+
+
+def preview(db: Session, network: Network, data: bytes, filename: str, options: ImportOptions) -> ImportPreview:
+    file = read_file(db, network, data, filename, options)
+    readings, targets = file.readings, find_targets(db, network, file)
+    return ImportPreview(
+        options=file.options,
+        remembered=file.earlier is not None,
+        guess=FileGuess.model_validate(readings.guess),
+        samples=[_sample(sample, network) for sample in readings.samples],
+        series=[_series(target) for target in targets],
+        rejected=[RejectedRow.model_validate(entry) for entry in readings.rejected],
+        rejected_count=readings.rejected_count,
+        notes=readings.notes,
+        questions=[ImportQuestion.model_validate(question) for question in readings.questions]
+        + [target.question for target in targets if target.question],
+    )
+
+
+def _sample(sample: Sample, network: Network) -> SampleRow:
+    time = None if sample.time_s is None else datetime.fromtimestamp(sample.time_s, ZoneInfo(network.timezone))
+    return SampleRow(line=sample.line, cells=sample.cells, time=time, values=sample.values)
+
+
+def _series(target: Target) -> SeriesPreview:
+    series = target.series
+    first, last = (datetime.fromtimestamp(int(series.times_s[end]), UTC) if series.count else None for end in (0, -1))
+    return SeriesPreview(
+        name=series.name,
+        count=series.count,
+        gaps=series.gaps,
+        repeats=series.repeats,
+        first=first,
+        last=last,
+        mean=series.mean,
+        interval_s=series.interval_s,
+        unit=series.unit,
+        kind=series.kind,
+        choice=target.choice,
+        sensor_name=target.sensor.name if target.sensor else target.choice.name,
+        reason=target.reason,
+    )

@@ -1,0 +1,3 @@
+from tests.features.monitored import zone
+
+__all__ = ["zone"]

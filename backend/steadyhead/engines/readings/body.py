@@ -10,14 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from steadyhead.core.errors import InputError
-from steadyhead.engines.readings.header import Header
-from steadyhead.engines.readings.headings import names_a_summary, tidy
+from steadyhead.engines.readings.header import Header, row_key
+from steadyhead.engines.readings.headings import names_a_summary, names_a_time, tidy
 from steadyhead.engines.readings.numbers import UNREADABLE, read_numbers
 from steadyhead.engines.readings.options import DecimalMark
 from steadyhead.engines.readings.plan import Table
 from steadyhead.engines.readings.results import Floats, Ints, Report, quoted
 from steadyhead.engines.readings.sheet import Row, Sheet, check_size
-from steadyhead.engines.readings.stamps import Stamps, read_stamps
+from steadyhead.engines.readings.stamps import Stamps, clock_speller, read_stamps
 
 Columns = list[Sequence[str]]
 
@@ -86,16 +86,23 @@ class BodyBuilder:
         self.stamps: list[Stamps] = []
         self.numbers: dict[int, list[Floats]] = {column: [] for column in table.number_columns}
         self.labels = {column: Labels() for column in table.label_columns}
+        self.other_headings_line = 0
+        self.as_clock = clock_speller([row[table.clock] for row in header.sample] if table.clock is not None else [])
 
     def add(self, lines: Ints, columns: Columns) -> None:
         table = self.table
-        stamps = read_stamps(columns[table.time], self.zone, None if table.clock is None else columns[table.clock])
+        clocks = None if table.clock is None else list(map(self.as_clock, columns[table.clock]))
+        stamps = read_stamps(columns[table.time], self.zone, clocks)
         if not (readable := stamps.readable).all():
             self._reject_undated(lines, columns, np.flatnonzero(~readable).tolist())
             lines, stamps, kept = lines[readable], stamps.pick(readable), readable.tolist()
             columns = [list(compress(cells, kept)) for cells in columns]
         if not len(lines):
             return
+        if 0 < self.other_headings_line < lines[-1]:
+            raise InputError(
+                f"Line {self.other_headings_line} begins a second table, with other headings. Give each its own file."
+            )
         for column in table.label_columns:
             self.labels[column].add(columns[column])
         for column in table.tags + table.metrics:
@@ -132,22 +139,18 @@ class BodyBuilder:
         table = self.table
         own = [columns[column] for column in (table.time, *table.number_columns, *table.tags)]
         places = [place for place in places if any(cells[place].strip() for cells in own)]
-        written = [tidy(cell).casefold() for cell in self.header.as_written]
-        heading = "".join(written[table.time : table.time + 1])
         for place in places:
-            if heading and columns[table.time][place].strip().casefold() == heading:
-                row = [tidy(cells[place]).casefold() for cells in columns]
-                if row[: len(written)] != written and any(row[column][:1].isalpha() for column in table.number_columns):
-                    raise InputError(
-                        f"Line {lines[place]} begins a second table, with other headings. Give each a file of its own."
-                    )
+            names = [columns[column][place].strip() for column in table.number_columns]
+            if all(name[:1].isalpha() for name in names) and names_a_time(columns[table.time][place][:100]):
+                is_new = row_key([cells[place] for cells in columns]) not in self.header.rows
+                self.other_headings_line = self.other_headings_line or is_new * int(lines[place])
         self.report.reject(lines[places], lambda at: self._why_undated([cells[places[at]] for cells in columns]))
 
     def _why_undated(self, row: Row) -> str:
         table = self.table
-        if any(map(names_a_summary, row)) and row != self.header.as_written:
-            return "The row is a summary, not a reading."
-        if [cell.strip() for cell in row[: len(self.header.as_written)]] == self.header.as_written != []:
+        if row_key(row) in self.header.rows:
             return "The row repeats the headings."
+        if any(map(names_a_summary, row)):
+            return "The row is a summary, not a reading."
         text = row[table.time] if table.clock is None else f"{row[table.time]} {row[table.clock]}"
         return f"{quoted(text)} is not a date and time." if text.strip() else "The row has no time."

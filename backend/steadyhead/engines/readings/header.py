@@ -9,12 +9,13 @@ from steadyhead.engines.readings.headings import find_unit, names_a_time, split_
 from steadyhead.engines.readings.numbers import is_gap, is_number
 from steadyhead.engines.readings.options import ReadOptions
 from steadyhead.engines.readings.sheet import Row, Sheet
-from steadyhead.engines.readings.stamps import is_date, is_day_number
+from steadyhead.engines.readings.stamps import is_clock, is_date, is_day_number
 
 _HEADER_ROWS = 5
 _NO_TIMES = (
     "No column of dates and times was found. It needs one, such as 2026-03-01 08:00, with the readings beside it."
 )
+_ABOUT_TIMES = re.compile(r"^[\w ]*(?:zone|format|interval|step|offset)\W*$", re.IGNORECASE)
 _LOGGER_CODES = {"ts", "rn", "smp", "unit", "units", "-"}
 
 
@@ -27,10 +28,14 @@ class Header:
     line: int  # 0 if there are no headings
     last_line: int  # the readings follow it
     headings: list[str]
-    as_written: Row
+    rows: set[tuple[str, ...]]  # all that stand above the readings, as `row_key` gives them
     preamble: list[str]
     time_column: int
     sample: list[Row]  # the first readings, each as wide as the headings
+
+
+def row_key(row: Row) -> tuple[str, ...]:
+    return tuple(tidy(cell).casefold() for cell in row if cell.strip())
 
 
 def find_header(sheet: Sheet, options: ReadOptions) -> Header:
@@ -54,6 +59,8 @@ def find_header(sheet: Sheet, options: ReadOptions) -> Header:
         headings = [""] * width
         body = 0 if options.header_line == 0 else start
     else:
+        if sheet.separator == " " and len(rows[top]) == width - 1 and is_clock("".join(rows[start][column + 1 :][:1])):
+            rows[top] = [*rows[top][: column + 1], "", *rows[top][column + 1 :]]  # one heading for date and time
         headings, body = _joined_headings(rows, top, start, column, width)
         if sheet.separator == " " and len(rows[top]) != width:
             raise InputError(
@@ -64,7 +71,7 @@ def find_header(sheet: Sheet, options: ReadOptions) -> Header:
         line=0 if top is None else lines[top],
         last_line=lines[body - 1] if body else 0,
         headings=headings,
-        as_written=[] if top is None else rows[top],
+        rows={row_key(row) for row in rows[:body]},
         preamble=[" ".join(row) for row in rows[: body if top is None else top]],
         time_column=column,
         sample=[_padded(rows[place], len(headings)) for place in dated if place >= body],
@@ -89,6 +96,9 @@ def _time_column(rows: list[Row], skipped: int, options: ReadOptions) -> tuple[i
     for column, places in counted.items():
         # A number is a time only under such a heading, or where it leads its row and has a fraction or many digits.
         leads = column == 0 and any(len(rows[place][0]) > 5 for place in places)
+        figures = sum(column < len(row) and row[column][:1].isdigit() for row in rows[skipped:])
+        if len(places) + len(written.get(column, [])) < figures / 2:
+            continue  # such as seconds since the start, some of which look like Excel's days
         if column in named or (leads and len(places) > max(map(len, written.values()), default=0)):
             written[column] = sorted(written.get(column, []) + places)
     if not written:
@@ -136,17 +146,20 @@ def _is_blank(row: Row, like: Row) -> bool:
 
 
 def _names_the_time(row: Row, column: int) -> bool:
-    return column < len(row) and names_a_time(row[column]) and sum(map(bool, row)) > 1 and not any(map(is_date, row))
+    if column >= len(row) or not names_a_time(row[column]) or _ABOUT_TIMES.search(row[column]):
+        return False
+    return sum(map(bool, row)) > 1 and not any(is_date(cell) or (":" in cell and is_clock(cell)) for cell in row)
 
 
 def _heading_row(rows: list[Row], start: int, column: int, width: int) -> int | None:
+    """The nearest row above the readings that names the time; failing that, the nearest that could be headings."""
     above = [place for place in reversed(range(start)) if not any(map(is_date, rows[place]))]
-    filled = [
-        place for place in above if not _is_unit_row(rows[place], column) and _is_wide(rows[place], column, width)
-    ]
-    named = [place for place in filled if _names_the_time(rows[place], column)]
-    if named:
-        return named[0]
+    wide = [place for place in above if _is_wide(rows[place], column, width)]
+    named = [place for place in wide if _names_the_time(rows[place], column)]
+    for place in named:
+        if not (place - 1 in named and _is_unit_row(rows[place], column)):
+            return place
+    filled = [place for place in wide if not _is_unit_row(rows[place], column)]
     worded = [place for place in filled[:_HEADER_ROWS] if not _has_number(rows[place], column)]
     return next(iter(worded + filled), None)
 
@@ -159,7 +172,7 @@ def _is_unit_row(row: Row, column: int) -> bool:
     """Units, or a logger's codes for how each column was sampled."""
     cells = [cell for place, cell in enumerate(row) if cell and place != column]
     units = [cell for cell in cells if find_unit(cell) or cell.lower() in _LOGGER_CODES or cell[0] in "(["]
-    return bool(units) and len(units) >= len(cells) / 2 and not _names_the_time(row, column)
+    return bool(units) and len(units) >= len(cells) / 2
 
 
 def _joined_headings(rows: list[Row], top: int, start: int, column: int, width: int) -> tuple[list[str], int]:

@@ -43,7 +43,7 @@ _STATISTICS = {
     "min": "min", "minimum": "min", "max": "max", "maximum": "max",
     "mean": "mean", "avg": "mean", "ave": "mean", "average": "mean", "mittel": "mean", "mittelwert": "mean",
 }  # fmt: skip
-_TIME = re.compile(r"time|date|stamp|zeit|datum|fecha|\bhora\b|heure|tijd|epoch|unix|\b(?:ts|utc|dt|data|ora)\b")
+_TIME = re.compile(r"\b(?:date|time)|stamp|zeit|datum|fecha|heure|tijd|epoch|unix|\b(?:ts|utc|dt|ora|hora|localtime)\b")
 _BRACKETS = re.compile(r"\s*[(\[{]([^()\[\]{}]*(?:\([ga]\))?)[)\]}]")
 _LOGGER_DETAILS = re.compile(r"\s*\((?:LGR|SEN) S/N[^)]*\)")
 _SUMMARY = re.compile(
@@ -109,7 +109,12 @@ def split_heading(text: str) -> Heading:
         name, unit = text[: found.start()], find_unit(text[found.end() :])
         # "Zone M" and "Flow in" have no unit.
         doubtful = len(text) - found.end() <= 2 and unit != "%" and len(found[0]) == 1
-        if name and unit and not (doubtful and (unit == "in" or guess_kind(name, None) not in kinds_of(unit))):
+        if (
+            name
+            and unit
+            and text[found.end()] not in "(["
+            and not (doubtful and (unit == "in" or guess_kind(name, None) not in kinds_of(unit)))
+        ):
             return Heading(text if found[0] == "_" else name, unit)
     return Heading(text, find_unit(text) if len(text) > 2 else None)
 

@@ -11,9 +11,10 @@ _BAD = re.compile(
 _OPC_GOOD = range(192, 220)
 
 
-def is_quality_word(cell: str) -> bool:
-    word = cell.lower()
-    return word not in ("true", "false") and bool(_GOOD.fullmatch(word) or _BAD.fullmatch(word))
+def are_quality_marks(cells: Sequence[str]) -> bool:
+    """Some must be good: a column of nothing but faults is more likely a dead logger's."""
+    verdicts = judge_qualities(cells)
+    return True in verdicts and None not in verdicts and not {cell.lower() for cell in cells} <= {"true", "false"}
 
 
 def judge_qualities(marks: Sequence[str]) -> list[bool | None]:

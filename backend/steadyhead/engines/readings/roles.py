@@ -5,10 +5,17 @@ from itertools import pairwise
 
 from steadyhead.core.errors import InputError
 from steadyhead.engines.readings.header import Header, NoTableError
-from steadyhead.engines.readings.headings import find_unit, names_a_time, split_heading, split_statistic, words_of
+from steadyhead.engines.readings.headings import (
+    find_unit,
+    guess_kind,
+    names_a_time,
+    split_heading,
+    split_statistic,
+    words_of,
+)
 from steadyhead.engines.readings.numbers import is_gap, is_number
 from steadyhead.engines.readings.options import ReadOptions, Role
-from steadyhead.engines.readings.quality import is_quality_word
+from steadyhead.engines.readings.quality import are_quality_marks
 from steadyhead.engines.readings.stamps import is_clock, is_date, is_day_number, read_stamps
 
 _TAGS = (  # the surest first
@@ -18,7 +25,7 @@ _TAGS = (  # the surest first
 )
 _METRICS = r"metric|parameter|variable|measure|measurement|quantity|channel|property|field|type|kind"
 _UNITS = r"units?|uom|eu|einheit|unité|unidad|eng(?:ineering)? ?units?"
-_QUALITIES = r".*\b(?:quality|qual|flags?|qc|qualität)(?: code)?|status|valid|validity|q"
+_QUALITIES = r".*\b(?:quality|qual|flags?|qc|qualität)(?: code)?|status|valid|validity"
 _REMARKS = r"comments?|notes?|remarks?|description|operator|user|by|event|bemerkung|kommentar"
 _IDS = r"(?:.* )?(?:id|no|nr|num|number|index|idx|#|serial|s n|sn)|row|line|n|rec|record|seq|scan|sample|unnamed \d+"
 _NOT_READINGS = r"year|month|day|week|weekday|hour|minute|lat|latitude|lon|lng|longitude|elevation|easting|northing"
@@ -79,29 +86,34 @@ def _role(heading: str, cells: list[str], place: int, header: Header) -> Role | 
         return "time"
     if present and sum(map(is_clock, present)) > len(present) / 2:
         return "clock"
-    if numbers and (timely or _is("hour|hhmm|hr mn", heading)):
+    if numbers and (_is("hour|hr|hhmm|hr mn", heading) or (timely and not guess_kind(heading, None))):
         return "clock" if abs(place - header.time_column) == 1 else "ignore"
-    if _is(_UNITS, heading) or (
+    if (_is(_UNITS, heading) and not numbers) or (
         present and not numbers and all(map(find_unit, present)) and not _has(_TAGS[0], heading)
     ):
         return "unit"
-    are_states = bool(numbers) and not any(cell[-1].isdigit() or cell.lower() in ("true", "false") for cell in numbers)
-    if (_is(_QUALITIES, heading) and not are_states) or (
-        present and all(map(is_quality_word, present)) and not has_unit
-    ):
+    if not has_unit and _holds_qualities(heading, filled, numbers):
         return "quality"
     if _is(_NOT_READINGS, heading) or (_has(_REMARKS, heading) and not numbers):
         return "ignore"
     whole = bool(numbers) and all(re.fullmatch(r"\d+(?:[.,]0)?", cell) for cell in numbers)
     if not has_unit and (_is(_IDS, heading) or (whole and _is(r"tag|sensor|node|point|channel|site|station", heading))):
         return None if whole or len(numbers) < len(present) or not numbers else "value"
-    if whole and (not heading or place < header.time_column) and _counts_rows(cells):
+    if whole and (place < header.time_column or (not heading and len(cells) > 4)) and _counts_rows(cells):
         return "ignore"
     if has_unit or len(numbers) > len(present) / 2 or (numbers and is_generic(heading) and heading):
         return "value"
     if not present:
         return "value" if heading else "ignore"
     return "value" if numbers and not _has("|".join(_TAGS), heading) and place > header.time_column else None
+
+
+def _holds_qualities(heading: str, cells: list[str], numbers: list[str]) -> bool:
+    """A status may be a reading's, or a pump's, which is itself a reading."""
+    are_codes = all(re.fullmatch(r"\d+(?:\.0)?|true|false", cell.lower()) for cell in numbers)
+    if _is(_QUALITIES, heading) and are_codes:
+        return True
+    return are_quality_marks(cells) and (not numbers or _has("status|q", heading))
 
 
 def _counts_rows(cells: list[str]) -> bool:
@@ -165,7 +177,7 @@ def _choose_tag(roles: list[Role | None], columns: list[list[str]], headings: li
 
     def is_row_id(place: int) -> bool:
         is_sure = _has(_TAGS[0] + "|node|point", headings[place]) or (unnamed and not is_number(columns[place][0]))
-        return len(set(columns[place])) == count and not is_sure
+        return len(set(columns[place])) == count and not is_sure and not (unnamed and told_apart() <= count / 2)
 
     labels = [place for place in labels if not is_row_id(place)]
     metrics = [place for place in labels if _has(_METRICS, headings[place]) and not _has(_TAGS[0], headings[place])]

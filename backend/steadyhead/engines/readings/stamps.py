@@ -6,7 +6,7 @@ from all its cells as arrays.
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, tzinfo
 from functools import lru_cache
@@ -105,6 +105,16 @@ def read_stamps(texts: Sequence[str], zone: tzinfo = UTC, clocks: Sequence[str] 
         return stamps
     of_day = _read(clocks, zone, clock_only=True)
     return Stamps(np.where(of_day.readable, stamps.days, NONE), of_day.seconds, of_day.offsets_s)
+
+
+def clock_speller(sample: Sequence[str]) -> Callable[[str], str]:
+    """Times of day may be bare numbers. Only the whole column tells whether 15 is 15:00 or 00:15."""
+    if not sample or not all(re.fullmatch(r"\d{1,6}|\d\d\.[0-5]\d", cell) for cell in sample if cell):
+        return str
+    if any("." in cell for cell in sample):
+        return lambda cell: cell.replace(".", ":")
+    width = max(map(len, sample))
+    return lambda cell: f"{cell.strip()}:00" if width <= 2 else cell.strip() and cell.strip().zfill(width + width % 2)
 
 
 def is_date(text: str) -> bool:
@@ -235,6 +245,6 @@ def _fill_from_numbers(stamps: Stamps, rows: Ints, numbers: NDArray[np.float64])
 
 
 def _fill_from_day_shares(stamps: Stamps, rows: Ints, shares: NDArray[np.float64]) -> None:
-    fits = shares <= 1
+    fits = (shares <= 1) & (shares.max() < 2)  # or they are not shares at all
     stamps.days[:, rows[fits]] = 0
     stamps.seconds[rows[fits]] = np.rint(shares[fits] * DAY_S)

@@ -26,6 +26,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_WRAPPED_LINE = re.compile(r'^"((?:[^"\n]|"")*+)"$', re.MULTILINE)
 _TRAILING_WORD = re.compile(r" +(?=[(\[]|[AP]M\b)")
 
 
@@ -47,8 +48,11 @@ def open_text(data: bytes, options: ReadOptions) -> Sheet:
         raise InputError(f"It cannot be read as {quoted(encoding)}. Try utf-8, cp1252 or utf-16.") from None
     if len(re.findall(r"[\x01-\x08\x0e-\x19]", start[:4000])) > 20:
         raise InputError("It is neither text nor an .xlsx workbook. Export the readings as CSV.")
-    separator = options.separator or _guess_separator(start.split("\n")[:1000])
-    return Sheet(lambda: _chunks(data, encoding, separator), encoding, separator)
+    lines = start.split("\n")[:1000]
+    # A spreadsheet that opened the file as one column saves each line in quotes.
+    wrapped = sum(bool(_WRAPPED_LINE.fullmatch(line)) for line in lines) > len(lines) / 2
+    separator = options.separator or _guess_separator(list(map(_unwrapped, lines)) if wrapped else lines)
+    return Sheet(lambda: _chunks(data, encoding, separator, wrapped), encoding, separator)
 
 
 def _guess_encoding(data: bytes) -> str:
@@ -80,7 +84,7 @@ def _guess_separator(lines: list[str]) -> Separator:
     return next(separator for separator, count in counts.items() if count >= 0.8 * max(counts.values()))
 
 
-def _chunks(data: bytes, encoding: str, separator: Separator) -> Iterator[Chunk]:
+def _chunks(data: bytes, encoding: str, separator: Separator, wrapped: bool) -> Iterator[Chunk]:
     stream, first = _stream(data, encoding), 1
     while text := stream.read(_CHUNK_LETTERS):
         text += stream.readline(_LONGEST_LINE + 1)
@@ -88,7 +92,7 @@ def _chunks(data: bytes, encoding: str, separator: Separator) -> Iterator[Chunk]
             text += "".join(islice(iter(lambda: stream.readline(_LONGEST_LINE + 1), ""), _LINES_IN_A_CELL))
         for padding in "\ufeff\0\x1a":
             text = text.replace(padding, "")
-        lines = text.removesuffix("\n").split("\n")
+        lines = (_unwrapped(text) if wrapped else text).removesuffix("\n").split("\n")
         if max(map(len, lines)) > _LONGEST_LINE:
             raise InputError(f"It has a line of more than {_LONGEST_LINE:,} characters, which is the limit.")
         places, rows = _split_lines(lines, separator)
@@ -127,8 +131,13 @@ def _lines_in_row(lines: list[str], place: int, separator: Separator) -> int:
 
 
 def _split_line(line: str, separator: Separator) -> Row:
-    quoting = csv.QUOTE_NONE if line.count('"') % 2 else csv.QUOTE_MINIMAL
+    if line.count('"') % 2:
+        return line.split(separator)
     try:
-        return next(csv.reader([line], delimiter=separator, skipinitialspace=True, quoting=quoting), [])
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
     except csv.Error:
         return [line]
+
+
+def _unwrapped(text: str) -> str:
+    return _WRAPPED_LINE.sub(lambda line: line[1].replace('""', '"'), text)

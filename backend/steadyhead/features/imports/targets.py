@@ -56,6 +56,8 @@ class _Chooser:
     def __init__(self, db: Session, network: Network, file: MappedFile) -> None:
         self.by_tag = sensors_by_tag(db, network.id)
         self.by_id = {sensor.id: sensor for sensor in self.by_tag.values()}
+        names = {series.name for series in file.readings.series}
+        self.by_other_case = {tag.casefold(): sensor for tag, sensor in self.by_tag.items() if tag not in names}
         self.ties = TieFinder(places_of(db, network), self.by_tag.values())
         self.chosen = {choice.series: choice for choice in file.options.series}
         self.remembered = file.earlier.series if file.earlier else {}
@@ -70,7 +72,7 @@ class _Chooser:
             return _skipped(series, "It was skipped the last time.")
         if memory and (sensor := self.by_id.get(memory.sensor_id or 0)):
             return self._existing(series, sensor, None, "It went there the last time.")
-        if sensor := self.by_tag.get(series.name):
+        if sensor := self.by_tag.get(series.name) or self.by_other_case.get(series.name.casefold()):
             return self._existing(series, sensor, None, "The sensor has this tag.")
         if series.unit and not series.kind and find_unit(series.unit) and not guess_kind(series.name, None):
             return _skipped(series, f"It is in {series.unit}, so it seems not to be a pressure, flow, level or state.")

@@ -1,0 +1,50 @@
+import json
+
+import pytest
+
+from steadyhead.core.errors import InputError
+from tests.cli.test_inspect import inspect
+
+
+@pytest.fixture
+def log(tmp_path):
+    path = tmp_path / "log.csv"
+    path.write_text("Time,[bold]P (psi),Dead\n04/05/2026 00:00,60,\n04/05/2026 01:00,62,\nsoon,1,\n", encoding="utf-8")
+    return path
+
+
+def test_json_gives_each_sensors_count_span_and_mean(log):
+    answer = json.loads(inspect(log, "--timezone", "Europe/London", "--date-order", "dmy", "--json").stdout)
+
+    (sensor,) = answer["sensors"].values()
+    assert [sensor[key] for key in ("count", "first", "last", "mean")] == [
+        2,
+        "2026-05-03T23:00:00Z",
+        "2026-05-04T00:00:00Z",
+        61,
+    ]
+    assert (answer["empty"], answer["rejected"][0]["line"]) == (["Dead"], 4)
+
+
+def test_the_table_shows_the_users_text_and_the_rejected_rows(log):
+    shown = inspect(log, "--timezone", "UTC", "--date-order", "mdy", "--column", "3=ignore").stdout
+
+    for part in ("[bold]P", "61.00 psi", "month first", "Dead: ignore", "Rejected (line 4): 'soon'"):
+        assert part in shown
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        (["--timezone", "UTC"], "log.csv: .*day and month.*--date-order dmy or --date-order mdy"),
+        (["--date-order", "dmy"], "--timezone"),
+        (["--timezone", "Nowhere"], "not a time zone"),
+        (["--date-order", "day"], "takes one of"),
+        (["--column", "ignore"], "a number and a role"),
+        (["--column", "9=ignore"], "no column 9"),
+        (["--encoding", "hex"], "cannot be read as"),
+    ],
+)
+def test_what_is_missing_or_wrong_is_named(log, flags, cause):
+    with pytest.raises(InputError, match=cause):
+        inspect(log, *flags)

@@ -38,7 +38,8 @@ def test_a_burst_shows_in_the_night_flow_and_in_the_demand(bench, town, run_jobs
     run_jobs()
     message = "The zone: the rise in night flow is above its high limit of 25 %, at worst 40 %."
     assert bench.only("message", "state") == (message, "unacknowledged")
-    assert worst_values(town, kind="threshold", measure="zone_demand", high=0.0245) == pytest.approx([0.025])
+    peaks = worst_values(town, kind="threshold", measure="zone_demand", high=0.0245)
+    assert peaks == pytest.approx([0.025, 0.025])  # at 01:00 and 04:00
 
 
 def test_a_day_of_little_turnover_is_found(imported, run_jobs):

@@ -94,14 +94,14 @@ def test_a_preview_counts_the_last_30_days_and_saves_nothing(bench, town):
 
 def test_a_sensor_that_sends_only_impossible_values_is_silent(bench, town, run_jobs):
     sensor = bench.sensor()
-    bench.store(sensor, [40, -9999, -9999])
+    bench.store(sensor, [40, -9999])
     accepted(town.post("/alert-rules/defaults"))
     run_jobs()
     bench.wait(minutes=30)
-    assert bench.alerts("open") == []
-    bench.wait(minutes=60)
+    assert bench.alerts() == []
+    bench.wait(minutes=75)
     assert bench.only("message") == ("Quay has sent no good reading for 2 hours.",)
 
-    bench.store(sensor, [41], ago_s=3600)
+    bench.store(sensor, [41], ago_s=75 * 60)
     run_jobs()
     assert bench.only("state") == ("returned",)

@@ -10,6 +10,7 @@ from steadyhead.core.errors import NotFoundError
 from steadyhead.features.alerts.models import Alert, AlertRule
 from steadyhead.features.alerts.schemas import AlertCount
 from steadyhead.features.networks.models import Network
+from steadyhead.features.readings.models import SensorState
 from steadyhead.features.sensors.models import Sensor
 
 _OPEN = text("alerts.state <> 'closed'")  # not a parameter, so that a prepared query can use the partial indexes
@@ -33,9 +34,12 @@ def get_rule(db: Session, network: Network, rule_id: int) -> AlertRule:
 
 
 def enabled_rule_ids(db: Session, *conditions: ColumnElement[bool]) -> list[int]:
-    """Plain thresholds first: they are the urgent ones, and the quickest."""
-    order = (AlertRule.kind != "threshold", AlertRule.measure != "reading", AlertRule.id)
-    return list(db.scalars(select(AlertRule.id).where(AlertRule.enabled, *conditions).order_by(*order)))
+    """First those whose sensor is beyond a limit, so that their notices do not wait for hundreds of quiet rules."""
+    plain, value = (AlertRule.kind == "threshold") & (AlertRule.measure == "reading"), SensorState.good_value
+    low, high = func.greatest(AlertRule.low, AlertRule.low_low), func.least(AlertRule.high, AlertRule.high_high)
+    urgent = (plain & ((value < low) | (value > high))).is_(True)
+    query = select(AlertRule.id).outerjoin(SensorState, SensorState.sensor_id == AlertRule.sensor_id)
+    return list(db.scalars(query.where(AlertRule.enabled, *conditions).order_by(~urgent, ~plain, AlertRule.id)))
 
 
 def rules_fed_by(db: Session, sensor_ids: Iterable[int]) -> list[int]:
@@ -43,6 +47,13 @@ def rules_fed_by(db: Session, sensor_ids: Iterable[int]) -> list[int]:
     zones = select(Sensor.network_id).where(Sensor.id.in_(ids), Sensor.tied_to.in_(("inlet", "tank")))
     for_zone = AlertRule.sensor_id.is_(None) & AlertRule.network_id.in_(zones)
     return enabled_rule_ids(db, AlertRule.sensor_id.in_(ids) | for_zone)
+
+
+def overdue_rules(db: Session, now: datetime) -> list[int]:
+    """The rules for silence that the clock may change. A reading has its own rules reviewed."""
+    overdue = func.coalesce(SensorState.good_s, 0) + func.least(AlertRule.high, AlertRule.high_high) < now.timestamp()
+    listening = AlertRule.listening_since.is_not(None)
+    return enabled_rule_ids(db, AlertRule.kind == "silence", AlertRule.machine.is_(None) | (listening & overdue))
 
 
 def lock_open_alert(db: Session, rule: AlertRule) -> Alert | None:

@@ -7,7 +7,6 @@ from sqlalchemy.orm import Session
 
 from steadyhead.core.time import utc_now
 from steadyhead.features.alerts import repository, review
-from steadyhead.features.alerts.models import AlertRule
 from steadyhead.infra.database import transaction
 from steadyhead.infra.jobs import DEFAULT, app, enqueue
 
@@ -34,14 +33,14 @@ def watch_clock(timestamp: int) -> None:
 def review_all(timestamp: int) -> None:
     """Takes up what a failed job left unread."""
     with transaction() as db:
-        rule_ids = repository.enabled_rule_ids(db, AlertRule.kind != "silence")
+        rule_ids = repository.enabled_rule_ids(db)
     review_each(rule_ids, None)
 
 
 def review_by_clock(now: datetime) -> None:
     with transaction() as db:
         review.review_waiting_alerts(db, now)
-        rule_ids = repository.enabled_rule_ids(db, AlertRule.kind == "silence")
+        rule_ids = repository.overdue_rules(db, now)
     review_each(rule_ids, now)
 
 

@@ -48,7 +48,7 @@ class FeedFile(Base):
     feed_id: Mapped[int] = mapped_column(ForeignKey("feeds.id", ondelete="CASCADE"), primary_key=True)
     path: Mapped[str] = mapped_column(primary_key=True)
     stamp: Mapped[str]  # its size and time of change
-    failed_under: Mapped[str | None]  # if not all of it was taken: the set-up then, since another may do better
+    failed_under: Mapped[str | None]  # if it was refused: the set-up then, since another may do better
 
 
 class OpcUaIdentity(Base):

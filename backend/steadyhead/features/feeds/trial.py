@@ -23,11 +23,10 @@ def try_settings(db: Session, network: Network, settings: Settings, password: st
         message = f"There is nothing to connect to: the sender posts to /api/v1/networks/{network.id}/readings."
         return FeedTestOut(ok=True, message=message)
     answers: queue.SimpleQueue[tuple[str, list[Item]] | Exception] = queue.SimpleQueue()
-    timezone = network.timezone
 
     def ask() -> None:
         try:
-            answers.put(source_for(settings.kind).sample(settings, password, timezone))
+            answers.put(source_for(settings.kind).sample(settings, password, network))
         except Exception as error:
             answers.put(error)
 

@@ -1,7 +1,7 @@
 """A module for each kind of feed that Steadyhead fetches. Each has:
 
 run(settings, password, outlet), which delivers readings until it raises;
-sample(settings, password, timezone) -> (sentence, items), which stores none.
+sample(settings, password, network) -> (sentence, items), which stores none.
 """
 
 import importlib

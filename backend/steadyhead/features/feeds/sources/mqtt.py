@@ -15,6 +15,7 @@ from steadyhead.features.feeds.items import Item
 from steadyhead.features.feeds.outlet import Outlet
 from steadyhead.features.feeds.payloads import read_payload
 from steadyhead.features.feeds.schemas import MqttSettings
+from steadyhead.features.networks.models import Network
 
 ANSWER_WITHIN_S = 8
 KEEPALIVE_S = 30
@@ -138,10 +139,10 @@ def run(settings: MqttSettings, password: str | None, outlet: Outlet) -> None:
                 outlet.working(present_s=noted_at)
 
 
-def sample(settings: MqttSettings, password: str | None, timezone: str) -> tuple[str, list[Item]]:
+def sample(settings: MqttSettings, password: str | None, network: Network) -> tuple[str, list[Item]]:
     """In a session of its own, which takes nothing from a running feed."""
     with _subscribed(settings, password, _new_client_id(), persistent=False) as subscriber:
-        items = subscriber.items(subscriber.receive(LISTEN_IN_TEST_S), timezone)
+        items = subscriber.items(subscriber.receive(LISTEN_IN_TEST_S), network.timezone)
     if items:
         return "Connected to the broker, and messages are arriving.", items
     return f"Connected to the broker and subscribed. No message came within {LISTEN_IN_TEST_S} seconds.", []

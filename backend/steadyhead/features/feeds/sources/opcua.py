@@ -21,6 +21,7 @@ from steadyhead.features.feeds.failures import FeedError
 from steadyhead.features.feeds.items import Item, faulty_item, make_item
 from steadyhead.features.feeds.outlet import Outlet
 from steadyhead.features.feeds.schemas import OpcUaNode, OpcUaSettings
+from steadyhead.features.networks.models import Network
 from steadyhead.infra.database import transaction
 
 ANSWER_WITHIN_S = 8
@@ -58,7 +59,7 @@ def run(settings: OpcUaSettings, password: str | None, outlet: Outlet) -> None:
     asyncio.run(poll())
 
 
-def sample(settings: OpcUaSettings, password: str | None, timezone: str) -> tuple[str, list[Item]]:
+def sample(settings: OpcUaSettings, password: str | None, network: Network) -> tuple[str, list[Item]]:
     async def read_once() -> tuple[str, list[Item]]:
         async with _session(settings, password) as (client, fingerprint):
             known_by = f", whose certificate has the fingerprint {fingerprint}" if fingerprint else ""

@@ -15,6 +15,7 @@ from steadyhead.features.feeds.failures import NO_ANSWER, FeedError
 from steadyhead.features.feeds.items import Item, make_item, shown
 from steadyhead.features.feeds.outlet import Outlet
 from steadyhead.features.feeds.schemas import SqlSettings
+from steadyhead.features.networks.models import Network
 
 PAGE_ROWS = 10_000
 MOST_ROWS = 20_000_000  # of one poll
@@ -43,9 +44,10 @@ def run(settings: SqlSettings, password: str | None, outlet: Outlet) -> None:
         outlet.pause(settings.poll_s)
 
 
-def sample(settings: SqlSettings, password: str | None, timezone: str) -> tuple[str, list[Item]]:
+def sample(settings: SqlSettings, password: str | None, network: Network) -> tuple[str, list[Item]]:
     since_s = time.time() - settings.history_days * _DAY_S
-    with _pages(settings, password, settings.timezone or timezone, since_s, STATEMENT_IN_TEST_S, 100) as pages:
+    timezone = settings.timezone or network.timezone
+    with _pages(settings, password, timezone, since_s, STATEMENT_IN_TEST_S, 100) as pages:
         items = next(pages, [])
     if items:
         return "Connected to the database, and the query gives rows.", items

@@ -78,6 +78,26 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/networks/{network_id}/readings": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Post Readings
+         * @description Up to 10,000 readings, with an HTTP feed's token or an operator's. It is safe to send a batch again.
+         */
+        post: operations["post_readings"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/users": {
         parameters: {
             query?: never;
@@ -177,6 +197,213 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/networks/{network_id}/alerts": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List Alerts
+         * @description Open alerts by level, then the shelved ones, then the closed ones from the newest.
+         */
+        get: operations["list_alerts"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/alerts/count": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Count Alerts */
+        get: operations["count_alerts"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/alerts/{alert_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get Alert */
+        get: operations["get_alert"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/alerts/{alert_id}/acknowledge": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Acknowledge Alert
+         * @description It stays open until its value is back to normal.
+         */
+        post: operations["acknowledge_alert"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/alerts/{alert_id}/shelve": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Shelve Alert
+         * @description Silences it for a time, unless it gets worse.
+         */
+        post: operations["shelve_alert"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/alerts/{alert_id}/unshelve": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Unshelve Alert */
+        post: operations["unshelve_alert"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/alerts/{alert_id}/notes": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Add Alert Note */
+        post: operations["add_alert_note"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/alert-rules": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List Alert Rules */
+        get: operations["list_alert_rules"];
+        put?: never;
+        /** Add Alert Rule */
+        post: operations["add_alert_rule"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/alert-rules/defaults": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Add Default Alert Rules
+         * @description Makes or refreshes the rules that come from a goal set. Those that a user has edited stay as they are.
+         */
+        post: operations["add_default_alert_rules"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/alert-rules/preview": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Preview Alert Rule
+         * @description How often this rule would have fired in the last 30 days. Nothing is saved.
+         */
+        post: operations["preview_alert_rule"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/alert-rules/{rule_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Update Alert Rule */
+        put: operations["update_alert_rule"];
+        post?: never;
+        /**
+         * Remove Alert Rule
+         * @description Its open alert is closed, and its history stays.
+         */
+        delete: operations["remove_alert_rule"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/audit": {
         parameters: {
             query?: never;
@@ -219,6 +446,108 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/networks/{network_id}/feeds": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List Feeds */
+        get: operations["list_feeds"];
+        put?: never;
+        /** Add Feed */
+        post: operations["add_feed"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/feeds/test": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Test Feed
+         * @description Tries the settings for at most 20 seconds, and stores no reading. A failure is an answer with `ok` false.
+         */
+        post: operations["test_feed"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/feeds/opcua-certificate": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get Opcua Certificate
+         * @description The certificate that an OPC UA server must trust before it signs or encrypts.
+         */
+        get: operations["get_opcua_certificate"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/feeds/{feed_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /**
+         * Update Feed
+         * @description Saving also restarts the feed.
+         */
+        put: operations["update_feed"];
+        post?: never;
+        /**
+         * Remove Feed
+         * @description The readings that it brought stay.
+         */
+        delete: operations["remove_feed"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/feeds/{feed_id}/token": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Replace Feed Token
+         * @description The earlier token stops working at once.
+         */
+        post: operations["replace_feed_token"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/networks/{network_id}/goal-sets": {
         parameters: {
             query?: never;
@@ -250,6 +579,110 @@ export interface paths {
         post?: never;
         /** Delete Goal Set */
         delete: operations["delete_goal_set"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/imports": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List Imports
+         * @description Newest first.
+         */
+        get: operations["list_imports"];
+        put?: never;
+        /**
+         * Import Readings
+         * @description Does what the preview showed with these options, all or nothing. Importing a file again changes nothing.
+         */
+        post: operations["import_readings"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/imports/preview": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Preview Import
+         * @description How a CSV or xlsx file of readings would be read, and where each series would go. Nothing is stored.
+         */
+        post: operations["preview_import"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/imports/{import_id}/undo": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Undo Import
+         * @description Removes what it added and restores what it replaced. Its new sensors go too, if they are empty and unedited.
+         */
+        post: operations["undo_import"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/kpis": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get Kpis
+         * @description Whole periods, from the one with `start` up to `end`. A time with no offset is on the network's clock.
+         */
+        get: operations["get_kpis"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/live": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get Live
+         * @description The present state, beside the limits of a goal set: by default the first.
+         */
+        get: operations["get_live"];
+        put?: never;
+        post?: never;
+        delete?: never;
         options?: never;
         head?: never;
         patch?: never;
@@ -353,6 +786,179 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/notices/settings": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get Notice Settings */
+        get: operations["get_notice_settings"];
+        /** Save Notice Settings */
+        put: operations["save_notice_settings"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/notices/settings/test": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Try Mail Server
+         * @description Sends a letter through the saved mail server.
+         */
+        post: operations["try_mail_server"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/notices/channels": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List Channels */
+        get: operations["list_channels"];
+        put?: never;
+        /** Add Channel */
+        post: operations["add_channel"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/notices/channels/{channel_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Update Channel */
+        put: operations["update_channel"];
+        post?: never;
+        /**
+         * Remove Channel
+         * @description Its deliveries go with it.
+         */
+        delete: operations["remove_channel"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/notices/channels/{channel_id}/test": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Try Channel */
+        post: operations["try_channel"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/notices/deliveries": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List Deliveries
+         * @description Newest first. A pending one with a cause has failed so far, and will be tried again.
+         */
+        get: operations["list_deliveries"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/notices/deliveries/{delivery_id}/retry": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Retry Delivery */
+        post: operations["retry_delivery"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/notices/subscriptions/{network_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get Subscription
+         * @description What the caller hears of this network.
+         */
+        get: operations["get_subscription"];
+        /** Save Subscription */
+        put: operations["save_subscription"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/notices/call-lists/{network_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get Call List
+         * @description Who is told, one after another, of an alert that nobody acknowledges.
+         */
+        get: operations["get_call_list"];
+        /** Save Call List */
+        put: operations["save_call_list"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/networks/{network_id}/points": {
         parameters: {
             query?: never;
@@ -403,7 +1009,7 @@ export interface paths {
         post?: never;
         /**
          * Remove Point
-         * @description Its goals go with it.
+         * @description Its goals go with it. Its sensor stays, untied.
          */
         delete: operations["remove_point"];
         options?: never;
@@ -587,6 +1193,45 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/networks/{network_id}/sensors": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List Sensors */
+        get: operations["list_sensors"];
+        put?: never;
+        /** Add Sensor */
+        post: operations["add_sensor"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/sensors/{sensor_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        /**
+         * Remove Sensor
+         * @description Its readings go with it, for good.
+         */
+        delete: operations["remove_sensor"];
+        options?: never;
+        head?: never;
+        /** Update Sensor */
+        patch: operations["update_sensor"];
+        trace?: never;
+    };
     "/api/v1/networks/{network_id}/situation": {
         parameters: {
             query?: never;
@@ -728,6 +1373,46 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/networks/{network_id}/trends": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get Trends
+         * @description By default the last day. A time with no offset is on the network's clock.
+         */
+        get: operations["get_trends"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/trends/csv": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Export Trends
+         * @description Every reading as measured, flagged or not. Demand is by hour, and night flow by day.
+         */
+        get: operations["export_trends"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/networks/{network_id}/valves": {
         parameters: {
             query?: never;
@@ -791,6 +1476,174 @@ export interface components {
             /** Seconds */
             seconds: number;
         };
+        /** AlertCount */
+        AlertCount: {
+            /**
+             * Open
+             * @description Without the shelved ones, as are the next two.
+             */
+            open: number;
+            /** Unacknowledged */
+            unacknowledged: number;
+            /** Critical */
+            critical: number;
+            /** Shelved */
+            shelved: number;
+        };
+        /** AlertDetail */
+        AlertDetail: {
+            /** Id */
+            id: number;
+            /** Rule Id */
+            rule_id: number | null;
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "threshold" | "spike" | "fall" | "night_flow" | "silence";
+            /** Message */
+            message: string;
+            /**
+             * Level
+             * @description The present one, or after it has cleared the worst.
+             * @enum {string}
+             */
+            level: "low_low" | "low" | "high" | "high_high";
+            /**
+             * Severity
+             * @enum {string}
+             */
+            severity: "warning" | "critical";
+            /**
+             * State
+             * @description returned: back to normal, but not acknowledged. All but closed are open.
+             * @enum {string}
+             */
+            state: "unacknowledged" | "acknowledged" | "returned" | "shelved" | "closed";
+            /** Place */
+            place: string;
+            /** Sensor Id */
+            sensor_id: number | null;
+            /** Tied To */
+            tied_to: string | null;
+            /** Element */
+            element: string | null;
+            /**
+             * Raised At
+             * Format: date-time
+             */
+            raised_at: string;
+            /** Cleared At */
+            cleared_at: string | null;
+            /** Acknowledged At */
+            acknowledged_at: string | null;
+            /** Acknowledged By */
+            acknowledged_by: string | null;
+            /** Shelved Until */
+            shelved_until: string | null;
+            /**
+             * Quantity
+             * @enum {string}
+             */
+            quantity: "pressure" | "flow" | "level" | "share" | "level_rate" | "duration";
+            /** Worst Value */
+            worst_value: number;
+            /** Worst Text */
+            worst_text: string;
+            /**
+             * Occurrences
+             * @description More than 1 if it came back before it was closed.
+             */
+            occurrences: number;
+            /**
+             * Historical
+             * @description It was found in old readings, and nobody was told.
+             */
+            historical: boolean;
+            /**
+             * Events
+             * @description With the notes, oldest first.
+             */
+            events: components["schemas"]["EventOut"][];
+        };
+        /** AlertOut */
+        AlertOut: {
+            /** Id */
+            id: number;
+            /** Rule Id */
+            rule_id: number | null;
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "threshold" | "spike" | "fall" | "night_flow" | "silence";
+            /** Message */
+            message: string;
+            /**
+             * Level
+             * @description The present one, or after it has cleared the worst.
+             * @enum {string}
+             */
+            level: "low_low" | "low" | "high" | "high_high";
+            /**
+             * Severity
+             * @enum {string}
+             */
+            severity: "warning" | "critical";
+            /**
+             * State
+             * @description returned: back to normal, but not acknowledged. All but closed are open.
+             * @enum {string}
+             */
+            state: "unacknowledged" | "acknowledged" | "returned" | "shelved" | "closed";
+            /** Place */
+            place: string;
+            /** Sensor Id */
+            sensor_id: number | null;
+            /** Tied To */
+            tied_to: string | null;
+            /** Element */
+            element: string | null;
+            /**
+             * Raised At
+             * Format: date-time
+             */
+            raised_at: string;
+            /** Cleared At */
+            cleared_at: string | null;
+            /** Acknowledged At */
+            acknowledged_at: string | null;
+            /** Acknowledged By */
+            acknowledged_by: string | null;
+            /** Shelved Until */
+            shelved_until: string | null;
+            /**
+             * Quantity
+             * @enum {string}
+             */
+            quantity: "pressure" | "flow" | "level" | "share" | "level_rate" | "duration";
+            /** Worst Value */
+            worst_value: number;
+            /** Worst Text */
+            worst_text: string;
+            /**
+             * Occurrences
+             * @description More than 1 if it came back before it was closed.
+             */
+            occurrences: number;
+            /**
+             * Historical
+             * @description It was found in old readings, and nobody was told.
+             */
+            historical: boolean;
+        };
+        /** AlertPage */
+        AlertPage: {
+            /** Alerts */
+            alerts: components["schemas"]["AlertOut"][];
+            /** Total */
+            total: number;
+        };
         /** AuditRecord */
         AuditRecord: {
             /** Id */
@@ -815,6 +1668,23 @@ export interface components {
             before: components["schemas"]["JsonValue"];
             after: components["schemas"]["JsonValue"];
         };
+        /** BatchOut */
+        BatchOut: {
+            /** Added */
+            added: number;
+            /**
+             * Replaced
+             * @description The sensor had another value at that time
+             */
+            replaced: number;
+            /**
+             * Repeated
+             * @description It already had this value
+             */
+            repeated: number;
+            /** Rejected */
+            rejected: components["schemas"]["RejectedReading"][];
+        };
         /** Body_add_model */
         Body_add_model: {
             /**
@@ -838,6 +1708,20 @@ export interface components {
              */
             timezone?: string;
         };
+        /** Body_import_readings */
+        Body_import_readings: {
+            /**
+             * File
+             * Format: binary
+             */
+            file: string;
+            /**
+             * Options
+             * @description `ImportOptions`, as JSON.
+             * @default {}
+             */
+            options?: string;
+        };
         /** Body_import_study */
         Body_import_study: {
             /**
@@ -850,6 +1734,140 @@ export interface components {
              * @default false
              */
             take_valves?: boolean;
+        };
+        /** Body_preview_import */
+        Body_preview_import: {
+            /**
+             * File
+             * Format: binary
+             */
+            file: string;
+            /**
+             * Options
+             * @description `ImportOptions`, as JSON.
+             * @default {}
+             */
+            options?: string;
+        };
+        /** CallListIn */
+        CallListIn: {
+            /**
+             * User Ids
+             * @description Told in this order while nobody acknowledges.
+             */
+            user_ids: number[];
+            /**
+             * Delay S
+             * @description Before the first, and between each and the next.
+             */
+            delay_s: number;
+        };
+        /** CallListOut */
+        CallListOut: {
+            /**
+             * User Ids
+             * @description Told in this order while nobody acknowledges.
+             */
+            user_ids: number[];
+            /**
+             * Delay S
+             * @description Before the first, and between each and the next.
+             */
+            delay_s: number;
+            /**
+             * People
+             * @description Those who may acknowledge, to choose from.
+             */
+            people: components["schemas"]["Person"][];
+        };
+        /** ChannelIn */
+        ChannelIn: {
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "email" | "webhook" | "apprise";
+            /** Name */
+            name: string;
+            /**
+             * Address
+             * @description An e-mail address, a webhook's URL or an apprise URL. In an edit, None keeps the stored one.
+             */
+            address?: string | null;
+            /**
+             * User Id
+             * @description Whose address it is. They choose what it gets. None: shared.
+             */
+            user_id?: number | null;
+            /**
+             * Level
+             * @description What a shared channel gets. critical: only low-low and high-high. warning: every alert.
+             * @default warning
+             * @enum {string}
+             */
+            level?: "off" | "critical" | "warning";
+            /**
+             * Network Id
+             * @description A shared channel's only network. None: all of them.
+             */
+            network_id?: number | null;
+        };
+        /** ChannelOut */
+        ChannelOut: {
+            /** Id */
+            id: number;
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "email" | "webhook" | "apprise";
+            /** Name */
+            name: string;
+            /**
+             * Shown Address
+             * @description An e-mail address in full; of the others only the host or service.
+             */
+            shown_address: string;
+            /** User Id */
+            user_id: number | null;
+            /**
+             * Level
+             * @enum {string}
+             */
+            level: "off" | "critical" | "warning";
+            /** Network Id */
+            network_id: number | null;
+        };
+        /** ChannelSaved */
+        ChannelSaved: {
+            /** Id */
+            id: number;
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "email" | "webhook" | "apprise";
+            /** Name */
+            name: string;
+            /**
+             * Shown Address
+             * @description An e-mail address in full; of the others only the host or service.
+             */
+            shown_address: string;
+            /** User Id */
+            user_id: number | null;
+            /**
+             * Level
+             * @enum {string}
+             */
+            level: "off" | "critical" | "warning";
+            /** Network Id */
+            network_id: number | null;
+            /**
+             * Signing Secret
+             * @description When a webhook is given an address. It is never shown again.
+             */
+            signing_secret: string | null;
         };
         /** Check */
         Check: {
@@ -893,6 +1911,20 @@ export interface components {
              * @description A safe order; empty where the changes include closures.
              */
             visits: components["schemas"]["Visit"][];
+        };
+        /** ColumnChoice */
+        ColumnChoice: {
+            /**
+             * Number
+             * @description Counted from 1.
+             */
+            number: number;
+            /**
+             * Role
+             * @description `time` is a date, with or without the time of day; `clock` is the time of day beside a date. A `tag` column, which names each row's sensor, makes the layout long.
+             * @enum {string}
+             */
+            role: "time" | "clock" | "tag" | "metric" | "value" | "min" | "max" | "unit" | "quality" | "ignore";
         };
         /**
          * Concession
@@ -1004,6 +2036,108 @@ export interface components {
             /** Notes */
             notes: string[];
         };
+        /** DefaultsIn */
+        DefaultsIn: {
+            /**
+             * Goal Set Id
+             * @description By default, the first.
+             */
+            goal_set_id?: number | null;
+        };
+        /** DefaultsOut */
+        DefaultsOut: {
+            /**
+             * Added
+             * @default 0
+             */
+            added: number;
+            /**
+             * Updated
+             * @default 0
+             */
+            updated: number;
+            /**
+             * Removed
+             * @default 0
+             */
+            removed: number;
+            /**
+             * Kept
+             * @description Left alone, because a user has edited them.
+             * @default 0
+             */
+            kept: number;
+        };
+        /** DeliveryOut */
+        DeliveryOut: {
+            /** Id */
+            id: number;
+            /** Channel Id */
+            channel_id: number;
+            /** Channel Name */
+            channel_name: string;
+            /** Subject */
+            subject: string;
+            /**
+             * Status
+             * @enum {string}
+             */
+            status: "pending" | "sent" | "failed";
+            /** Attempts */
+            attempts: number;
+            /**
+             * Cause
+             * @description Why the last attempt failed.
+             */
+            cause: string | null;
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+            /** Next Attempt At */
+            next_attempt_at: string | null;
+            /** Sent At */
+            sent_at: string | null;
+        };
+        /** EpisodeOut */
+        EpisodeOut: {
+            /**
+             * Started At
+             * Format: date-time
+             */
+            started_at: string;
+            /** Ended At */
+            ended_at: string | null;
+            /**
+             * Level
+             * @enum {string}
+             */
+            level: "low_low" | "low" | "high" | "high_high";
+            /** Worst Value */
+            worst_value: number;
+            /** Worst Text */
+            worst_text: string;
+        };
+        /** EventOut */
+        EventOut: {
+            /** Id */
+            id: number;
+            /**
+             * At
+             * Format: date-time
+             */
+            at: string;
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "raised" | "escalated" | "eased" | "cleared" | "acknowledged" | "shelved" | "unshelved" | "passed_on" | "note" | "closed";
+            /** User Name */
+            user_name: string | null;
+            /** Text */
+            text: string;
+        };
         /** Extreme */
         Extreme: {
             /** Node */
@@ -1012,6 +2146,171 @@ export interface components {
             scenario: number;
             /** Pressure M */
             pressure_m: number;
+        };
+        /** FeedHealth */
+        FeedHealth: {
+            /**
+             * State
+             * @enum {string}
+             */
+            state: "ok" | "waiting" | "failing" | "off";
+            /**
+             * Since
+             * Format: date-time
+             */
+            since: string;
+            /**
+             * Message
+             * @description The state in a sentence
+             */
+            message: string;
+            /** Last Error */
+            last_error: string | null;
+            /** Last Error At */
+            last_error_at: string | null;
+            /**
+             * Last Data At
+             * @description When a new or changed reading last arrived
+             */
+            last_data_at: string | null;
+            /** Added */
+            added: number;
+            /** Replaced */
+            replaced: number;
+            /** Repeated */
+            repeated: number;
+            /** Rejected */
+            rejected: number;
+            /**
+             * Recent Rejections
+             * @description Newest first
+             */
+            recent_rejections: components["schemas"]["RejectedItem"][];
+            /** Unknown Tags */
+            unknown_tags: components["schemas"]["UnknownTag"][];
+        };
+        /** FeedIn */
+        FeedIn: {
+            /** Settings */
+            settings: components["schemas"]["FolderSettings-Input"] | components["schemas"]["HttpSettings"] | components["schemas"]["MqttSettings-Input"] | components["schemas"]["OpcUaSettings-Input"] | components["schemas"]["SqlSettings-Input"];
+            /**
+             * Password
+             * @description For MQTT, OPC UA and SQL. Left out, the saved one is kept, unless the host, port or encryption changes. Empty removes it
+             */
+            password?: string | null;
+            /** Name */
+            name: string;
+            /**
+             * Enabled
+             * @default true
+             */
+            enabled?: boolean;
+        };
+        /** FeedOut */
+        FeedOut: {
+            /** Id */
+            id: number;
+            /** Name */
+            name: string;
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "folder" | "http" | "mqtt" | "opcua" | "sql";
+            /** Enabled */
+            enabled: boolean;
+            health: components["schemas"]["FeedHealth"];
+            /**
+             * Settings
+             * @description Only administrators get them
+             */
+            settings: (components["schemas"]["FolderSettings-Output"] | components["schemas"]["HttpSettings"] | components["schemas"]["MqttSettings-Output"] | components["schemas"]["OpcUaSettings-Output"] | components["schemas"]["SqlSettings-Output"]) | null;
+            /**
+             * Has Secret
+             * @description Whether a password or token is saved. Only for administrators
+             */
+            has_secret: boolean | null;
+            /**
+             * Token
+             * @description An HTTP feed's, only in the answer that creates or replaces it
+             */
+            token: string | null;
+        };
+        /** FeedTestIn */
+        FeedTestIn: {
+            /** Settings */
+            settings: components["schemas"]["FolderSettings-Input"] | components["schemas"]["HttpSettings"] | components["schemas"]["MqttSettings-Input"] | components["schemas"]["OpcUaSettings-Input"] | components["schemas"]["SqlSettings-Input"];
+            /**
+             * Password
+             * @description For MQTT, OPC UA and SQL. Left out, the saved one is kept, unless the host, port or encryption changes. Empty removes it
+             */
+            password?: string | null;
+            /**
+             * Feed Id
+             * @description A saved feed, whose password is used if none is given
+             */
+            feed_id?: number | null;
+        };
+        /** FeedTestOut */
+        FeedTestOut: {
+            /** Ok */
+            ok: boolean;
+            /** Message */
+            message: string;
+            /** Samples */
+            samples: components["schemas"]["SampleReading"][];
+        };
+        /** FileColumn */
+        FileColumn: {
+            /** Number */
+            number: number;
+            /** Heading */
+            heading: string;
+            /**
+             * Role
+             * @enum {string}
+             */
+            role: "time" | "clock" | "tag" | "metric" | "value" | "min" | "max" | "unit" | "quality" | "ignore";
+        };
+        /**
+         * FileGuess
+         * @description How the file was read, whether guessed, remembered or chosen.
+         */
+        FileGuess: {
+            /**
+             * Encoding
+             * @description Null for a workbook, as is the separator.
+             */
+            encoding: string | null;
+            /** Separator */
+            separator: ("," | ";" | "\t" | "|" | " ") | null;
+            /** Sheet */
+            sheet: string | null;
+            /** Sheets */
+            sheets: string[];
+            /** Header Line */
+            header_line: number;
+            /**
+             * Layout
+             * @enum {string}
+             */
+            layout: "wide" | "long";
+            /** Columns */
+            columns: components["schemas"]["FileColumn"][];
+            /**
+             * Decimal
+             * @enum {string}
+             */
+            decimal: "." | ",";
+            /**
+             * Date Order
+             * @description Null if the dates can be read in one way only.
+             */
+            date_order: ("dmy" | "mdy" | "ymd") | null;
+            /** Timezone */
+            timezone: string;
+            /** Timezone From File */
+            timezone_from_file: boolean;
         };
         /** Finding */
         Finding: {
@@ -1024,6 +2323,62 @@ export interface components {
             message: string;
             /** Line */
             line: number | null;
+        };
+        /** FlaggedReading */
+        FlaggedReading: {
+            /** Time S */
+            time_s: number;
+            /** Value */
+            value: number;
+            /**
+             * Flag
+             * @enum {string}
+             */
+            flag: "impossible" | "frozen";
+        };
+        /**
+         * FolderSettings
+         * @description Imports CSV and xlsx files that appear or change in a folder, with the mapping remembered from an upload.
+         */
+        "FolderSettings-Input": {
+            /**
+             * @description discriminator enum property added by openapi-typescript
+             * @enum {string}
+             */
+            kind: "folder";
+            /**
+             * Path
+             * @description The folder's full path on the server. Folders inside it are not searched
+             */
+            path: string;
+            /**
+             * Poll S
+             * @description Seconds between looks. A file is read once two looks find it unchanged
+             * @default 10
+             */
+            poll_s?: number;
+        };
+        /**
+         * FolderSettings
+         * @description Imports CSV and xlsx files that appear or change in a folder, with the mapping remembered from an upload.
+         */
+        "FolderSettings-Output": {
+            /**
+             * @description discriminator enum property added by openapi-typescript
+             * @enum {string}
+             */
+            kind: "folder";
+            /**
+             * Path
+             * @description The folder's full path on the server. Folders inside it are not searched
+             */
+            path: string;
+            /**
+             * Poll S
+             * @description Seconds between looks. A file is read once two looks find it unchanged
+             * @default 10
+             */
+            poll_s: number;
         };
         /** Goal */
         "Goal-Input": {
@@ -1220,6 +2575,168 @@ export interface components {
             tanks: components["schemas"]["TankGoal-Output"][];
         };
         /**
+         * HttpSettings
+         * @description Another system posts batches to /api/v1/networks/{network_id}/readings, with this feed's token.
+         */
+        HttpSettings: {
+            /**
+             * @description discriminator enum property added by openapi-typescript
+             * @enum {string}
+             */
+            kind: "http";
+        };
+        /**
+         * ImportOptions
+         * @description Sent as a JSON string in the form field `options`. What is null or left out is remembered or guessed.
+         */
+        ImportOptions: {
+            /**
+             * Timezone
+             * @description Such as Europe/London or UTC-08:00. By default, the network's.
+             */
+            timezone: string | null;
+            /**
+             * Ignore File Timezone
+             * @description Use `timezone` even if the file states another.
+             */
+            ignore_file_timezone: boolean | null;
+            /** Encoding */
+            encoding: string | null;
+            /** Separator */
+            separator: ("," | ";" | "\t" | "|" | " ") | null;
+            /** Decimal */
+            decimal: ("." | ",") | null;
+            /** Sheet */
+            sheet: string | null;
+            /**
+             * Header Line
+             * @description 0 if the file has no headings.
+             */
+            header_line: number | null;
+            /** Date Order */
+            date_order: ("dmy" | "mdy" | "ymd") | null;
+            /**
+             * Gap Values
+             * @description Numbers that stand for no reading.
+             */
+            gap_values: number[] | null;
+            /**
+             * Columns
+             * @description Only those whose guess is to be changed.
+             * @default []
+             */
+            columns: components["schemas"]["ColumnChoice"][];
+            /**
+             * Series
+             * @default []
+             */
+            series: components["schemas"]["SeriesChoice"][];
+        };
+        /** ImportOut */
+        ImportOut: {
+            /**
+             * Id
+             * @description Null if the file held nothing new, so that nothing was stored.
+             */
+            id: number | null;
+            /** Filename */
+            filename: string;
+            /** Created By */
+            created_by: string;
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+            /**
+             * First
+             * Format: date-time
+             */
+            first: string;
+            /**
+             * Last
+             * Format: date-time
+             */
+            last: string;
+            /** Sensors */
+            sensors: number;
+            /** New Sensors */
+            new_sensors: number;
+            /** Added */
+            added: number;
+            /**
+             * Replaced
+             * @description Readings for which the sensor had another value.
+             */
+            replaced: number;
+            /**
+             * Repeated
+             * @description Readings that the sensor already had.
+             */
+            repeated: number;
+            /** Gaps */
+            gaps: number;
+            /**
+             * Rejected
+             * @description The first 1,000.
+             */
+            rejected: components["schemas"]["RejectedRow"][];
+            /** Rejected Count */
+            rejected_count: number;
+            /** Notes */
+            notes: string[];
+            /** Undone By */
+            undone_by: string | null;
+            /** Undone At */
+            undone_at: string | null;
+        };
+        /** ImportPreview */
+        ImportPreview: {
+            /** @description Those that were sent, with the remembered ones filled in. */
+            options: components["schemas"]["ImportOptions"];
+            /**
+             * Remembered
+             * @description A file with these headings was imported before.
+             */
+            remembered: boolean;
+            guess: components["schemas"]["FileGuess"];
+            /** Samples */
+            samples: components["schemas"]["SampleRow"][];
+            /** Series */
+            series: components["schemas"]["SeriesPreview"][];
+            /**
+             * Rejected
+             * @description The first 1,000.
+             */
+            rejected: components["schemas"]["RejectedRow"][];
+            /** Rejected Count */
+            rejected_count: number;
+            /** Notes */
+            notes: string[];
+            /** Questions */
+            questions: components["schemas"]["ImportQuestion"][];
+        };
+        /**
+         * ImportQuestion
+         * @description The import is refused until the option is set, or the series is given a unit or skipped.
+         */
+        ImportQuestion: {
+            /**
+             * Option
+             * @enum {string}
+             */
+            option: "date_order" | "decimal" | "unit";
+            /** Series */
+            series: string | null;
+            /** Message */
+            message: string;
+            /**
+             * Choices
+             * @description For a date order or decimal mark, the preview has used the first.
+             */
+            choices: string[];
+        };
+        /**
          * Influence
          * @description Metres of the point's weighted mean pressure for each metre of the setting.
          *
@@ -1235,7 +2752,60 @@ export interface components {
             /** Lowered */
             lowered: number | null;
         };
+        /** InletKpis */
+        InletKpis: {
+            /** Element */
+            element: string;
+            /** Name */
+            name: string;
+            /** Sensor Id */
+            sensor_id: number;
+            /** Avg M3S */
+            avg_m3s: (number | null)[];
+            /**
+             * Volume M3
+             * @description Over the covered time.
+             */
+            volume_m3: (number | null)[];
+            /**
+             * Share
+             * @description Of all inlets' water, over the hours that all of them cover.
+             */
+            share: (number | null)[];
+            /** Coverage */
+            coverage: number[];
+        };
         JsonValue: unknown;
+        /** Kpis */
+        Kpis: {
+            /**
+             * Period
+             * @enum {string}
+             */
+            period: "hour" | "day" | "month";
+            /** Starts */
+            starts: string[];
+            /**
+             * End
+             * Format: date-time
+             */
+            end: string;
+            /** Goal Set Id */
+            goal_set_id: number;
+            /**
+             * Summing
+             * @description History is still being summed, so figures may change.
+             */
+            summing: boolean;
+            /** Points */
+            points: components["schemas"]["PointKpis"][];
+            /** Tanks */
+            tanks: components["schemas"]["TankKpis"][];
+            /** Inlets */
+            inlets: components["schemas"]["InletKpis"][];
+            /** @description Null until a sensor is tied to an inlet. */
+            zone: components["schemas"]["ZoneKpis"] | null;
+        };
         /**
          * Layout
          * @description A model's nodes and links. Results list their values in this order.
@@ -1478,12 +3048,190 @@ export interface components {
             /** Flow M3S */
             flow_m3s: number | null;
         };
+        /** Live */
+        Live: {
+            /**
+             * At
+             * Format: date-time
+             */
+            at: string;
+            /** Goal Set Id */
+            goal_set_id: number;
+            /**
+             * Hours
+             * @description The starts of the last 24 hours. The last is the current one.
+             */
+            hours: string[];
+            /** Points */
+            points: components["schemas"]["LivePoint"][];
+            /** Tanks */
+            tanks: components["schemas"]["LiveTank"][];
+            /** Inlets */
+            inlets: components["schemas"]["LiveInlet"][];
+            zone: components["schemas"]["LiveZone"] | null;
+            /** Sensors */
+            sensors: components["schemas"]["LiveSensor"][];
+        };
+        /** LiveInlet */
+        LiveInlet: {
+            /** Element */
+            element: string;
+            /** Name */
+            name: string;
+            /** Sensor Id */
+            sensor_id: number;
+            /**
+             * Health
+             * @enum {string}
+             */
+            health: "ok" | "stale" | "frozen" | "impossible" | "no-data";
+            /**
+             * Flow M3S
+             * @description The last good reading, however old: see health.
+             */
+            flow_m3s: number | null;
+            /** Latest At */
+            latest_at: string | null;
+            /**
+             * Share
+             * @description Null unless every inlet's sensor is ok.
+             */
+            share: number | null;
+            /** Recent M3S */
+            recent_m3s: (number | null)[];
+        };
+        /** LivePoint */
+        LivePoint: {
+            /** Node */
+            node: string;
+            /** Name */
+            name: string;
+            /** Sensor Id */
+            sensor_id: number;
+            /** At Least M */
+            at_least_m: number | null;
+            /** At Most M */
+            at_most_m: number | null;
+            /**
+             * Health
+             * @enum {string}
+             */
+            health: "ok" | "stale" | "frozen" | "impossible" | "no-data";
+            /**
+             * Latest M
+             * @description The last good reading, however old: see health.
+             */
+            latest_m: number | null;
+            /** Latest At */
+            latest_at: string | null;
+            /**
+             * Min M
+             * @description Of the current hour, as are avg_m and max_m.
+             */
+            min_m: number | null;
+            /** Avg M */
+            avg_m: number | null;
+            /** Max M */
+            max_m: number | null;
+            /**
+             * Status
+             * @description The latest value against the limits.
+             * @enum {string}
+             */
+            status: "ok" | "low" | "high" | "unknown";
+            /**
+             * Recent M
+             * @description The mean of each of `hours`.
+             */
+            recent_m: (number | null)[];
+        };
+        /** LiveSensor */
+        LiveSensor: {
+            /** Id */
+            id: number;
+            /** Name */
+            name: string;
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "pressure" | "flow" | "level" | "state";
+            /**
+             * Health
+             * @enum {string}
+             */
+            health: "ok" | "stale" | "frozen" | "impossible" | "no-data";
+            /** Last At */
+            last_at: string | null;
+        };
+        /** LiveTank */
+        LiveTank: {
+            /** Node */
+            node: string;
+            /** Name */
+            name: string;
+            /** Sensor Id */
+            sensor_id: number;
+            /**
+             * Health
+             * @enum {string}
+             */
+            health: "ok" | "stale" | "frozen" | "impossible" | "no-data";
+            /**
+             * Level M
+             * @description The last good reading, however old: see health.
+             */
+            level_m: number | null;
+            /** Latest At */
+            latest_at: string | null;
+            /** Max Level M */
+            max_level_m: number | null;
+            /**
+             * Full
+             * @description The share of its volume.
+             */
+            full: number | null;
+            /** At Least */
+            at_least: number | null;
+            /** At Most */
+            at_most: number | null;
+            /** Rise M Per H */
+            rise_m_per_h: number | null;
+            /** Direction */
+            direction: ("rising" | "falling" | "steady") | null;
+            /** Recent M */
+            recent_m: (number | null)[];
+        };
+        /** LiveZone */
+        LiveZone: {
+            /**
+             * Demand M3S
+             * @description The mean of the last hour with data, if all its sensors are ok.
+             */
+            demand_m3s: number | null;
+            /** Inflow M3S */
+            inflow_m3s: number | null;
+            /**
+             * Night Flow M3S
+             * @description Of the last night that is over.
+             */
+            night_flow_m3s: number | null;
+            /** Recent M3S */
+            recent_m3s: (number | null)[];
+            /** Unmeasured Tanks */
+            unmeasured_tanks: string[];
+        };
         /** LoginRequest */
         LoginRequest: {
             /** Username */
             username: string;
             /** Password */
             password: string;
+        };
+        /** MailTrial */
+        MailTrial: {
+            /** To */
+            to: string;
         };
         /** ModelChanges */
         ModelChanges: {
@@ -1549,6 +3297,106 @@ export interface components {
              * Format: date-time
              */
             created_at: string;
+        };
+        /**
+         * MqttSettings
+         * @description Subscribes to topics of an MQTT broker.
+         */
+        "MqttSettings-Input": {
+            /**
+             * @description discriminator enum property added by openapi-typescript
+             * @enum {string}
+             */
+            kind: "mqtt";
+            /**
+             * Host
+             * @description The broker's name or IP address
+             */
+            host: string;
+            /**
+             * Port
+             * @description By default 1883, or 8883 with TLS
+             */
+            port?: number | null;
+            /**
+             * Topics
+             * @description + stands for one level, # for all the rest
+             */
+            topics: string[];
+            /**
+             * Tag From
+             * @description The tag of a message that names none: its whole topic, or the part after the last /
+             * @default topic
+             * @enum {string}
+             */
+            tag_from?: "topic" | "last_level";
+            /**
+             * Username
+             * @default
+             */
+            username?: string;
+            /**
+             * Tls
+             * @description Encrypt the connection, and check the broker's certificate
+             * @default false
+             */
+            tls?: boolean;
+            /**
+             * Ca Certificate
+             * @description For TLS with a private authority: its certificate, as PEM text
+             * @default
+             */
+            ca_certificate?: string;
+        };
+        /**
+         * MqttSettings
+         * @description Subscribes to topics of an MQTT broker.
+         */
+        "MqttSettings-Output": {
+            /**
+             * @description discriminator enum property added by openapi-typescript
+             * @enum {string}
+             */
+            kind: "mqtt";
+            /**
+             * Host
+             * @description The broker's name or IP address
+             */
+            host: string;
+            /**
+             * Port
+             * @description By default 1883, or 8883 with TLS
+             */
+            port: number | null;
+            /**
+             * Topics
+             * @description + stands for one level, # for all the rest
+             */
+            topics: string[];
+            /**
+             * Tag From
+             * @description The tag of a message that names none: its whole topic, or the part after the last /
+             * @default topic
+             * @enum {string}
+             */
+            tag_from: "topic" | "last_level";
+            /**
+             * Username
+             * @default
+             */
+            username: string;
+            /**
+             * Tls
+             * @description Encrypt the connection, and check the broker's certificate
+             * @default false
+             */
+            tls: boolean;
+            /**
+             * Ca Certificate
+             * @description For TLS with a private authority: its certificate, as PEM text
+             * @default
+             */
+            ca_certificate: string;
         };
         /** NetworkOut */
         NetworkOut: {
@@ -1634,6 +3482,194 @@ export interface components {
             min_level_m: number | null;
             /** Max Level M */
             max_level_m: number | null;
+            /**
+             * Volume Curve
+             * @description A tank's levels in m, each with its volume in m³.
+             */
+            volume_curve: number[][] | null;
+        };
+        /** NoteIn */
+        NoteIn: {
+            /** Text */
+            text: string;
+        };
+        /** NoticeSettingsIn */
+        NoticeSettingsIn: {
+            /**
+             * Public Address
+             * @description Where users reach Steadyhead, for links: https://water.example.org
+             * @default
+             */
+            public_address?: string;
+            /**
+             * Smtp Host
+             * @default
+             */
+            smtp_host?: string;
+            /**
+             * Smtp Port
+             * @default 587
+             */
+            smtp_port?: number;
+            /**
+             * Smtp Security
+             * @default starttls
+             * @enum {string}
+             */
+            smtp_security?: "starttls" | "tls" | "none";
+            /**
+             * Smtp Username
+             * @default
+             */
+            smtp_username?: string;
+            /**
+             * Sender
+             * @description The e-mail address that notices come from.
+             * @default
+             */
+            sender?: string;
+            /**
+             * Smtp Password
+             * @description None keeps the stored one.
+             */
+            smtp_password?: string | null;
+        };
+        /** NoticeSettingsOut */
+        NoticeSettingsOut: {
+            /**
+             * Public Address
+             * @description Where users reach Steadyhead, for links: https://water.example.org
+             * @default
+             */
+            public_address: string;
+            /**
+             * Smtp Host
+             * @default
+             */
+            smtp_host: string;
+            /**
+             * Smtp Port
+             * @default 587
+             */
+            smtp_port: number;
+            /**
+             * Smtp Security
+             * @default starttls
+             * @enum {string}
+             */
+            smtp_security: "starttls" | "tls" | "none";
+            /**
+             * Smtp Username
+             * @default
+             */
+            smtp_username: string;
+            /**
+             * Sender
+             * @description The e-mail address that notices come from.
+             * @default
+             */
+            sender: string;
+            /** Has Password */
+            has_password: boolean;
+        };
+        /** OpcUaNode */
+        OpcUaNode: {
+            /**
+             * Node Id
+             * @description Such as ns=2;s=Zone1.Pressure or ns=2;i=1004
+             */
+            node_id: string;
+            /**
+             * Tag
+             * @description The sensor's tag
+             */
+            tag: string;
+        };
+        /**
+         * OpcUaSettings
+         * @description Polls the values of nodes on an OPC UA server. It never writes.
+         */
+        "OpcUaSettings-Input": {
+            /**
+             * @description discriminator enum property added by openapi-typescript
+             * @enum {string}
+             */
+            kind: "opcua";
+            /**
+             * Url
+             * @description Such as opc.tcp://scada.example.org:4840
+             */
+            url: string;
+            /** Nodes */
+            nodes: components["schemas"]["OpcUaNode"][];
+            /**
+             * Poll S
+             * @description Seconds between reads
+             * @default 60
+             */
+            poll_s?: number;
+            /**
+             * Username
+             * @description Leave it empty to connect anonymously
+             * @default
+             */
+            username?: string;
+            /**
+             * Security
+             * @description Sign and encrypt use Basic256Sha256, and the server must trust Steadyhead's certificate
+             * @default none
+             * @enum {string}
+             */
+            security?: "none" | "sign" | "encrypt";
+            /**
+             * Server Fingerprint
+             * @description With sign or encrypt: the SHA-256 of the only certificate to accept. A test shows it
+             * @default
+             */
+            server_fingerprint?: string;
+        };
+        /**
+         * OpcUaSettings
+         * @description Polls the values of nodes on an OPC UA server. It never writes.
+         */
+        "OpcUaSettings-Output": {
+            /**
+             * @description discriminator enum property added by openapi-typescript
+             * @enum {string}
+             */
+            kind: "opcua";
+            /**
+             * Url
+             * @description Such as opc.tcp://scada.example.org:4840
+             */
+            url: string;
+            /** Nodes */
+            nodes: components["schemas"]["OpcUaNode"][];
+            /**
+             * Poll S
+             * @description Seconds between reads
+             * @default 60
+             */
+            poll_s: number;
+            /**
+             * Username
+             * @description Leave it empty to connect anonymously
+             * @default
+             */
+            username: string;
+            /**
+             * Security
+             * @description Sign and encrypt use Basic256Sha256, and the server must trust Steadyhead's certificate
+             * @default none
+             * @enum {string}
+             */
+            security: "none" | "sign" | "encrypt";
+            /**
+             * Server Fingerprint
+             * @description With sign or encrypt: the SHA-256 of the only certificate to accept. A test shows it
+             * @default
+             */
+            server_fingerprint: string;
         };
         /**
          * Outcome
@@ -1662,12 +3698,41 @@ export interface components {
             /** Notes */
             notes: string[];
         };
+        /** OwnChannel */
+        OwnChannel: {
+            /** Id */
+            id: number;
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "email" | "webhook" | "apprise";
+            /** Name */
+            name: string;
+            /**
+             * Shown Address
+             * @description An e-mail address in full; of the others only the host or service.
+             */
+            shown_address: string;
+        };
         /** PasswordChange */
         PasswordChange: {
             /** Current Password */
             current_password: string;
             /** New Password */
             new_password: string;
+        };
+        /** Person */
+        Person: {
+            /** Id */
+            id: number;
+            /** Name */
+            name: string;
+            /**
+             * Reachable
+             * @description They have an address.
+             */
+            reachable: boolean;
         };
         /**
          * Place
@@ -1716,6 +3781,32 @@ export interface components {
             node: string;
             /** Name */
             name?: string | null;
+        };
+        /** PointKpis */
+        PointKpis: {
+            /** Node */
+            node: string;
+            /** Name */
+            name: string;
+            /** Sensor Id */
+            sensor_id: number;
+            /** At Least M */
+            at_least_m: number | null;
+            /** At Most M */
+            at_most_m: number | null;
+            /** Min M */
+            min_m: (number | null)[];
+            /** Avg M */
+            avg_m: (number | null)[];
+            /** Max M */
+            max_m: (number | null)[];
+            /** Coverage */
+            coverage: number[];
+            /**
+             * Within Goals
+             * @description The share of the covered time. Null also where there is no limit.
+             */
+            within_goals: (number | null)[];
         };
         /** PointOut */
         PointOut: {
@@ -1782,10 +3873,47 @@ export interface components {
             /** Avg M */
             avg_m?: number | null;
         };
+        /** Preview */
+        Preview: {
+            /** Days */
+            days: number;
+            /**
+             * Values Judged
+             * @description With none, the count says nothing.
+             */
+            values_judged: number;
+            /** Count */
+            count: number;
+            /**
+             * Quantity
+             * @enum {string}
+             */
+            quantity: "pressure" | "flow" | "level" | "share" | "level_rate" | "duration";
+            /**
+             * Episodes
+             * @description The newest 200, newest first.
+             */
+            episodes: components["schemas"]["EpisodeOut"][];
+        };
         /** Problem */
         Problem: {
             /** Detail */
             detail: string;
+        };
+        /** ReadingOut */
+        ReadingOut: {
+            /**
+             * At
+             * Format: date-time
+             */
+            at: string;
+            /**
+             * Value
+             * @description In SI, as measured at the sensor.
+             */
+            value: number;
+            /** Flag */
+            flag: ("impossible" | "frozen") | null;
         };
         /** Reason */
         Reason: {
@@ -1803,12 +3931,187 @@ export interface components {
             /** Links */
             links: string[];
         };
+        /** RejectedItem */
+        RejectedItem: {
+            /**
+             * At
+             * Format: date-time
+             */
+            at: string;
+            /**
+             * Item
+             * @description The file, message or row
+             */
+            item: string;
+            /** Cause */
+            cause: string;
+        };
+        /** RejectedReading */
+        RejectedReading: {
+            /**
+             * Index
+             * @description Its place in the batch, from 0
+             */
+            index: number;
+            /** Cause */
+            cause: string;
+        };
+        /** RejectedRow */
+        RejectedRow: {
+            /** Line */
+            line: number;
+            /** Cause */
+            cause: string;
+        };
         /**
          * Role
          * @description Each role may do all that the ones before it may.
          * @enum {string}
          */
         Role: "viewer" | "operator" | "manager" | "administrator";
+        /** RuleIn */
+        RuleIn: {
+            /**
+             * Name
+             * @description By default, the place and what is watched.
+             */
+            name?: string | null;
+            /**
+             * Kind
+             * @description What the limits are in. threshold: the measure's SI unit (turnover is a share). The others have only high and high_high. spike: the sensor's SI unit, away from the window's median. fall: metres a second. night_flow: the share above the median of the nights before. silence: seconds without a good reading.
+             * @enum {string}
+             */
+            kind: "threshold" | "spike" | "fall" | "night_flow" | "silence";
+            /**
+             * Measure
+             * @description Only a threshold has another measure than the reading.
+             * @default reading
+             * @enum {string}
+             */
+            measure?: "reading" | "hourly_min" | "hourly_avg" | "hourly_max" | "daily_turnover" | "zone_demand";
+            /**
+             * Sensor Id
+             * @description None for night_flow and zone_demand.
+             */
+            sensor_id?: number | null;
+            /** Low Low */
+            low_low?: number | null;
+            /** Low */
+            low?: number | null;
+            /** High */
+            high?: number | null;
+            /** High High */
+            high_high?: number | null;
+            /**
+             * Deadband
+             * @description In the limits' unit. Silence has no deadband or delays.
+             * @default 0
+             */
+            deadband?: number;
+            /**
+             * On Delay S
+             * @default 0
+             */
+            on_delay_s?: number;
+            /**
+             * Off Delay S
+             * @default 0
+             */
+            off_delay_s?: number;
+            /**
+             * Window S
+             * @description For spike and fall (by default an hour) and night_flow (14 days).
+             */
+            window_s?: number | null;
+            /**
+             * Enabled
+             * @default true
+             */
+            enabled?: boolean;
+        };
+        /** RuleOut */
+        RuleOut: {
+            /**
+             * Name
+             * @description By default, the place and what is watched.
+             */
+            name: string | null;
+            /**
+             * Kind
+             * @description What the limits are in. threshold: the measure's SI unit (turnover is a share). The others have only high and high_high. spike: the sensor's SI unit, away from the window's median. fall: metres a second. night_flow: the share above the median of the nights before. silence: seconds without a good reading.
+             * @enum {string}
+             */
+            kind: "threshold" | "spike" | "fall" | "night_flow" | "silence";
+            /**
+             * Measure
+             * @description Only a threshold has another measure than the reading.
+             * @default reading
+             * @enum {string}
+             */
+            measure: "reading" | "hourly_min" | "hourly_avg" | "hourly_max" | "daily_turnover" | "zone_demand";
+            /**
+             * Sensor Id
+             * @description None for night_flow and zone_demand.
+             */
+            sensor_id: number | null;
+            /** Low Low */
+            low_low: number | null;
+            /** Low */
+            low: number | null;
+            /** High */
+            high: number | null;
+            /** High High */
+            high_high: number | null;
+            /**
+             * Deadband
+             * @description In the limits' unit. Silence has no deadband or delays.
+             * @default 0
+             */
+            deadband: number;
+            /**
+             * On Delay S
+             * @default 0
+             */
+            on_delay_s: number;
+            /**
+             * Off Delay S
+             * @default 0
+             */
+            off_delay_s: number;
+            /**
+             * Window S
+             * @description For spike and fall (by default an hour) and night_flow (14 days).
+             */
+            window_s: number | null;
+            /**
+             * Enabled
+             * @default true
+             */
+            enabled: boolean;
+            /** Id */
+            id: number;
+            /**
+             * Title
+             * @description The name, or else the place and what is watched.
+             */
+            title: string;
+            /**
+             * Summary
+             * @description The limits and delays, in the network's units.
+             */
+            summary: string;
+            /**
+             * Quantity
+             * @description What the limits and the deadband measure.
+             * @enum {string}
+             */
+            quantity: "pressure" | "flow" | "level" | "share" | "level_rate" | "duration";
+            /**
+             * From Goals
+             * @description It is a default that nobody has edited, so it follows the goals.
+             */
+            from_goals: boolean;
+        };
         /** RunIn */
         RunIn: {
             /**
@@ -2065,6 +4368,45 @@ export interface components {
             /** Robust Ranges */
             robust_ranges: components["schemas"]["PointRange"][];
         };
+        /** SampleReading */
+        SampleReading: {
+            /** Tag */
+            tag: string;
+            /** Time */
+            time: string | null;
+            /**
+             * Value
+             * @description As it was sent, not in SI
+             */
+            value: number | null;
+            /** Unit */
+            unit: string | null;
+            /**
+             * Problem
+             * @description Why it would be rejected
+             */
+            problem: string | null;
+        };
+        /** SampleRow */
+        SampleRow: {
+            /** Line */
+            line: number;
+            /**
+             * Cells
+             * @description The text of each column.
+             */
+            cells: string[];
+            /**
+             * Time
+             * @description With the offset of the network's time zone. Null if it is unreadable.
+             */
+            time: string | null;
+            /**
+             * Values
+             * @description For each column, the number that was read from it.
+             */
+            values: (number | null)[];
+        };
         /**
          * ScenarioRow
          * @description One steady state. Its demand factor multiplies the set's, and its offsets and outages add to the set's.
@@ -2297,6 +4639,244 @@ export interface components {
             /** Scenarios */
             scenarios: components["schemas"]["ScenarioRow-Output"][];
         };
+        /**
+         * SensorIn
+         * @description A plausible limit that is not given takes the default of the kind.
+         */
+        SensorIn: {
+            /** Name */
+            name?: string | null;
+            /**
+             * Elevation M
+             * @description Null is the elevation of its point.
+             */
+            elevation_m?: number | null;
+            /**
+             * Plausible Low
+             * @description In SI: m, m³/s, or the share that a valve is open.
+             */
+            plausible_low?: number | null;
+            /** Plausible High */
+            plausible_high?: number | null;
+            /**
+             * Frozen After S
+             * @description The same value for this long is frozen. 0 is never; null, the default.
+             */
+            frozen_after_s?: number | null;
+            /** Tied To */
+            tied_to?: ("point" | "valve" | "tank" | "inlet") | null;
+            /**
+             * Element
+             * @description A point's or tank's node, a valve's link, an inlet's either.
+             */
+            element?: string | null;
+            /**
+             * Side
+             * @description Of a valve, for a pressure. By default its outlet.
+             */
+            side?: ("inlet" | "outlet") | null;
+            /**
+             * Tag
+             * @description Its name in the data.
+             */
+            tag: string;
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "pressure" | "flow" | "level" | "state";
+            /** Unit */
+            unit: string;
+            /**
+             * Interval S
+             * @default 900
+             */
+            interval_s?: number;
+        };
+        /** SensorOut */
+        SensorOut: {
+            /** Tag */
+            tag: string;
+            /** Name */
+            name: string;
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "pressure" | "flow" | "level" | "state";
+            /** Unit */
+            unit: string;
+            /** Elevation M */
+            elevation_m: number | null;
+            /** Interval S */
+            interval_s: number;
+            /** Plausible Low */
+            plausible_low: number | null;
+            /** Plausible High */
+            plausible_high: number | null;
+            /** Frozen After S */
+            frozen_after_s: number;
+            /** Tied To */
+            tied_to: ("point" | "valve" | "tank" | "inlet") | null;
+            /** Element */
+            element: string | null;
+            /** Side */
+            side: ("inlet" | "outlet") | null;
+            /** Id */
+            id: number;
+            /**
+             * Missing
+             * @description What it is tied to is no longer in the model or the register.
+             */
+            missing: boolean;
+            /**
+             * Health
+             * @enum {string}
+             */
+            health: "ok" | "stale" | "frozen" | "impossible" | "no-data";
+            latest: components["schemas"]["ReadingOut"] | null;
+            /** First At */
+            first_at: string | null;
+            /** Last At */
+            last_at: string | null;
+        };
+        /**
+         * SensorPatch
+         * @description Only the keys that are given change, and they apply to its whole history. A null limit is no limit.
+         */
+        SensorPatch: {
+            /** Name */
+            name?: string | null;
+            /**
+             * Elevation M
+             * @description Null is the elevation of its point.
+             */
+            elevation_m?: number | null;
+            /**
+             * Plausible Low
+             * @description In SI: m, m³/s, or the share that a valve is open.
+             */
+            plausible_low?: number | null;
+            /** Plausible High */
+            plausible_high?: number | null;
+            /**
+             * Frozen After S
+             * @description The same value for this long is frozen. 0 is never; null, the default.
+             */
+            frozen_after_s?: number | null;
+            /** Tied To */
+            tied_to?: ("point" | "valve" | "tank" | "inlet") | null;
+            /**
+             * Element
+             * @description A point's or tank's node, a valve's link, an inlet's either.
+             */
+            element?: string | null;
+            /**
+             * Side
+             * @description Of a valve, for a pressure. By default its outlet.
+             */
+            side?: ("inlet" | "outlet") | null;
+            /** Tag */
+            tag?: string | null;
+            /** Kind */
+            kind?: ("pressure" | "flow" | "level" | "state") | null;
+            /** Unit */
+            unit?: string | null;
+            /** Interval S */
+            interval_s?: number | null;
+        };
+        /**
+         * SeriesChoice
+         * @description Where one series of the file goes. What is left out is guessed.
+         */
+        SeriesChoice: {
+            /**
+             * Series
+             * @description The series' name, as the preview gives it.
+             */
+            series: string;
+            /**
+             * Action
+             * @enum {string}
+             */
+            action: "existing" | "new" | "skip";
+            /**
+             * Sensor Id
+             * @description For `existing`.
+             */
+            sensor_id: number | null;
+            /**
+             * Unit
+             * @description The unit of the file's values. A new sensor takes it too.
+             */
+            unit: string | null;
+            /** Kind */
+            kind: ("pressure" | "flow" | "level" | "state") | null;
+            /**
+             * Name
+             * @description For `new`. Its tag is the series' name, or this if that is taken.
+             */
+            name: string | null;
+            /**
+             * Tied To
+             * @description For `new`. Send null for no tie; leave it out for a guess.
+             */
+            tied_to: ("point" | "valve" | "tank" | "inlet") | null;
+            /**
+             * Element
+             * @description For `new`: the id of the node or link that it is tied to.
+             */
+            element: string | null;
+            /**
+             * Side
+             * @description For `new`: of a valve, for a pressure.
+             */
+            side: ("inlet" | "outlet") | null;
+        };
+        /** SeriesPreview */
+        SeriesPreview: {
+            /** Name */
+            name: string;
+            /** Count */
+            count: number;
+            /** Gaps */
+            gaps: number;
+            /**
+             * Repeats
+             * @description Rows that repeat an earlier one, and count once.
+             */
+            repeats: number;
+            /** First */
+            first: string | null;
+            /** Last */
+            last: string | null;
+            /**
+             * Mean
+             * @description In the file's unit.
+             */
+            mean: number | null;
+            /** Interval S */
+            interval_s: number | null;
+            /**
+             * Unit
+             * @description As the file states it. The one that will be used is in `choice`.
+             */
+            unit: string | null;
+            /** Kind */
+            kind: ("pressure" | "flow" | "level" | "state") | null;
+            /** @description Where it would go. Change it, and send it in the options' `series`. */
+            choice: components["schemas"]["SeriesChoice"];
+            /**
+             * Sensor Name
+             * @description Of the existing or new sensor.
+             */
+            sensor_name: string | null;
+            /**
+             * Reason
+             * @description Why it goes there.
+             */
+            reason: string;
+        };
         /** SessionState */
         SessionState: {
             user: components["schemas"]["UserSummary"] | null;
@@ -2324,6 +4904,16 @@ export interface components {
             name: string;
             /** Password */
             password: string;
+        };
+        /** ShelveIn */
+        ShelveIn: {
+            /** Duration S */
+            duration_s: number;
+            /**
+             * Reason
+             * @default
+             */
+            reason?: string;
         };
         /** Simulation */
         Simulation: {
@@ -2421,6 +5011,96 @@ export interface components {
              */
             revision: number;
         };
+        /**
+         * SqlSettings
+         * @description Polls a historian with a query that only reads.
+         */
+        "SqlSettings-Input": {
+            /**
+             * @description discriminator enum property added by openapi-typescript
+             * @enum {string}
+             */
+            kind: "sql";
+            /**
+             * Url
+             * @description Such as postgresql://reader@historian.example.org/scada, without the password
+             */
+            url: string;
+            /**
+             * Query
+             * @description One SELECT that gives tag, time and value, and uses :since
+             * @example SELECT tag, time, value FROM history WHERE time >= :since
+             */
+            query: string;
+            /**
+             * Timezone
+             * @description Of times that carry no zone. By default, the network's
+             */
+            timezone?: string | null;
+            /**
+             * Poll S
+             * @description Seconds between queries
+             * @default 60
+             */
+            poll_s?: number;
+            /**
+             * Overlap Minutes
+             * @description Each query starts this long before the newest row so far, to catch late rows
+             * @default 60
+             */
+            overlap_minutes?: number;
+            /**
+             * History Days
+             * @description How far back the first query goes
+             * @default 7
+             */
+            history_days?: number;
+        };
+        /**
+         * SqlSettings
+         * @description Polls a historian with a query that only reads.
+         */
+        "SqlSettings-Output": {
+            /**
+             * @description discriminator enum property added by openapi-typescript
+             * @enum {string}
+             */
+            kind: "sql";
+            /**
+             * Url
+             * @description Such as postgresql://reader@historian.example.org/scada, without the password
+             */
+            url: string;
+            /**
+             * Query
+             * @description One SELECT that gives tag, time and value, and uses :since
+             * @example SELECT tag, time, value FROM history WHERE time >= :since
+             */
+            query: string;
+            /**
+             * Timezone
+             * @description Of times that carry no zone. By default, the network's
+             */
+            timezone: string | null;
+            /**
+             * Poll S
+             * @description Seconds between queries
+             * @default 60
+             */
+            poll_s: number;
+            /**
+             * Overlap Minutes
+             * @description Each query starts this long before the newest row so far, to catch late rows
+             * @default 60
+             */
+            overlap_minutes: number;
+            /**
+             * History Days
+             * @description How far back the first query goes
+             * @default 7
+             */
+            history_days: number;
+        };
         /** StudyImport */
         StudyImport: {
             /** Goal Set Id */
@@ -2479,6 +5159,33 @@ export interface components {
              *     }
              */
             safety: components["schemas"]["Safety"];
+        };
+        /** SubscriptionIn */
+        SubscriptionIn: {
+            /**
+             * Level
+             * @description critical: only low-low and high-high. warning: every alert.
+             * @enum {string}
+             */
+            level: "off" | "critical" | "warning";
+            /** Channel Ids */
+            channel_ids: number[];
+        };
+        /** SubscriptionOut */
+        SubscriptionOut: {
+            /**
+             * Level
+             * @description critical: only low-low and high-high. warning: every alert.
+             * @enum {string}
+             */
+            level: "off" | "critical" | "warning";
+            /** Channel Ids */
+            channel_ids: number[];
+            /**
+             * Channels
+             * @description The user's addresses, to choose from.
+             */
+            channels: components["schemas"]["OwnChannel"][];
         };
         /** SuggestedPoint */
         SuggestedPoint: {
@@ -2546,6 +5253,28 @@ export interface components {
              */
             turnover: number | null;
         };
+        /** TankKpis */
+        TankKpis: {
+            /** Node */
+            node: string;
+            /** Name */
+            name: string;
+            /** Sensor Id */
+            sensor_id: number;
+            /** Min M */
+            min_m: (number | null)[];
+            /** Avg M */
+            avg_m: (number | null)[];
+            /** Max M */
+            max_m: (number | null)[];
+            /** Coverage */
+            coverage: number[];
+            /**
+             * Turnover
+             * @description The share of its water exchanged in a day; a month's mean. Null by hour.
+             */
+            turnover: (number | null)[];
+        };
         /** TankOutlook */
         TankOutlook: {
             /** @description Null where the model has no tanks. */
@@ -2569,6 +5298,103 @@ export interface components {
             /** Revoked At */
             revoked_at: string | null;
         };
+        /**
+         * Trace
+         * @description Values are SI, and null in a gap. A point's pressures are corrected to its elevation.
+         */
+        Trace: {
+            /**
+             * Resolution
+             * @description Single readings, or buckets of some minutes, hours or days.
+             * @enum {string}
+             */
+            resolution: "raw" | "minutes" | "hours" | "days";
+            /**
+             * Times S
+             * @description Of each reading, or each bucket's start, in seconds since 1970.
+             */
+            times_s: number[];
+            /** Min */
+            min: (number | null)[];
+            /** Mean */
+            mean: (number | null)[];
+            /** Max */
+            max: (number | null)[];
+            /**
+             * Flagged
+             * @description Left out of the above. Given when zoomed in.
+             */
+            flagged: components["schemas"]["FlaggedReading"][];
+        };
+        /** TrendSeries */
+        TrendSeries: {
+            /**
+             * Resolution
+             * @description Single readings, or buckets of some minutes, hours or days.
+             * @enum {string}
+             */
+            resolution: "raw" | "minutes" | "hours" | "days";
+            /**
+             * Times S
+             * @description Of each reading, or each bucket's start, in seconds since 1970.
+             */
+            times_s: number[];
+            /** Min */
+            min: (number | null)[];
+            /** Mean */
+            mean: (number | null)[];
+            /** Max */
+            max: (number | null)[];
+            /**
+             * Flagged
+             * @description Left out of the above. Given when zoomed in.
+             */
+            flagged: components["schemas"]["FlaggedReading"][];
+            /**
+             * Key
+             * @description sensor:ID, demand or night-flow.
+             */
+            key: string;
+            /** Name */
+            name: string;
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "pressure" | "flow" | "level" | "state";
+            goal: components["schemas"]["Goal-Output"] | null;
+            /** @description Its times are moved on by a year, to lie over this one's. */
+            year_earlier: components["schemas"]["Trace"] | null;
+        };
+        /** Trends */
+        Trends: {
+            /**
+             * Start
+             * Format: date-time
+             */
+            start: string;
+            /**
+             * End
+             * Format: date-time
+             */
+            end: string;
+            /**
+             * Summing
+             * @description History is still being summed, so figures may change.
+             */
+            summing: boolean;
+            /** Series */
+            series: components["schemas"]["TrendSeries"][];
+            /** Valve Changes */
+            valve_changes: components["schemas"]["ValveChange"][];
+        };
+        /** TrialResult */
+        TrialResult: {
+            /** Ok */
+            ok: boolean;
+            /** Message */
+            message: string;
+        };
         /** Units */
         Units: {
             /**
@@ -2586,6 +5412,23 @@ export interface components {
              * @enum {string}
              */
             flow_unit: "L/s" | "m3/h" | "gpm";
+        };
+        /**
+         * UnknownTag
+         * @description A tag that arrived and matches no sensor. Its readings were not stored.
+         */
+        UnknownTag: {
+            /** Tag */
+            tag: string;
+            /**
+             * Last Seen At
+             * Format: date-time
+             */
+            last_seen_at: string;
+            /** Value */
+            value: number | null;
+            /** Unit */
+            unit: string | null;
         };
         /** UserChanges */
         UserChanges: {
@@ -2623,6 +5466,26 @@ export interface components {
             /** Name */
             name: string;
             role: components["schemas"]["Role"];
+        };
+        /** ValveChange */
+        ValveChange: {
+            /**
+             * At
+             * Format: date-time
+             */
+            at: string;
+            /** Link */
+            link: string;
+            /** Name */
+            name: string;
+            /** From M */
+            from_m: number | null;
+            /** To M */
+            to_m: number | null;
+            /** Summary */
+            summary: string;
+            /** User Name */
+            user_name: string | null;
         };
         /** ValveEntry */
         ValveEntry: {
@@ -2814,6 +5677,28 @@ export interface components {
              */
             scenario_set_id?: number | null;
         };
+        /** ZoneKpis */
+        ZoneKpis: {
+            /** Demand M3S */
+            demand_m3s: (number | null)[];
+            /**
+             * Volume M3
+             * @description Over the covered time.
+             */
+            volume_m3: (number | null)[];
+            /** Coverage */
+            coverage: number[];
+            /**
+             * Night Flow M3S
+             * @description The lowest hour from 02:00 to 04:00; a month's mean. Null by hour.
+             */
+            night_flow_m3s: (number | null)[];
+            /**
+             * Unmeasured Tanks
+             * @description Tanks with no level sensor, whose filling counts as demand.
+             */
+            unmeasured_tanks: string[];
+        };
     };
     responses: never;
     parameters: never;
@@ -2933,6 +5818,48 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content?: never;
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    post_readings: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": {
+                    tag: string;
+                    /** @description ISO 8601, or seconds since 1970. With no offset, in the network's time zone */
+                    time: string | number;
+                    value: number | boolean;
+                    /** @description By default, the sensor's */
+                    unit?: string;
+                }[];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BatchOut"];
+                };
             };
             /** @description A refusal */
             "4XX": {
@@ -3164,6 +6091,443 @@ export interface operations {
             };
         };
     };
+    list_alerts: {
+        parameters: {
+            query?: {
+                status?: "open" | "closed" | "all";
+                sensor_id?: number | null;
+                offset?: number;
+                limit?: number;
+            };
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AlertPage"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    count_alerts: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AlertCount"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_alert: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                alert_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AlertDetail"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    acknowledge_alert: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+                alert_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AlertDetail"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    shelve_alert: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+                alert_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ShelveIn"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AlertDetail"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    unshelve_alert: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+                alert_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AlertDetail"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    add_alert_note: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+                alert_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NoteIn"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AlertDetail"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    list_alert_rules: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RuleOut"][];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    add_alert_rule: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["RuleIn"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RuleOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    add_default_alert_rules: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: {
+            content: {
+                "application/json": components["schemas"]["DefaultsIn"] | null;
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["DefaultsOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    preview_alert_rule: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["RuleIn"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Preview"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    update_alert_rule: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                rule_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["RuleIn"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RuleOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    remove_alert_rule: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                rule_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
     list_audit: {
         parameters: {
             query?: {
@@ -3214,6 +6578,234 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["NetworkOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    list_feeds: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["FeedOut"][];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    add_feed: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["FeedIn"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["FeedOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    test_feed: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["FeedTestIn"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["FeedTestOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_opcua_certificate: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    update_feed: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                feed_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["FeedIn"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["FeedOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    remove_feed: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                feed_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    replace_feed_token: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                feed_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["FeedOut"];
                 };
             };
             /** @description A refusal */
@@ -3347,6 +6939,212 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content?: never;
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    list_imports: {
+        parameters: {
+            query?: {
+                /** @description For the next page: the last id of this one. */
+                before_id?: number | null;
+                limit?: number;
+            };
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ImportOut"][];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    import_readings: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "multipart/form-data": components["schemas"]["Body_import_readings"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ImportOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    preview_import: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "multipart/form-data": components["schemas"]["Body_preview_import"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ImportPreview"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    undo_import: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                import_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ImportOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_kpis: {
+        parameters: {
+            query?: {
+                period?: "hour" | "day" | "month";
+                start?: string | null;
+                end?: string | null;
+                goal_set_id?: number | null;
+            };
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Kpis"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_live: {
+        parameters: {
+            query?: {
+                goal_set_id?: number | null;
+            };
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Live"];
+                };
             };
             /** @description A refusal */
             "4XX": {
@@ -3632,6 +7430,454 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content?: never;
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_notice_settings: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["NoticeSettingsOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    save_notice_settings: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NoticeSettingsIn"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["NoticeSettingsOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    try_mail_server: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["MailTrial"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TrialResult"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    list_channels: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ChannelOut"][];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    add_channel: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ChannelIn"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ChannelSaved"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    update_channel: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                channel_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ChannelIn"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ChannelSaved"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    remove_channel: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                channel_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    try_channel: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                channel_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TrialResult"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    list_deliveries: {
+        parameters: {
+            query?: {
+                status?: ("pending" | "sent" | "failed") | null;
+                before_id?: number | null;
+                limit?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["DeliveryOut"][];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    retry_delivery: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                delivery_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["DeliveryOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_subscription: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SubscriptionOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    save_subscription: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SubscriptionIn"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SubscriptionOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_call_list: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CallListOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    save_call_list: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["CallListIn"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CallListOut"];
+                };
             };
             /** @description A refusal */
             "4XX": {
@@ -4239,6 +8485,138 @@ export interface operations {
             };
         };
     };
+    list_sensors: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SensorOut"][];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    add_sensor: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SensorIn"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SensorOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    remove_sensor: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                sensor_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    update_sensor: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                sensor_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SensorPatch"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SensorOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
     get_situation: {
         parameters: {
             query?: never;
@@ -4499,6 +8877,79 @@ export interface operations {
                 content: {
                     "application/json": components["schemas"]["StudyImport"];
                 };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_trends: {
+        parameters: {
+            query: {
+                /** @description sensor:ID, demand or night-flow. Repeat it, or use commas. */
+                series: string[];
+                start?: string | null;
+                end?: string | null;
+                points?: number;
+                year_earlier?: boolean;
+                goal_set_id?: number | null;
+            };
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Trends"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    export_trends: {
+        parameters: {
+            query: {
+                /** @description sensor:ID, demand or night-flow. Repeat it, or use commas. */
+                series: string[];
+                start?: string | null;
+                end?: string | null;
+            };
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
             };
             /** @description A refusal */
             "4XX": {

@@ -7,6 +7,8 @@ import { saveFile } from "../lib/files";
 
 export type Column<Row> = {
   header: string;
+  /** Where two columns may have one header. */
+  key?: string;
   hiddenHeader?: boolean;
   /** By default, the value. */
   cell?: (row: Row) => ReactNode;
@@ -48,7 +50,7 @@ export function DataTable<Row>({ name, rows, columns: given, rowKey, isSelected,
           <Table.Thead>
             <Table.Tr>
               {columns.map((column) => (
-                <Table.Th key={column.header} {...look(column)}>
+                <Table.Th key={column.key ?? column.header} {...look(column)}>
                   {column.hiddenHeader ? <VisuallyHidden>{column.header}</VisuallyHidden> : column.header}
                 </Table.Th>
               ))}
@@ -59,7 +61,7 @@ export function DataTable<Row>({ name, rows, columns: given, rowKey, isSelected,
               <Table.Tr key={rowKey(row, index)} data-selected={isSelected?.(row) || undefined}>
                 {columns.map(({ cell, value, ...column }) => (
                   <Table.Td
-                    key={column.header}
+                    key={column.key ?? column.header}
                     {...look(column)}
                     className={column.numeric || column.oneLine ? "one-line" : undefined}
                   >

@@ -1,5 +1,12 @@
 import { Group, Text } from "@mantine/core";
-import type { Data, Layout, PlotData, PlotlyHTMLElement, PlotMouseEvent } from "plotly.js-basic-dist-min";
+import type {
+  Data,
+  Layout,
+  PlotData,
+  PlotlyHTMLElement,
+  PlotMouseEvent,
+  PlotRelayoutEvent,
+} from "plotly.js-basic-dist-min";
 import { useEffect, useEffectEvent, useRef } from "react";
 
 import { COLOURS, FONT } from "../theme";
@@ -17,12 +24,17 @@ type Props = {
   height: number;
   data: Data[];
   layout: Partial<Layout>;
+  /** The user has dragged across this stretch of a time axis. */
+  onZoom?: (from: string, to: string) => void;
   onPick?: (point: PlotMouseEvent["points"][number]) => void;
 };
 
-export function Plot({ label, height, data, layout, onPick }: Props) {
+export function Plot({ label, height, data, layout, onPick, onZoom }: Props) {
   const host = useRef<HTMLDivElement>(null);
   const pick = useEffectEvent((event: PlotMouseEvent) => event.points[0] && onPick?.(event.points[0]));
+  const zoom = useEffectEvent(({ "xaxis.range[0]": from, "xaxis.range[1]": to }: PlotRelayoutEvent) => {
+    if (from && to) onZoom?.(String(from), String(to));
+  });
 
   useEffect(() => {
     let current = true;
@@ -36,9 +48,11 @@ export function Plot({ label, height, data, layout, onPick }: Props) {
         hovermode: "closest",
         dragmode: false,
       };
-      const config = { displayModeBar: false, responsive: true };
+      const config = { displayModeBar: false, responsive: true, doubleClick: false as const, showTips: false };
       const plot: PlotlyHTMLElement = await plotly.react(host.current, data, { ...common, ...layout }, config);
       plot.removeAllListeners?.("plotly_click");
+      plot.removeAllListeners?.("plotly_relayout");
+      plot.on?.("plotly_relayout", (event) => zoom(event));
       plot.on?.("plotly_click", (event) => pick(event));
     });
     return () => void (current = false);

@@ -53,6 +53,10 @@ export class Unit {
 
 export const PERCENT = new Unit("%", 0.01, 0);
 
+export const MINUTES = new Unit("min", 60, 0);
+export const HOURS = new Unit("h", 3600, 1);
+export const DAYS = new Unit("days", 86_400, 0);
+
 export const PRESSURE_UNITS = {
   psi: new Unit("psi", 0.70307, 1),
   m: new Unit("m", 1, 1),
@@ -67,6 +71,8 @@ export const FLOW_UNITS = {
   "m3/h": new Unit("m³/h", 1 / 3600, 1),
 };
 const DIAMETER_UNITS = { ft: new Unit("in", 0.0254, 0), m: new Unit("mm", 0.001, 0) };
+const RATE_UNITS = { ft: new Unit("ft/h", 0.3048 / 3600, 1), m: new Unit("m/h", 1 / 3600, 2) };
+const VOLUME_UNITS = { ft: new Unit("1,000 gal", 3.785411784, 0), m: new Unit("m³", 1, 0) };
 const DISTANCE_UNITS = { ft: new Unit("miles", 1609.344, 1), m: new Unit("km", 1000, 1) };
 
 export function unitsOf(network: Pick<Network, "pressure_unit" | "length_unit" | "flow_unit">) {
@@ -75,6 +81,8 @@ export function unitsOf(network: Pick<Network, "pressure_unit" | "length_unit" |
     length: LENGTH_UNITS[network.length_unit],
     flow: FLOW_UNITS[network.flow_unit],
     diameter: DIAMETER_UNITS[network.length_unit],
+    lengthPerHour: RATE_UNITS[network.length_unit],
+    volume: VOLUME_UNITS[network.length_unit],
     distance: DISTANCE_UNITS[network.length_unit],
   };
 }

@@ -196,7 +196,7 @@ export class NetworkCanvas {
 }
 
 function isKey({ symbol }: Marker): boolean {
-  return ["missed", "point", "changed", "closed"].includes(symbol);
+  return ["missed", "point", "silent", "changed", "closed"].includes(symbol);
 }
 
 function label(marker: Marker): Text {

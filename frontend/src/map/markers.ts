@@ -24,6 +24,12 @@ export const SYMBOLS = {
         `<path d="M12 7v6m0 4v.01" stroke="#fff" stroke-width="2.600"/>`,
     ),
   },
+  silent: {
+    label: "No good reading",
+    src: shape(
+      `<circle cx="12" cy="12" r="7" fill="#fff" stroke="${COLOURS.warned}" stroke-width="2.6" stroke-dasharray="2 4.3"/>`,
+    ),
+  },
   suggested: {
     label: "Suggested",
     src: shape(

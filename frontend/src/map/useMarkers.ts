@@ -18,12 +18,18 @@ export function useMarkers(geometry: Geometry, cursor: number, shown?: Outcome, 
   const register = useValves().data;
   const situation = useSituation().query.data;
   return useMemo(() => {
-    const points = (shown?.points ?? []).map((point): Marker => ({
-      type: "node",
-      id: point.node,
-      name: point.name,
-      symbol: isMissed(point) ? "missed" : "point",
-    }));
+    // A point that the page marks itself, as by its sensor, gets no second symbol.
+    const measured = new Set(
+      extra?.filter(({ symbol }) => ["point", "missed", "silent"].includes(symbol)).map(({ id }) => id),
+    );
+    const points = (shown?.points ?? [])
+      .filter(({ node }) => !measured.has(node))
+      .map((point): Marker => ({
+        type: "node",
+        id: point.node,
+        name: point.name,
+        symbol: isMissed(point) ? "missed" : "point",
+      }));
     const valves = (shown?.valves ?? []).map((valve): Marker => {
       const was = today?.valves.find(({ link }) => link === valve.link)?.setting_m ?? valve.setting_m;
       const element = { type: "link", id: valve.link } as const;

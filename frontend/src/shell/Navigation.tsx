@@ -1,22 +1,34 @@
-import { NavLink, Text } from "@mantine/core";
+import { Badge, NavLink, Text } from "@mantine/core";
 import {
   IconAdjustmentsHorizontal,
+  IconBell,
+  IconBellCog,
+  IconBroadcast,
+  IconChartLine,
   IconChecklist,
   IconClockHour4,
   IconCylinder,
   IconFileDescription,
+  IconFileImport,
   IconGauge,
   IconHistory,
   IconLayoutDashboard,
   IconMapPin,
+  IconPlugConnected,
   IconSettings,
   IconShieldCheck,
+  IconTable,
   IconTarget,
 } from "@tabler/icons-react";
 import { NavLink as RouterLink } from "react-router";
 
+import { useAlertCount } from "../features/alerts/queries";
+
 const DAILY = [
   { path: "", label: "Overview", Icon: IconLayoutDashboard },
+  { path: "/alerts", label: "Alerts", Icon: IconBell },
+  { path: "/trends", label: "Trends", Icon: IconChartLine },
+  { path: "/kpis", label: "KPIs", Icon: IconTable },
   { path: "/goals", label: "Goals", Icon: IconTarget },
   { path: "/tanks", label: "Tanks and outages", Icon: IconCylinder },
   { path: "/runs", label: "Recommendations", Icon: IconChecklist },
@@ -28,21 +40,39 @@ const SETUP = [
   { path: "/points", label: "Critical points", Icon: IconMapPin },
   { path: "/scenarios", label: "Scenarios", Icon: IconClockHour4 },
   { path: "/safety", label: "Safety limits", Icon: IconShieldCheck },
+  { path: "/sensors", label: "Sensors", Icon: IconBroadcast },
+  { path: "/imports", label: "Import readings", Icon: IconFileImport },
+  { path: "/feeds", label: "Data feeds", Icon: IconPlugConnected },
+  { path: "/alert-rules", label: "Alert rules", Icon: IconBellCog },
   { path: "/history", label: "History", Icon: IconHistory },
   { path: "/settings", label: "Settings", Icon: IconSettings },
 ];
 
-export function Navigation({ base, onNavigate }: { base: string; onNavigate: () => void }) {
+export function Navigation({ networkId, onNavigate }: { networkId: number; onNavigate: () => void }) {
+  const alerts = useAlertCount(networkId).data;
+  const badge = !!alerts?.open && (
+    <Badge
+      size="sm"
+      px={6}
+      color={alerts.critical ? "red.9" : alerts.unacknowledged ? "orange.9" : "gray.7"}
+      aria-label={`${alerts.open} open`}
+    >
+      {alerts.open}
+    </Badge>
+  );
   const links = (pages: typeof DAILY) =>
     pages.map(({ path, label, Icon }) => (
       <NavLink
         key={path}
         component={RouterLink}
-        to={base + path}
+        to={`/networks/${networkId}${path}`}
         end={!path}
         label={label}
         noWrap
         px={8}
+        py={5}
+        flex="none"
+        rightSection={(path === "/alerts" && badge) || undefined}
         leftSection={<Icon size={17} stroke={1.7} />}
         styles={{ root: { borderRadius: 6 }, section: { marginInlineEnd: 8 } }}
         onClick={onNavigate}

@@ -45,7 +45,7 @@ function SignedIn({ name }: { name: string }) {
         </Group>
       </AppShell.Header>
       <AppShell.Navbar p="xs" style={{ overflowY: "auto" }} visibleFrom={open ? undefined : "sm"}>
-        {network && <Navigation base={`/networks/${network.id}`} onNavigate={close} />}
+        {network && <Navigation networkId={network.id} onNavigate={close} />}
       </AppShell.Navbar>
       <AppShell.Main id="content">
         <Loaded query={networks}>{() => <Outlet />}</Loaded>
@@ -116,6 +116,11 @@ function UserMenu({ name }: { name: string }) {
         {isAdministrator && (
           <Menu.Item component={Link} to="/users">
             Users
+          </Menu.Item>
+        )}
+        {isAdministrator && (
+          <Menu.Item component={Link} to="/notices">
+            Notices
           </Menu.Item>
         )}
         <Menu.Item onClick={() => signOut().catch(showError)}>Sign out</Menu.Item>

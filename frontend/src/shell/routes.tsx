@@ -3,11 +3,17 @@ import { createBrowserRouter } from "react-router";
 import { AccountPage } from "../features/accounts/AccountPage";
 import { FirstAccountPage } from "../features/accounts/FirstAccountPage";
 import { UsersPage } from "../features/accounts/UsersPage";
+import { AlertsPage } from "../features/alerts/AlertsPage";
+import { RulesPage } from "../features/alerts/RulesPage";
+import { FeedsPage } from "../features/feeds/FeedsPage";
 import { GoalsPage } from "../features/goals/GoalsPage";
 import { HistoryPage } from "../features/history/HistoryPage";
+import { ImportsPage } from "../features/imports/ImportsPage";
+import { KpisPage } from "../features/kpis/KpisPage";
 import { ModelPage } from "../features/networks/ModelPage";
 import { NewNetworkPage } from "../features/networks/NewNetworkPage";
 import { SettingsPage } from "../features/networks/SettingsPage";
+import { NoticesPage } from "../features/notices/NoticesPage";
 import { OverviewPage } from "../features/overview/OverviewPage";
 import { PointsPage } from "../features/points/PointsPage";
 import { ComparePage } from "../features/runs/ComparePage";
@@ -15,7 +21,9 @@ import { RunPage } from "../features/runs/RunPage";
 import { RunsPage } from "../features/runs/RunsPage";
 import { SafetyPage } from "../features/safety/SafetyPage";
 import { ScenariosPage } from "../features/scenarios/ScenariosPage";
+import { SensorsPage } from "../features/sensors/SensorsPage";
 import { TanksPage } from "../features/tanks/TanksPage";
+import { TrendsPage } from "../features/trends/TrendsPage";
 import { ValvesPage } from "../features/valves/ValvesPage";
 import { WhatIfPage } from "../features/whatif/WhatIfPage";
 import { Broken, Home, InNetwork, NotFound } from "./fallbacks";
@@ -28,6 +36,13 @@ const networkPages = [
   { path: "runs/compare", element: <ComparePage /> },
   { path: "runs/:runId", element: <RunPage /> },
   { path: "what-if", element: <WhatIfPage /> },
+  { path: "alerts", element: <AlertsPage /> },
+  { path: "alert-rules", element: <RulesPage /> },
+  { path: "trends", element: <TrendsPage /> },
+  { path: "kpis", element: <KpisPage /> },
+  { path: "sensors", element: <SensorsPage /> },
+  { path: "imports", element: <ImportsPage /> },
+  { path: "feeds", element: <FeedsPage /> },
   { path: "tanks", element: <TanksPage /> },
   { path: "safety", element: <SafetyPage /> },
   { path: "model", element: <ModelPage /> },
@@ -48,6 +63,7 @@ export const router = createBrowserRouter([
       { path: "networks/new", element: <NewNetworkPage /> },
       { path: "networks/:networkId", element: <InNetwork />, errorElement: <Broken />, children: networkPages },
       { path: "account", element: <AccountPage /> },
+      { path: "notices", element: <NoticesPage /> },
       { path: "users", element: <UsersPage /> },
       { path: "*", element: <NotFound /> },
     ],

@@ -1,14 +1,17 @@
 import { Button, Group, Text, ThemeIcon } from "@mantine/core";
 import { IconCheck } from "@tabler/icons-react";
+import { useMemo } from "react";
 import { Link } from "react-router";
 
 import type { GoalSet, Outcome } from "../../api/types";
-import { Loaded } from "../../components/feedback";
+import { Loaded, Problem } from "../../components/feedback";
 import { Page, Section, Workspace } from "../../components/layout";
 import { NetworkMap } from "../../map/NetworkMap";
+import { OpenAlerts } from "../alerts/AlertsPage";
 import { GoalSetSelect } from "../goals/GoalSetSelect";
 import { asksForSomething, useChosenGoalSet } from "../goals/queries";
-import { useAddress, useNetwork } from "../networks/context";
+import { liveMarkers, LiveNow, useLive } from "../live/LiveNow";
+import { useAddress, useNetwork, useUnits } from "../networks/context";
 import { useToday } from "../outcomes/queries";
 import { Cautions, Customers, PointCharts, PointResults } from "../outcomes/Results";
 import { tally, tallyText } from "../outcomes/verdicts";
@@ -21,20 +24,37 @@ export function OverviewPage() {
   const goalSet = useChosenGoalSet().chosen;
   const today = useToday();
   const steps = useSteps();
+  const live = useLive();
+  const hasSensors = !!live.data?.sensors.length;
+  const { pressure } = useUnits();
+  const livePoints = live.data?.points;
+  const markers = useMemo(
+    () => liveMarkers(livePoints ?? [], (metres) => pressure.text(metres)),
+    [livePoints, pressure],
+  );
   const ready = steps?.every((step) => step.done);
   return (
     <Page
       title="Overview"
-      lead={simulated ? "An invented district: all its data is simulated." : "Simulated with today's valve settings."}
+      lead={
+        simulated
+          ? "An invented district: all its data is simulated."
+          : hasSensors
+            ? "The points are measured. The pipes' colours are simulated with today's settings."
+            : "Simulated with today's valve settings."
+      }
       actions={<GoalSetSelect />}
     >
-      <Workspace map={<NetworkMap shown={today.data} busy={today.isFetching} />}>
+      <Workspace map={<NetworkMap shown={today.data} extraMarkers={markers} busy={today.isFetching} />}>
+        <OpenAlerts />
+        <Problem title="Live data has stopped" error={live.error} />
         <TankNews ready={today.isSuccess && !today.isFetching} />
         {steps && !ready && <Checklist steps={steps} />}
+        {ready && goalSet && today.data && <Standing outcome={today.data.outcome} goalSet={goalSet} />}
+        {hasSensors && <LiveNow live={live.data!} />}
         <Loaded query={today} label="Simulating today's settings">
           {({ outcome }) => (
             <>
-              {ready && goalSet && <Standing outcome={outcome} goalSet={goalSet} />}
               <Cautions outcome={outcome} />
               {outcome.points.length > 0 && <PointResults today={outcome} />}
               <Customers today={outcome} />
@@ -53,7 +73,7 @@ function Standing({ outcome, goalSet }: { outcome: Outcome; goalSet: GoalSet }) 
     ? `Today's settings ${tallyText(outcome)}`
     : `${goalSet.name} has no goals at points`;
   return (
-    <Section title={title}>
+    <Section title={title} lead={`As simulated over the scenarios of ${goalSet.name}.`}>
       <Group gap="xs">
         {asksForSomething(goalSet) && <RecommendButton goalSetId={goalSet.id} />}
         <Button component={Link} to={address(`goals?goals=${goalSet.id}`)} variant="default">

@@ -1,0 +1,167 @@
+import type { Data, Layout } from "plotly.js-basic-dist-min";
+import { useMemo } from "react";
+
+import type { Schemas } from "../../api/client";
+import type { Rule, Sensor } from "../../api/types";
+import { Empty } from "../../components/feedback";
+import { plain, Plot } from "../../components/Plot";
+import { fromWallClock, wallClock } from "../../lib/time";
+import type { Unit } from "../../lib/units";
+import { COLOURS } from "../../theme";
+import { useNetwork } from "../networks/context";
+import { useUnitOf } from "../sensors/kinds";
+
+type Trends = Schemas["Trends"];
+type Trace = Schemas["Trace"];
+type Props = { trends: Trends; kind: Sensor["kind"]; rules: Rule[]; onZoom: (from: number, to: number) => void };
+
+const SERIES_COLOURS = ["#1c2630", "#1467a8", "#0b7f6b", "#7a4fc0", "#a8640a", "#b0367a", "#5c7a1a", "#5f6f80"];
+const MOST_WITH_LIMITS = 3;
+
+export function TrendChart({ trends, kind, rules, onZoom }: Props) {
+  const { timezone } = useNetwork();
+  const unit = useUnitOf()(kind);
+  const figure = useMemo(() => draw(trends, kind, rules, unit, timezone), [trends, kind, rules, unit, timezone]);
+  if (!figure) return <Empty>There are no readings in this period.</Empty>;
+  return (
+    <Plot
+      label={`Trend of ${kind}`}
+      height={340}
+      {...figure}
+      onZoom={(from, to) => onZoom(fromWallClock(from, timezone), fromWallClock(to, timezone))}
+    />
+  );
+}
+
+function draw(trends: Trends, kind: Sensor["kind"], rules: Rule[], unit: Unit, timezone: string) {
+  const series = trends.series.filter((one) => one.kind === kind);
+  const hasData = (trace: Trace | null) => trace?.mean.some((value) => value !== null) || trace?.flagged.length;
+  if (!series.some((one) => hasData(one) || hasData(one.year_earlier))) return null;
+  const clock = (seconds: number) => wallClock(seconds * 1000, timezone);
+  const range = [trends.start, trends.end].map((iso) => clock(Date.parse(iso) / 1000));
+  const cells = (values: (number | null)[]) => values.map((value) => unit.cell(value));
+
+  const line = (trace: Trace, name: string, color: string, width: number): Data => ({
+    type: "scatter",
+    mode: "lines+markers",
+    name,
+    x: trace.times_s.map(clock),
+    y: cells(trace.mean),
+    line: { color, width, shape: kind === "state" ? "hv" : "linear" },
+    // A reading between two gaps has no line to be seen by.
+    marker: {
+      color,
+      opacity: 1,
+      line: { width: 0 },
+      size: trace.mean.map((_, i) => ((trace.mean[i - 1] ?? trace.mean[i + 1]) == null ? 4 : 0)),
+    },
+    hovertemplate: `${plain(name)}<br>%{x|%e %b %Y %H:%M}: %{y} ${unit.name}<extra></extra>`,
+  });
+
+  // One closed outline for each stretch without a gap.
+  const band = (trace: Trace, color: string): Data => {
+    const stretches: number[][] = [];
+    trace.min.forEach((value, index) => {
+      if (value !== null && trace.min[index - 1] == null) stretches.push([]);
+      if (value !== null) stretches.at(-1)!.push(index);
+    });
+    const outline = <T,>(low: T[], high: T[]) =>
+      stretches.flatMap((run) => [...run.map((i) => high[i]!), ...run.toReversed().map((i) => low[i]!), null]);
+    const times = trace.times_s.map(clock);
+    return {
+      type: "scatter",
+      mode: "lines",
+      x: outline(times, times),
+      y: outline(cells(trace.min), cells(trace.max)),
+      fill: "toself",
+      fillcolor: `${color}2b`,
+      line: { width: 0.6, color: `${color}55` },
+      hoverinfo: "skip",
+    };
+  };
+
+  const level = (name: string, value: number | null | undefined, color: string): Data[] =>
+    value == null
+      ? []
+      : [
+          {
+            type: "scatter",
+            mode: "lines",
+            name,
+            x: range,
+            y: cells([value, value]),
+            line: { color, dash: "longdash", width: 1 },
+            hoverinfo: "skip",
+          },
+        ];
+
+  const data = series.flatMap((one, index): Data[] => {
+    const colour = SERIES_COLOURS[index % SERIES_COLOURS.length]!;
+    const thresholds = rules.filter(
+      (rule) =>
+        rule.enabled &&
+        rule.kind === "threshold" &&
+        rule.quantity !== "share" &&
+        one.key === (rule.measure === "zone_demand" ? "demand" : `sensor:${rule.sensor_id}`),
+    );
+    // A far-off threshold would flatten the trend.
+    const seen = [...one.min, ...one.max].filter((value) => value !== null);
+    const [least, most] = [Math.min(...seen), Math.max(...seen)];
+    const near = (value: number | null) =>
+      value !== null && value > least - (most - least) && value < most + (most - least);
+    const limits = [
+      ...thresholds.flatMap(({ low_low, low, high, high_high }) =>
+        [low_low, low, high, high_high]
+          .filter(near)
+          .flatMap((value) => level("Alert threshold", value, COLOURS.missed)),
+      ),
+      ...[one.goal?.at_least_m, one.goal?.at_most_m].flatMap((value) => level("Goal", value, COLOURS.goal)),
+    ];
+    const flagged: Data = {
+      type: "scatter",
+      mode: "markers",
+      name: "Flagged",
+      x: one.flagged.map(({ time_s }) => clock(time_s)),
+      // An impossible value is drawn at the edge of the good ones; its true figure is in its label.
+      y: cells(one.flagged.map(({ value }) => (seen.length ? Math.min(Math.max(value, least), most) : value))),
+      text: one.flagged.map(({ flag, value }) => `${flag}: ${unit.text(value)}`),
+      marker: { symbol: "line-ns", size: 9, line: { color: COLOURS.warned, width: 1.5 } },
+      hovertemplate: "%{x|%e %b %Y %H:%M}, %{text}<extra></extra>",
+    };
+    return [
+      band(one, colour),
+      ...(one.year_earlier ? [line(one.year_earlier, `${one.name}, a year earlier`, `${colour}59`, 1.2)] : []),
+      line(one, one.name, colour, 1.6),
+      flagged,
+      ...(series.length <= MOST_WITH_LIMITS ? limits : []),
+    ];
+  });
+
+  const changes = trends.valve_changes.map((change) => ({ ...change, x: clock(Date.parse(change.at) / 1000) }));
+  const axis = { automargin: true, zeroline: false };
+  const layout: Partial<Layout> = {
+    dragmode: "zoom",
+    xaxis: { ...axis, type: "date", range },
+    yaxis: { ...axis, fixedrange: true, title: { text: unit.name, standoff: 6 } },
+    shapes: changes.map(({ x }) => ({
+      type: "line",
+      x0: x,
+      x1: x,
+      yref: "paper",
+      y0: 0,
+      y1: 1,
+      line: { color: COLOURS.proposed, width: 1, dash: "dot" },
+    })),
+    annotations: changes.map(({ x, summary }) => ({
+      x,
+      yref: "paper",
+      y: 1,
+      yanchor: "top",
+      showarrow: false,
+      text: "▼",
+      font: { color: COLOURS.proposed },
+      hovertext: plain(summary),
+    })),
+  };
+  return { data, layout };
+}

@@ -170,6 +170,13 @@ def test_the_answer_repeats_and_its_figures_come_from_cold_solves(monkeypatch):
         assert np.array_equal(simulator.evaluate(first.settings_m).pressure_m, first.proposed.pressure_m)
 
 
+def test_a_second_core_gives_the_same_answer(monkeypatch):
+    alone = recommend(town_study(*CONFLICTING))
+    monkeypatch.setattr(trials, "SHARED_FROM_WORK", 0)
+
+    assert recommend(town_study(*CONFLICTING)).settings_m == pytest.approx(alone.settings_m, abs=1e-6)
+
+
 def test_a_ceiling_that_has_already_passed_gives_todays_settings():
     result = recommend(town_study(*CONFLICTING), seconds=1e-6)
 

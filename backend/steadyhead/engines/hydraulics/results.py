@@ -18,12 +18,13 @@ UNBALANCED_WARNING = 1
 
 @cache
 def _native(function: str) -> Any:
-    """A C function of the form f(project, code, double *), or None."""
+    """A C function of the form f(project, code, double *), or None. `runH` has no code, and releases the GIL."""
+    library = ctypes.CDLL if function == "runH" else ctypes.PyDLL
     try:
-        native = getattr(ctypes.PyDLL(epanet.__file__), f"EN_{function}")
+        native = getattr(library(epanet.__file__), f"EN_{function}")
     except (OSError, AttributeError):
         return None
-    native.argtypes = (ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p)
+    native.argtypes = (ctypes.c_void_p, *[ctypes.c_int] * (function != "runH"), ctypes.c_void_p)
     return native
 
 
@@ -43,7 +44,8 @@ def bulk_reader(project: Project, function: str, count: int) -> Callable[[int], 
 
 def run_converges(project: Project, accepted_error: float) -> bool:
     """Solve. Without the C names, only a solve that reaches the full accuracy counts as converged."""
-    code = epanet.EN_runH(project.handle)[0]
+    run = _native("runH")
+    code = run(project.handle, ctypes.byref(ctypes.c_long())) if run else epanet.EN_runH(project.handle)[0]
     if code > FIRST_ERROR_CODE:
         return False
     if (native := _native("getstatistic")) is None:

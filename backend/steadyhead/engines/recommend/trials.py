@@ -8,6 +8,7 @@ import numpy as np
 
 from steadyhead.engines.hydraulics.linearisation import Linearisation, Lineariser
 from steadyhead.engines.hydraulics.response import Response, respond
+from steadyhead.engines.hydraulics.solver import Solver
 from steadyhead.engines.hydraulics.state import SteadyState
 from steadyhead.engines.hydraulics.toolkit import Floats, Ints
 from steadyhead.engines.recommend.effort import Effort
@@ -17,6 +18,8 @@ from steadyhead.engines.recommend.limits import ValveLimits
 from steadyhead.engines.study.simulator import Simulator
 
 WARM_FROM_LINKS = 2_000  # below this a cold solve costs little more, and needs no second check
+RUNS_ALONE = 4  # a search that is shorter would not repay the opening of a second project
+SHARED_FROM_WORK = 10.0
 
 
 @dataclass(eq=False)
@@ -66,7 +69,7 @@ class Trials:
         self._warm = len(network.link_ids) >= WARM_FROM_LINKS
         # Whether a trial is already the cold solve of every scenario that an answer needs.
         self.is_final = not self._warm and len(self.rows) == len(simulator.today_states)
-        self._solver = simulator.solver
+        self._simulator, self._runs = simulator, 0
         self._scenarios = [simulator.study.scenarios[row] for row in self.rows]
         self._lineariser = Lineariser(simulator.solver, self._scenarios)
         self._solve_work = min(22.0, 2 + len(self.rows) * (0.05 + len(network.link_ids) / 1000))
@@ -106,13 +109,8 @@ class Trials:
         if not self.limits.changed(settings_m).any():
             return self.today
         settings_m = np.where(self.limits.changed(settings_m), settings_m, self.limits.current_m)
-        states = []
-        for scenario, today, needed in zip(self._scenarios, self._today_states, self._must_be_supplied, strict=True):
-            self.effort.spend(self._solve_work / len(self._scenarios))
-            state = self._solver.solve(scenario, settings_m, warm=self._warm, retry=today.retried)
-            if state.fault or (state.cut_off & needed).any():
-                return None
-            states.append(state)
+        if (states := self._solve_all(settings_m)) is None:
+            return None
         trial = self._record(settings_m, states)
         for observe in self.observers:
             observe(trial)
@@ -131,6 +129,32 @@ class Trials:
         return Forecast(
             Outcome(settings_m, self.goals.above(pressure_m), response.mean_m, below_floor_m), response, floor_m
         )
+
+    def _solve_all(self, settings_m: Floats) -> list[SteadyState] | None:
+        """A long search on a large study gives half of the scenarios to a second core, always the same half."""
+        self._runs += 1
+        rows, solver = range(len(self.rows)), self._simulator.solver
+        if self._runs <= RUNS_ALONE or self._solve_work < SHARED_FROM_WORK or len(rows) < 2:
+            return self._solve(solver, rows, settings_m, self._solve_work)
+        ours, theirs = rows[: len(rows) // 2], rows[len(rows) // 2 :]
+        second = self._simulator.twin.start(lambda twin: self._solve(twin, theirs, settings_m, 0.0))
+        first, rest = self._solve(solver, ours, settings_m, self._solve_work), second.result()
+        return None if first is None or rest is None else first + rest
+
+    def _solve(self, solver: Solver, rows: range, settings_m: Floats, work: float) -> list[SteadyState] | None:
+        states = []
+        for row in rows:
+            if work:
+                self.effort.spend(work / len(rows))
+            elif self.effort.is_over:
+                return None
+            state = solver.solve(
+                self._scenarios[row], settings_m, warm=self._warm, retry=self._today_states[row].retried
+            )
+            if state.fault or (state.cut_off & self._must_be_supplied[row]).any():
+                return None
+            states.append(state)
+        return states
 
     def _linearise(self, trial: Trial) -> Linearisation:
         hard = self._hard

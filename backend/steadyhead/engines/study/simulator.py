@@ -14,6 +14,7 @@ from steadyhead.engines.hydraulics.scenario import LinkStatus, Scenario
 from steadyhead.engines.hydraulics.solver import Solver
 from steadyhead.engines.hydraulics.state import SteadyState
 from steadyhead.engines.hydraulics.toolkit import EN, Bools, Floats, Project
+from steadyhead.engines.hydraulics.twin import Twin
 from steadyhead.engines.study import checks
 from steadyhead.engines.study.caps import Caps
 from steadyhead.engines.study.evaluation import Evaluation, PointResult, ValveState, describe_caps, describe_problems
@@ -48,6 +49,10 @@ class Simulator:
             valve.id: float(model_m if valve.current_m is None else valve.current_m)
             for valve, model_m in zip(study.valves, in_model_m, strict=True)
         }
+
+    @cached_property
+    def twin(self) -> Twin:
+        return Twin(self.study.model_text, self.network, self.solver.valves)
 
     @cached_property
     def today_states(self) -> list[SteadyState]:
@@ -113,6 +118,8 @@ class Simulator:
         )
 
     def close(self) -> None:
+        if "twin" in vars(self):
+            self.twin.close()
         self._project.close()
 
     def __enter__(self) -> Self:

@@ -67,6 +67,15 @@ def test_a_cap_that_cannot_be_kept_is_mended_as_far_as_it_can_be_and_named():
     assert "over its cap of 1 L/s" in result.proposed.problems[0]
 
 
+def test_a_millimetre_at_a_customer_who_is_already_below_the_floor_does_not_block_a_plan():
+    text = FILLING.replace("in 50 0", "in 50 1").replace("feed R in 1 500", "feed R in 20 500")
+
+    result = recommend(one_valve_study(Point("out", avg_m=40), text=text, min_pressure_m=60))
+
+    assert result.settings_m["V"] == pytest.approx(40, abs=0.03)
+    assert 2e-4 < result.proposed.shortfall_m < 0.003
+
+
 def test_a_cap_that_no_valve_can_mend_does_not_stop_the_rest():
     study = replace(planted({"A": 44, "B": 45, "C": 25}), flow_caps=(FlowCap("p5", 0.001),))
 

@@ -16,6 +16,8 @@ from steadyhead.engines.study.simulator import Simulator
 
 FLOOR_BUFFER_M = 0.002  # the search aims this far above the floor, so that its small errors stay on the safe side
 SOLVER_NOISE_M = 2e-4
+# A customer who is below the floor today has no room at all, and between two solves EPANET's heads differ by this much.
+HELD_NOISE_M = 0.003
 WHOLE_CAP_M = 30.0  # k times the cap: passing a cap by a tenth weighs as much as 3 m below the floor
 CAP_BUFFER_M = 1e-3 * WHOLE_CAP_M
 MOST_NEW_WATCHED = 40
@@ -42,6 +44,8 @@ class HardLimits:
         self._noise_m = np.where(is_node, SOLVER_NOISE_M, FLOW_NOISE * WHOLE_CAP_M / 2)
         self._buffer_m = np.where(is_node, FLOOR_BUFFER_M, CAP_BUFFER_M)
         self._aimed_m = np.fmin(self._floor_m + self._buffer_m, today_m - self._noise_m / 2)
+        is_held = is_node & (today_m < self._floor_m + HELD_NOISE_M)
+        self._allowance_m = np.where(is_held, HELD_NOISE_M, self._noise_m)
         self._zone = components(network, (network.link_type <= EN.EN_PIPE) & (states[0].status != CLOSED))
         self._watch_tightest(today_m - self._aimed_m, np.inf)
 
@@ -71,7 +75,7 @@ class HardLimits:
         slack_m = gauges_m - self._aimed_m
         if (below_m := float(-slack_m.min(initial=0.0))) > 0:
             self._watch_tightest(slack_m, 0.0)
-        return below_m, bool((gauges_m >= self._floor_m - self._noise_m).all())
+        return below_m, bool((gauges_m >= self._floor_m - self._allowance_m).all())
 
     def hold_mended_caps(self, mended_m: Floats) -> None:
         """From now on, no capped link may carry more than its cap, or than its highest flow in `mended_m`."""

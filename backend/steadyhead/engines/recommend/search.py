@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from steadyhead.core.errors import HydraulicsError, InputError
 from steadyhead.engines.recommend.effort import Effort, OutOfTime, Progress
 from steadyhead.engines.recommend.explore import Explorer
-from steadyhead.engines.recommend.hard_limits import SOLVER_NOISE_M
+from steadyhead.engines.recommend.hard_limits import HELD_NOISE_M, SOLVER_NOISE_M
 from steadyhead.engines.recommend.limits import SAME_SETTING_M, ValveLimits
 from steadyhead.engines.recommend.planner import Planner
 from steadyhead.engines.recommend.ranking import MEASURABLE_M, Ranking
@@ -131,7 +131,7 @@ def checked(simulator: Simulator, ranking: Ranking) -> Evaluation:
         settings_m = dict(zip(simulator.current_m, plan.settings_m.tolist(), strict=True))
         result = simulator.describe(settings_m, plan.states) if trials.is_final else simulator.evaluate(settings_m)
         no_worse = result.score_m <= today.score_m + SOLVER_NOISE_M or result.shortfall_m < today.shortfall_m
-        keeps_floor = result.shortfall_m <= today.shortfall_m + 5 * SOLVER_NOISE_M
+        keeps_floor = result.shortfall_m <= today.shortfall_m + HELD_NOISE_M + 5 * SOLVER_NOISE_M
         keeps_caps = not simulator.caps.made_worse(today.flow_m3s[trials.rows], result.flow_m3s[trials.rows])
         if result.trusted and (no_worse or is_mending) and keeps_floor and keeps_caps:
             return result

@@ -6,20 +6,20 @@ from dataclasses import replace
 from steadyhead.engines.advice import Plan, advise, describe_plan
 from steadyhead.engines.recommend import Progress
 from steadyhead.engines.safety.inspector import Inspector
+from steadyhead.engines.study.naming import wording_of
 from steadyhead.engines.study.simulator import Simulator
 from steadyhead.engines.study.types import Study
-from steadyhead.engines.study.wording import Wording
 from steadyhead.library.results import Evaluation, Recommendation, in_study_unit
 
 
 def evaluate(simulator: Simulator, settings_m: Mapping[str, float]) -> Evaluation:
     study = simulator.study
-    with Inspector(simulator, _wording(study)) as inspector:
+    with Inspector(simulator, wording_of(study)) as inspector:
         return _in_study_unit(describe_plan(inspector, settings_m), study)
 
 
 def recommend(study: Study, seconds: float | None, progress: Callable[[Progress], None] | None) -> Recommendation:
-    advice = advise(study, _wording(study), seconds=seconds, progress=progress)
+    advice = advise(study, wording_of(study), seconds=seconds, progress=progress)
     proposed = _in_study_unit(advice.chosen, study)
     return Recommendation(
         settings=proposed.settings,
@@ -33,12 +33,6 @@ def recommend(study: Study, seconds: float | None, progress: Callable[[Progress]
         plans=tuple(_in_study_unit(plan, study) for plan in advice.plans),
         influences=advice.influences,
     )
-
-
-def _wording(study: Study) -> Wording:
-    nodes = {point.node: point.name for point in study.points if point.name}
-    links = {valve.id: valve.name for valve in study.valves if valve.name}
-    return Wording(study.pressure_unit, study.length_unit, study.flow_unit, nodes, links)
 
 
 def _in_study_unit(plan: Plan, study: Study) -> Evaluation:

@@ -11,7 +11,7 @@ from steadyhead.engines.hydraulics.results import bulk_reader, run_converges
 from steadyhead.engines.hydraulics.scenario import Scenario
 from steadyhead.engines.hydraulics.slopes import Slopes
 from steadyhead.engines.hydraulics.state import CLOSED, Fault, SteadyState
-from steadyhead.engines.hydraulics.switchboard import Switchboard
+from steadyhead.engines.hydraulics.switchboard import Switchboard, stop_demands
 from steadyhead.engines.hydraulics.toolkit import EN, Bools, Floats, Ints, Project
 
 ACCURACY = 1e-5
@@ -85,7 +85,7 @@ class Solver:
 
     def _solve_without(self, drained: Bools, settings: list[float]) -> SteadyState:
         """EPANET would pull the demand of cut-off customers through closed links, and so distort all the rest."""
-        undo = self.board.stop_demands(np.flatnonzero(drained).tolist())
+        undo = stop_demands(self.project, np.flatnonzero(drained).tolist())
         try:
             state = self._solve_cold(settings, drained)
         finally:

@@ -11,6 +11,7 @@ import numpy as np
 from steadyhead.engines.hydraulics.checks import Supply
 from steadyhead.engines.hydraulics.network import Network
 from steadyhead.engines.hydraulics.state import CLOSED
+from steadyhead.engines.hydraulics.switchboard import stop_demands
 from steadyhead.engines.hydraulics.toolkit import (
     EN,
     UNBALANCED_WARNING,
@@ -174,19 +175,12 @@ class Stepper:
 
     def _balance_without(self, nodes: tuple[int, ...], now_s: int) -> bool:
         """Behind an empty tank, EPANET pulls the demand through closed links, and may then never settle."""
-        project = self._project
-        demands = {
-            (node + 1, category): project.getbasedemand(node + 1, category)
-            for node in nodes
-            for category in range(1, project.getnumdemands(node + 1) + 1)
-        }
-        for place in demands:
-            project.setbasedemand(*place, 0.0)
+        undo = stop_demands(self._project, nodes)
         try:
             return self._balance(now_s)
         finally:
-            for place, demand in demands.items():
-                project.setbasedemand(*place, demand)
+            for step in undo:
+                step()
 
     def _advance(self, step: Step, stop_s: int) -> int:
         project = self._project

@@ -54,17 +54,6 @@ class Switchboard:
         self._set_links(scenario)
         return True
 
-    def stop_demands(self, nodes: Iterable[int], *, only_inflows: bool = False) -> Undo:
-        project = self._project
-        undo: Undo = []
-        for node in nodes:
-            for category in range(1, project.getnumdemands(node + 1) + 1):
-                base = project.getbasedemand(node + 1, category)
-                if base < 0 or not only_inflows:
-                    project.setbasedemand(node + 1, category, 0.0)
-                    undo.append(partial(project.setbasedemand, node + 1, category, base))
-        return undo
-
     def _keep_controls(self, valves: set[int]) -> dict[int, list[int]]:
         """Delete the controls on the study's valves and the disabled ones; return the others by link."""
         project = self._project
@@ -91,7 +80,9 @@ class Switchboard:
         for name, level_m in scenario.tank_levels_m.items():
             self._set_level(index[name], level_m)
             self._undo_nodes.append(partial(self._set_level, index[name], self._level_m[index[name]]))
-        self._undo_nodes += self.stop_demands({index[name] for name in scenario.inflows_off}, only_inflows=True)
+        self._undo_nodes += stop_demands(
+            self._project, {index[name] for name in scenario.inflows_off}, only_inflows=True
+        )
 
     def _head_factor(self, node: int) -> float:
         project = self._project
@@ -200,3 +191,14 @@ def _link_part(scenario: Scenario) -> tuple[object, ...]:
 def _undo(steps: Undo) -> None:
     while steps:
         steps.pop()()
+
+
+def stop_demands(project: Project, nodes: Iterable[int], *, only_inflows: bool = False) -> Undo:
+    undo: Undo = []
+    for node in nodes:
+        for category in range(1, project.getnumdemands(node + 1) + 1):
+            base = project.getbasedemand(node + 1, category)
+            if base < 0 or not only_inflows:
+                project.setbasedemand(node + 1, category, 0.0)
+                undo.append(partial(project.setbasedemand, node + 1, category, base))
+    return undo

@@ -43,7 +43,7 @@ class Response:
     def loss_gradient(self) -> Floats:
         """dη/d(setting), while no valve changes state."""
         follows = (self.state == ACTIVE) & self.model.regulates
-        rows, valves = np.indices(self.state.shape, sparse=True)
+        rows, valves = np.arange(len(self.state))[:, None], np.arange(self.state.shape[1])
         return np.asarray(np.linalg.inv(self.model.state_slopes[rows, self.state, valves]) * follows[:, None, :])
 
     @cached_property

@@ -90,7 +90,7 @@ def _create_readings() -> None:
         sa.PrimaryKeyConstraint("id", name=op.f("pk_reading_batches")),
     )
     op.execute("""
-        CREATE FUNCTION delete_readings_of_sensor() RETURNS trigger LANGUAGE plpgsql AS $$
+        CREATE OR REPLACE FUNCTION delete_readings_of_sensor() RETURNS trigger LANGUAGE plpgsql AS $$
         BEGIN
             DELETE FROM readings WHERE sensor_id = OLD.id;
             DELETE FROM replaced_readings WHERE sensor_id = OLD.id;

@@ -6,6 +6,8 @@ import numpy as np
 
 from steadyhead.engines.kpis.flags import GOOD, Floats, Readings, Times
 
+_NOTHING = np.array([[0.0, 0.0, np.nan, np.nan]])
+
 
 @dataclass(frozen=True, eq=False)
 class Steps:
@@ -27,7 +29,7 @@ class Sums:
 
     @classmethod
     def empty(cls, periods: int) -> "Sums":
-        return cls(np.tile([0.0, 0.0, np.nan, np.nan], (periods, 1)))
+        return cls(_NOTHING.repeat(periods, axis=0))
 
     @property
     def covered_s(self) -> Floats:
@@ -57,7 +59,7 @@ class Sums:
 
 
 def ratio(above: Floats, below: Floats) -> Floats:
-    return np.asarray(np.divide(above, below, out=np.full(len(above), np.nan), where=below > 0))
+    return above / np.where(below > 0, below, np.nan)
 
 
 def held(readings: Readings, hold_s: int, now_s: int) -> Steps:

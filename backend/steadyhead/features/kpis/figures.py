@@ -4,8 +4,6 @@ import math
 from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
 
-import numpy as np
-
 from steadyhead.core.errors import InputError
 from steadyhead.engines.kpis.calendar import DAY_S
 from steadyhead.engines.kpis.flags import Floats
@@ -15,7 +13,7 @@ DECIMALS = 9
 
 
 def figures(values: Floats) -> list[float | None]:
-    return [None if math.isnan(value) else value for value in np.round(values, DECIMALS).tolist()]
+    return [None if math.isnan(value) else value for value in values.round(DECIMALS).tolist()]
 
 
 def moment(time_s: int) -> datetime:

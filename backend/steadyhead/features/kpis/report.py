@@ -158,7 +158,7 @@ class _Periods:
         for first, end in self._stretches(sensor, np.flatnonzero(crossing)):
             (readings,) = load(self.db, [Window(sensor, self.cells_s[first], self.cells_s[end])])
             steps = held(readings, sensor.hold_s, self.now_s)
-            kept = steps.with_values(1.0 * ((steps.values >= low) & (steps.values <= high)))
+            kept = steps.with_values(np.where((steps.values >= low) & (steps.values <= high), 1.0, 0.0))
             sums = sum_steps(kept, self.cells_s[first : end + 1])
             covered_s[first:end], within_s[first:end] = sums.covered_s, sums.integral
         return ratio(self._total(within_s), self._total(covered_s))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from sqlalchemy.orm import Session
 
-from steadyhead.features.goals.schemas import Goal, TankGoal
+from steadyhead.features.goals.schemas import TankGoal
 from steadyhead.features.goals.service import get_set
 from steadyhead.features.kpis.schemas import PointOfSensor
 from steadyhead.features.kpis.zone import Zone
@@ -44,14 +44,18 @@ class Watched:
 
 def watched(db: Session, network: Network, goal_set_id: int | None) -> Watched:
     goal_set, sensors, places = get_set(db, network, goal_set_id), list_sensors(db, network), places_of(db, network)
-    goals = {goal["node"]: Goal.model_validate(goal) for goal in goal_set.goals}
+    goals = {goal["node"]: goal for goal in goal_set.goals}
     tank_goals = {goal["tank"]: TankGoal.model_validate(goal) for goal in goal_set.tanks}
     gauges, levels = tied(sensors, "point"), tied(sensors, "tank")
 
     def point(node: str, name: str) -> WatchedPoint:
-        sensor, goal = gauges[node], goals.get(node) or Goal(node=node)
+        sensor, goal = gauges[node], goals.get(node, {})
         heading = PointOfSensor(
-            node=node, name=name, sensor_id=sensor.id, at_least_m=goal.at_least_m, at_most_m=goal.at_most_m
+            node=node,
+            name=name,
+            sensor_id=sensor.id,
+            at_least_m=goal.get("at_least_m"),
+            at_most_m=goal.get("at_most_m"),
         )
         return WatchedPoint(sensor, point_offset_m(sensor, places.layout), heading)
 

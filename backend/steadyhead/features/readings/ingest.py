@@ -118,12 +118,12 @@ def _restore(table: str) -> str:
         WITH restored AS (
             UPDATE {table} AS later SET ({_COLUMNS}) = (e.value, e.low, e.high, e.unit, e.ahead, e.batch_id)
             FROM replaced_readings AS e
-            WHERE {_in_span("later")} AND later.batch_id = :batch_id
-                AND (e.sensor_id, e.time_s, e.replaced_by) = (later.sensor_id, later.time_s, :batch_id)
+            WHERE {_in_span("later")} AND {_in_span("e")} AND later.batch_id = :batch_id
+                AND (e.time_s, e.replaced_by) = (later.time_s, :batch_id)
         )
         DELETE FROM {table} AS later WHERE {_in_span("later")} AND batch_id = :batch_id AND NOT EXISTS (
             SELECT FROM replaced_readings AS e
-            WHERE (e.sensor_id, e.time_s, e.replaced_by) = (later.sensor_id, later.time_s, :batch_id)
+            WHERE {_in_span("e")} AND (e.time_s, e.replaced_by) = (later.time_s, :batch_id)
         )
     """
 
@@ -146,10 +146,13 @@ def undo_batch(db: Session, batch_id: int) -> None:
     if batch.undone_at:
         raise ConflictError("This import has already been undone.")
     _hold_sensors(db, batch.network_id)
+    # Just after an import the statistics expect one row, and would have each row compared with every other.
+    db.execute(text("SET LOCAL enable_nestloop = off"))
     for sensor_id, first_s, last_s in batch.spans:
         for statement in _UNDO:
             db.execute(
                 text(statement), {"sensor_id": sensor_id, "first_s": first_s, "last_s": last_s, "batch_id": batch_id}
             )
+    db.execute(text("SET LOCAL enable_nestloop TO DEFAULT"))
     batch.undone_at = utc_now()
     backlog.mark(db, batch.network_id, [Range(*span) for span in batch.spans])

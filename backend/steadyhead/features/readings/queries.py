@@ -5,14 +5,17 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
-from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from steadyhead.engines.kpis.flags import FLAG_NAMES, Flag, Floats, Times
-from steadyhead.features.readings.loading import Window, load
-from steadyhead.features.readings.models import SensorState
+from steadyhead.features.readings.loading import Window, fetch, load
 from steadyhead.features.sensors.models import Sensor
 from steadyhead.features.sensors.schemas import Health
+
+_STATES = """
+    SELECT sensor_id, first_s, last_s, last_value, last_flag, good_s, good_value, summed_to_s
+    FROM sensor_states WHERE sensor_id = ANY (%(ids)s::int[])
+"""
 
 
 @dataclass(frozen=True)
@@ -43,15 +46,16 @@ def good_readings(db: Session, sensor: Sensor, start: datetime | int, end: datet
 
 def latest(db: Session, sensor_ids: Iterable[int]) -> dict[int, Latest]:
     """By sensor, as of the last summing. A sensor with no readings is left out."""
-    rows = db.execute(select(SensorState.__table__).where(SensorState.sensor_id.in_(list(sensor_ids))))
     return {
-        row.sensor_id: Latest(
-            last=Reading(row.last_s, row.last_value, FLAG_NAMES[row.last_flag]),
-            last_good=None if row.good_s is None else Reading(row.good_s, row.good_value),
-            first_s=row.first_s,
-            summed_to_s=row.summed_to_s,
+        sensor_id: Latest(
+            last=Reading(last_s, last_value, FLAG_NAMES[last_flag]),
+            last_good=None if good_s is None else Reading(good_s, good_value),
+            first_s=first_s,
+            summed_to_s=summed_to_s,
         )
-        for row in rows
+        for sensor_id, first_s, last_s, last_value, last_flag, good_s, good_value, summed_to_s in fetch(
+            db, _STATES, {"ids": list(sensor_ids)}
+        )
     }
 
 

@@ -171,3 +171,19 @@ def test_a_column_of_hours_is_not_taken_for_minutes():
 def test_seconds_since_the_start_are_not_taken_for_excels_days():
     with pytest.raises(InputError, match="No column of dates"):
         read(dated(*range(0, 50_000, 600)))
+
+
+@pytest.mark.parametrize("zone", ["CEST", "+02:00", "2", "UTC+2", "Europe/Rome"])
+def test_a_column_of_zones_wins_over_the_given_zone(zone):
+    assert times(f"Time,Time zone,P\n2026-07-14 12:00,{zone},5\n", LONDON) == ["2026-07-14 10:00"]
+    assert times(f"Date,Time,tz,P\n2026-07-14,12:00,{zone},5\n", LONDON) == ["2026-07-14 10:00"]
+
+
+def test_an_offset_of_zero_in_its_own_column_is_utc():
+    assert times("Time,UTC offset,P\n2026-07-14 12:00,0,5\n", LONDON) == ["2026-07-14 12:00"]
+
+
+def test_dates_that_a_spreadsheet_half_converted_are_refused():
+    with pytest.raises(InputError, match="swapped day and month"):
+        read(dated("2026-11-05", "2026-12-05", "13/05/2026"))
+    assert len(times(dated("2026-05-11", "2026-05-12", "13/05/2026"))) == 3

@@ -39,7 +39,7 @@ class Assembler:
         for tag, metric, rows in groups:
             times_s = self.timeline.utc_s(rows)
             order = np.argsort(times_s, kind="stable")
-            rows, times_s = rows[order], times_s[order]
+            rows[:], times_s = rows[order], times_s[order]
             label = f"{tag} {metric}".strip()
             heading = split_heading(label) if label.endswith((")", "]")) else Heading(label, None)
             for channel in channels:
@@ -88,19 +88,22 @@ class Assembler:
             kept[bad] = False
         unit = self._settle_unit(channel, name, unit, rows, values, kept)
 
-        rows, times_s, values, lines = rows[kept], times_s[kept], values[kept], lines[kept]
+        if not kept.all():
+            rows, times_s, values, lines = rows[kept], times_s[kept], values[kept], lines[kept]
         is_first = np.diff(times_s, prepend=-1) != 0
-        first = np.flatnonzero(is_first)[np.cumsum(is_first) - 1]
-        clashes = np.flatnonzero(values != values[first])
+        later = np.flatnonzero(~is_first)
+        first = np.searchsorted(times_s, times_s[later])
+        differs = values[later] != values[first]
+        clashes, first = later[differs], first[differs]
         self.report.reject(
             lines[clashes],
             lambda at: (
-                f"{name} is {values[clashes[at]]:g} here, but {values[first[clashes[at]]]:g} at the same time on "
-                f"line {lines[first[clashes[at]]]}, which is kept."
+                f"{name} is {values[clashes[at]]:g} here, but {values[first[at]]:g} at the same time on "
+                f"line {lines[first[at]]}, which is kept."
             ),
         )
         lows, highs = (self._extremes(column, rows[is_first]) for column in (channel.low, channel.high))
-        repeats = int((~is_first).sum()) - len(clashes)
+        repeats = len(later) - len(clashes)
         return FoundSeries(name, name, unit, None, times_s[is_first], values[is_first], lows, highs, gaps, repeats)
 
     def _values(self, column: int, rows: Ints) -> Floats:

@@ -16,8 +16,8 @@ from steadyhead.engines.readings.numbers import UNREADABLE, read_numbers
 from steadyhead.engines.readings.options import DecimalMark
 from steadyhead.engines.readings.plan import Table
 from steadyhead.engines.readings.results import Floats, Ints, Report, quoted
-from steadyhead.engines.readings.sheet import Row, Sheet, check_size
-from steadyhead.engines.readings.stamps import Stamps, clock_speller, read_stamps
+from steadyhead.engines.readings.sheet import EvenRows, Row, Sheet, check_size
+from steadyhead.engines.readings.stamps import Stamps, clock_speller, read_stamps, with_zone
 
 Columns = list[Sequence[str]]
 
@@ -57,15 +57,19 @@ class Body:
 
 def column_chunks(sheet: Sheet, header: Header, report: Report) -> Iterator[tuple[Ints, Columns]]:
     width, cells = len(header.headings), 0
-    for lines, rows in sheet.chunks():
+    for lines, chunk in sheet.chunks():
         above = int(np.searchsorted(lines, header.last_line, "right"))
-        lines, rows = lines[above:], rows[above:]
-        if set(map(len, rows)) != {width}:
-            lines, rows = _squared(lines, rows, width, report)
-        cells += len(rows) * width
+        if isinstance(chunk, EvenRows) and chunk.width == width and not above:
+            columns = chunk.columns()
+        else:
+            lines, rows = lines[above:], list(chunk)[above:]
+            if set(map(len, rows)) != {width}:
+                lines, rows = _squared(lines, rows, width, report)
+            columns = list(zip(*rows, strict=True))
+        cells += len(lines) * width
         check_size(cells=cells)
-        if rows:
-            yield lines, list(zip(*rows, strict=True))
+        if columns:
+            yield lines, columns
 
 
 def _squared(lines: Ints, rows: list[Row], width: int, report: Report) -> tuple[Ints, list[Row]]:
@@ -92,7 +96,11 @@ class BodyBuilder:
     def add(self, lines: Ints, columns: Columns) -> None:
         table = self.table
         clocks = None if table.clock is None else list(map(self.as_clock, columns[table.clock]))
-        stamps = read_stamps(columns[table.time], self.zone, clocks)
+        times = columns[table.time]
+        if table.zone is not None:
+            zoned = list(map(with_zone, clocks or times, columns[table.zone]))
+            times, clocks = (times, zoned) if clocks else (zoned, None)
+        stamps = read_stamps(times, self.zone, clocks)
         if not (readable := stamps.readable).all():
             self._reject_undated(lines, columns, np.flatnonzero(~readable).tolist())
             lines, stamps, kept = lines[readable], stamps.pick(readable), readable.tolist()
@@ -152,5 +160,5 @@ class BodyBuilder:
             return "The row repeats the headings."
         if any(map(names_a_summary, row)):
             return "The row is a summary, not a reading."
-        text = row[table.time] if table.clock is None else f"{row[table.time]} {row[table.clock]}"
+        text = " ".join(row[column] for column in (table.time, table.clock, table.zone) if column is not None)
         return f"{quoted(text)} is not a date and time." if text.strip() else "The row has no time."

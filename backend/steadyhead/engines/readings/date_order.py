@@ -5,8 +5,9 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from steadyhead.core.errors import InputError
 from steadyhead.engines.readings.options import DateOrder, ReadOptions
-from steadyhead.engines.readings.results import Ints, Question, Report
+from steadyhead.engines.readings.results import Ints, Mask, Question, Report
 from steadyhead.engines.readings.stamps import NONE, ORDERS, Stamps
 
 _HINTS: dict[DateOrder, str] = {
@@ -14,6 +15,7 @@ _HINTS: dict[DateOrder, str] = {
     "mdy": r"\bmm?[-/.]dd?[-/.]yy",
     "ymd": r"\byy[-/.]mm[-/.]dd",
 }
+_EPOCH = date(1970, 1, 1)
 _WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
@@ -24,6 +26,7 @@ def choose_date_order(
     matters = (stamps.days != stamps.days[0]).any(axis=0)
     if not matters.any():
         return None
+    _refuse_half_converted(stamps, matters, lines)
     if options.date_order:
         return options.date_order
     days, lines = dict(zip(ORDERS, stamps.days[:, matters], strict=True)), lines[matters]
@@ -62,6 +65,24 @@ def choose_date_order(
     return best
 
 
+def _refuse_half_converted(stamps: Stamps, written: Mask, lines: Ints) -> None:
+    """A spreadsheet of another locale swaps day and month where it can, and leaves the later days as text."""
+    day_first, month_first, _ = stamps.days[:, written]
+    converted = np.unique(stamps.days[0, ~written]).tolist()
+    if not converted or ((day_first == NONE) == (month_first == NONE)).any():
+        return
+    dates = [_EPOCH + timedelta(days=days) for days in converted]
+    if all(day.day <= 12 for day in dates):
+        as_text = np.maximum(day_first, month_first)
+        ends = [int(as_text.min()), int(as_text.max())]
+        swapped = [(date(day.year, day.day, day.month) - _EPOCH).days for day in dates]
+        if np.ptp(swapped + ends) < np.ptp(converted + ends):
+            raise InputError(
+                f"A spreadsheet seems to have swapped day and month in the dates up to the 12th, and left later ones "
+                f"as text, such as on line {lines[written][0]}. Use the file as the logger wrote it."
+            )
+
+
 def _spelled(days: int) -> str:
-    day = date(1970, 1, 1) + timedelta(days=max(days, 0))
+    day = _EPOCH + timedelta(days=max(days, 0))
     return f"{day.day} {day:%B %Y}"

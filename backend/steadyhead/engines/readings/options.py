@@ -8,7 +8,7 @@ DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal[".", ","]
 Separator = Literal[",", ";", "\t", "|", " "]
 # "time" is a date, with or without the time of day; "clock" is the time of day that goes with a date column.
-Role = Literal["time", "clock", "tag", "metric", "value", "min", "max", "unit", "quality", "ignore"]
+Role = Literal["time", "clock", "zone", "tag", "metric", "value", "min", "max", "unit", "quality", "ignore"]
 
 
 @dataclass(frozen=True)

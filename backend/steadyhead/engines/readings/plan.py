@@ -27,6 +27,7 @@ class Table:
 
     time: int
     clock: int | None
+    zone: int | None
     tags: list[int]
     metrics: list[int]
     channels: list[Channel]
@@ -72,8 +73,13 @@ def plan_tables(headings: list[str], roles: list[Role]) -> list[Table]:
             quality=qualities.get(value),
         )
         channels.setdefault(_leading(times, value), []).append(channel)
-    clocks = {min(times, key=lambda time: abs(time - clock)): clock for clock in places("clock")}
-    return [Table(time, clocks.get(time), places("tag"), places("metric"), own) for time, own in channels.items()]
+    clocks, zones = ({_nearest(times, place): place for place in places(role)} for role in ("clock", "zone"))
+    tags, metrics = places("tag"), places("metric")
+    return [Table(time, clocks.get(time), zones.get(time), tags, metrics, own) for time, own in channels.items()]
+
+
+def _nearest(candidates: list[int], place: int) -> int:
+    return min(candidates, key=lambda candidate: abs(candidate - place))
 
 
 def _leading(candidates: list[int], place: int) -> int:

@@ -26,6 +26,7 @@ _TAGS = (  # the surest first
 _METRICS = r"metric|parameter|variable|measure|measurement|quantity|channel|property|field|type|kind"
 _UNITS = r"units?|uom|eu|einheit|unité|unidad|eng(?:ineering)? ?units?"
 _QUALITIES = r".*\b(?:quality|qual|flags?|qc|qualität)(?: code)?|status|valid|validity"
+_ZONES = r"time ?zone(?: offset)?|zeitzone|tz(?: cd| offset)?|(?:utc|gmt) offset"
 _REMARKS = r"comments?|notes?|remarks?|description|operator|user|by|event|bemerkung|kommentar"
 _IDS = r"(?:.* )?(?:id|no|nr|num|number|index|idx|#|serial|s n|sn)|row|line|n|rec|record|seq|scan|sample|unnamed \d+"
 _NOT_READINGS = r"year|month|day|week|weekday|hour|minute|lat|latitude|lon|lng|longitude|elevation|easting|northing"
@@ -82,6 +83,8 @@ def _role(heading: str, cells: list[str], place: int, header: Header) -> Role | 
     has_unit = split_heading(heading).unit is not None
     timely = names_a_time(heading) and not has_unit and not _has(r"run|runtime|uptime|travel", heading)
 
+    if present and _is(_ZONES, heading):
+        return "zone"
     if present and sum(is_date(cell) or (timely and is_day_number(cell)) for cell in present) > len(present) / 2:
         return "time"
     if present and sum(map(is_clock, present)) > len(present) / 2:

@@ -1,6 +1,6 @@
 """A grid of text, from a text file or a workbook, and the limits on its size."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -15,7 +15,23 @@ MAX_CELLS = 20_000_000
 MAX_SERIES = 2000
 
 Row = list[str]
-Chunk = tuple[Ints, list[Row]]  # rows, and the line on which each begins
+
+
+@dataclass(frozen=True)
+class EvenRows:
+    """Rows of one width, as one list of cells. A list for each row would double the time that a long file takes."""
+
+    cells: list[str]
+    width: int
+
+    def __iter__(self) -> Iterator[Row]:
+        return (self.cells[start : start + self.width] for start in range(0, len(self.cells), self.width))
+
+    def columns(self) -> list[Sequence[str]]:
+        return [self.cells[column :: self.width] for column in range(self.width)]
+
+
+Chunk = tuple[Ints, list[Row] | EvenRows]  # rows, and the line on which each begins
 
 
 class Exact(str):

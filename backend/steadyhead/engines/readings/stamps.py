@@ -84,6 +84,8 @@ class Stamps:
 
     @classmethod
     def joined(cls, parts: Sequence["Stamps"]) -> "Stamps":
+        if len(parts) == 1:
+            return parts[0]
         return cls(
             np.concatenate([part.days for part in parts], axis=1),
             np.concatenate([part.seconds for part in parts]),
@@ -115,6 +117,14 @@ def clock_speller(sample: Sequence[str]) -> Callable[[str], str]:
         return lambda cell: cell.replace(".", ":")
     width = max(map(len, sample))
     return lambda cell: f"{cell.strip()}:00" if width <= 2 else cell.strip() and cell.strip().zfill(width + width % 2)
+
+
+def with_zone(time: str, zone: str) -> str:
+    """Joins a time to its cell in a column of zones. A name such as Europe/London is left for the whole table."""
+    zone = zone.strip()
+    if zone[:1].isdigit():
+        zone = f"+{zone}"
+    return time if "/" in zone or time.endswith(zone) else f"{time} {zone}"
 
 
 def is_date(text: str) -> bool:

@@ -5,14 +5,14 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, repeat
 
 import numpy as np
 
 from steadyhead.core.errors import InputError
 from steadyhead.engines.readings.options import ReadOptions, Separator
 from steadyhead.engines.readings.results import quoted
-from steadyhead.engines.readings.sheet import Chunk, Row, Sheet, check_size
+from steadyhead.engines.readings.sheet import Chunk, EvenRows, Row, Sheet, check_size
 from steadyhead.engines.readings.stamps import is_date, is_day_number
 
 _LONGEST_LINE = 120_000
@@ -95,8 +95,13 @@ def _chunks(data: bytes, encoding: str, separator: Separator, wrapped: bool) -> 
         lines = (_unwrapped(text) if wrapped else text).removesuffix("\n").split("\n")
         if max(map(len, lines)) > _LONGEST_LINE:
             raise InputError(f"It has a line of more than {_LONGEST_LINE:,} characters, which is the limit.")
-        places, rows = _split_lines(lines, separator)
-        yield np.array(places, np.int64) + first, rows
+        counts = set(map(str.count, lines, repeat(separator)))
+        if len(counts) == 1 and separator != " " and '"' not in text:
+            cells = separator.join(lines).split(separator)
+            yield np.arange(len(lines)) + first, EvenRows(cells, counts.pop() + 1)
+        else:
+            places, rows = _split_lines(lines, separator)
+            yield np.array(places, np.int64) + first, rows
         first += len(lines)
 
 

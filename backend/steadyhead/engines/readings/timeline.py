@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, tzinfo
 
 import numpy as np
+from numpy.typing import NDArray
 
+from steadyhead.core.errors import InputError
 from steadyhead.engines.readings.body import Body
 from steadyhead.engines.readings.header import Header
 from steadyhead.engines.readings.options import DateOrder
@@ -21,8 +23,8 @@ _SPELLED = {"dmy": "day/month/year", "mdy": "month/day/year", "ymd": "year/month
 class Timeline:
     valid: Mask
     wall_s: Ints
-    offsets_s: Ints
-    setbacks_s: Ints  # in the hour that comes twice, how far the clocks went back; else 0
+    offsets_s: NDArray[np.int32]
+    setbacks_s: NDArray[np.int32]  # in the hour that comes twice, how far the clocks went back; else 0
 
     def utc_s(self, rows: Ints) -> Ints:
         """For one sensor's rows in the file's order, which is all that tells the two autumn hours apart."""
@@ -32,6 +34,11 @@ class Timeline:
 
 def zone_in_header(header: Header, table: Table, given: tzinfo) -> tzinfo | None:
     texts = [header.headings[column] for column in (table.time, table.clock) if column is not None]
+    if table.zone is not None:
+        names = {row[table.zone] for row in header.sample if "/" in row[table.zone]}
+        if len(names) > 1:
+            raise InputError(f"Column {table.zone + 1} names several time zones. Give each its own file.")
+        texts += names
     about_zone = r"time\s*zone|zeitzone|\btz\b|(?:utc|gmt)\s*offset|times? (?:are |is )?in\b"
     texts += [line[found.start() :] for line in header.preamble if (found := re.search(about_zone, line, re.I))]
     return next((zone for text in texts if (zone := stated_zone(text, given))), None)

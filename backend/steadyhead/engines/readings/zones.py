@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo
 
 import numpy as np
+from numpy.typing import NDArray
 
 from steadyhead.core.errors import InputError
 from steadyhead.engines.readings.results import Ints, Mask, quoted
@@ -65,11 +66,12 @@ def stated_zone(text: str, given: tzinfo) -> tzinfo | None:
     return None if offset_s is None else timezone(timedelta(seconds=offset_s))
 
 
-def offsets_s(wall_s: Ints, zone: tzinfo) -> tuple[Ints, Ints]:
+def offsets_s(wall_s: Ints, zone: tzinfo) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
     """Each time's offset before and after a change of the clocks. They differ only in a repeated or missing hour."""
-    days, day_of = np.unique(wall_s // DAY_S, return_inverse=True)
-    starts = np.array([_offset_at(day * DAY_S, zone, 0) for day in days.tolist()], np.int64)
-    ends = np.array([_offset_at((day + 1) * DAY_S - 1, zone, 1) for day in days.tolist()], np.int64)
+    days = np.unique(wall_s // DAY_S)
+    day_of = np.searchsorted(days, wall_s // DAY_S)
+    starts = np.array([_offset_at(day * DAY_S, zone, 0) for day in days.tolist()], np.int32)
+    ends = np.array([_offset_at((day + 1) * DAY_S - 1, zone, 1) for day in days.tolist()], np.int32)
     before, after = starts[day_of], starts[day_of]
     changing = (starts != ends)[day_of]
     times, time_of = np.unique(wall_s[changing], return_inverse=True)

@@ -8,6 +8,8 @@ RANKS = ["viewer", "operator", "manager", "administrator"]
 def needed_role(method, path):
     if "/feeds" in path and not (method == "get" and path.endswith("/feeds")):
         return "administrator"
+    if method == "delete" and path.endswith("/sensors/{sensor_id}"):
+        return "manager"
     if method == "get" or "/what-if" in path:
         return "viewer"
     return "manager" if re.search(r"(/networks|/\{network_id\}|/models|/example)$", path) else "operator"

@@ -35,7 +35,7 @@ def upload_model(page, content, name="town.inp"):
 
 
 def go_to(page, name):
-    page.get_by_role("navigation").get_by_role("link", name=name, exact=True).click()
+    page.get_by_role("navigation").get_by_role("link", name=re.compile(f"^{name}")).click()
 
 
 def row(page, table, text):

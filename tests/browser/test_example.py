@@ -8,15 +8,8 @@ from tests.browser import steps
 from tests.browser.steps import go_to, row
 
 PAGES = [
-    "Goals",
-    "Tanks and outages",
-    "Recommendations",
-    "What-if",
-    "Model",
-    "Valves",
-    "Critical points",
-    "Scenarios",
-    "Safety limits",
+    *("Alerts", "Trends", "KPIs", "Goals", "Tanks and outages", "Recommendations", "What-if", "Model", "Valves"),
+    *("Critical points", "Scenarios", "Safety limits", "Sensors", "Import readings", "Data feeds", "Alert rules"),
     "History",
 ]
 

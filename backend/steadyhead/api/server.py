@@ -1,5 +1,6 @@
 """The API's process."""
 
+import gc
 import socket
 
 import uvicorn
@@ -21,6 +22,7 @@ class _Server(uvicorn.Server):
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
         await super().startup(sockets)
+        gc.freeze()  # or each full collection walks every imported module, and stalls a request
         self._lifecycle.ready()
 
     async def on_tick(self, counter: int) -> bool:

@@ -1924,7 +1924,7 @@ export interface components {
              * @description `time` is a date, with or without the time of day; `clock` is the time of day beside a date. A `tag` column, which names each row's sensor, makes the layout long.
              * @enum {string}
              */
-            role: "time" | "clock" | "tag" | "metric" | "value" | "min" | "max" | "unit" | "quality" | "ignore";
+            role: "time" | "clock" | "zone" | "tag" | "metric" | "value" | "min" | "max" | "unit" | "quality" | "ignore";
         };
         /**
          * Concession
@@ -2270,7 +2270,7 @@ export interface components {
              * Role
              * @enum {string}
              */
-            role: "time" | "clock" | "tag" | "metric" | "value" | "min" | "max" | "unit" | "quality" | "ignore";
+            role: "time" | "clock" | "zone" | "tag" | "metric" | "value" | "min" | "max" | "unit" | "quality" | "ignore";
         };
         /**
          * FileGuess

@@ -10,7 +10,7 @@ def needed_role(method, path):
         return "administrator"
     if method == "delete" and path.endswith("/sensors/{sensor_id}"):
         return "manager"
-    if method == "get" or "/what-if" in path:
+    if method == "get" or "/what-if" in path or path.endswith("/alert-rules/preview"):
         return "viewer"
     return "manager" if re.search(r"(/networks|/\{network_id\}|/models|/example)$", path) else "operator"
 

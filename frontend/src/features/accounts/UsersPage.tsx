@@ -16,9 +16,9 @@ type User = Schemas["UserDetails"];
 
 const DUTIES: Record<Role, string> = {
   viewer: "Sees everything, tries what-ifs and exports",
-  operator: "Also edits valves, points, goals and scenarios, and asks for recommendations",
+  operator: "Also edits valves, goals and sensors, asks for recommendations, and acknowledges alerts",
   manager: "Also imports models, and adds or deletes networks",
-  administrator: "Also manages users",
+  administrator: "Also manages users, data feeds and where alerts are sent",
 };
 
 export function UsersPage() {

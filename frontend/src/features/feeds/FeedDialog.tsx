@@ -1,4 +1,4 @@
-import { Button, PasswordInput, Switch, Text, Textarea, TextInput } from "@mantine/core";
+import { Anchor, Button, PasswordInput, Switch, Text, Textarea, TextInput } from "@mantine/core";
 import { useMutation } from "@tanstack/react-query";
 import { useState } from "react";
 
@@ -6,12 +6,14 @@ import type { Feed } from "../../api/types";
 import { Choice } from "../../components/Choice";
 import { FormDialog } from "../../components/dialogs";
 import { Notice, Problem } from "../../components/feedback";
+import { useNetwork } from "../networks/context";
 import { FEED_KINDS, type Field, toSettings, toTyped } from "./forms";
 import { useFeeds } from "./queries";
 
 type Props = { feed?: Feed; onSaved: (feed: Feed) => void; onClose: () => void };
 
 export function FeedDialog({ feed, onSaved, onClose }: Props) {
+  const network = useNetwork();
   const { save, test } = useFeeds();
   const [form, setForm] = useState({
     name: feed?.name ?? "",
@@ -69,6 +71,11 @@ export function FeedDialog({ feed, onSaved, onClose }: Props) {
         onChange={(next) => setForm({ ...form, kind: next })}
       />
       {FEED_KINDS[kind].fields.map(input)}
+      {kind === "opcua" && (typed.security === "sign" || typed.security === "encrypt") && (
+        <Anchor size="sm" href={`/api/v1/networks/${network.id}/feeds/opcua-certificate`} download>
+          Steadyhead's certificate, for the server to trust
+        </Anchor>
+      )}
       {FEED_KINDS[kind].password && (
         <PasswordInput
           label="Password"

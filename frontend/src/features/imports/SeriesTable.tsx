@@ -7,10 +7,9 @@ import { dateAndTime } from "../../lib/words";
 import { useNetwork } from "../networks/context";
 import { KINDS, SENSOR_UNITS } from "../sensors/kinds";
 import { useSensors } from "../sensors/queries";
-import type { Preview } from "./queries";
+import type { Preview, SeriesChoice } from "./queries";
 
 type Series = Preview["series"][number];
-type SeriesChoice = Series["choice"];
 
 const UNITS = [
   ["", "Choose…"] as const,

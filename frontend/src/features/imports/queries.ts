@@ -4,7 +4,8 @@ import { api, ask, type Schemas, withFile } from "../../api/client";
 import { useScope } from "../networks/queries";
 
 export type Preview = Schemas["ImportPreview"];
-export type Options = Partial<Preview["options"]>;
+export type SeriesChoice = Partial<Schemas["SeriesChoice"]> & { series: string };
+export type Options = Partial<Omit<Preview["options"], "series"> & { series: SeriesChoice[] }>;
 
 export function useImports() {
   const { path, key, change } = useScope();

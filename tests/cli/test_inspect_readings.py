@@ -1,4 +1,7 @@
 import json
+import os
+import subprocess
+import sys
 
 import pytest
 
@@ -48,3 +51,10 @@ def test_the_table_shows_the_users_text_and_the_rejected_rows(log):
 def test_what_is_missing_or_wrong_is_named(log, flags, cause):
     with pytest.raises(InputError, match=cause):
         inspect(log, *flags)
+
+
+def test_a_name_that_the_console_cannot_spell_is_still_shown(log):
+    log.write_text("Time,Mühle (m)\n2026-01-01 00:00,3\n", encoding="utf-8")
+    command = [sys.executable, "-m", "steadyhead", "inspect", str(log), "--timezone", "UTC"]
+
+    assert b"M?hle" in subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})

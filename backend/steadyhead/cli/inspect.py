@@ -1,6 +1,8 @@
 """`steadyhead inspect`: what a file holds, and what is wrong with it."""
 
+import io
 import json
+import sys
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, get_args
@@ -49,6 +51,8 @@ def inspect(
     gap_value: Annotated[list[float] | None, _for_readings("--gap-value", "A number that means no reading.")] = None,
 ) -> None:
     """Check a model or a file of readings, and show what it holds."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a pipe or an old console may lack the letters of a name
     if not _holds_readings(file, timezone):
         _inspect_model(file, as_json)
         return

@@ -247,6 +247,7 @@ def _days(year: Ints, month: Ints, day: Ints) -> Ints:
 
 def _fill_from_numbers(stamps: Stamps, rows: Ints, numbers: NDArray[np.float64]) -> None:
     """Excel's days and the seconds, milli-, micro- and nanoseconds since 1970 lie in ranges that never meet."""
+    numbers = np.minimum(numbers, 1e20)
     readings = [((numbers - _EXCEL_1970) * DAY_S, NONE)] + [(numbers / scale, 0) for scale in (1, 1e3, 1e6, 1e9)]
     for seconds, offset_s in readings:
         fits = (seconds > 3e8) & (seconds < 4e9)

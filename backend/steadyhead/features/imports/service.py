@@ -28,6 +28,7 @@ from steadyhead.features.sensors.service import add_sensor, remove_sensor
 
 USUAL_INTERVAL_S = 900
 LONGEST_INTERVAL_S = 86_400
+LEFT_OUT = " was left out. "  # in the note on a skipped series
 
 
 def import_file(
@@ -131,7 +132,7 @@ def _remembered(targets: list[Target], sensors: dict[Target, Sensor]) -> dict[st
 def _outcome(file: MappedFile, targets: list[Target], ingested: Ingested) -> dict[str, Any]:
     wanted = [target for target in targets if not target.is_skipped]
     ends = [int(target.series.times_s[end]) for target in wanted if target.series.count for end in (0, -1)]
-    skips = [f"{target.series.name} was left out. {target.reason}" for target in targets if target.is_skipped]
+    skips = [f"{target.series.name}{LEFT_OUT}{target.reason}" for target in targets if target.is_skipped]
     return {
         "first": datetime.fromtimestamp(min(ends), UTC).isoformat(),
         "last": datetime.fromtimestamp(max(ends), UTC).isoformat(),

@@ -70,7 +70,7 @@ export function KpisPage() {
   return (
     <Page
       title="KPIs"
-      lead={`From ${simulated ? "simulated" : "measured"} readings, in ${timezone}. A dash is a gap. Where readings cover only part of a period, its share stands below the figure.`}
+      lead={`From ${simulated ? "simulated" : "measured"} readings, in ${timezone}. The newest comes first, and a dash is a gap. Where readings cover only part of a period, its share stands below the figure.`}
       actions={actions}
     >
       <Loaded query={kpis}>{(data) => <Tables kpis={data} />}</Loaded>
@@ -207,7 +207,10 @@ function Grid({
         rows={rows}
         rowKey={(_, index) => index}
         footnote={note}
-        columns={[{ header: names.length > 1 ? view : "Figure", oneLine: true, value: (row) => row.name }, ...columns]}
+        columns={[
+          { header: names.length > 1 ? view : "Figure", oneLine: true, value: (row) => row.name },
+          ...columns.toReversed(),
+        ]}
       />
     </Section>
   );

@@ -20,7 +20,7 @@ from steadyhead.features.feeds.schemas import FolderSettings
 from steadyhead.features.imports.models import FileImport
 from steadyhead.features.imports.previewing import read_file
 from steadyhead.features.imports.schemas import ImportOptions
-from steadyhead.features.imports.service import import_file
+from steadyhead.features.imports.service import LEFT_OUT, import_file
 from steadyhead.features.imports.targets import find_targets
 from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import get_network
@@ -145,7 +145,7 @@ def _import(file: _File, data: bytes, outlet: Outlet) -> FeedFile:
         feed = outlet.lock_feed(db)
         health.note_stored(feed, Ingested(None, result.added, result.replaced, result.repeated))
         rows = [(f"{name}, line {row.line}", row.cause) for row in result.rejected]
-        left_out = [("A series in the files", note) for note in result.notes if " was left out. " in note]
+        left_out = [("A series in the files", note) for note in result.notes if LEFT_OUT in note]
         health.note_rejections(feed, rows + left_out, result.rejected_count)
         return db.merge(FeedFile(feed_id=outlet.feed_id, path=file.key, stamp=file.stamp, failed_under=None))
 

@@ -20,6 +20,7 @@ const SEPARATORS = { ",": "Comma", ";": "Semicolon", "\t": "Tab", "|": "Bar", " 
 const ROLES = {
   time: "Date, time",
   clock: "Time of day",
+  zone: "Time zone",
   tag: "Sensor's tag",
   metric: "What is measured",
   value: "Value",

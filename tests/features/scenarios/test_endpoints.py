@@ -68,7 +68,7 @@ def test_scenarios_that_cannot_be_simulated_are_not_saved(imported):
     def refusal(*rows):
         return refused(store.edit_set("scenario", scenarios=[{"name": "One"} | row for row in rows]))
 
-    assert "must be 0 to 10 m" in refusal({"tank_levels_m": {"T": 11}})
+    assert "must be 0 m to 10 m" in refusal({"tank_levels_m": {"T": 11}})
     assert "reservoir 'T'" in refusal({"source_offsets_m": {"T": 1}})
     assert "source 'UP'" in refusal({"closed_sources": ["UP"]})
     assert "'PU'" in refusal({"loss_coefficients": {"PU": 5}})

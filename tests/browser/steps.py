@@ -34,8 +34,14 @@ def upload_model(page, content, name="town.inp"):
     page.get_by_label("Model file").set_input_files({"name": name, "mimeType": "text/plain", "buffer": content})
 
 
-def go_to(page, name):
+def click_in_menu(page, name):
     page.get_by_role("navigation").get_by_role("link", name=re.compile(f"^{name}")).click()
+
+
+def go_to(page, name):
+    click_in_menu(page, name)
+    # The old page stays until the new one has loaded, and may have controls of the same names.
+    expect(page.get_by_role("heading", level=1)).to_have_text(name)
 
 
 def row(page, table, text):

@@ -23,7 +23,7 @@ def test_one_click_gives_a_recommendation_which_is_kept_and_compared(page, serve
 
     go_to(page, "Goals")
     page.get_by_label("Most valves to change").fill("2")
-    go_to(page, "Valves")
+    steps.click_in_menu(page, "Valves")
     page.get_by_role("button", name="Stay").click()
     page.get_by_role("button", name="Save and recommend").click()
     expect(page.get_by_role("heading", name="Change 2 valves", exact=True)).to_be_visible()

@@ -12,6 +12,9 @@ import { useFeeds } from "./queries";
 
 type Props = { feed?: Feed; onSaved: (feed: Feed) => void; onClose: () => void };
 
+// A long form would otherwise show the result of a test below the edge of the screen.
+const scrollIntoView = (element: HTMLElement | null) => void element?.scrollIntoView({ block: "center" });
+
 export function FeedDialog({ feed, onSaved, onClose }: Props) {
   const network = useNetwork();
   const { save, test } = useFeeds();
@@ -89,17 +92,23 @@ export function FeedDialog({ feed, onSaved, onClose }: Props) {
       <Button variant="default" w="fit-content" loading={trial.isPending} onClick={() => trial.mutate()}>
         Test
       </Button>
-      <Problem error={trial.error} />
-      {trial.data && (
-        <Notice warning={!trial.data.ok}>
-          {trial.data.message}
-          {trial.data.samples.map(({ tag, value, unit, time, problem }, index) => (
-            <Text key={index} size="xs">
-              {tag}:{" "}
-              {[value, unit, time && `at ${time}`, problem && `(${problem})`].filter((part) => part != null).join(" ")}
-            </Text>
-          ))}
-        </Notice>
+      {(trial.isSuccess || trial.isError) && (
+        <div ref={scrollIntoView}>
+          <Problem error={trial.error} />
+          {trial.data && (
+            <Notice warning={!trial.data.ok}>
+              {trial.data.message}
+              {trial.data.samples.map(({ tag, value, unit, time, problem }, index) => (
+                <Text key={index} size="xs">
+                  {tag}:{" "}
+                  {[value, unit, time && `at ${time}`, problem && `(${problem})`]
+                    .filter((part) => part != null)
+                    .join(" ")}
+                </Text>
+              ))}
+            </Notice>
+          )}
+        </div>
       )}
     </FormDialog>
   );

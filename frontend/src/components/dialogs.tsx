@@ -1,4 +1,4 @@
-import { Button, Group, Modal, Stack, Text, TextInput } from "@mantine/core";
+import { Anchor, Button, Group, Modal, Stack, Text, TextInput } from "@mantine/core";
 import { useBeforeUnload, useBlocker } from "react-router";
 import { type ReactNode, useCallback, useState } from "react";
 
@@ -61,6 +61,14 @@ export function FormDialog({
         </Stack>
       </form>
     </Modal>
+  );
+}
+
+export function DeleteLink({ onClick, children }: { onClick: () => void; children: ReactNode }) {
+  return (
+    <Anchor component="button" type="button" size="sm" c="red.9" ta="left" onClick={onClick}>
+      {children}
+    </Anchor>
   );
 }
 

@@ -1,11 +1,11 @@
-import { Anchor, SimpleGrid, Switch, Text } from "@mantine/core";
+import { SimpleGrid, Switch, Text } from "@mantine/core";
 import { useDebouncedValue } from "@mantine/hooks";
 import { useState } from "react";
 
 import type { Schemas } from "../../api/client";
 import type { Rule } from "../../api/types";
 import { Choice } from "../../components/Choice";
-import { FormDialog } from "../../components/dialogs";
+import { DeleteLink, FormDialog } from "../../components/dialogs";
 import { Notice } from "../../components/feedback";
 import { NumberField } from "../../components/NumberField";
 import { showError } from "../../components/toasts";
@@ -118,18 +118,7 @@ export function RuleDialog({ rule, onClose }: { rule?: Rule; onClose: () => void
       </SimpleGrid>
       <Switch label="On" checked={form.enabled} onChange={(event) => edit({ enabled: event.target.checked })} />
       {(forZone || sensor) && <HowOften rule={body} />}
-      {rule && (
-        <Anchor
-          component="button"
-          type="button"
-          size="sm"
-          c="red.9"
-          ta="left"
-          onClick={() => remove(rule.id).then(onClose, showError)}
-        >
-          Delete this rule
-        </Anchor>
-      )}
+      {rule && <DeleteLink onClick={() => remove(rule.id).then(onClose, showError)}>Delete this rule</DeleteLink>}
     </FormDialog>
   );
 }

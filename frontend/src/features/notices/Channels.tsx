@@ -1,11 +1,11 @@
-import { Anchor, Button, Code, Group, TextInput } from "@mantine/core";
+import { Button, Code, Group, TextInput } from "@mantine/core";
 import { useQuery } from "@tanstack/react-query";
 import { useState } from "react";
 
 import { api, ask, queryClient, type Schemas } from "../../api/client";
 import { Choice } from "../../components/Choice";
 import { DataTable } from "../../components/DataTable";
-import { FormDialog } from "../../components/dialogs";
+import { DeleteLink, FormDialog } from "../../components/dialogs";
 import { Empty, Loaded, Notice } from "../../components/feedback";
 import { Section } from "../../components/layout";
 import { RowButton } from "../../components/RowButton";
@@ -184,16 +184,7 @@ function ChannelDialog({
         </Group>
       )}
       {channel && (
-        <Anchor
-          component="button"
-          type="button"
-          size="sm"
-          c="red.9"
-          ta="left"
-          onClick={() => remove(channel.id).then(onClose, showError)}
-        >
-          Delete this address
-        </Anchor>
+        <DeleteLink onClick={() => remove(channel.id).then(onClose, showError)}>Delete this address</DeleteLink>
       )}
     </FormDialog>
   );

@@ -1,10 +1,10 @@
-import { Anchor, Select, SimpleGrid, Text, TextInput } from "@mantine/core";
+import { Select, SimpleGrid, Text, TextInput } from "@mantine/core";
 import { useState } from "react";
 
 import type { Schemas } from "../../api/client";
 import type { Sensor } from "../../api/types";
 import { Choice } from "../../components/Choice";
-import { FormDialog } from "../../components/dialogs";
+import { DeleteLink, FormDialog } from "../../components/dialogs";
 import { NumberField } from "../../components/NumberField";
 import { HOURS, MINUTES } from "../../lib/units";
 import { findable, isSource } from "../../map/elements";
@@ -178,11 +178,7 @@ export function SensorDialog({ sensor, tag = "", onClose }: { sensor?: Sensor; t
           A change applies to its whole history. The raw values are kept.
         </Text>
       )}
-      {sensor && mayDelete && (
-        <Anchor component="button" type="button" size="sm" c="red.9" ta="left" onClick={() => setDeleting(true)}>
-          Delete this sensor…
-        </Anchor>
-      )}
+      {sensor && mayDelete && <DeleteLink onClick={() => setDeleting(true)}>Delete this sensor…</DeleteLink>}
     </FormDialog>
   );
 }

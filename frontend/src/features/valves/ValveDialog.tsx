@@ -4,7 +4,7 @@ import { Link } from "react-router";
 
 import type { Schemas } from "../../api/client";
 import type { MapLink, Valve } from "../../api/types";
-import { FormDialog } from "../../components/dialogs";
+import { DeleteLink, FormDialog } from "../../components/dialogs";
 import { NumberField } from "../../components/NumberField";
 import { showError } from "../../components/toasts";
 import { isValve, kindOf } from "../../map/elements";
@@ -99,15 +99,7 @@ export function ValveDialog({ linkId, valve, geometry, onClose }: Props) {
           <Anchor component={Link} size="sm" to={address(`history?subject=${encodeURIComponent(`valve:${linkId}`)}`)}>
             Its history
           </Anchor>
-          <Anchor
-            component="button"
-            type="button"
-            size="sm"
-            c="red.9"
-            onClick={() => remove(valve.id).then(onClose, showError)}
-          >
-            Remove from the register
-          </Anchor>
+          <DeleteLink onClick={() => remove(valve.id).then(onClose, showError)}>Remove from the register</DeleteLink>
         </Group>
       )}
     </FormDialog>

@@ -9,9 +9,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from steadyhead.core.time import DAY_S
 from steadyhead.engines.hydraulics.network import Network, read_network
 from steadyhead.engines.hydraulics.operation import Overrides, apply_overrides, commanded_state
-from steadyhead.engines.hydraulics.stepping import DAY_S, Stepper
+from steadyhead.engines.hydraulics.stepping import Stepper
 from steadyhead.engines.hydraulics.toolkit import EN, Floats, Project
 
 from .demands import MONTHLY_FACTORS, PATTERNS

@@ -2,12 +2,12 @@
 
 from typing import Literal
 
+from steadyhead.core.time import DAY_S
 from steadyhead.core.units import M3S_PER, METRES_PER
 
 SensorKind = Literal["pressure", "flow", "level", "state"]
 
 _GALLON_M3 = M3S_PER["gpm"] * 60
-_DAY_S = 86_400
 
 # For each kind, what one of each unit is in SI: metres of water, m³/s, metres, or the share that a valve is open.
 SI_PER: dict[SensorKind, dict[str, float]] = {
@@ -16,10 +16,10 @@ SI_PER: dict[SensorKind, dict[str, float]] = {
     "flow": {str(unit): m3s for unit, m3s in M3S_PER.items()}
     | {
         "m3/s": 1.0,
-        "m3/d": 1 / _DAY_S,
+        "m3/d": 1 / DAY_S,
         "L/min": 1e-3 / 60,
-        "ML/d": 1000 / _DAY_S,
-        "MGD": 1e6 * _GALLON_M3 / _DAY_S,
+        "ML/d": 1000 / DAY_S,
+        "MGD": 1e6 * _GALLON_M3 / DAY_S,
         "cfs": 0.3048**3,
     },
     "level": {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254},

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 from itertools import compress
 
 from steadyhead.core.errors import InputError
+from steadyhead.core.time import DAY_S
 from steadyhead.engines.hydraulics.network import Network, read_network
 from steadyhead.engines.hydraulics.operation import Overrides, apply_overrides, commanded_state, controlled_links
 from steadyhead.engines.hydraulics.scenario import LinkStatus, Scenario
-from steadyhead.engines.hydraulics.stepping import DAY_S, Stepper, elapsed
+from steadyhead.engines.hydraulics.stepping import Stepper, elapsed
 from steadyhead.engines.hydraulics.toolkit import EN, Project
 
 LAST_HOUR = 168

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from steadyhead.core.time import DAY_S
 from steadyhead.engines.hydraulics.checks import Supply
 from steadyhead.engines.hydraulics.network import Network
 from steadyhead.engines.hydraulics.state import CLOSED
@@ -21,7 +22,6 @@ from steadyhead.engines.hydraulics.toolkit import (
     ToolkitError,
 )
 
-DAY_S = 86_400
 LINK_SOLVES = 4_000_000  # the work allowed for a day: solves times links, about five seconds
 FEWEST_SOLVES, MOST_SOLVES = 60, 40_000
 TRIALS_PER_SOLVE = 10  # a solve that uses all its trials is charged as several

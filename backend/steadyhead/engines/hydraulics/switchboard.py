@@ -6,11 +6,11 @@ from functools import partial
 
 import numpy as np
 
+from steadyhead.core.time import DAY_S
 from steadyhead.engines.hydraulics.network import Network
 from steadyhead.engines.hydraulics.scenario import Scenario
 from steadyhead.engines.hydraulics.toolkit import EN, Project, ToolkitError
 
-DAY_S = 86_400
 REGULATING = 2  # a valve's initial status when it follows its setting
 AT_TANK_LIMIT_M = 1e-6
 

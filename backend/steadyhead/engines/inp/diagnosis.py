@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 from itertools import compress
 
 from steadyhead.core.units import METRES_PER
+from steadyhead.core.words import counted
 from steadyhead.engines.hydraulics.network import Network
 from steadyhead.engines.hydraulics.state import SteadyState
-from steadyhead.engines.inp.findings import Finding, counted, some_of
+from steadyhead.engines.inp.findings import Finding, some_of
 from steadyhead.engines.inp.layout import Layout
 from steadyhead.engines.inp.reader import Model
 from steadyhead.engines.inp.survey_types import LinkInfo, NodeInfo

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from steadyhead.engines.kpis.calendar import HOUR_S, QUARTER_S, local
+from steadyhead.core.time import HOUR_S
+from steadyhead.engines.kpis.calendar import QUARTER_S, local
 from steadyhead.engines.kpis.flags import Floats, Readings, Times
 from steadyhead.engines.kpis.sums import Steps, Sums, ratio, sum_steps
 

@@ -8,11 +8,12 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from steadyhead.core.time import DAY_S, HOUR_S
 from steadyhead.engines.kpis.flags import Times
 
 Period = Literal["hour", "day", "month"]
 
-QUARTER_S, HOUR_S, DAY_S = 900, 3600, 86_400
+QUARTER_S = 900
 _EPOCH = datetime(1970, 1, 1, tzinfo=ZoneInfo("UTC"))
 
 

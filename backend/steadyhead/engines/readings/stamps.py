@@ -14,9 +14,10 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from steadyhead.core.time import DAY_S
 from steadyhead.engines.readings.options import DateOrder
 from steadyhead.engines.readings.results import Ints, Mask
-from steadyhead.engines.readings.zones import DAY_S, abbreviation_offset_s
+from steadyhead.engines.readings.zones import abbreviation_offset_s
 
 ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
 NONE = -(2**31)

@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from steadyhead.core.errors import InputError
+from steadyhead.core.time import DAY_S
 from steadyhead.engines.readings.body import Body
 from steadyhead.engines.readings.header import Header
 from steadyhead.engines.readings.options import DateOrder
 from steadyhead.engines.readings.plan import Table
 from steadyhead.engines.readings.results import Ints, Mask, Report
 from steadyhead.engines.readings.stamps import NONE, ORDERS
-from steadyhead.engines.readings.zones import DAY_S, offsets_s, second_pass, stated_zone
+from steadyhead.engines.readings.zones import offsets_s, second_pass, stated_zone
 
 _SPELLED = {"dmy": "day/month/year", "mdy": "month/day/year", "ymd": "year/month/day"}
 

@@ -5,9 +5,10 @@ from datetime import datetime
 import numpy as np
 
 from steadyhead.core.errors import InputError
+from steadyhead.core.time import DAY_S
 from steadyhead.engines.readings.results import quoted
 from steadyhead.engines.readings.stamps import NONE, read_stamps
-from steadyhead.engines.readings.zones import DAY_S, find_zone, offsets_s
+from steadyhead.engines.readings.zones import find_zone, offsets_s
 
 
 def parse_time(value: str | float | datetime, timezone: str) -> int:

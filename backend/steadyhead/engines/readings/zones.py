@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from steadyhead.core.errors import InputError
+from steadyhead.core.time import DAY_S
 from steadyhead.engines.readings.results import Ints, Mask, quoted
 
-DAY_S = 86_400
 _EPOCH = datetime(1970, 1, 1)  # noqa: DTZ001 - a wall clock's
 _OFFSET = r"([+\-−])\s?(\d{1,2})(?::?(\d\d))?(?!\d)"
 _HOURS = {

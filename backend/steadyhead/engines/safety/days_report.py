@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from steadyhead.core.words import counted
 from steadyhead.engines.hydraulics.network import Network
 from steadyhead.engines.hydraulics.toolkit import Floats
 from steadyhead.engines.safety.multiday import DaysRun
@@ -12,7 +13,7 @@ from steadyhead.engines.safety.results import DaysResult, PointRange
 from steadyhead.engines.safety.robustness import VISIBLE_M, Range, pressure_range
 from steadyhead.engines.safety.tank_checks import unfinished
 from steadyhead.engines.study.types import Study
-from steadyhead.engines.study.wording import Wording, counted
+from steadyhead.engines.study.wording import Wording
 
 NAMED = 3
 

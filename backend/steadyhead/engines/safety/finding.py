@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from steadyhead.core.words import counted
 from steadyhead.engines.hydraulics.toolkit import Bools, Floats
 from steadyhead.engines.safety.results import Check, CheckKey, Place, Verdict
 
@@ -81,7 +82,7 @@ def never(count: int) -> Floats:
 def others(past: Floats, noun: str) -> str:
     """A sentence that counts the places past a limit, beyond the one that is named."""
     count = int((past > NOISE).sum()) - 1
-    return f" The same goes for {count:,} other {noun}{'' if count == 1 else 's'}." if count > 0 else ""
+    return f" The same goes for {counted(count, f'other {noun}')}." if count > 0 else ""
 
 
 def compare(key: CheckKey, plan: Finding, today: Finding, name: Callable[[str], str]) -> Check:

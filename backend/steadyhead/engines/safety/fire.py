@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from steadyhead.core.words import counted
 from steadyhead.engines.hydraulics.scenario import Scenario
 from steadyhead.engines.hydraulics.state import SteadyState
 from steadyhead.engines.hydraulics.toolkit import EN, Floats, Ints, Project
@@ -15,7 +16,7 @@ from steadyhead.engines.safety.hydrants import choose_hydrants
 from steadyhead.engines.safety.storage import Storage
 from steadyhead.engines.study.safety import Days
 from steadyhead.engines.study.simulator import Simulator
-from steadyhead.engines.study.wording import Wording, counted
+from steadyhead.engines.study.wording import Wording
 
 STEADY_PATTERN = "steadyhead-fire"
 NOT_EMPTY_M = 0.01

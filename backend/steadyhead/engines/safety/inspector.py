@@ -9,6 +9,7 @@ from typing import Self
 
 import numpy as np
 
+from steadyhead.core.words import counted
 from steadyhead.engines.hydraulics.scenario import LinkStatus
 from steadyhead.engines.hydraulics.toolkit import EN, Project
 from steadyhead.engines.safety import pressure_checks, tank_checks, valve_checks
@@ -29,7 +30,7 @@ from steadyhead.engines.study.evaluation import Evaluation
 from steadyhead.engines.study.safety import Days
 from steadyhead.engines.study.safety_checks import check_safety_against_model, check_safety_values
 from steadyhead.engines.study.simulator import Simulator
-from steadyhead.engines.study.wording import Wording, counted
+from steadyhead.engines.study.wording import Wording
 
 Findings = dict[CheckKey, Finding]
 

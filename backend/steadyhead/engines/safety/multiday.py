@@ -5,18 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from steadyhead.core.time import DAY_S, HOUR_S
 from steadyhead.engines.hydraulics.checks import Supply, is_balanced
 from steadyhead.engines.hydraulics.network import Network
 from steadyhead.engines.hydraulics.operation import Overrides, apply_overrides
 from steadyhead.engines.hydraulics.results import bulk_reader
 from steadyhead.engines.hydraulics.state import CLOSED
-from steadyhead.engines.hydraulics.stepping import DAY_S, Stepper
+from steadyhead.engines.hydraulics.stepping import Stepper
 from steadyhead.engines.hydraulics.toolkit import EN, Bools, Floats, Project
 from steadyhead.engines.safety.moments import Moments
 from steadyhead.engines.safety.storage import Storage
 from steadyhead.engines.safety.tank_history import TankHistory
 
-HOUR_S = 3600
 LINK_SOLVES = 3_000_000  # the work allowed for a whole run: solves times links
 FEWEST_SOLVES_A_DAY, MOST_SOLVES_A_DAY = 60, 1500
 MOST_UNSOLVED = 0.1  # of the run's time, or of its whole hours; beyond it the levels mean little

@@ -4,12 +4,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from steadyhead.core.words import counted
 from steadyhead.engines.hydraulics.network import Network
 from steadyhead.engines.hydraulics.toolkit import Ints
 from steadyhead.engines.safety.finding import NOISE, Finding, never, skipped
 from steadyhead.engines.safety.layout import distances_m
 from steadyhead.engines.study.safety import SafetyLimits
-from steadyhead.engines.study.wording import Wording, counted
+from steadyhead.engines.study.wording import Wording
 
 STATION_M = 100.0  # the most pipe between two inlets, and between two outlets, of one station
 

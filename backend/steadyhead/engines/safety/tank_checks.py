@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from steadyhead.core.words import counted
 from steadyhead.engines.hydraulics.network import Network
 from steadyhead.engines.hydraulics.toolkit import EN
 from steadyhead.engines.safety.finding import NOISE, Finding, never, others, skipped
 from steadyhead.engines.safety.multiday import DaysRun
 from steadyhead.engines.safety.tank_history import AT_LIMIT, GOAL_ROUNDING, TankHistory
 from steadyhead.engines.study.safety import SafetyLimits
-from steadyhead.engines.study.wording import Wording, counted
+from steadyhead.engines.study.wording import Wording
 
 SHARE_SCALE_M = 10.0  # a whole tank weighs as much as this shortfall of pressure
 FAST_FALL_A_DAY = 0.03

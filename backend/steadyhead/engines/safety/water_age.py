@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from steadyhead.core.time import HOUR_S
 from steadyhead.engines.hydraulics.network import Network
 from steadyhead.engines.hydraulics.operation import Overrides, apply_overrides
 from steadyhead.engines.hydraulics.results import bulk_reader
 from steadyhead.engines.hydraulics.toolkit import EN, Floats, Project, ToolkitError
 from steadyhead.engines.safety.finding import NOISE, Finding, never, others, skipped
-from steadyhead.engines.safety.multiday import HOUR_S, DaysRun, hourly_stepper
+from steadyhead.engines.safety.multiday import DaysRun, hourly_stepper
 from steadyhead.engines.safety.tank_checks import unfinished
 from steadyhead.engines.study.safety import SafetyLimits
 from steadyhead.engines.study.wording import Wording

@@ -42,9 +42,5 @@ class Wording:
         return _figure(rounded, 1, "hour" if rounded == 1 else "hours")
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def _figure(value: float, decimals: int, unit: str) -> str:
     return f"{round(value, decimals) + 0:,.10g} {unit}"

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from sqlalchemy.orm import Session
 
-from steadyhead.features.alerts.schemas import DAY_S, RuleIn
+from steadyhead.core.time import DAY_S
+from steadyhead.features.alerts.schemas import RuleIn
 from steadyhead.features.goals.schemas import Goal, GoalTable, TankGoal
 from steadyhead.features.goals.service import get_set
 from steadyhead.features.kpis.zone import shape_of

@@ -1,11 +1,12 @@
 """An alert's states, after ISA-18.2. Each change is saved with its event and its notices. The caller locks the row."""
 
 from collections.abc import Iterable
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 
 from sqlalchemy.orm import Session
 
 from steadyhead.core.errors import ConflictError
+from steadyhead.core.time import moment
 from steadyhead.engines.alerting.thresholds import SEVERITY, Episode, Level, Transition, is_worse, worse_value
 from steadyhead.features.accounts.models import User
 from steadyhead.features.alerts import wording
@@ -92,10 +93,6 @@ def close(db: Session, alert: Alert, why: str, user: User | None, now: datetime)
 
 def add_event(db: Session, alert: Alert, kind: EventKind, at: datetime, text: str, user: User | None = None) -> None:
     db.add(AlertEvent(alert=alert, at=at, kind=kind, text=text, user_name=user.name if user else None))
-
-
-def moment(seconds: int) -> datetime:
-    return datetime.fromtimestamp(seconds, UTC)
 
 
 def _reach(

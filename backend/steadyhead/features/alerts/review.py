@@ -5,11 +5,11 @@ from datetime import datetime, timedelta
 
 from sqlalchemy.orm import Session
 
+from steadyhead.core.time import DAY_S, moment
 from steadyhead.engines.alerting.thresholds import SIGN, Episode, State, advance
 from steadyhead.features.alerts import life_cycle, repository, wording
-from steadyhead.features.alerts.life_cycle import moment
 from steadyhead.features.alerts.models import Alert, AlertRule
-from steadyhead.features.alerts.schemas import DAY_S, RuleFields
+from steadyhead.features.alerts.schemas import RuleFields
 from steadyhead.features.alerts.watching import Watch, watch_of
 from steadyhead.features.networks.models import Network
 from steadyhead.features.notices.recipients import get_call_list

@@ -4,14 +4,13 @@ from datetime import datetime
 
 from sqlalchemy.orm import Session
 
-from steadyhead.core.time import utc_now
+from steadyhead.core.time import DAY_S, moment, utc_now
+from steadyhead.core.words import counted
 from steadyhead.engines.alerting.thresholds import State, advance
-from steadyhead.engines.study.wording import counted
 from steadyhead.features.accounts.models import User
 from steadyhead.features.alerts import defaults, life_cycle, repository, tasks, wording
-from steadyhead.features.alerts.life_cycle import moment
 from steadyhead.features.alerts.models import AlertRule
-from steadyhead.features.alerts.schemas import DAY_S, DefaultsOut, EpisodeOut, Preview, RuleFields, RuleIn, RuleOut
+from steadyhead.features.alerts.schemas import DefaultsOut, EpisodeOut, Preview, RuleFields, RuleIn, RuleOut
 from steadyhead.features.alerts.watching import watch_of
 from steadyhead.features.audit.service import record
 from steadyhead.features.networks.models import Network

@@ -4,10 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StringConstraints, model_validator
 
+from steadyhead.core.time import DAY_S
 from steadyhead.engines.alerting.thresholds import Level, Severity
 from steadyhead.features.fields import Name, Note, RowId, Schema
-
-DAY_S = 86_400
 
 RuleKind = Literal["threshold", "spike", "fall", "night_flow", "silence"]
 Measure = Literal["reading", "hourly_min", "hourly_avg", "hourly_max", "daily_turnover", "zone_demand"]

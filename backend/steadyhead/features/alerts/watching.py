@@ -5,17 +5,17 @@ from dataclasses import dataclass
 from sqlalchemy.orm import Session
 
 from steadyhead.core.errors import InputError
+from steadyhead.core.time import DAY_S, HOUR_S
 from steadyhead.engines.alerting import signals
 from steadyhead.engines.alerting.signals import Points
 from steadyhead.engines.alerting.thresholds import Band
 from steadyhead.features.alerts import kpi_values, wording
-from steadyhead.features.alerts.schemas import DAY_S, Quantity, RuleFields
+from steadyhead.features.alerts.schemas import Quantity, RuleFields
 from steadyhead.features.networks.models import Network
 from steadyhead.features.readings.queries import good_readings, latest
 from steadyhead.features.sensors.models import Sensor
 from steadyhead.features.sensors.service import get_sensor
 
-HOUR_S = 3600
 USUAL_NIGHTS_S = 14 * DAY_S
 TOLERATED_GAP_S = 6 * HOUR_S  # generous, so that a delay still works for a sensor whose interval is set too short
 

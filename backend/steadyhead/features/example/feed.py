@@ -8,7 +8,8 @@ import numpy as np
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from steadyhead.features.example.hydraulics import DAY_S, HOUR_S, Times, district
+from steadyhead.core.time import DAY_S, HOUR_S
+from steadyhead.features.example.hydraulics import Times, district
 from steadyhead.features.example.instruments import SILENT, UNITS, Instrument, all_instruments, readings
 from steadyhead.features.readings.ingest import ingest
 from steadyhead.features.readings.models import StoredReading

@@ -13,10 +13,10 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
+from steadyhead.core.time import DAY_S, HOUR_S
 from steadyhead.infra.resources import DATA_FOLDER
 
 FOLDER = DATA_FOLDER / "example"
-HOUR_S, DAY_S = 3600, 86_400
 SWITCHED_WELL = "WELL-3"
 SPELLS = ("failed_well", "leak")
 LONG_OVER = timedelta(days=7)

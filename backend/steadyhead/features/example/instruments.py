@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from steadyhead.core.sensor_units import SI_PER, SensorKind
-from steadyhead.features.example.hydraulics import DAY_S, HOUR_S, Floats, Times, district, true_values
+from steadyhead.core.time import DAY_S, HOUR_S
+from steadyhead.features.example.hydraulics import Floats, Times, district, true_values
 
 UNITS: dict[SensorKind, str] = {"pressure": "psi", "level": "ft", "flow": "gpm"}
 TANKS = ("TANK-1", "TANK-2", "TANK-3")

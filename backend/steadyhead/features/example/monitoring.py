@@ -6,13 +6,13 @@ from datetime import datetime
 from sqlalchemy.orm import Session
 
 from steadyhead.core.errors import ConflictError, InputError
+from steadyhead.core.time import DAY_S
 from steadyhead.core.units import METRES_PER
 from steadyhead.features.accounts.models import User
 from steadyhead.features.alerts.models import AlertRule
 from steadyhead.features.alerts.repository import list_rules
 from steadyhead.features.alerts.rules import add_default_rules
 from steadyhead.features.example import feed, tasks
-from steadyhead.features.example.hydraulics import DAY_S
 from steadyhead.features.example.instruments import SILENT, UNITS, Instrument, all_instruments
 from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import get_layout

@@ -2,9 +2,8 @@ from datetime import UTC, datetime
 
 from sqlalchemy import select
 
-from steadyhead.core.time import utc_now
+from steadyhead.core.time import DAY_S, utc_now
 from steadyhead.features.example import feed
-from steadyhead.features.example.hydraulics import DAY_S
 from steadyhead.features.networks.models import Network
 from steadyhead.infra import jobs
 from steadyhead.infra.database import transaction

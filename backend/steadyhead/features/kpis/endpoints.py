@@ -2,8 +2,8 @@ from datetime import datetime
 
 from fastapi import APIRouter
 
-from steadyhead.core.time import utc_now
-from steadyhead.engines.kpis.calendar import DAY_S, Period
+from steadyhead.core.time import DAY_S, utc_now
+from steadyhead.engines.kpis.calendar import Period
 from steadyhead.features.accounts.access import Db
 from steadyhead.features.fields import RowId
 from steadyhead.features.kpis.figures import asked_span

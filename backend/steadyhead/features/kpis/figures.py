@@ -1,11 +1,11 @@
 """Between a request's times and numbers, and the engines'."""
 
 import math
-from datetime import UTC, datetime
+from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from steadyhead.core.errors import InputError
-from steadyhead.engines.kpis.calendar import DAY_S
+from steadyhead.core.time import DAY_S
 from steadyhead.engines.kpis.flags import Floats
 
 LONGEST_YEARS = 11
@@ -14,10 +14,6 @@ DECIMALS = 9
 
 def figures(values: Floats) -> list[float | None]:
     return [None if math.isnan(value) else value for value in values.round(DECIMALS).tolist()]
-
-
-def moment(time_s: int) -> datetime:
-    return datetime.fromtimestamp(int(time_s), UTC)
 
 
 def asked_span(zone: str, start: datetime | None, end: datetime | None, now_s: int, default_s: int) -> tuple[int, int]:

@@ -7,12 +7,12 @@ from typing import Literal
 import numpy as np
 from sqlalchemy.orm import Session
 
+from steadyhead.core.time import DAY_S, HOUR_S, moment
 from steadyhead.engines.kpis import calendar
-from steadyhead.engines.kpis.calendar import DAY_S, HOUR_S
 from steadyhead.engines.kpis.flags import ROUNDING, Times
 from steadyhead.engines.kpis.sums import Sums
 from steadyhead.features.kpis.days import SENSOR_DAYS, ZONE_DAYS
-from steadyhead.features.kpis.figures import figures, moment
+from steadyhead.features.kpis.figures import figures
 from steadyhead.features.kpis.queries import night_flows
 from steadyhead.features.kpis.schemas import Live, LiveInlet, LivePoint, LiveSensor, LiveTank, LiveZone
 from steadyhead.features.kpis.watched import WatchedPoint, WatchedTank, watched

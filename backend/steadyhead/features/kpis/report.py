@@ -7,12 +7,13 @@ import numpy as np
 from sqlalchemy.orm import Session
 
 from steadyhead.core.errors import InputError
+from steadyhead.core.time import moment
 from steadyhead.engines.kpis import balance, calendar
 from steadyhead.engines.kpis.calendar import Period
 from steadyhead.engines.kpis.flags import ROUNDING, Floats, Times
 from steadyhead.engines.kpis.sums import Sums, held, ratio, sum_steps
 from steadyhead.features.kpis.days import SENSOR_DAYS, ZONE_DAYS
-from steadyhead.features.kpis.figures import figures, moment
+from steadyhead.features.kpis.figures import figures
 from steadyhead.features.kpis.queries import daily_night_flows
 from steadyhead.features.kpis.schemas import InletKpis, Kpis, PointKpis, TankKpis, ZoneKpis
 from steadyhead.features.kpis.watched import WatchedPoint, WatchedTank, watched

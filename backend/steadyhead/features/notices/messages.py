@@ -7,8 +7,8 @@ from typing import Any, Literal
 from zoneinfo import ZoneInfo
 
 from steadyhead.core.errors import SteadyheadError
+from steadyhead.core.words import counted
 from steadyhead.engines.alerting.thresholds import Level, Severity
-from steadyhead.engines.study.wording import counted
 from steadyhead.features.fields import Schema
 
 NoticeEvent = Literal["raised", "escalated", "cleared", "unshelved", "passed_on"]

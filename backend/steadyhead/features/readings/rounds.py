@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from sqlalchemy import delete, func, select, text
 from sqlalchemy.orm import Session
 
-from steadyhead.engines.kpis.calendar import DAY_S
+from steadyhead.core.time import DAY_S
 from steadyhead.features.kpis import summing
 from steadyhead.features.kpis.days import SENSOR_DAYS, ZONE_DAYS
 from steadyhead.features.kpis.zone import Zone

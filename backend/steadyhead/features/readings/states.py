@@ -7,7 +7,7 @@ from sqlalchemy import delete, select
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session
 
-from steadyhead.engines.kpis.calendar import DAY_S, HOUR_S
+from steadyhead.core.time import DAY_S, HOUR_S
 from steadyhead.engines.kpis.flags import GOOD, Readings
 from steadyhead.features.kpis.models import SensorDay
 from steadyhead.features.readings.loading import Window, fetch, load

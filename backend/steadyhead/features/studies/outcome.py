@@ -7,7 +7,7 @@ import numpy as np
 
 from steadyhead.engines.hydraulics.network import Network
 from steadyhead.engines.hydraulics.toolkit import Bools, Floats
-from steadyhead.engines.study.evaluation import NAMES_SHOWN, Evaluation, PointResult
+from steadyhead.engines.study.evaluation import Evaluation, PointResult, some_names
 from steadyhead.engines.study.types import Study
 from steadyhead.features.points.schemas import PointEntry
 from steadyhead.features.studies.schemas import Extreme, Outcome, PointOutcome, PressureGrid, StudyInputs, ValveOutcome
@@ -64,8 +64,7 @@ def pressure_grid(evaluation: Evaluation) -> PressureGrid:
 
 
 def _cut_off_points(names: list[str]) -> list[str]:
-    more = f" and {len(names) - NAMES_SHOWN} more" if len(names) > NAMES_SHOWN else ""
-    listed = ", ".join(names[:NAMES_SHOWN]) + more
+    listed = some_names(names)
     return [f"Critical points that are cut off from every source, always or at times: {listed}."] if names else []
 
 

@@ -4,8 +4,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 from fastapi.responses import StreamingResponse
 
-from steadyhead.core.time import utc_now
-from steadyhead.engines.kpis.calendar import DAY_S
+from steadyhead.core.time import DAY_S, utc_now
 from steadyhead.features.accounts.access import Db
 from steadyhead.features.fields import RowId
 from steadyhead.features.kpis.figures import asked_span

@@ -7,10 +7,10 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from steadyhead.core.errors import InputError
+from steadyhead.core.time import moment
 from steadyhead.engines.kpis.calendar import year_before
 from steadyhead.features.audit.models import AuditEntry
 from steadyhead.features.goals.service import get_set
-from steadyhead.features.kpis.figures import moment
 from steadyhead.features.kpis.zone import Zone
 from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import get_layout

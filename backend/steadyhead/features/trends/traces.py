@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from sqlalchemy.orm import Session
 
+from steadyhead.core.time import DAY_S, HOUR_S
 from steadyhead.engines.kpis import calendar
-from steadyhead.engines.kpis.calendar import DAY_S, HOUR_S, QUARTER_S, Period
+from steadyhead.engines.kpis.calendar import QUARTER_S, Period
 from steadyhead.engines.kpis.flags import FLAG_NAMES, GOOD, Readings, Times
 from steadyhead.engines.kpis.sums import Sums, sum_readings
 from steadyhead.features.kpis.days import SENSOR_DAYS, ZONE_DAYS, DayTable

@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 from sqlalchemy import Connection, Engine, NullPool, create_engine, text
 from sqlalchemy.exc import DBAPIError, NoSuchModuleError
 
+from steadyhead.core.time import DAY_S
 from steadyhead.features.feeds import historian
 from steadyhead.features.feeds.failures import NO_ANSWER, FeedError
 from steadyhead.features.feeds.items import Item, make_item, shown
@@ -25,7 +26,7 @@ CONNECT_S = 8
 SWEEP_EVERY_S = 3600
 LONGEST_SWEEP_S = 7 * 86_400
 
-_MINUTE_S, _DAY_S = 60, 86_400
+_MINUTE_S = 60
 _COLUMNS = ("tag", "time", "value")
 _POSTGRES_LIMITS = {"connect_timeout": CONNECT_S, "keepalives_idle": 30, "keepalives_interval": 10}
 _CONNECTION_FAILURES = {
@@ -45,7 +46,7 @@ def run(settings: SqlSettings, password: str | None, outlet: Outlet) -> None:
 
 
 def sample(settings: SqlSettings, password: str | None, network: Network) -> tuple[str, list[Item]]:
-    since_s = time.time() - settings.history_days * _DAY_S
+    since_s = time.time() - settings.history_days * DAY_S
     timezone = settings.timezone or network.timezone
     with _pages(settings, password, timezone, since_s, STATEMENT_IN_TEST_S, 100) as pages:
         items = next(pages, [])
@@ -82,7 +83,7 @@ def _poll(settings: SqlSettings, password: str | None, outlet: Outlet) -> None:
 
 def _since_s(settings: SqlSettings, newest_s: list[float], now_s: float, sweep: bool, new_sensor: bool) -> float:
     """`newest_s` has the time of the newest row of each sensor that has had one."""
-    history_s, overlap_s = now_s - settings.history_days * _DAY_S, settings.overlap_minutes * _MINUTE_S
+    history_s, overlap_s = now_s - settings.history_days * DAY_S, settings.overlap_minutes * _MINUTE_S
     if not newest_s:  # until a row matches a sensor, the history is worth reading only when something has changed
         return history_s if new_sensor or sweep else now_s - overlap_s
     starts_s = [max(newest_s) - overlap_s]

@@ -5,17 +5,24 @@ import { FirstAccountPage } from "../features/accounts/FirstAccountPage";
 import { UsersPage } from "../features/accounts/UsersPage";
 import { AlertsPage } from "../features/alerts/AlertsPage";
 import { RulesPage } from "../features/alerts/RulesPage";
+import { CrewSheetPage } from "../features/changes/CrewSheetPage";
+import { OrderPage } from "../features/changes/OrderPage";
+import { OrdersPage } from "../features/changes/OrdersPage";
 import { FeedsPage } from "../features/feeds/FeedsPage";
+import { FitPage } from "../features/fit/FitPage";
 import { GoalsPage } from "../features/goals/GoalsPage";
 import { HistoryPage } from "../features/history/HistoryPage";
 import { ImportsPage } from "../features/imports/ImportsPage";
 import { KpisPage } from "../features/kpis/KpisPage";
+import { LeaksPage } from "../features/leaks/LeaksPage";
 import { ModelPage } from "../features/networks/ModelPage";
 import { NewNetworkPage } from "../features/networks/NewNetworkPage";
 import { SettingsPage } from "../features/networks/SettingsPage";
 import { NoticesPage } from "../features/notices/NoticesPage";
 import { OverviewPage } from "../features/overview/OverviewPage";
+import { PlacesPage } from "../features/places/PlacesPage";
 import { PointsPage } from "../features/points/PointsPage";
+import { ReportsPage } from "../features/reports/ReportsPage";
 import { ComparePage } from "../features/runs/ComparePage";
 import { RunPage } from "../features/runs/RunPage";
 import { RunsPage } from "../features/runs/RunsPage";
@@ -25,6 +32,7 @@ import { SensorsPage } from "../features/sensors/SensorsPage";
 import { TanksPage } from "../features/tanks/TanksPage";
 import { TrendsPage } from "../features/trends/TrendsPage";
 import { ValvesPage } from "../features/valves/ValvesPage";
+import { WatchPage } from "../features/watch/WatchPage";
 import { WhatIfPage } from "../features/whatif/WhatIfPage";
 import { Broken, Home, InNetwork, NotFound } from "./fallbacks";
 import { Shell } from "./Shell";
@@ -36,6 +44,14 @@ const networkPages = [
   { path: "runs/compare", element: <ComparePage /> },
   { path: "runs/:runId", element: <RunPage /> },
   { path: "what-if", element: <WhatIfPage /> },
+  { path: "changes", element: <OrdersPage /> },
+  { path: "changes/:orderId", element: <OrderPage /> },
+  { path: "changes/:orderId/sheet", element: <CrewSheetPage /> },
+  { path: "model-fit", element: <FitPage /> },
+  { path: "seasons", element: <WatchPage /> },
+  { path: "places", element: <PlacesPage /> },
+  { path: "leaks", element: <LeaksPage /> },
+  { path: "reports", element: <ReportsPage /> },
   { path: "alerts", element: <AlertsPage /> },
   { path: "alert-rules", element: <RulesPage /> },
   { path: "trends", element: <TrendsPage /> },

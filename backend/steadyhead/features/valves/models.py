@@ -1,7 +1,9 @@
-from sqlalchemy import ForeignKey, Text, UniqueConstraint
+from datetime import datetime
+
+from sqlalchemy import ForeignKey, Index, Text, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
-from steadyhead.features.valves.schemas import ValveStatus
+from steadyhead.features.valves.schemas import SettingSource, ValveStatus
 from steadyhead.infra.database import Base
 
 
@@ -24,3 +26,20 @@ class Valve(Base):
     step_m: Mapped[float | None]
     max_change_m: Mapped[float | None]
     locked: Mapped[bool]
+
+
+class ValveSetting(Base):
+    """How a valve stood from some time on. Rows are only ever added, and outlive the valve's place in the register."""
+
+    __tablename__ = "valve_settings"
+    __table_args__ = (Index(None, "network_id", "link", "at"),)
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    network_id: Mapped[int] = mapped_column(ForeignKey("networks.id", ondelete="CASCADE"))
+    link: Mapped[str] = mapped_column(Text)
+    at: Mapped[datetime]
+    status: Mapped[ValveStatus] = mapped_column(Text)
+    setting_m: Mapped[float | None]
+    source: Mapped[SettingSource] = mapped_column(Text)
+    by: Mapped[str | None] = mapped_column(Text)
+    order_id: Mapped[int | None]

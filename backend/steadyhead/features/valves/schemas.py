@@ -1,3 +1,4 @@
+from datetime import datetime
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -5,6 +6,7 @@ from pydantic import Field
 from steadyhead.features.fields import ElementId, Name, Note, Pressure, Schema
 
 ValveStatus = Literal["regulating", "open", "shut", "as-modelled"]
+SettingSource = Literal["model", "register", "as-found", "as-left"]
 Step = Annotated[float, Field(ge=0.001, le=100)]
 
 
@@ -44,3 +46,12 @@ class ValveEntry(Schema):
 class ValveOut(ValveEntry):
     id: int
     missing: bool = Field(description="The model in use does not have this valve, so it is left out.")
+
+
+class SettingOut(Schema):
+    at: datetime
+    status: ValveStatus
+    setting_m: float | None
+    source: SettingSource
+    by: str | None
+    order_id: int | None

@@ -13,6 +13,7 @@ from steadyhead.features.audit.service import record
 from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import get_layout
 from steadyhead.features.networks.schemas import Layout, Link
+from steadyhead.features.valves.history import note_setting
 from steadyhead.features.valves.models import Valve
 from steadyhead.features.valves.schemas import ValveEntry, ValveIn, ValvePatch, ValveStatus
 from steadyhead.features.wording import default_name, describe_changes, pressure_text
@@ -64,6 +65,7 @@ def register_new_prvs(db: Session, network: Network, layout: Layout, known: set[
             valve = _as_in_model(network, layout, link)
             _fill_range(valve, network.pressure_unit)
             db.add(valve)
+            note_setting(db, valve, "model", None)
     db.flush()
 
 
@@ -80,6 +82,7 @@ def add_valve(db: Session, user: User | None, network: Network, entry: ValveIn) 
     _apply(valve, entry, network, layout)
     db.add(valve)
     db.flush()
+    note_setting(db, valve, "register", user.name if user else None)
     state = STATUS_WORDS[valve.status]
     if valve.status == "regulating" and valve.setting_m is not None:
         state += f" at {pressure_text(valve.setting_m, network.pressure_unit)}"
@@ -90,6 +93,8 @@ def add_valve(db: Session, user: User | None, network: Network, entry: ValveIn) 
 def update_valve(db: Session, user: User | None, network: Network, valve: Valve, patch: ValvePatch) -> None:
     before = _entry(valve)
     _apply(valve, patch, network, get_layout(db, network))
+    if (before["status"], before["setting_m"]) != (valve.status, valve.setting_m):
+        note_setting(db, valve, "register", user.name if user else None)
     if changes := describe_changes(before, _entry(valve), LABELS, network.pressure_unit):
         _record(db, user, valve, "valve.changed", f"{valve.name}: {changes}", before)
 

@@ -17,6 +17,7 @@ import { Cautions, Customers, PointCharts, PointResults } from "../outcomes/Resu
 import { tally, tallyText } from "../outcomes/verdicts";
 import { RecommendButton } from "../runs/RecommendButton";
 import { TankNews } from "../tanks/TankNews";
+import { SeasonalWarning } from "../watch/SeasonalWarning";
 import { type Step, useSteps } from "./steps";
 
 export function OverviewPage() {
@@ -47,6 +48,7 @@ export function OverviewPage() {
     >
       <Workspace map={<NetworkMap shown={today.data} extraMarkers={markers} busy={today.isFetching} />}>
         <OpenAlerts />
+        <SeasonalWarning />
         <Problem title="Live data has stopped" error={live.error} />
         <TankNews ready={today.isSuccess && !today.isFetching} />
         {steps && !ready && <Checklist steps={steps} />}

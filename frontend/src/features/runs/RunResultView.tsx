@@ -9,6 +9,7 @@ import { listed } from "../../lib/words";
 import { NetworkMap } from "../../map/NetworkMap";
 import { useUnits } from "../networks/context";
 import { Cautions, Customers, PointCharts, PointResults } from "../outcomes/Results";
+import { SavingsEstimate } from "../reports/SavingsEstimate";
 import { Checks, useCheckMarkers } from "../safety/Checks";
 import { Spread } from "../safety/Spread";
 import { VisitOrder } from "../safety/VisitOrder";
@@ -138,6 +139,7 @@ export function RunResultView({ run, result: stored }: { run: Run; result: RunRe
         <Cautions outcome={result.proposed} />
         {forTanks && tanks}
         {result.today.points.length > 0 && <PointResults {...outcomes} lastDay={onLastDay} />}
+        {changes && <SavingsEstimate today={result.today} proposed={result.proposed} />}
         {plan && <Reasons plan={plan} />}
         {plan && <Checks report={plan.safety} isToday={!changes} />}
         {plan && <VisitOrder visits={plan.visits} outcome={plan.outcome} />}

@@ -1,0 +1,3 @@
+export function SeasonalWarning() {
+  return null;
+}

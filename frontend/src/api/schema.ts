@@ -3808,6 +3808,21 @@ export interface components {
              */
             within_goals: (number | null)[];
         };
+        /** PointOffset */
+        PointOffset: {
+            /** Node */
+            node: string;
+            /**
+             * Offset M
+             * @description Measured less simulated, at the point's elevation. Predictions gain it.
+             */
+            offset_m: number;
+            /**
+             * Band M
+             * @description Nine corrected hours in ten were within this of the gauge.
+             */
+            band_m: number | null;
+        };
         /** PointOut */
         PointOut: {
             /** Node */
@@ -3822,7 +3837,10 @@ export interface components {
              */
             missing: boolean;
         };
-        /** PointOutcome */
+        /**
+         * PointOutcome
+         * @description Pressures are those to compare with the goals. Take `offset_m` off to get the model's own.
+         */
         PointOutcome: {
             /** Node */
             node: string;
@@ -3851,6 +3869,16 @@ export interface components {
              * @description The largest distance from a goal; null with no goal, or no pressure to judge.
              */
             miss_m: number | null;
+            /**
+             * Offset M
+             * @description The correction that the pressures include, if any.
+             */
+            offset_m: number | null;
+            /**
+             * Band M
+             * @description The error to expect either way, in nine hours of ten.
+             */
+            band_m: number | null;
         };
         /**
          * PointPatch
@@ -4156,7 +4184,7 @@ export interface components {
              * Changed Since
              * @description What has changed since; the run is then out of date.
              */
-            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits")[];
+            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits" | "corrections")[];
             /** Valves Changed */
             valves_changed: number | null;
             /** Worst Miss M */
@@ -4218,7 +4246,7 @@ export interface components {
              * Changed Since
              * @description What has changed since; the run is then out of date.
              */
-            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits")[];
+            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits" | "corrections")[];
             /** Valves Changed */
             valves_changed: number | null;
             /** Worst Miss M */
@@ -5159,6 +5187,12 @@ export interface components {
              *     }
              */
             safety: components["schemas"]["Safety"];
+            /**
+             * Offsets
+             * @description Empty where predictions are not corrected.
+             * @default []
+             */
+            offsets: components["schemas"]["PointOffset"][];
         };
         /** SubscriptionIn */
         SubscriptionIn: {

@@ -166,7 +166,7 @@ def _check_point(point: Point, study: Study) -> None:
     place = f'point "{point.node}"'
     targets = {"min": point.min_m, "avg": point.avg_m, "max": point.max_m}
     limits = {"at_least": point.at_least_m, "at_most": point.at_most_m}
-    for key, value in (targets | limits).items():
+    for key, value in (targets | limits | {"offset": point.offset_m}).items():
         check_pressure(f"{place}: {key}", value)
     _check_order(place, limits, study)
     if not point.relative:

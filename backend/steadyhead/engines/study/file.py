@@ -36,7 +36,10 @@ VALVE_KEYS = ("id", "name", "min", "max", "step", "current", "locked", "max_chan
 CAP_KEYS = ("link", "max")
 TANK_KEYS = ("id", "reserve", "at_least", "at_most", "turnover")
 DAYS_KEYS = ("demand_factor", "source_offsets", "tank_levels", "link_status", "inflows_off")
-POINT_KEYS = ("node", "name", "min", "avg", "max", "at_least", "at_most", "priority", "purpose", "relative")
+POINT_KEYS = (
+    *("node", "name", "min", "avg", "max", "at_least", "at_most"),
+    *("priority", "purpose", "relative", "offset"),
+)
 SCENARIO_KEYS = (
     *("name", "hour", "weight", "demand_factor", "source_offsets", "tank_levels"),
     *("link_status", "loss_coefficients", "link_settings", "inflows_off"),
@@ -194,6 +197,7 @@ def _read_point(fields: Fields, unit_m: float) -> Point:
         purpose=fields.choice("purpose", get_args(Purpose), "hold"),
         relative=fields.flag("relative"),
         name=fields.label("name"),
+        offset_m=fields.scaled("offset", unit_m) or 0.0,
     )
 
 

@@ -1,6 +1,6 @@
 """A study: everything that one recommendation needs. Pressures are in metres, whatever the file's unit."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from steadyhead.core.units import FlowUnit, LengthUnit, PressureUnit
@@ -36,6 +36,23 @@ class Point:
     purpose: Purpose = "hold"
     relative: bool = False
     name: str | None = None
+    offset_m: float = 0.0  # what its gauge reads above the model; the goals here have had it taken off already
+
+    def with_offset(self, offset_m: float) -> "Point":
+        """The same goals at the gauge, for a model that is this far below it. With 0, they are the gauge's own."""
+
+        def moved(goal_m: float | None, is_absolute: bool = True) -> float | None:
+            return goal_m + (self.offset_m - offset_m) if goal_m is not None and is_absolute else goal_m
+
+        return replace(
+            self,
+            min_m=moved(self.min_m, not self.relative),
+            avg_m=moved(self.avg_m, not self.relative),
+            max_m=moved(self.max_m, not self.relative),
+            at_least_m=moved(self.at_least_m),
+            at_most_m=moved(self.at_most_m),
+            offset_m=offset_m,
+        )
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,8 @@ class Wording:
     flow_unit: FlowUnit = "L/s"
     node_names: Mapping[str, str] = field(default_factory=dict)
     link_names: Mapping[str, str] = field(default_factory=dict)
+    # A goal that an offset has moved is not the figure that the user typed, so it is told with that figure.
+    at_gauge_m: Mapping[float, float] = field(default_factory=dict)
 
     def node(self, node_id: str) -> str:
         return self.node_names.get(node_id, node_id)
@@ -24,7 +26,11 @@ class Wording:
 
     def pressure(self, metres: float) -> str:
         unit = self.pressure_unit
-        return _figure(metres / METRES_PER[unit], PRESSURE_DECIMALS[unit], unit)
+        text, typed = (
+            _figure(value_m / METRES_PER[unit], PRESSURE_DECIMALS[unit], unit)
+            for value_m in (metres, self.at_gauge_m.get(metres, metres))
+        )
+        return text if typed == text else f"{text} in the model ({typed} at the gauge)"
 
     def length(self, metres: float) -> str:
         return _figure(metres / METRES_PER[self.length_unit], 1, self.length_unit)

@@ -65,6 +65,7 @@ def _point(point: Point, unit_m: float) -> dict[str, Any]:
         **_unless_default(
             priority=(point.priority, "regular"), purpose=(point.purpose, "hold"), relative=(point.relative, False)
         ),
+        **_given({"offset": point.offset_m or None}, unit_m),
     }
 
 

@@ -14,6 +14,7 @@ from steadyhead.engines.study.wording import Wording
 from steadyhead.features.runs.schemas import Advice, Plan, RunPressures, RunResult
 from steadyhead.features.studies.assembly import build_study
 from steadyhead.features.studies.exporting import NETWORK_FILE
+from steadyhead.features.studies.gauged import gauged_report
 from steadyhead.features.studies.outcome import describe_outcome, pressure_grid
 from steadyhead.features.studies.schemas import Outcome, StudyInputs
 from steadyhead.features.studies.simulating import open_study
@@ -63,7 +64,7 @@ def compute_run(
             Plan(
                 changed=list(plan.changed),
                 outcome=outcome(plan.evaluation, found.first),
-                safety=plan.safety,
+                safety=gauged_report(plan.safety, inputs.offsets_m),
                 visits=list(plan.visits),
                 reasons=list(plan.reasons),
             )

@@ -10,7 +10,7 @@ from steadyhead.features.fields import RowId, Schema
 from steadyhead.features.studies.schemas import Outcome, PressureGrid, StudyInputs
 
 RunStatus = Literal["queued", "running", "done", "failed", "cancelled"]
-InputPart = Literal["model", "valves", "goals", "scenarios", "outages or tank levels", "safety limits"]
+InputPart = Literal["model", "valves", "goals", "scenarios", "outages or tank levels", "safety limits", "corrections"]
 
 
 class RunIn(Schema):

@@ -11,10 +11,11 @@ from steadyhead.features.studies.schemas import StudyInputs
 from steadyhead.features.wording import settled
 
 DERIVED = {"changed_since", "valves_changed", "worst_miss_m"}
+SAME_OFFSET_M = 0.35  # half a psi: less than a crew can set, and more than the offsets move from night to night
 
 
 def summarise(db: Session, network: Network, runs: list[Run]) -> list[RunSummary]:
-    now = {set_id: _parts(gather_inputs(db, network, set_id)) for set_id in {run.goal_set_id for run in runs}}
+    now = {set_id: gather_inputs(db, network, set_id) for set_id in {run.goal_set_id for run in runs}}
     return [_summary(run, now[run.goal_set_id]) for run in runs]
 
 
@@ -57,8 +58,17 @@ def _parts(inputs: StudyInputs) -> dict[InputPart, object]:
     }
 
 
-def _summary(run: Run, now: dict[InputPart, object]) -> RunSummary:
-    then = _parts(StudyInputs.model_validate(run.inputs))
+def _offsets_moved(then: StudyInputs, now: StudyInputs) -> bool:
+    """Only the points with a goal bear on the advice."""
+    then_m, now_m = then.offsets_m, now.offsets_m
+    nodes = (goal.node for goal in then.goals.goals if goal.has_limit or goal.has_target)
+    return any(abs(then_m.get(node, 0.0) - now_m.get(node, 0.0)) > SAME_OFFSET_M for node in nodes)
+
+
+def _summary(run: Run, current: StudyInputs) -> RunSummary:
+    inputs = StudyInputs.model_validate(run.inputs)
+    then, now = _parts(inputs), _parts(current)
+    then["corrections"], now["corrections"] = False, _offsets_moved(inputs, current)
     if run.goal_set_id is None:  # its goal set has been deleted
         then |= {"goals": None, "scenarios": now["scenarios"]}
     result = RunResult.model_validate(run.result | {"advice": None}) if run.result else None

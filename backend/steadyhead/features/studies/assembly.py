@@ -22,17 +22,11 @@ def build_study(content: bytes, inputs: StudyInputs) -> tuple[Study, tuple[str, 
     text = working_text(content, inputs.valves)
     scenarios, notes = _scenarios(text, inputs.scenarios.model_dump_json(), inputs.situation.model_dump_json())
     limits = inputs.safety.limits
-    goals = {goal.node: goal for goal in inputs.goals.goals}
     study = Study(
         model_text=text,
         valves=tuple(_valve(entry) for entry in inputs.valves if entry.status == "regulating"),
         scenarios=scenarios,
-        points=tuple(
-            _point(goal, inputs.goals.lowest_pressure)
-            for point in inputs.points
-            if (goal := goals.get(point.node))
-            and (goal.has_limit or (goal.has_target and not inputs.goals.lowest_pressure))
-        ),
+        points=study_points(inputs),
         objective="mean-pressure" if inputs.goals.lowest_pressure else "goals",
         min_pressure_m=inputs.goals.min_pressure_m,
         max_changes=inputs.goals.max_changes,
@@ -45,6 +39,17 @@ def build_study(content: bytes, inputs: StudyInputs) -> tuple[Study, tuple[str, 
         days=_days(inputs.scenarios, inputs.situation),
     )
     return study, notes
+
+
+def study_points(inputs: StudyInputs) -> tuple[Point, ...]:
+    """The offsets move the goals and not the pressures, so that any program that solves the study agrees with it."""
+    goals, offsets_m = {goal.node: goal for goal in inputs.goals.goals}, inputs.offsets_m
+    return tuple(
+        _point(goal, inputs.goals.lowest_pressure).with_offset(offsets_m.get(point.node, 0.0))
+        for point in inputs.points
+        if (goal := goals.get(point.node))
+        and (goal.has_limit or (goal.has_target and not inputs.goals.lowest_pressure))
+    )
 
 
 def model_edits(register: list[ValveEntry], changes: Changes) -> ModelEdits:

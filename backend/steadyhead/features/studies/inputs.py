@@ -18,6 +18,7 @@ from steadyhead.features.scenarios import service as scenarios
 from steadyhead.features.scenarios.references import OutagesT, fitted_to_model, pruned, unknown_in
 from steadyhead.features.scenarios.schemas import ScenarioTable
 from steadyhead.features.situation.service import get_situation
+from steadyhead.features.studies.assembly import study_points
 from steadyhead.features.studies.schemas import Changes, StudyInputs
 from steadyhead.features.valves import service as valves
 from steadyhead.features.valves.schemas import ValveEntry
@@ -61,6 +62,14 @@ def wording_of(inputs: StudyInputs, layout: Layout) -> Wording:
         words,
         node_names={**words.node_names, **{point.node: point.name for point in inputs.points}},
         link_names={**words.link_names, **{valve.link: valve.name for valve in inputs.valves}},
+        at_gauge_m={
+            goal_m: goal_m + point.offset_m
+            for point in study_points(inputs)
+            for goal_m in (point.at_least_m, point.at_most_m, point.min_m, point.avg_m, point.max_m)
+            if point.offset_m
+            and goal_m is not None
+            and (not point.relative or goal_m in (point.at_least_m, point.at_most_m))
+        },
     )
 
 

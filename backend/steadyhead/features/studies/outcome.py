@@ -10,7 +10,15 @@ from steadyhead.engines.hydraulics.toolkit import Bools, Floats
 from steadyhead.engines.study.evaluation import Evaluation, PointResult, some_names
 from steadyhead.engines.study.types import Study
 from steadyhead.features.points.schemas import PointEntry
-from steadyhead.features.studies.schemas import Extreme, Outcome, PointOutcome, PressureGrid, StudyInputs, ValveOutcome
+from steadyhead.features.studies.schemas import (
+    Extreme,
+    Outcome,
+    PointOffset,
+    PointOutcome,
+    PressureGrid,
+    StudyInputs,
+    ValveOutcome,
+)
 
 FLOOR_SLACK_M = 0.005
 
@@ -20,6 +28,7 @@ def describe_outcome(
 ) -> Outcome:
     weights = np.array([scenario.weight for scenario in study.scenarios])
     results = {result.node: result for result in evaluation.points}
+    offsets = {offset.node: offset for offset in inputs.offsets}
     names = {valve.link: valve.name for valve in inputs.valves}
     at_customers = np.where(network.is_customer, evaluation.pressure_m, np.nan)
     floor_m = -np.inf if study.min_pressure_m is None else study.min_pressure_m - FLOOR_SLACK_M
@@ -32,7 +41,14 @@ def describe_outcome(
     return Outcome(
         scenarios=[scenario.name for scenario in study.scenarios],
         points=[
-            _point(point, evaluation.pressure_m[:, column], lost[:, column], weights, results.get(point.node))
+            _point(
+                point,
+                evaluation.pressure_m[:, column],
+                lost[:, column],
+                weights,
+                results.get(point.node),
+                offsets.get(point.node),
+            )
             for point, column in zip(inputs.points, columns.values(), strict=True)
         ],
         valves=[
@@ -73,9 +89,20 @@ def _known(value: float | None, digits: int = 4) -> float | None:
 
 
 def _point(
-    point: PointEntry, pressure_m: Floats, lost: Bools, weights: Floats, goal: PointResult | None
+    point: PointEntry,
+    pressure_m: Floats,
+    lost: Bools,
+    weights: Floats,
+    goal: PointResult | None,
+    offset: PointOffset | None,
 ) -> PointOutcome:
     """As in a study's score, a point has no pressure where it has lost its water. With none at all, it shows none."""
+    offset_m = offset.offset_m if offset else 0.0
+
+    def as_stated(goal_m: float | None) -> float | None:
+        return round(goal_m + offset_m, 10) if goal_m is not None and offset_m else goal_m
+
+    pressure_m = pressure_m + offset_m
     counted = np.isfinite(pressure_m) | (lost & np.isfinite(pressure_m).any())
     known, weights = np.nan_to_num(pressure_m[counted]), weights[counted]
     return PointOutcome(
@@ -85,12 +112,14 @@ def _point(
         min_m=_known(known.min()) if known.size else None,
         avg_m=_known(np.average(known, weights=weights)) if weights.any() else None,
         max_m=_known(known.max()) if known.size else None,
-        at_least_m=goal.at_least_m if goal else None,
-        at_most_m=goal.at_most_m if goal else None,
-        target_min_m=_known(goal.target_min_m) if goal else None,
-        target_avg_m=_known(goal.target_avg_m) if goal else None,
-        target_max_m=_known(goal.target_max_m) if goal else None,
+        at_least_m=as_stated(goal.at_least_m) if goal else None,
+        at_most_m=as_stated(goal.at_most_m) if goal else None,
+        target_min_m=_known(as_stated(goal.target_min_m)) if goal else None,
+        target_avg_m=_known(as_stated(goal.target_avg_m)) if goal else None,
+        target_max_m=_known(as_stated(goal.target_max_m)) if goal else None,
         miss_m=_known(goal.miss_m) if goal and math.isfinite(goal.min_m) else None,
+        offset_m=offset.offset_m if offset else None,
+        band_m=offset.band_m if offset else None,
     )
 
 

@@ -15,6 +15,12 @@ from steadyhead.features.valves.schemas import ValveEntry
 PressureGrid = list[list[float | None]]  # scenario by node, in the layout's order; null where cut off
 
 
+class PointOffset(Schema):
+    node: str
+    offset_m: float = Field(description="Measured less simulated, at the point's elevation. Predictions gain it.")
+    band_m: float | None = Field(None, description="Nine corrected hours in ten were within this of the gauge.")
+
+
 class StudyInputs(Schema):
     """All that a simulation takes from the database, apart from the model's file.
 
@@ -29,6 +35,11 @@ class StudyInputs(Schema):
     scenarios: ScenarioTable
     situation: Situation = Situation()
     safety: Safety = Safety()
+    offsets: list[PointOffset] = Field([], description="Empty where predictions are not corrected.")
+
+    @property
+    def offsets_m(self) -> dict[str, float]:
+        return {offset.node: offset.offset_m for offset in self.offsets}
 
 
 class Changes(Outages):
@@ -43,6 +54,8 @@ class WhatIf(Changes):
 
 
 class PointOutcome(Schema):
+    """Pressures are those to compare with the goals. Take `offset_m` off to get the model's own."""
+
     node: str
     name: str
     pressure_m: list[float | None]
@@ -57,6 +70,8 @@ class PointOutcome(Schema):
     miss_m: float | None = Field(
         description="The largest distance from a goal; null with no goal, or no pressure to judge."
     )
+    offset_m: float | None = Field(None, description="The correction that the pressures include, if any.")
+    band_m: float | None = Field(None, description="The error to expect either way, in nine hours of ten.")
 
 
 class ValveOutcome(Schema):

@@ -48,7 +48,7 @@ def import_study(
             lowest_pressure=study.objective == "mean-pressure",
             min_pressure_m=study.min_pressure_m,
             max_changes=study.max_changes,
-            goals=[Goal.model_validate(point) for point in study.points],
+            goals=[Goal.model_validate(point.with_offset(0.0)) for point in study.points],
             tanks=[
                 TankGoal(tank=tank.id, at_least=tank.at_least, at_most=tank.at_most, turnover=tank.turnover)
                 for tank in study.tanks

@@ -1,0 +1,43 @@
+"""Where on Earth a network's points are."""
+
+import math
+from collections.abc import Sequence
+
+from sqlalchemy.orm import Session
+
+from steadyhead.engines.places.placement import Placement, Points, in_system
+from steadyhead.features import documents
+from steadyhead.features.networks.models import Network
+from steadyhead.features.networks.repository import get_version
+from steadyhead.features.places.models import StoredSiting
+from steadyhead.features.places.schemas import Siting
+
+Pair = tuple[float, float]
+
+
+def lon_lat(db: Session, network: Network, xy: Sequence[Pair]) -> list[Pair | None]:
+    """Longitude and latitude (WGS 84) of points of the model, or None while no coordinate system is chosen."""
+    placement = get_placement(db, network)
+    return pairs(placement.to_lon_lat(xy)) if placement and xy else [None] * len(xy)
+
+
+def model_xy(db: Session, network: Network, places: Sequence[Pair]) -> list[Pair | None]:
+    placement = get_placement(db, network)
+    return pairs(placement.to_model(places)) if placement and places else [None] * len(places)
+
+
+def get_siting(db: Session, network: Network) -> tuple[Siting, int]:
+    return documents.load(db, StoredSiting, network.id, Siting())
+
+
+def get_placement(db: Session, network: Network) -> Placement | None:
+    """A schematic's positions are made up, so it has none, whatever was chosen for an earlier model."""
+    return None if get_version(db, network).summary["schematic"] else placement_of(get_siting(db, network)[0])
+
+
+def placement_of(siting: Siting) -> Placement | None:
+    return in_system(siting.epsg, siting.unit) if siting.epsg else None
+
+
+def pairs(points: Points) -> list[Pair | None]:
+    return [(x, y) if math.isfinite(x + y) else None for x, y in points.tolist()]

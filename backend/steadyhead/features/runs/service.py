@@ -11,6 +11,7 @@ from steadyhead.features.audit.service import record
 from steadyhead.features.goals import service as goals
 from steadyhead.features.networks.models import Network
 from steadyhead.features.runs.models import Run
+from steadyhead.features.runs.scenario_models import RunScenarios
 from steadyhead.features.runs.schemas import RunIn
 from steadyhead.features.runs.tasks import UNFINISHED, end_run, recommend_settings
 from steadyhead.features.scenarios import service as scenarios
@@ -21,9 +22,12 @@ from steadyhead.infra.jobs import enqueue
 MAX_UNFINISHED = 20
 
 
-def start_run(db: Session, user: User, network: Network, request: RunIn) -> Run:
+def start_run(
+    db: Session, user: User | None, network: Network, request: RunIn, scenario_set_id: int | None = None
+) -> Run:
+    """With no user, Steadyhead itself asks. By default, the scenarios are the goal set's."""
     goal_set = goals.get_set(db, network, request.goal_set_id)
-    inputs = gather_inputs(db, network, goal_set.id)
+    inputs = gather_inputs(db, network, goal_set.id, scenario_set_id)
     _check_answerable(inputs)
     unfinished = select(func.count()).where(Run.network_id == network.id, Run.status.in_(UNFINISHED))
     if db.scalars(unfinished).one() >= MAX_UNFINISHED:
@@ -32,13 +36,15 @@ def start_run(db: Session, user: User, network: Network, request: RunIn) -> Run:
         network_id=network.id,
         goal_set_id=goal_set.id,
         goal_set_name=goal_set.name,
-        scenario_set_name=scenarios.get_set(db, network, goal_set.scenario_set_id).name,
+        scenario_set_name=scenarios.get_set(db, network, scenario_set_id or goal_set.scenario_set_id).name,
         inputs=inputs.model_dump(mode="json"),
         code_version=version("steadyhead"),
-        created_by=user.name,
+        created_by=user.name if user else "Steadyhead",
     )
     db.add(run)
     db.flush()
+    if scenario_set_id is not None:
+        db.add(RunScenarios(run_id=run.id, scenario_set_id=scenario_set_id))
     enqueue(db, recommend_settings, run_id=run.id, seconds=request.seconds)
     summary = f"Asked for a recommendation for {goal_set.name} (run {run.id})"
     record(db, user, action="run.started", subject=f"run:{run.id}", summary=summary, network_id=network.id)

@@ -1,10 +1,14 @@
 """Runs as the API shows them, each compared with the network as it is now."""
 
+from typing import get_args
+
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from steadyhead.core.errors import ConflictError, NotFoundError
 from steadyhead.features.networks.models import Network
 from steadyhead.features.runs.models import Run
+from steadyhead.features.runs.scenario_models import RunScenarios
 from steadyhead.features.runs.schemas import InputPart, RunOut, RunResult, RunSummary
 from steadyhead.features.studies.inputs import gather_inputs
 from steadyhead.features.studies.schemas import StudyInputs
@@ -15,8 +19,17 @@ SAME_OFFSET_M = 0.35  # half a psi: less than a crew can set, and more than the 
 
 
 def summarise(db: Session, network: Network, runs: list[Run]) -> list[RunSummary]:
-    now = {set_id: gather_inputs(db, network, set_id) for set_id in {run.goal_set_id for run in runs}}
-    return [_summary(run, now[run.goal_set_id]) for run in runs]
+    marks = db.scalars(select(RunScenarios).where(RunScenarios.run_id.in_([run.id for run in runs])))
+    others = {mark.run_id: mark.scenario_set_id for mark in marks}
+    sets = [(run.goal_set_id, others.get(run.id)) for run in runs]
+    now = {ids: gather_inputs(db, network, *ids) for ids in set(sets)}
+    return [_summary(run, now[ids]) for run, ids in zip(runs, sets, strict=True)]
+
+
+def changed_parts(then: StudyInputs, now: StudyInputs) -> list[InputPart]:
+    before, after = _parts(then), _parts(now)
+    before["corrections"], after["corrections"] = False, _offsets_moved(then, now)
+    return [part for part in before if before[part] != after[part]]
 
 
 def detail(db: Session, network: Network, run: Run) -> RunOut:
@@ -66,16 +79,14 @@ def _offsets_moved(then: StudyInputs, now: StudyInputs) -> bool:
 
 
 def _summary(run: Run, current: StudyInputs) -> RunSummary:
-    inputs = StudyInputs.model_validate(run.inputs)
-    then, now = _parts(inputs), _parts(current)
-    then["corrections"], now["corrections"] = False, _offsets_moved(inputs, current)
+    changed = changed_parts(StudyInputs.model_validate(run.inputs), current)
     if run.goal_set_id is None:  # its goal set has been deleted
-        then |= {"goals": None, "scenarios": now["scenarios"]}
+        changed = [part for part in get_args(InputPart) if part == "goals" or (part in changed and part != "scenarios")]
     result = RunResult.model_validate(run.result | {"advice": None}) if run.result else None
     misses = [point.miss_m for point in result.proposed.points if point.miss_m is not None] if result else []
     return RunSummary(
         **{field: getattr(run, field) for field in RunSummary.model_fields.keys() - DERIVED},
-        changed_since=[part for part in then if then[part] != now[part]],
+        changed_since=changed,
         valves_changed=len(result.changed) if result else None,
         worst_miss_m=max(misses, default=None),
     )

@@ -1,0 +1,1 @@
+"""Whether a change of settings did, on the loggers, what was predicted."""

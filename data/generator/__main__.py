@@ -24,8 +24,7 @@ def write_example(folder: Path) -> None:
 
 
 def write_history(folder: Path) -> None:
-    points = [point["node"] for point in json.loads((folder / "district.json").read_bytes())["points"]]
-    tables = history((folder / "district.inp").read_text("utf-8"), points)
+    tables = history((folder / "district.inp").read_text("utf-8"), json.loads((folder / "district.json").read_bytes()))
     np.savez_compressed(folder / "history.npz", allow_pickle=False, **tables)
     print(f"Wrote {folder / 'history.npz'}")
 

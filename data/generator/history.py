@@ -5,10 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from steadyhead.engines.hydraulics.toolkit import Floats
+from steadyhead.features.example.year import DAYS, Day, DayValues, District, Midnight, elements, inlets, run_days
 
 from .facilities import TANKS
-from .year import DAYS, INLETS, Day, Midnight, run_days
 
 _RECOVERY_DAYS = 7
 _FAILURE_DAY = 29 * 7 + 1  # a Tuesday in late July
@@ -21,22 +20,32 @@ SPELLS = {
 }
 
 
-def history(text: str, points: list[str], days: int = DAYS) -> dict[str, NDArray[Any]]:
-    """Each table has a row for each element and a column for each hour, in whole `steps` of its SI unit."""
-    steps = np.array([0.01] * len(points) + [0.002] * len(TANKS) + [2e-5] * len(INLETS))
+def history(text: str, district: District, days: int = DAYS) -> dict[str, NDArray[Any]]:
+    """Each table has a row for each element and a column for each hour, in whole `steps` of its SI unit.
 
-    def table(values: Floats) -> NDArray[np.int16]:
-        return np.ascontiguousarray(np.round(values / steps).astype(np.int16).T)
+    From a day's entry in `midnights`, its tank levels and whether Olivar runs, EPANET can take the year up again.
+    """
+    steps = np.array([0.01] * len(district["points"]) + [0.002] * len(TANKS) + [2e-5] * len(inlets(district)))
+
+    def table(run: list[DayValues]) -> NDArray[np.int16]:
+        if notes := [note for day in run for note in day.notes]:
+            raise RuntimeError(" ".join(notes))
+        return np.ascontiguousarray(np.round(np.vstack([day.values for day in run]) / steps).astype(np.int16).T)
 
     modelled = Midnight({tank.id: tank.midnight_level_ft * 0.3048 for tank in TANKS}, olivar_runs=False)
-    *_, (new_year, _) = run_days(text, points, map(Day, range(DAYS - 14, DAYS)), modelled)
-    ends, usual = zip(*run_days(text, points, map(Day, range(days)), new_year), strict=True)
-    elements = [*points, *(tank.id for tank in TANKS), *INLETS]
-    tables: dict[str, NDArray[Any]] = {"elements": np.array(elements), "steps": steps, "usual": table(np.vstack(usual))}
+    new_year = run_days(text, district, map(Day, range(DAYS - 14, DAYS)), modelled)[-1].end
+    usual = run_days(text, district, map(Day, range(days)), new_year)
+    midnights = [new_year, *(day.end for day in usual[:-1])]
+    tables: dict[str, NDArray[Any]] = {
+        "elements": np.array(elements(district)),
+        "steps": steps,
+        "usual": table(usual),
+        "midnights": np.array([[*start.levels_m.values(), start.olivar_runs] for start in midnights]),
+    }
     for name, spell in SPELLS.items():
         first, after = spell[0].number, spell[-1].number + 1
         if after + _RECOVERY_DAYS <= days:
             recovery = map(Day, range(after, after + _RECOVERY_DAYS))
-            values = [day for _, day in run_days(text, points, [*spell, *recovery], ends[first - 1])]
-            tables |= {name: table(np.vstack(values)), f"{name}_day": np.array(first)}
+            run = run_days(text, district, [*spell, *recovery], midnights[first])
+            tables |= {name: table(run), f"{name}_day": np.array(first)}
     return tables

@@ -9,13 +9,15 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from steadyhead.core.time import DAY_S, HOUR_S
-from steadyhead.features.example.hydraulics import Times, district
-from steadyhead.features.example.instruments import SILENT, UNITS, Instrument, all_instruments, readings
+from steadyhead.features.example.following import course_until
+from steadyhead.features.example.hydraulics import Course, Times, district, true_values
+from steadyhead.features.example.instruments import SILENT, UNITS, Instrument, all_instruments, measured, readings
 from steadyhead.features.readings.ingest import ingest
 from steadyhead.features.readings.models import StoredReading
 from steadyhead.features.readings.series import Series
 from steadyhead.features.sensors.service import sensors_by_tag
 
+FEEDING_LOCK = 0x46656564  # any number that no other advisory lock uses
 INTERVAL_S = 900
 HISTORY_S = 731 * DAY_S
 # The time between readings, by their greatest age. Half-hourly ones halve the loading, and still leave no gap.
@@ -36,18 +38,41 @@ def send_history(db: Session, network_id: int, loaded_at: datetime, newest_s: in
     """The readings whose ages lay between these two when the example was loaded."""
     now_s = int(loaded_at.timestamp())
     times_s = _times_s(now_s - oldest_s, now_s - newest_s, now_s)
-    ingest(db, network_id, _series(simulated_sensors(db, network_id), times_s, loaded_at))
+    course = course_until(db, network_id, now_s - newest_s)
+    ingest(db, network_id, _series(simulated_sensors(db, network_id), times_s, course, loaded_at))
 
 
 def send_live(db: Session, network_id: int, now: datetime) -> None:
     """Everything since the sensors were last heard, however long ago that was."""
+    _take_turn(db)
     now_s = int(now.timestamp())
     sensors = {key: sensor_id for key, sensor_id in simulated_sensors(db, network_id).items() if key.element != SILENT}
     last_heard = select(func.max(StoredReading.time_s)).where(StoredReading.time_s <= now_s)
     heard_s = [db.scalar(last_heard.where(StoredReading.sensor_id == sensor_id)) for sensor_id in sensors.values()]
     since_s = min(filter(None, heard_s), default=now_s - HOUR_S)
     if len(times_s := _times_s(since_s, now_s, now_s)):
-        ingest(db, network_id, _series(sensors, times_s))
+        ingest(db, network_id, _series(sensors, times_s, course_until(db, network_id, now_s)))
+
+
+def send_again(db: Session, network_id: int, since_s: int, now: datetime) -> None:
+    """The readings that were sent from then on, as they would have been with the settings that are now on record."""
+    _take_turn(db)
+    now_s, zone = int(now.timestamp()), ZoneInfo(district()["timezone"])
+    course = course_until(db, network_id, now_s)
+    sent = select(func.array_agg(StoredReading.time_s)).where(StoredReading.time_s.between(since_s, now_s))
+    series = []
+    for instrument, sensor_id in simulated_sensors(db, network_id).items():
+        if found := db.scalar(sent.where(StoredReading.sensor_id == sensor_id)):
+            times_s = np.array(found, dtype=np.int64)
+            truth = true_values(times_s, zone, course=course)[instrument.element]
+            series.append(Series(sensor_id, times_s, measured(instrument, times_s, truth), UNITS[instrument.kind]))
+    if series:
+        ingest(db, network_id, series)
+
+
+def _take_turn(db: Session) -> None:
+    """Or a live reading from the old settings could be stored just after the others were sent again."""
+    db.execute(select(func.pg_advisory_xact_lock(FEEDING_LOCK)))
 
 
 def _times_s(after_s: int, until_s: int, now_s: int) -> Times:
@@ -58,7 +83,9 @@ def _times_s(after_s: int, until_s: int, now_s: int) -> Times:
     return np.unique(np.concatenate(grids))
 
 
-def _series(sensors: dict[Instrument, int], times_s: Times, loaded_at: datetime | None = None) -> Iterator[Series]:
-    found = readings(list(sensors), times_s, ZoneInfo(district()["timezone"]), loaded_at)
+def _series(
+    sensors: dict[Instrument, int], times_s: Times, course: Course | None, loaded_at: datetime | None = None
+) -> Iterator[Series]:
+    found = readings(list(sensors), times_s, ZoneInfo(district()["timezone"]), loaded_at, course)
     for (instrument, sensor_id), (sent_s, values) in zip(sensors.items(), found, strict=True):
         yield Series(sensor_id, sent_s, values, UNITS[instrument.kind])

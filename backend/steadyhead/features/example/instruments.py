@@ -11,11 +11,10 @@ from numpy.typing import NDArray
 
 from steadyhead.core.sensor_units import SI_PER, SensorKind
 from steadyhead.core.time import DAY_S, HOUR_S
-from steadyhead.features.example.hydraulics import Floats, Times, district, true_values
+from steadyhead.features.example.hydraulics import Course, Floats, Times, district, true_values
+from steadyhead.features.example.year import TANKS, inlets
 
 UNITS: dict[SensorKind, str] = {"pressure": "psi", "level": "ft", "flow": "gpm"}
-TANKS = ("TANK-1", "TANK-2", "TANK-3")
-WELLS = ("WELL-1", "WELL-2", "WELL-3")
 
 # Faults, by element. Their times count back from when the example was loaded, so a newcomer always meets them.
 SILENT, SILENT_HOURS = "J-2", 9
@@ -42,20 +41,24 @@ def all_instruments() -> list[Instrument]:
     return [
         *(Instrument(point["node"], "pressure") for point in entries["points"]),
         *(Instrument(tank, "level") for tank in TANKS),
-        *(Instrument(inlet, "flow") for inlet in (*(valve["link"] for valve in entries["valves"]), *WELLS)),
+        *(Instrument(inlet, "flow") for inlet in inlets(entries)),
     ]
 
 
 def readings(
-    instruments: list[Instrument], times_s: Times, zone: ZoneInfo, loaded_at: datetime | None = None
+    instruments: list[Instrument],
+    times_s: Times,
+    zone: ZoneInfo,
+    loaded_at: datetime | None = None,
+    course: Course | None = None,
 ) -> Iterator[tuple[Times, Floats]]:
     """Each instrument's times and values, in its own unit. Without `loaded_at` they are the live feed's.
 
     A reading depends on its time alone, so it is the same however the times are divided between calls.
     """
-    truth = true_values(times_s, zone, loaded_at)
+    truth = true_values(times_s, zone, loaded_at, course)
     for instrument in instruments:
-        values = _measured(instrument, times_s, truth[instrument.element])
+        values = measured(instrument, times_s, truth[instrument.element])
         if loaded_at is None:
             is_sent = np.full(len(times_s), instrument.element != SILENT)
         else:
@@ -63,7 +66,7 @@ def readings(
         yield times_s[is_sent], values[is_sent]
 
 
-def _measured(instrument: Instrument, times_s: Times, true_si: Floats) -> Floats:
+def measured(instrument: Instrument, times_s: Times, true_si: Floats) -> Floats:
     values = true_si / SI_PER[instrument.kind][UNITS[instrument.kind]]
     noise = _noise(instrument.tag, times_s)
     if instrument.kind == "flow":
@@ -86,7 +89,7 @@ def _add_faults(
         values[times_s == hour_s - days * DAY_S] += psi
     if frozen := FROZEN_DAYS.get(element):
         stuck_s = np.array([hour_s - frozen[0] * DAY_S])
-        values[during(*frozen)] = _measured(instrument, stuck_s, true_values(stuck_s, zone, loaded_at)[element])[0]
+        values[during(*frozen)] = measured(instrument, stuck_s, true_values(stuck_s, zone, loaded_at)[element])[0]
     if element == SILENT:
         return times_s <= hour_s - SILENT_HOURS * HOUR_S
     return ~during(*GAPS_DAYS.get(element, (0, 0)))

@@ -13,6 +13,7 @@ from steadyhead.features.example import hydraulics
 from steadyhead.features.example.monitoring import add_monitoring
 from steadyhead.features.goals import service as goals
 from steadyhead.features.goals.schemas import GoalSetIn
+from steadyhead.features.leaks.example import add_example_log
 from steadyhead.features.networks import importing
 from steadyhead.features.networks.models import Network
 from steadyhead.features.points import service as points
@@ -29,10 +30,12 @@ PSI_KEYS = {"min", "avg", "max", "at_least", "at_most", "min_pressure", "high"}
 
 
 def load_example(db: Session, user: User | None = None, now: datetime | None = None) -> Network:
-    """Adds the example and its sensors, unless they are there already."""
+    """Adds the example, its sensors and its log of leaks, unless they are there already."""
     db.execute(select(func.pg_advisory_xact_lock(LOADING_LOCK)))
     network = db.scalar(select(Network).filter_by(simulated=True)) or add_district(db, user)
-    add_monitoring(db, user, network, now or utc_now())
+    now = now or utc_now()
+    add_monitoring(db, user, network, now)
+    add_example_log(db, network, now)
     return network
 
 

@@ -42,7 +42,8 @@ def add_example_log(db: Session, network: Network, now: datetime) -> None:
 
 def _entries(layout: Layout, days: list[date]) -> Iterator[dict[str, Any]]:
     nodes = layout.nodes
-    pipes = [link for link in layout.links if link.kind == "pipe" and nodes[link.start].is_customer]
+    customers = {index for index, node in enumerate(nodes) if node.is_customer}
+    pipes = [link for link in layout.links if link.kind == "pipe" and {link.start, link.end} & customers]
     lengths_m = list(accumulate(pipe.length_m for pipe in pipes))
     for day in days if pipes else []:
         for kind, categories in CATEGORIES.items():

@@ -2,9 +2,15 @@
 
 import functools
 import itertools
+import os
+import sys
 from pathlib import Path
 
 import pytest
+
+# The tests start hundreds of Python processes. Where caches are turned off, each would compile all its imports anew.
+sys.dont_write_bytecode = False
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 PASSWORD = "correct horse battery"
 _database_numbers = itertools.count()

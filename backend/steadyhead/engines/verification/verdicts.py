@@ -9,6 +9,8 @@ from steadyhead.engines.verification.shift import Shift
 Verdict = Literal["as-predicted", "partly", "not-as-predicted", "unclear"]
 Reason = Literal["moved", "steady", "less", "more", "unmoved", "opposite", "unforeseen", "uncertain"]
 
+LEAST_SHARE_RESPONDING = 0.25  # among many loggers, one may drift the right way by chance
+
 VERDICTS: dict[Reason, Verdict] = {
     "moved": "as-predicted",
     "steady": "as-predicted",
@@ -46,8 +48,7 @@ def judge(shift: Shift, prediction: Prediction) -> Reason:
 def overall(reasons: Sequence[Reason]) -> Verdict:
     """Points that were to stay as they were, and did, are no proof that any valve was moved."""
     verdicts = [VERDICTS[reason] for reason in reasons]
-    if "partly" in verdicts:
-        return "partly"
-    if "not-as-predicted" in verdicts:
-        return "partly" if "moved" in reasons else "not-as-predicted"
+    if "partly" in verdicts or "not-as-predicted" in verdicts:
+        responded, failed = reasons.count("moved") + verdicts.count("partly"), verdicts.count("not-as-predicted")
+        return "partly" if responded >= LEAST_SHARE_RESPONDING * (responded + failed) else "not-as-predicted"
     return "as-predicted" if "moved" in reasons and 2 * verdicts.count("unclear") <= len(verdicts) else "unclear"

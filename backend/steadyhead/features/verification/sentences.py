@@ -29,6 +29,8 @@ def clock(at: datetime, timezone: str) -> str:
 
 
 def moved(words: Wording, change_m: float) -> str:
+    if words.pressure(change_m) == words.pressure(0):
+        return "did not change"
     return f"{'rose' if change_m > 0 else 'fell'} by {words.pressure(abs(change_m))}"
 
 

@@ -78,7 +78,9 @@ def _compare(
         _point(comparison, point, pressures_m.get(point.node), predicted_m[point.node]) for point in change.after.points
     ]
     points, verdict = [point for point, _ in results], overall([reason for _, reason in results if reason])
-    notes = [*sentences.other_changes(words, windows, network.timezone), *_demand_notes(zone, hours, outside)]
+    notes = sentences.other_changes(words, windows, network.timezone)
+    if any(point.verdict for point in points):
+        notes += [*_demand_notes(zone, hours, outside), *tank_notes]
     return Verification(
         status="ready",
         verdict=verdict,
@@ -91,7 +93,7 @@ def _compare(
         after=ComparedPeriod(start=moment(windows.work_end_s), end=moment(windows.end_s)),
         hours_from=moment(charted_s),
         points=points,
-        notes=notes + tank_notes,
+        notes=notes,
     )
 
 

@@ -4,8 +4,11 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
 
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from steadyhead.features.changes.models import Order
+from steadyhead.features.changes.schemas import FieldReview, Forecast
 from steadyhead.features.studies.schemas import Outcome
 
 
@@ -32,4 +35,23 @@ class ChangeMade:
 
 def changes_made(db: Session, network_id: int, start: datetime, end: datetime) -> list[ChangeMade]:
     """The orders that moved a valve, and whose last valve was set from `start` up to `end`. The oldest first."""
-    return []
+    query = select(Order).where(Order.network_id == network_id, Order.last_set_at >= start, Order.last_set_at < end)
+    return [_as_made(order) for order in db.scalars(query.order_by(Order.last_set_at))]
+
+
+def _as_made(order: Order) -> ChangeMade:
+    assert order.last_set_at and order.status in ("in-field", "done", "verified", "rolled-back")
+    forecast = (
+        FieldReview.model_validate(order.review).standing if order.review else Forecast.model_validate(order.plan)
+    )
+    return ChangeMade(
+        order_id=order.id,
+        title=order.title,
+        status=order.status,
+        at=order.last_set_at,
+        approved_by=order.approved_by,
+        valves=[ValveMoved(stop.link, stop.name, stop.found_m, stop.standing_m) for stop in order.set_stops],
+        before=forecast.before,
+        after=forecast.after,
+        verdict=order.verdict,
+    )

@@ -5,9 +5,9 @@ from steadyhead.features.fields import RowId
 from steadyhead.features.networks.repository import LockedNetwork, TheNetwork, get_layout
 from steadyhead.features.networks.schemas import Layout
 from steadyhead.features.studies.service import check_register
-from steadyhead.features.valves import service
+from steadyhead.features.valves import history, service
 from steadyhead.features.valves.models import Valve
-from steadyhead.features.valves.schemas import ValveEntry, ValveIn, ValveOut, ValvePatch
+from steadyhead.features.valves.schemas import SettingOut, ValveEntry, ValveIn, ValveOut, ValvePatch
 
 router = APIRouter(prefix="/networks/{network_id}/valves", tags=["valves"])
 
@@ -46,3 +46,10 @@ def remove_valve(user: Operator, db: Db, network: LockedNetwork, valve_id: RowId
     """The valve then behaves as the model says."""
     service.remove_valve(db, user, service.get_valve(db, network, valve_id))
     check_register(db, network)  # a PRV that turns back to the way it is drawn may clash with a declared one
+
+
+@router.get("/{valve_id}/settings")
+def list_valve_settings(db: Db, network: TheNetwork, valve_id: RowId) -> list[SettingOut]:
+    """Every setting that the valve has had, the oldest first."""
+    link = service.get_valve(db, network, valve_id).link
+    return [SettingOut.model_validate(row) for row in history.list_settings(db, network.id, link)]

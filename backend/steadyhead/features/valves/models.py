@@ -29,7 +29,7 @@ class Valve(Base):
 
 
 class ValveSetting(Base):
-    """How a valve stood from some time on. Rows are only ever added, and outlive the valve's place in the register."""
+    """How a valve stood from some time on. It outlives the valve's place in the register."""
 
     __tablename__ = "valve_settings"
     __table_args__ = (Index(None, "network_id", "link", "at"),)

@@ -1,0 +1,131 @@
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Query
+
+from steadyhead.core.time import utc_now
+from steadyhead.features.accounts.access import Db, Manager, Operator
+from steadyhead.features.changes import approval, drafting, fieldwork, proof, repository, views
+from steadyhead.features.changes.models import Order
+from steadyhead.features.changes.schemas import (
+    FieldEntryIn,
+    OrderIn,
+    OrderOut,
+    OrderPatch,
+    OrderRulesEdit,
+    OrderStep,
+    OrderSummary,
+    ReasonedStep,
+)
+from steadyhead.features.fields import RowId
+from steadyhead.features.networks.repository import LockedNetwork, TheNetwork
+
+router = APIRouter(prefix="/networks/{network_id}", tags=["change orders"])
+
+
+def _lock_order(db: Db, network: LockedNetwork, order_id: RowId) -> Order:
+    return repository.get_order(db, network, order_id)
+
+
+LockedOrder = Annotated[Order, Depends(_lock_order)]
+
+
+@router.get("/order-rules")
+def get_order_rules(db: Db, network: TheNetwork) -> OrderRulesEdit:
+    rules, revision = repository.get_rules(db, network)
+    return OrderRulesEdit(**dict(rules), revision=revision)
+
+
+@router.put("/order-rules")
+def save_order_rules(user: Manager, db: Db, network: LockedNetwork, edit: OrderRulesEdit) -> OrderRulesEdit:
+    approval.save_rules(db, user, network, edit)
+    return get_order_rules(db, network)
+
+
+@router.get("/orders")
+def list_orders(
+    db: Db,
+    network: TheNetwork,
+    only_open: bool = False,
+    before_id: RowId | None = None,
+    limit: Annotated[int, Query(ge=1, le=200)] = 25,
+) -> list[OrderSummary]:
+    """Newest first."""
+    return views.summarise(db, network, repository.list_orders(db, network, only_open, before_id, limit))
+
+
+@router.post("/orders", status_code=201)
+def draft_order(user: Operator, db: Db, network: LockedNetwork, request: OrderIn) -> OrderOut:
+    """A worker then checks it and orders its stops. Poll it until `calculating` is false."""
+    return views.detail(db, network, drafting.draft_order(db, user, network, request))
+
+
+@router.get("/orders/{order_id}")
+def get_order(db: Db, network: TheNetwork, order_id: RowId) -> OrderOut:
+    return views.detail(db, network, repository.get_order(db, network, order_id))
+
+
+@router.patch("/orders/{order_id}")
+def edit_order(user: Operator, db: Db, network: LockedNetwork, order: LockedOrder, patch: OrderPatch) -> OrderOut:
+    drafting.edit_order(db, user, network, order, patch)
+    return views.detail(db, network, order)
+
+
+@router.post("/orders/{order_id}/recheck")
+def recheck_order(user: Operator, db: Db, network: LockedNetwork, order: LockedOrder, step: OrderStep) -> OrderOut:
+    """Simulate it again from the network as it is now. Until a crew has reported, it then needs approval again."""
+    drafting.recheck(db, user, network, order, step.revision)
+    return views.detail(db, network, order)
+
+
+@router.post("/orders/{order_id}/approve")
+def approve_order(user: Operator, db: Db, network: LockedNetwork, order: LockedOrder, step: ReasonedStep) -> OrderOut:
+    """It needs a reason if the order fails a check that today's settings pass."""
+    approval.approve(db, user, network, order, step, utc_now())
+    return views.detail(db, network, order)
+
+
+@router.post("/orders/{order_id}/send")
+def send_order(user: Operator, db: Db, network: LockedNetwork, order: LockedOrder, step: OrderStep) -> OrderOut:
+    approval.send_out(db, user, network, order, step.revision)
+    return views.detail(db, network, order)
+
+
+@router.post("/orders/{order_id}/cancel")
+def cancel_order(user: Operator, db: Db, network: LockedNetwork, order: LockedOrder, step: ReasonedStep) -> OrderOut:
+    approval.cancel(db, user, order, step)
+    return views.detail(db, network, order)
+
+
+@router.post("/orders/{order_id}/entries")
+def enter_stop(user: Operator, db: Db, network: LockedNetwork, order: LockedOrder, entry: FieldEntryIn) -> OrderOut:
+    """As-found and as-left at one valve. As-left updates the register, and the last entry ends the job."""
+    fieldwork.enter(db, user, network, order, entry, utc_now())
+    return views.detail(db, network, order)
+
+
+@router.post("/orders/{order_id}/end")
+def end_order(user: Operator, db: Db, network: LockedNetwork, order: LockedOrder, step: ReasonedStep) -> OrderOut:
+    """End a job that is half done."""
+    fieldwork.end_job(db, user, network, order, step)
+    return views.detail(db, network, order)
+
+
+@router.post("/orders/{order_id}/compare")
+def compare_order(user: Operator, db: Db, network: LockedNetwork, order: LockedOrder) -> OrderOut:
+    """Compare the loggers with the prediction now. It also happens each hour."""
+    repository.require_status(order, "compared with the loggers", "done", "verified", "rolled-back")
+    proof.compare_with_loggers(db, network, order, utc_now())
+    return views.detail(db, network, order)
+
+
+@router.post("/orders/{order_id}/accept")
+def accept_order(user: Operator, db: Db, network: LockedNetwork, order: LockedOrder, step: ReasonedStep) -> OrderOut:
+    """Mark it as verified by other means than the loggers."""
+    proof.accept(db, user, order, step)
+    return views.detail(db, network, order)
+
+
+@router.post("/orders/{order_id}/way-back", status_code=201)
+def draft_way_back(user: Operator, db: Db, network: LockedNetwork, order: LockedOrder) -> OrderOut:
+    """A new draft that returns each valve to its as-found setting."""
+    return views.detail(db, network, drafting.draft_way_back(db, user, network, order))

@@ -426,6 +426,240 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/networks/{network_id}/order-rules": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get Order Rules */
+        get: operations["get_order_rules"];
+        /** Save Order Rules */
+        put: operations["save_order_rules"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/orders": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List Orders
+         * @description Newest first.
+         */
+        get: operations["list_orders"];
+        put?: never;
+        /**
+         * Draft Order
+         * @description A worker then checks it and orders its stops. Poll it until `calculating` is false.
+         */
+        post: operations["draft_order"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/orders/{order_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get Order */
+        get: operations["get_order"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        /** Edit Order */
+        patch: operations["edit_order"];
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/orders/{order_id}/recheck": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Recheck Order
+         * @description Simulate it again from the network as it is now. Until a crew has reported, it then needs approval again.
+         */
+        post: operations["recheck_order"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/orders/{order_id}/approve": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Approve Order
+         * @description It needs a reason if the order fails a check that today's settings pass.
+         */
+        post: operations["approve_order"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/orders/{order_id}/send": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Send Order */
+        post: operations["send_order"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/orders/{order_id}/cancel": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Cancel Order */
+        post: operations["cancel_order"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/orders/{order_id}/entries": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Enter Stop
+         * @description As-found and as-left at one valve. As-left updates the register, and the last entry ends the job.
+         */
+        post: operations["enter_stop"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/orders/{order_id}/end": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * End Order
+         * @description End a job that is half done.
+         */
+        post: operations["end_order"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/orders/{order_id}/compare": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Compare Order
+         * @description Compare the loggers with the prediction now. It also happens each hour.
+         */
+        post: operations["compare_order"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/orders/{order_id}/accept": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Accept Order
+         * @description Mark it as verified by other means than the loggers.
+         */
+        post: operations["accept_order"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/orders/{order_id}/way-back": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Draft Way Back
+         * @description A new draft that returns each valve to its as-found setting.
+         */
+        post: operations["draft_way_back"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/example": {
         parameters: {
             query?: never;
@@ -1455,6 +1689,26 @@ export interface paths {
         patch: operations["update_valve"];
         trace?: never;
     };
+    "/api/v1/networks/{network_id}/valves/{valve_id}/settings": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List Valve Settings
+         * @description Every setting that the valve has had, the oldest first.
+         */
+        get: operations["list_valve_settings"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
 }
 export type webhooks = Record<string, never>;
 export interface components {
@@ -1926,6 +2180,19 @@ export interface components {
              */
             role: "time" | "clock" | "zone" | "tag" | "metric" | "value" | "min" | "max" | "unit" | "quality" | "ignore";
         };
+        /** ComparedPeriod */
+        ComparedPeriod: {
+            /**
+             * Start
+             * Format: date-time
+             */
+            start: string;
+            /**
+             * End
+             * Format: date-time
+             */
+            end: string;
+        };
         /**
          * Concession
          * @description A reason that lies outside the scenarios: a goal was given up for a safety check, or for a tank.
@@ -2260,6 +2527,85 @@ export interface components {
             /** Samples */
             samples: components["schemas"]["SampleReading"][];
         };
+        /** FieldEntry */
+        FieldEntry: {
+            /**
+             * Found M
+             * @description The outlet's pressure on arrival.
+             */
+            found_m: number | null;
+            /** Found Inlet M */
+            found_inlet_m: number | null;
+            /**
+             * Left M
+             * @description The setting on leaving. Null if the valve was not set.
+             */
+            left_m: number | null;
+            /** Left Inlet M */
+            left_inlet_m: number | null;
+            /**
+             * Note
+             * @default
+             */
+            note: string;
+            /**
+             * At
+             * Format: date-time
+             */
+            at: string;
+            /** By */
+            by: string;
+            /**
+             * Found Setting M
+             * @description The as-found pressure where that shows another setting than expected.
+             */
+            found_setting_m: number;
+            /** Surprises */
+            surprises: string[];
+        };
+        /** FieldEntryIn */
+        FieldEntryIn: {
+            /**
+             * Found M
+             * @description The outlet's pressure on arrival.
+             */
+            found_m?: number | null;
+            /** Found Inlet M */
+            found_inlet_m?: number | null;
+            /**
+             * Left M
+             * @description The setting on leaving. Null if the valve was not set.
+             */
+            left_m?: number | null;
+            /** Left Inlet M */
+            left_inlet_m?: number | null;
+            /**
+             * Note
+             * @default
+             */
+            note?: string;
+            /** Link */
+            link: string;
+            /**
+             * Revision
+             * @description The stop's own revision, so that two crews can work on one order.
+             */
+            revision: number;
+            /**
+             * At
+             * @description By default, now.
+             */
+            at?: string | null;
+        };
+        /** FieldReview */
+        FieldReview: {
+            /** @description The valves as the crew has left them. */
+            standing: components["schemas"]["Forecast"];
+            /** @description With the remaining stops done as well; only after a surprise. */
+            if_finished: components["schemas"]["Forecast"] | null;
+            /** Reordered */
+            reordered: boolean;
+        };
         /** FileColumn */
         FileColumn: {
             /** Number */
@@ -2379,6 +2725,22 @@ export interface components {
              * @default 10
              */
             poll_s: number;
+        };
+        /**
+         * Forecast
+         * @description Some settings in EPANET, beside those that the order started from.
+         */
+        Forecast: {
+            before: components["schemas"]["Outcome"];
+            after: components["schemas"]["Outcome"];
+            safety: components["schemas"]["SafetyReport"];
+        };
+        /** GaugeRange */
+        GaugeRange: {
+            /** Low M */
+            low_m: number;
+            /** High M */
+            high_m: number;
         };
         /** Goal */
         "Goal-Input": {
@@ -3672,6 +4034,200 @@ export interface components {
             server_fingerprint: string;
         };
         /**
+         * OrderIn
+         * @description Give a run, or the settings of a what-if.
+         */
+        OrderIn: {
+            /** Title */
+            title?: string | null;
+            /** Run Id */
+            run_id?: number | null;
+            /**
+             * Plan
+             * @description An index into the run's plans. By default, the chosen one.
+             */
+            plan?: number | null;
+            /** Settings M */
+            settings_m?: {
+                [key: string]: number;
+            } | null;
+            /** Goal Set Id */
+            goal_set_id?: number | null;
+            /** Scenario Set Id */
+            scenario_set_id?: number | null;
+        };
+        /** OrderOut */
+        OrderOut: {
+            /** Id */
+            id: number;
+            /** Title */
+            title: string;
+            /**
+             * Status
+             * @enum {string}
+             */
+            status: "draft" | "approved" | "in-field" | "done" | "verified" | "rolled-back" | "cancelled";
+            /** Planned For */
+            planned_for: string | null;
+            /** Created By */
+            created_by: string;
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+            /** Approved By */
+            approved_by: string | null;
+            /** Last Set At */
+            last_set_at: string | null;
+            /** Valve Count */
+            valve_count: number;
+            /** Valves Set */
+            valves_set: number;
+            /** Surprises */
+            surprises: number;
+            /** Verdict */
+            verdict: string | null;
+            /**
+             * Changed Since
+             * @description Why it must be checked again before it goes further.
+             */
+            changed_since: string[];
+            /** Revision */
+            revision: number;
+            /** Instructions */
+            instructions: string;
+            /** Run Id */
+            run_id: number | null;
+            /** Goal Set Id */
+            goal_set_id: number | null;
+            /** Model Number */
+            model_number: number;
+            /** Reverses Id */
+            reverses_id: number | null;
+            /** Way Back Id */
+            way_back_id: number | null;
+            /** Author Ids */
+            author_ids: number[];
+            /** Approved At */
+            approved_at: string | null;
+            /**
+             * Accepted By
+             * @description Who marked it verified, where the loggers did not.
+             */
+            accepted_by: string | null;
+            /** Calculating */
+            calculating: boolean;
+            /** Problem */
+            problem: string | null;
+            /** Stops */
+            stops: components["schemas"]["StopOut"][];
+            plan: components["schemas"]["Forecast"] | null;
+            review: components["schemas"]["FieldReview"] | null;
+            verification: components["schemas"]["Verification"] | null;
+        };
+        /**
+         * OrderPatch
+         * @description Only the keys that are given change. New settings make the order a draft again.
+         */
+        OrderPatch: {
+            /**
+             * Revision
+             * @description The revision that was seen. A stale one is refused.
+             */
+            revision: number;
+            /** Title */
+            title?: string | null;
+            /** Instructions */
+            instructions?: string | null;
+            /** Planned For */
+            planned_for?: string | null;
+            /** Settings M */
+            settings_m?: {
+                [key: string]: number;
+            } | null;
+        };
+        /** OrderRulesEdit */
+        "OrderRulesEdit-Input": {
+            /**
+             * Second Person
+             * @description Whoever chose an order's settings may not approve it.
+             * @default false
+             */
+            second_person?: boolean;
+            /**
+             * Gauge Tolerance M
+             * @description A gauge further off than this is a surprise.
+             * @default 1.4
+             */
+            gauge_tolerance_m?: number;
+            /** Revision */
+            revision: number;
+        };
+        /** OrderRulesEdit */
+        "OrderRulesEdit-Output": {
+            /**
+             * Second Person
+             * @description Whoever chose an order's settings may not approve it.
+             * @default false
+             */
+            second_person: boolean;
+            /**
+             * Gauge Tolerance M
+             * @description A gauge further off than this is a surprise.
+             * @default 1.4
+             */
+            gauge_tolerance_m: number;
+            /** Revision */
+            revision: number;
+        };
+        /** OrderStep */
+        OrderStep: {
+            /**
+             * Revision
+             * @description The revision that was seen. A stale one is refused.
+             */
+            revision: number;
+        };
+        /** OrderSummary */
+        OrderSummary: {
+            /** Id */
+            id: number;
+            /** Title */
+            title: string;
+            /**
+             * Status
+             * @enum {string}
+             */
+            status: "draft" | "approved" | "in-field" | "done" | "verified" | "rolled-back" | "cancelled";
+            /** Planned For */
+            planned_for: string | null;
+            /** Created By */
+            created_by: string;
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+            /** Approved By */
+            approved_by: string | null;
+            /** Last Set At */
+            last_set_at: string | null;
+            /** Valve Count */
+            valve_count: number;
+            /** Valves Set */
+            valves_set: number;
+            /** Surprises */
+            surprises: number;
+            /** Verdict */
+            verdict: string | null;
+            /**
+             * Changed Since
+             * @description Why it must be checked again before it goes further.
+             */
+            changed_since: string[];
+        };
+        /**
          * Outcome
          * @description One set of settings, solved in EPANET in every scenario.
          */
@@ -3772,6 +4328,15 @@ export interface components {
         PointEntry: {
             /** Node */
             node: string;
+            /** Name */
+            name: string;
+        };
+        /** PointGauge */
+        PointGauge: {
+            /** Low M */
+            low_m: number;
+            /** High M */
+            high_m: number;
             /** Name */
             name: string;
         };
@@ -3958,6 +4523,19 @@ export interface components {
             nodes: string[];
             /** Links */
             links: string[];
+        };
+        /** ReasonedStep */
+        ReasonedStep: {
+            /**
+             * Revision
+             * @description The revision that was seen. A stale one is refused.
+             */
+            revision: number;
+            /**
+             * Reason
+             * @default
+             */
+            reason?: string;
         };
         /** RejectedItem */
         RejectedItem: {
@@ -4922,6 +5500,30 @@ export interface components {
             /** Model M */
             model_m: number;
         };
+        /** SettingOut */
+        SettingOut: {
+            /**
+             * At
+             * Format: date-time
+             */
+            at: string;
+            /**
+             * Status
+             * @enum {string}
+             */
+            status: "regulating" | "open" | "shut" | "as-modelled";
+            /** Setting M */
+            setting_m: number | null;
+            /**
+             * Source
+             * @enum {string}
+             */
+            source: "model" | "register" | "as-found" | "as-left";
+            /** By */
+            by: string | null;
+            /** Order Id */
+            order_id: number | null;
+        };
         /** SetupRequest */
         SetupRequest: {
             /** Token */
@@ -5128,6 +5730,55 @@ export interface components {
              * @default 7
              */
             history_days: number;
+        };
+        /**
+         * StopGuide
+         * @description What EPANET expects at one stop, with the stops before it done. The ranges span the hours to go.
+         */
+        StopGuide: {
+            /**
+             * Hours
+             * @description For each hour of the clock, whether the valve can be set.
+             */
+            hours: boolean[];
+            /** Caution */
+            caution: string;
+            /**
+             * Regulates On Arrival
+             * @enum {string}
+             */
+            regulates_on_arrival: "always" | "at times" | "never";
+            inlet: components["schemas"]["GaugeRange"] | null;
+            outlet_on_arrival: components["schemas"]["GaugeRange"] | null;
+            /**
+             * Points
+             * @description Afterwards, at the critical points that it moves most.
+             */
+            points: components["schemas"]["PointGauge"][];
+        };
+        /** StopOut */
+        StopOut: {
+            /** Link */
+            link: string;
+            /** Name */
+            name: string;
+            /** Place */
+            place: string;
+            /** From M */
+            from_m: number;
+            /** To M */
+            to_m: number;
+            guide: components["schemas"]["StopGuide"] | null;
+            entry: components["schemas"]["FieldEntry"] | null;
+            /**
+             * Revision
+             * @default 0
+             */
+            revision: number;
+            /** Longitude */
+            longitude: number | null;
+            /** Latitude */
+            latitude: number | null;
         };
         /** StudyImport */
         StudyImport: {
@@ -5659,6 +6310,107 @@ export interface components {
             max_change_m?: number | null;
             /** Locked */
             locked?: boolean | null;
+        };
+        /** Verification */
+        Verification: {
+            /**
+             * Status
+             * @enum {string}
+             */
+            status: "too-early" | "no-loggers" | "ready";
+            /** Verdict */
+            verdict: ("as-predicted" | "partly" | "not-as-predicted" | "unclear") | null;
+            /** Summary */
+            summary: string;
+            /**
+             * Checked At
+             * Format: date-time
+             */
+            checked_at: string;
+            /**
+             * Final
+             * @description The time after the change is over, so only late readings can alter this.
+             * @default false
+             */
+            final: boolean;
+            /** Allowed For */
+            allowed_for: ("demand" | "time-of-day") | null;
+            before: components["schemas"]["ComparedPeriod"] | null;
+            work: components["schemas"]["ComparedPeriod"] | null;
+            after: components["schemas"]["ComparedPeriod"] | null;
+            /** Hours From */
+            hours_from: string | null;
+            /**
+             * Points
+             * @default []
+             */
+            points: components["schemas"]["VerifiedPoint"][];
+            /**
+             * Notes
+             * @default []
+             */
+            notes: string[];
+        };
+        /** VerifiedPoint */
+        VerifiedPoint: {
+            /** Node */
+            node: string;
+            /** Name */
+            name: string;
+            /**
+             * Verdict
+             * @description Null where there is nothing to compare.
+             */
+            verdict: ("as-predicted" | "partly" | "not-as-predicted" | "unclear") | null;
+            /** Sentence */
+            sentence: string;
+            /**
+             * Measured M
+             * @description The mean change, at equal demand or time of day.
+             */
+            measured_m: number | null;
+            /**
+             * Measured Low M
+             * @description With the next, its 95 % interval.
+             */
+            measured_low_m: number | null;
+            /** Measured High M */
+            measured_high_m: number | null;
+            /**
+             * Predicted M
+             * @description For the same hours, with the tanks' levels held.
+             */
+            predicted_m: number | null;
+            /**
+             * Accepted Low M
+             * @description The prediction, widened by the tolerance and the tanks.
+             */
+            accepted_low_m: number | null;
+            /** Accepted High M */
+            accepted_high_m: number | null;
+            /**
+             * Hours Compared
+             * @default 0
+             */
+            hours_compared: number;
+            /**
+             * Hourly Measured M
+             * @description At the point, for each hour from `hours_from`.
+             * @default []
+             */
+            hourly_measured_m: (number | null)[];
+            /**
+             * Hourly Unchanged M
+             * @description What it would have had without the change.
+             * @default []
+             */
+            hourly_unchanged_m: (number | null)[];
+            /**
+             * Hourly Predicted M
+             * @description That, with the predicted change.
+             * @default []
+             */
+            hourly_predicted_m: (number | null)[];
         };
         /** Visit */
         Visit: {
@@ -6583,6 +7335,526 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["AuditRecord"][];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_order_rules: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OrderRulesEdit-Output"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    save_order_rules: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["OrderRulesEdit-Input"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OrderRulesEdit-Output"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    list_orders: {
+        parameters: {
+            query?: {
+                only_open?: boolean;
+                before_id?: number | null;
+                limit?: number;
+            };
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OrderSummary"][];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    draft_order: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["OrderIn"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OrderOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_order: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                order_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OrderOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    edit_order: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+                order_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["OrderPatch"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OrderOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    recheck_order: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+                order_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["OrderStep"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OrderOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    approve_order: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+                order_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ReasonedStep"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OrderOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    send_order: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+                order_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["OrderStep"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OrderOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    cancel_order: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+                order_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ReasonedStep"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OrderOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    enter_stop: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+                order_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["FieldEntryIn"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OrderOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    end_order: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+                order_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ReasonedStep"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OrderOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    compare_order: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+                order_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OrderOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    accept_order: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+                order_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ReasonedStep"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OrderOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    draft_way_back: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+                order_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OrderOut"];
                 };
             };
             /** @description A refusal */
@@ -9115,6 +10387,38 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["ValveOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    list_valve_settings: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                valve_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SettingOut"][];
                 };
             };
             /** @description A refusal */

@@ -16,7 +16,7 @@ from steadyhead.features.studies.schemas import StudyInputs
 def question_for(db: Session, network: Network, order: Order) -> Question:
     stops, inputs = order.stops, StudyInputs.model_validate(order.inputs)
     has_reports = any(stop.entry for stop in stops)
-    regulating = {valve.link for valve in inputs.valves if valve.status == "regulating"}
+    regulating = {v.link: v.setting_m for v in inputs.valves if v.status == "regulating" and v.setting_m is not None}
     stops = [stop for stop in stops if stop.link in regulating]
     visited = [stop for stop in stops if stop.entry]
     needs_route = not has_reports or (order.off_plan and order.status == "in-field")
@@ -26,7 +26,7 @@ def question_for(db: Session, network: Network, order: Order) -> Question:
         wording=wording_of(inputs, get_layout(db, network, inputs.model_number)),
         start_clock_s=version.summary["start_clock_s"],
         inputs=with_settings(inputs, {stop.link: stop.found_m for stop in visited}),
-        standing_m={stop.link: stop.standing_m for stop in visited} if has_reports else None,
+        standing_m={stop.link: regulating[stop.link] for stop in visited} if has_reports else None,
         remaining_m={stop.link: stop.to_m for stop in stops if needs_route and not stop.entry},
     )
 

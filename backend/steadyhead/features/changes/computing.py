@@ -13,6 +13,7 @@ from steadyhead.engines.study.evaluation import Evaluation
 from steadyhead.engines.study.wording import Wording
 from steadyhead.features.changes.schemas import Forecast, GaugeRange, PointGauge, StopGuide
 from steadyhead.features.changes.starting_state import with_settings
+from steadyhead.features.studies.gauged import gauged_report
 from steadyhead.features.studies.outcome import describe_outcome
 from steadyhead.features.studies.schemas import Outcome, StudyInputs
 from steadyhead.features.studies.simulating import OpenStudy, open_study
@@ -52,7 +53,7 @@ def _forecast(question: Question, settings_m: Mapping[str, float]) -> Forecast:
     return Forecast(
         before=_outcome(opened, inputs, opened.simulator.today),
         after=_outcome(opened, inputs, opened.simulator.evaluate(settings_m)),
-        safety=opened.inspector(question.wording, inputs).check(settings_m),
+        safety=gauged_report(opened.inspector(question.wording, inputs).check(settings_m), inputs.offsets_m),
     )
 
 
@@ -94,7 +95,7 @@ def _guide(
 def hours_to_go(clock_h: Floats, flowing: Bools) -> list[bool]:
     """An hour of the clock will do if the valve flows in every scenario that lies nearest to it."""
     apart_h = np.abs((np.arange(24)[:, None] - clock_h + 12) % 24 - 12)
-    nearest = apart_h <= np.maximum(apart_h.min(axis=1, keepdims=True), 0.5) + 1e-6
+    nearest = apart_h <= apart_h.min(axis=1, keepdims=True) + 0.5
     return [bool(flowing[row].all()) for row in nearest]
 
 

@@ -15,10 +15,10 @@ from steadyhead.features.changes.schemas import OrderIn, OrderPatch, Stop
 from steadyhead.features.changes.starting_state import catch_up
 from steadyhead.features.changes.tasks import calculate_soon
 from steadyhead.features.networks.models import Network
+from steadyhead.features.runs.scenario_models import RunScenarios
 from steadyhead.features.runs.schemas import RunResult
 from steadyhead.features.runs.service import get_run
 from steadyhead.features.runs.views import proposed_settings_m
-from steadyhead.features.scenarios.models import ScenarioSet
 from steadyhead.features.studies.inputs import gather_inputs
 from steadyhead.features.studies.schemas import StudyInputs
 from steadyhead.features.valves.schemas import ValveEntry
@@ -36,7 +36,7 @@ def draft_order(db: Session, user: User, network: Network, request: OrderIn) -> 
     # Only what the plan moves: a valve that it leaves alone may have been set anew since.
     today_m = {valve.link: valve.setting_m for valve in RunResult.model_validate(run.result).today.valves}
     moved_m = {link: m for link, m in settings_m.items() if abs(m - today_m[link]) > SAME_SETTING_M}
-    its_scenarios = select(ScenarioSet.id).filter_by(network_id=network.id, name=run.scenario_set_name)
+    its_scenarios = select(RunScenarios.scenario_set_id).filter_by(run_id=run.id)
     order.run_id, order.goal_set_id, order.scenario_set_id = run.id, run.goal_set_id, db.scalar(its_scenarios)
     order.title = order.title or f"{run.goal_set_name:.70}: {counted(len(moved_m), 'valve')}"
     return _add(db, user, network, order, moved_m, f"from recommendation {run.id}")

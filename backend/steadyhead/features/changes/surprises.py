@@ -1,13 +1,13 @@
 """Whether a crew's gauge readings are what the sheet said."""
 
 from steadyhead.core.units import PressureUnit
-from steadyhead.engines.recommend.limits import SAME_SETTING_M
 from steadyhead.engines.study.wording import Wording
 from steadyhead.features.changes.schemas import GaugeRange, GaugeReadings, Stop
 from steadyhead.features.wording import pressure_text
 
 # The inlet's pressure rests on the model, where the outlet's is held by the valve.
 INLET_TOLERANCES = 3
+FINEST_READING_M = 0.06
 
 
 def judge(stop: Stop, read: GaugeReadings, tolerance_m: float, unit: PressureUnit) -> tuple[float, list[str]]:
@@ -25,7 +25,7 @@ def judge(stop: Stop, read: GaugeReadings, tolerance_m: float, unit: PressureUni
                 surprises.append(f"Its inlet read {pressure_text(inlet_m, unit)}, not {_text(guide.inlet, unit)}.")
     if read.left_m is None:
         surprises.append("It was not set.")
-    elif abs(read.left_m - stop.to_m) > SAME_SETTING_M:
+    elif abs(read.left_m - stop.to_m) > FINEST_READING_M:
         surprises.append(f"Left at {pressure_text(read.left_m, unit)}, not {pressure_text(stop.to_m, unit)}.")
     return found_m, surprises
 

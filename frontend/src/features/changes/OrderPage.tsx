@@ -1,5 +1,101 @@
-import { Page } from "../../components/layout";
+import { Anchor, Button, Text } from "@mantine/core";
+import { useState } from "react";
+import { Link, useParams } from "react-router";
+
+import { Loaded } from "../../components/feedback";
+import { Page, Section, Workspace } from "../../components/layout";
+import { dateAndTime } from "../../lib/words";
+import { useMay } from "../accounts/queries";
+import { useAddress, useNetwork } from "../networks/context";
+import { Cautions, Customers, PointResults } from "../outcomes/Results";
+import { SavingsEstimate } from "../reports/SavingsEstimate";
+import { Checks, useCheckMarkers } from "../safety/Checks";
+import { VerificationView } from "../verification/VerificationView";
+import { NextStep } from "./NextStep";
+import { OrderDialog } from "./OrderDialog";
+import { OrderNews } from "./OrderNews";
+import { type Order, useOrder } from "./queries";
+import { RouteMap } from "./RouteMap";
+import { Stages } from "./Stages";
+import { StopTable } from "./StopTable";
 
 export function OrderPage() {
-  return <Page title="Order">Not built yet.</Page>;
+  const query = useOrder(Number(useParams().orderId));
+  return <Loaded query={query}>{(order) => <OrderView key={order.id} order={order} />}</Loaded>;
+}
+
+function OrderView({ order }: { order: Order }) {
+  const address = useAddress();
+  const [editing, setEditing] = useState(false);
+  const forecast = order.review?.standing ?? order.plan;
+  const flagged = useCheckMarkers(forecast?.safety);
+  const mayEdit = useMay("operator");
+  const actions = (
+    <>
+      {mayEdit && (
+        <Button variant="default" onClick={() => setEditing(true)}>
+          Edit
+        </Button>
+      )}
+      {order.plan && (
+        <Button
+          component={Link}
+          to={address(`changes/${order.id}/sheet`)}
+          variant={order.status === "in-field" ? "filled" : "default"}
+        >
+          Crew sheet
+        </Button>
+      )}
+    </>
+  );
+  return (
+    <Page title={`Order ${order.id}: ${order.title}`} lead={<Origin order={order} />} actions={actions}>
+      <Stages order={order} />
+      <Workspace map={<RouteMap order={order} flagged={flagged} />}>
+        <OrderNews order={order} />
+        <NextStep order={order} />
+        {order.verification && <VerificationView verification={order.verification} />}
+        <Section
+          title="Valves"
+          lead={order.instructions && <span style={{ whiteSpace: "pre-line" }}>{order.instructions}</span>}
+        >
+          <StopTable order={order} />
+        </Section>
+        {forecast && (
+          <>
+            {order.review && (
+              <Text size="sm" c="dimmed">
+                Below, "today" is the valves as they were found, and the prediction is for the valves as they were left.
+              </Text>
+            )}
+            <Cautions outcome={forecast.after} />
+            {forecast.after.points.length > 0 && <PointResults today={forecast.before} proposed={forecast.after} />}
+            <Checks report={forecast.safety} isToday={false} />
+            <Customers today={forecast.before} proposed={forecast.after} />
+            <SavingsEstimate today={forecast.before} proposed={forecast.after} />
+          </>
+        )}
+      </Workspace>
+      {editing && <OrderDialog order={order} onClose={() => setEditing(false)} />}
+    </Page>
+  );
+}
+
+function Origin({ order }: { order: Order }) {
+  const { timezone } = useNetwork();
+  const address = useAddress();
+  const link = (page: string, text: string) => (
+    <Anchor component={Link} to={address(page)} inherit underline="always">
+      {text}
+    </Anchor>
+  );
+  return (
+    <>
+      Drafted by {order.created_by}, {dateAndTime(order.created_at, timezone)}
+      {order.run_id && <>, from {link(`runs/${order.run_id}`, `recommendation ${order.run_id}`)}</>}
+      {order.reverses_id && <>, to undo {link(`changes/${order.reverses_id}`, `order ${order.reverses_id}`)}</>}.{" "}
+      {order.approved_at && `Approved by ${order.approved_by}, ${dateAndTime(order.approved_at, timezone)}. `}
+      {link(`history?subject=order:${order.id}`, "Its history")}
+    </>
+  );
 }

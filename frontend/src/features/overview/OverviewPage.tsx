@@ -8,6 +8,7 @@ import { Loaded, Problem } from "../../components/feedback";
 import { Page, Section, Workspace } from "../../components/layout";
 import { NetworkMap } from "../../map/NetworkMap";
 import { OpenAlerts } from "../alerts/AlertsPage";
+import { OpenOrders } from "../changes/OpenOrders";
 import { GoalSetSelect } from "../goals/GoalSetSelect";
 import { asksForSomething, useChosenGoalSet } from "../goals/queries";
 import { liveMarkers, LiveNow, useLive } from "../live/LiveNow";
@@ -49,6 +50,7 @@ export function OverviewPage() {
       <Workspace map={<NetworkMap shown={today.data} extraMarkers={markers} busy={today.isFetching} />}>
         <OpenAlerts />
         <SeasonalWarning />
+        <OpenOrders />
         <Problem title="Live data has stopped" error={live.error} />
         <TankNews ready={today.isSuccess && !today.isFetching} />
         {steps && !ready && <Checklist steps={steps} />}

@@ -9,6 +9,7 @@ import { Page, Section } from "../../components/layout";
 import { showError } from "../../components/toasts";
 import { dateAndTime } from "../../lib/words";
 import { useMay } from "../accounts/queries";
+import { OrderButton } from "../changes/OrderButton";
 import { useAddress, useNetwork } from "../networks/context";
 import { isUnfinished, useRun, useRunActions } from "./queries";
 import { RecommendButton } from "./RecommendButton";
@@ -26,12 +27,14 @@ function RunView({ run, reload }: { run: Run; reload: () => unknown }) {
   const plan = useOtherPlan(run.result);
   const start = new URLSearchParams({ from: [run.id, plan].filter((part) => part !== undefined).join(".") });
   if (run.goal_set_id) start.set("goals", String(run.goal_set_id));
+  const moves = !!(run.result?.advice?.plans[plan ?? -1] ?? run.result)?.changed.length;
   const actions = run.result && (
     <>
       <Button component={Link} to={address(`what-if?${start}`)} variant="default">
         Try changes to this
       </Button>
       <ExportMenu onExport={(what) => save(run.id, what, plan)} />
+      {moves && !isUnfinished(run) && <OrderButton request={{ run_id: run.id, plan }} />}
     </>
   );
   return (

@@ -20,6 +20,7 @@ import { useGeometry } from "../networks/queries";
 import { useToday } from "../outcomes/queries";
 import { NextStepButton } from "../overview/NextStepButton";
 import { isRegulating, STATUS_LABELS, useValveChanges, useValves, whereIs } from "./queries";
+import { SettingHistory } from "./SettingHistory";
 import { ValveDialog } from "./ValveDialog";
 
 export function ValvesPage() {
@@ -83,6 +84,7 @@ export function ValvesPage() {
             }
           </Loaded>
         </Section>
+        {valves.data && <SettingHistory valves={valves.data} />}
       </Workspace>
       {editing && geometry && (
         <ValveDialog

@@ -43,3 +43,12 @@ export function useValveChanges() {
     remove: (id: number) => change(api.DELETE("/api/v1/networks/{network_id}/valves/{valve_id}", { params: one(id) })),
   };
 }
+
+export function useValveSettings(valve_id: number) {
+  const { path, key } = useScope();
+  const params = { path: { ...path, valve_id } };
+  return useQuery({
+    queryKey: key("valve-settings", valve_id),
+    queryFn: () => ask(api.GET("/api/v1/networks/{network_id}/valves/{valve_id}/settings", { params })),
+  });
+}

@@ -12,12 +12,14 @@ import { useUrlParam } from "../../lib/useUrlParam";
 import { findable, isSource } from "../../map/elements";
 import type { Marker } from "../../map/markers";
 import { NetworkMap } from "../../map/NetworkMap";
+import { OrderButton } from "../changes/OrderButton";
 import { GoalSetSelect } from "../goals/GoalSetSelect";
 import { useChosenGoalSet, useGoalSets } from "../goals/queries";
 import { useGeometry, useScope } from "../networks/queries";
 import { useSimulation, useToday } from "../outcomes/queries";
 import { Cautions, Customers, PointCharts, PointResults } from "../outcomes/Results";
 import { settingChanged, tally, tallyText } from "../outcomes/verdicts";
+import { SavingsEstimate } from "../reports/SavingsEstimate";
 import { useRun, useRuns } from "../runs/queries";
 import { Checks, useCheckMarkers } from "../safety/Checks";
 import { CheckVerdict } from "../safety/CheckVerdict";
@@ -145,6 +147,15 @@ function WhatIf({ goalSet, register, run, start, runError }: Props) {
               )}
             </div>
           )}
+          {moved.length > 0 && (
+            <OrderButton
+              request={{ ...sets, settings_m }}
+              obstacle={
+                outages.length > 0 &&
+                "An order sets PRVs. Enter closures under Tanks and outages, or in the valve register, and they are allowed for."
+              }
+            />
+          )}
         </Section>
         {differs && <Problem title="These changes cannot be simulated" error={query.error} />}
         <Loaded query={today} label="Simulating today's settings">
@@ -171,6 +182,7 @@ function WhatIf({ goalSet, register, run, start, runError }: Props) {
                   )}
                 </Loaded>
                 <Customers {...outcomes} />
+                {tried && outages.length === 0 && <SavingsEstimate today={now.outcome} proposed={tried.outcome} />}
                 <PointCharts {...outcomes} />
                 <Text size="xs" c="dimmed">
                   The map and the points show each scenario with today's tank levels. The checks also follow the tanks

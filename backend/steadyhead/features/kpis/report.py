@@ -135,17 +135,6 @@ class _Periods:
         elapsed_s = np.diff(np.minimum(self.edges_s, self.now_s)).astype(float)
         return list(np.nan_to_num(ratio(sums.covered_s, elapsed_s)).clip(0, 1).round(6).tolist())
 
-    def _stretches(self, sensor: Sensor, wanted: Times) -> list[tuple[int, int]]:
-        """Runs of cells that hold all the wanted ones, each short enough to read at once."""
-        runs: list[tuple[int, int]] = []
-        for cell in map(int, wanted):
-            near = bool(runs) and cell - runs[-1][1] <= 2
-            if near and self.cells_s[cell + 1] - self.cells_s[runs[-1][0]] <= ROWS_AT_ONCE * sensor.interval_s:
-                runs[-1] = runs[-1][0], cell + 1
-            else:
-                runs.append((cell, cell + 1))
-        return runs
-
     def _within_goals(self, point: WatchedPoint, cells: Sums) -> Floats:
         """The stored extremes settle most cells. Only those that cross a limit are read again."""
         sensor, goal = point.sensor, point.heading
@@ -156,7 +145,7 @@ class _Periods:
         inside = (cells.low >= low) & (cells.high <= high)
         crossing = ~inside & (cells.high >= low) & (cells.low <= high)
         covered_s, within_s = cells.covered_s.copy(), cells.covered_s * inside
-        for first, end in self._stretches(sensor, np.flatnonzero(crossing)):
+        for first, end in stretches(sensor, self.cells_s, np.flatnonzero(crossing)):
             (readings,) = load(self.db, [Window(sensor, self.cells_s[first], self.cells_s[end])])
             steps = held(readings, sensor.hold_s, self.now_s)
             kept = steps.with_values(np.where((steps.values >= low) & (steps.values <= high), 1.0, 0.0))
@@ -167,10 +156,22 @@ class _Periods:
     def _turnover(self, tank: WatchedTank) -> Floats:
         days, sensor = self._unknown(), tank.sensor
         if self.period != "hour" and (shape := shape_of(tank.node)):
-            for first, end in self._stretches(sensor, np.arange(len(days))):
+            for first, end in stretches(sensor, self.cells_s, np.arange(len(days))):
                 (levels,) = load(self.db, [Window(sensor, self.cells_s[first], self.cells_s[end])])
                 days[first:end] = balance.turnover(levels, shape, sensor.hold_s, self.cells_s[first : end + 1])
         return days
+
+
+def stretches(sensor: Sensor, cells_s: Times, wanted: Times) -> list[tuple[int, int]]:
+    """Runs of cells that hold all the wanted ones, each short enough to read at once."""
+    runs: list[tuple[int, int]] = []
+    for cell in map(int, wanted):
+        near = bool(runs) and cell - runs[-1][1] <= 2
+        if near and cells_s[cell + 1] - cells_s[runs[-1][0]] <= ROWS_AT_ONCE * sensor.interval_s:
+            runs[-1] = runs[-1][0], cell + 1
+        else:
+            runs.append((cell, cell + 1))
+    return runs
 
 
 def _volume_m3(flow: Sums) -> Floats:

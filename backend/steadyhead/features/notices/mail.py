@@ -14,6 +14,7 @@ from steadyhead.features.notices.messages import TIMEOUT_S, DeliveryError, Messa
 from steadyhead.features.notices.schemas import NoticeSettings
 
 _ADDRESS = re.compile(r"[\w!#$%&'*+/=^`{|}~-]+(\.[\w!#$%&'*+/=^`{|}~-]+)*@[\w-]+(\.[\w-]+)*", re.ASCII)
+UPLOAD_TIMEOUT_S = 120  # a whole letter must go within one time-out, and one with files is large
 _SEVEN_BIT = policy.SMTP.clone(cte_type="7bit")
 
 
@@ -31,6 +32,8 @@ def send(server: NoticeSettings, password: str, to: str, message: Message, now: 
                 smtp.starttls(context=ssl.create_default_context())
             if server.smtp_username:
                 smtp.login(server.smtp_username, password)
+            if message.attachments and smtp.sock:
+                smtp.sock.settimeout(UPLOAD_TIMEOUT_S)
             smtp.send_message(_letter(server.sender, to, message, now), server.sender, [to])
             with suppress(OSError):  # the letter has been accepted
                 smtp.quit()
@@ -55,6 +58,9 @@ def _letter(sender: str, to: str, message: Message, now: datetime) -> EmailMessa
     letter["Message-ID"] = f"<{message.id}@{sender.rpartition('@')[2]}>"
     letter["Auto-Submitted"] = "auto-generated"
     letter.set_content(message.text)
+    for file in message.attachments:
+        maintype, subtype = file.media_type.split("/")
+        letter.add_attachment(file.content, maintype=maintype, subtype=subtype, filename=file.filename)
     return letter
 
 

@@ -56,11 +56,19 @@ class Notice(Schema):
 
 
 @dataclass(frozen=True)
+class Attachment:
+    filename: str
+    media_type: str
+    content: bytes
+
+
+@dataclass(frozen=True)
 class Message:
     id: str
     subject: str
     text: str
     payload: dict[str, Any]
+    attachments: Sequence[Attachment] = ()  # only e-mail carries them
 
 
 def subject_of(notices: Sequence[Notice], is_digest: bool) -> str:

@@ -52,7 +52,19 @@ class CallList(Base):
     delay_s: Mapped[int]
 
 
-class Delivery(Base):
+class Outgoing:
+    """A message that is tried until it is accepted or given up."""
+
+    message_id: Mapped[str]  # the same at every attempt, so that a receiver can drop a repeat
+    status: Mapped[DeliveryStatus] = mapped_column(Text)
+    attempts: Mapped[int] = mapped_column(default=0)
+    cause: Mapped[str | None]
+    created_at: Mapped[datetime]
+    next_attempt_at: Mapped[datetime | None]
+    sent_at: Mapped[datetime | None]
+
+
+class Delivery(Outgoing, Base):
     __tablename__ = "deliveries"
     __table_args__ = (
         Index(None, "channel_id", "created_at"),
@@ -61,14 +73,7 @@ class Delivery(Base):
 
     id: Mapped[int] = mapped_column(primary_key=True)
     channel_id: Mapped[int] = mapped_column(ForeignKey(Channel.id, ondelete="CASCADE"))
-    message_id: Mapped[str]  # the same at every attempt, so that a receiver can drop a repeat
     notices: Mapped[list[dict[str, Any]]]
     is_digest: Mapped[bool]
-    status: Mapped[DeliveryStatus] = mapped_column(Text)
-    attempts: Mapped[int] = mapped_column(default=0)
-    cause: Mapped[str | None]
-    created_at: Mapped[datetime]
-    next_attempt_at: Mapped[datetime | None]
-    sent_at: Mapped[datetime | None]
 
     channel: Mapped[Channel] = relationship()

@@ -6,7 +6,7 @@ Each kind of channel has one sender at a time. Slow webhooks thus hold one of th
 
 import logging
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import datetime, timedelta
 from typing import get_args
 
@@ -16,7 +16,7 @@ from sqlalchemy.orm import Session
 from steadyhead.core.errors import SteadyheadError
 from steadyhead.features.notices import chat, mail, messages, settings, webhooks
 from steadyhead.features.notices.messages import DeliveryError, Message, Notice
-from steadyhead.features.notices.models import Channel, Delivery
+from steadyhead.features.notices.models import Channel, Delivery, Outgoing
 from steadyhead.features.notices.schemas import ChannelKind, TrialResult
 from steadyhead.infra.database import transaction
 from steadyhead.infra.secrets import unseal
@@ -61,6 +61,27 @@ def try_channel(db: Session, channel: Channel, now: datetime) -> TrialResult:
     return TrialResult(ok=True, message="The test notice was accepted.")
 
 
+def attempt(outgoing: Outgoing, send: Callable[[], None], now: datetime, waits_s: Sequence[int] = WAITS_S) -> bool:
+    """Try once, and note whether it went, or when to try again."""
+    outgoing.attempts += 1
+    try:
+        send()
+    except DeliveryError as error:
+        outgoing.cause = str(error)
+        if error.permanent or outgoing.attempts > len(waits_s):
+            outgoing.status, outgoing.next_attempt_at = "failed", None
+        else:
+            outgoing.next_attempt_at = now + timedelta(seconds=waits_s[outgoing.attempts - 1])
+        return False
+    outgoing.status, outgoing.sent_at, outgoing.next_attempt_at, outgoing.cause = "sent", now, None, None
+    return True
+
+
+def send_letter(db: Session, address: str, message: Message, now: datetime) -> None:
+    """Through the saved mail server. Any failure is a DeliveryError."""
+    _send(db, Channel(kind="email", shown_address=address), message, now)
+
+
 def forget_old(db: Session, now: datetime) -> None:
     db.execute(delete(Delivery).where(Delivery.status != "pending", Delivery.created_at < now - KEPT))
 
@@ -74,19 +95,10 @@ def _attempt(db: Session, delivery: Delivery, now: datetime) -> bool:
     notices = [Notice(**notice) for notice in delivery.notices]
     public_address = settings.get_settings(db).public_address
     message = messages.compose(delivery.message_id, notices, delivery.is_digest, public_address)
-    delivery.attempts += 1
-    try:
-        _send(db, delivery.channel, message, now)
-    except DeliveryError as error:
-        delivery.cause = str(error)
-        if error.permanent or delivery.attempts > len(WAITS_S):
-            delivery.status, delivery.next_attempt_at = "failed", None
-            logger.warning("Gave up on a notice to the channel %r. %s", delivery.channel.name, error)
-        else:
-            delivery.next_attempt_at = now + timedelta(seconds=WAITS_S[delivery.attempts - 1])
-        return False
-    delivery.status, delivery.sent_at, delivery.next_attempt_at, delivery.cause = "sent", now, None, None
-    return True
+    sent = attempt(delivery, lambda: _send(db, delivery.channel, message, now), now)
+    if delivery.status == "failed":
+        logger.warning("Gave up on a notice to the channel %r. %s", delivery.channel.name, delivery.cause)
+    return sent
 
 
 def _send(db: Session, channel: Channel, message: Message, now: datetime) -> None:

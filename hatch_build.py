@@ -1,4 +1,4 @@
-"""Puts the built front end, the migrations and the example into the wheel."""
+"""Puts the built front end, the reports' chart library, the migrations and the example into the wheel."""
 
 import importlib
 import sys
@@ -8,7 +8,8 @@ from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
-BUNDLED = ["frontend/dist", "alembic", "data/example"]
+PLOTLY = "frontend/node_modules/plotly.js-basic-dist-min"  # a downloaded report carries its own copy
+BUNDLED = ["frontend/dist", f"{PLOTLY}/plotly-basic.min.js", f"{PLOTLY}/LICENSE", "alembic", "data/example"]
 
 
 class BundleHook(BuildHookInterface):  # type: ignore[type-arg]
@@ -16,9 +17,12 @@ class BundleHook(BuildHookInterface):  # type: ignore[type-arg]
         if version == "editable":
             return  # a checkout uses these folders where they are, and `serve` builds the front end
         root = Path(self.root)
-        _frontend_module(root).build_if_stale(root / "frontend")
-        for folder in BUNDLED:
-            build_data["force_include"][str(root / folder)] = f"steadyhead/_bundled/{folder}"
+        frontend = _frontend_module(root)
+        frontend.build_if_stale(root / "frontend")
+        if not (root / PLOTLY).is_dir():  # the packages were removed after the last build
+            frontend.run_script(root / "frontend", "build")
+        for path in BUNDLED:
+            build_data["force_include"][str(root / path)] = f"steadyhead/_bundled/{path}"
 
 
 def _frontend_module(root: Path) -> ModuleType:

@@ -1252,6 +1252,177 @@ export interface paths {
         patch: operations["update_point"];
         trace?: never;
     };
+    "/api/v1/networks/{network_id}/report": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get Report
+         * @description A month such as 2025-03, on the network's clock: by default the running one.
+         */
+        get: operations["get_report"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/report/layout": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get Report Layout
+         * @description The same as sentences, tables and charts, in the network's units.
+         */
+        get: operations["get_report_layout"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/report/html": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Download Report Page
+         * @description One file that needs no server and no internet.
+         */
+        get: operations["download_report_page"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/report/xlsx": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Download Report Workbook */
+        get: operations["download_report_workbook"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/savings": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get Savings
+         * @description An estimate for a year, from the zone's mean and highest pressure. A cost is negative.
+         */
+        get: operations["get_savings"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/reports/{network_id}/assumptions": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get Report Assumptions */
+        get: operations["get_report_assumptions"];
+        /** Save Report Assumptions */
+        put: operations["save_report_assumptions"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/reports/{network_id}/schedule": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get Report Schedule */
+        get: operations["get_report_schedule"];
+        /** Save Report Schedule */
+        put: operations["save_report_schedule"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/reports/{network_id}/mailings": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List Report Mailings
+         * @description Newest first. A pending one with a cause has failed so far, and will be tried again.
+         */
+        get: operations["list_report_mailings"];
+        put?: never;
+        /** Send Report Now */
+        post: operations["send_report_now"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/reports/{network_id}/mailings/{mailing_id}/retry": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Retry Report Mailing */
+        post: operations["retry_report_mailing"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/networks/{network_id}/runs": {
         parameters: {
             query?: never;
@@ -1898,6 +2069,55 @@ export interface components {
             /** Total */
             total: number;
         };
+        /** AlertResponses */
+        AlertResponses: {
+            /** Raised */
+            raised: number;
+            /**
+             * Answered
+             * @description Acknowledged or shelved, at any time up to now.
+             */
+            answered: number;
+            /** Median Response S */
+            median_response_s: number | null;
+            /** Longest Response S */
+            longest_response_s: number | null;
+            /**
+             * Median Duration S
+             * @description Of those that are back to normal.
+             */
+            median_duration_s: number | null;
+        };
+        /** AlertsOfMonth */
+        AlertsOfMonth: {
+            all: components["schemas"]["AlertResponses"];
+            critical: components["schemas"]["AlertResponses"];
+            warning: components["schemas"]["AlertResponses"];
+            /**
+             * Historical
+             * @description Found in old readings. Nobody was told, so they count nowhere else.
+             */
+            historical: number;
+            /**
+             * Places
+             * @description The places with the most alerts.
+             */
+            places: {
+                [key: string]: number;
+            };
+        };
+        /** Assumptions */
+        Assumptions: {
+            leakage_share: components["schemas"]["Range"];
+            leakage_exponent: components["schemas"]["Range"];
+            burst_factor: components["schemas"]["Range"];
+            /** Bursts Per Year */
+            bursts_per_year: number;
+            /** Water Cost Per M3 */
+            water_cost_per_m3: number;
+            /** Repair Cost */
+            repair_cost: number;
+        };
         /** AuditRecord */
         AuditRecord: {
             /** Id */
@@ -2291,6 +2511,22 @@ export interface components {
             revoked_at: string | null;
             /** Token */
             token: string;
+        };
+        /** DayTotals */
+        DayTotals: {
+            /**
+             * Day
+             * Format: date
+             */
+            day: string;
+            /** Within Goals */
+            within_goals: number | null;
+            /** Mean Pressure M */
+            mean_pressure_m: number | null;
+            /** Spikes */
+            spikes: number | null;
+            /** Night Flow M3S */
+            night_flow_m3s: number | null;
         };
         /** DaysResult */
         DaysResult: {
@@ -3178,6 +3414,57 @@ export interface components {
             /** Links */
             links: components["schemas"]["Link"][];
         };
+        /** LeakComparison */
+        LeakComparison: {
+            /**
+             * Months
+             * @description The whole months that are known on both sides.
+             */
+            months: number;
+            /**
+             * Before
+             * @description Their leaks a year earlier, or the mean of three years.
+             */
+            before: number;
+            /** After */
+            after: number;
+            test: components["schemas"]["RateTest"];
+            /**
+             * Verdict
+             * @enum {string}
+             */
+            verdict: "not yet significant" | "a significant fall" | "a significant rise";
+        };
+        /** LeakHistory */
+        LeakHistory: {
+            /** Log Begins */
+            log_begins: string | null;
+            /**
+             * Log Ends
+             * @description The month of the last entry, if the log seems not to be kept up.
+             */
+            log_ends: string | null;
+            /**
+             * Months
+             * @description The twelve up to the last whole one, and then a running one.
+             */
+            months: components["schemas"]["LeaksOfMonth"][];
+            against_last_year: components["schemas"]["LeakComparison"] | null;
+            against_three_years: components["schemas"]["LeakComparison"] | null;
+        };
+        /** LeaksOfMonth */
+        LeaksOfMonth: {
+            /** Month */
+            month: string;
+            /** Leaks */
+            leaks: number | null;
+            /** Year Before */
+            year_before: number | null;
+            /** Three Year Average */
+            three_year_average: number | null;
+            /** Complaints */
+            complaints: number | null;
+        };
         /**
          * Limits
          * @description docs/safety.md explains each.
@@ -3595,6 +3882,62 @@ export interface components {
             /** To */
             to: string;
         };
+        /** MailingOut */
+        MailingOut: {
+            /** Id */
+            id: number;
+            /** Month */
+            month: string;
+            /** Recipient */
+            recipient: string;
+            /**
+             * Asked By
+             * @description Null for the schedule.
+             */
+            asked_by: string | null;
+            /**
+             * Status
+             * @enum {string}
+             */
+            status: "pending" | "sent" | "failed";
+            /** Attempts */
+            attempts: number;
+            /**
+             * Cause
+             * @description Why the last attempt failed.
+             */
+            cause: string | null;
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+            /** Next Attempt At */
+            next_attempt_at: string | null;
+            /** Sent At */
+            sent_at: string | null;
+        };
+        /** MeasuredMonth */
+        MeasuredMonth: {
+            totals: components["schemas"]["MonthTotals"];
+            month_before: components["schemas"]["MonthTotals"];
+            year_before: components["schemas"]["MonthTotals"];
+            /** Days */
+            days: components["schemas"]["DayTotals"][];
+            /** Points */
+            points: components["schemas"]["PointMonth"][];
+            /** Tanks */
+            tanks: components["schemas"]["TankMonth"][];
+            /** Unmeasured Tanks */
+            unmeasured_tanks: string[];
+            /** Spike M */
+            spike_m: number;
+            /**
+             * Summing
+             * @description History is still being summed, so figures may change.
+             */
+            summing: boolean;
+        };
         /** ModelChanges */
         ModelChanges: {
             /** Compared With */
@@ -3659,6 +4002,68 @@ export interface components {
              * Format: date-time
              */
             created_at: string;
+        };
+        /** MonthTotals */
+        MonthTotals: {
+            /** Month */
+            month: string;
+            /**
+             * Within Goals
+             * @description The share of the covered time, over all points with a limit.
+             */
+            within_goals: number | null;
+            /**
+             * Mean Pressure M
+             * @description The mean of the points' loggers.
+             */
+            mean_pressure_m: number | null;
+            /** Spikes */
+            spikes: number | null;
+            /**
+             * Turnover
+             * @description The mean of the tanks' daily turnover.
+             */
+            turnover: number | null;
+            /** Night Flow M3S */
+            night_flow_m3s: number | null;
+            /** Demand M3S */
+            demand_m3s: number | null;
+            /**
+             * Coverage
+             * @description The share of the time for which the points have good data.
+             */
+            coverage: number | null;
+        };
+        /** MonthlyReport */
+        MonthlyReport: {
+            /** Network */
+            network: string;
+            /** Simulated */
+            simulated: boolean;
+            /** Month */
+            month: string;
+            /**
+             * Running
+             * @description The month is not over.
+             */
+            running: boolean;
+            /**
+             * Made At
+             * Format: date-time
+             */
+            made_at: string;
+            /** Goal Set */
+            goal_set: string;
+            measured: components["schemas"]["MeasuredMonth"];
+            /** @description Null for a month before the network was watched. */
+            alerts: components["schemas"]["AlertsOfMonth"] | null;
+            leaks: components["schemas"]["LeakHistory"];
+            /** Changes */
+            changes: components["schemas"]["ReportedChange"][];
+            /** @description Null until a change has been made. */
+            saved_in_month: components["schemas"]["Saved"] | null;
+            saved_in_twelve_months: components["schemas"]["Saved"] | null;
+            basis: components["schemas"]["SavingsBasis"];
         };
         /**
          * MqttSettings
@@ -4373,6 +4778,36 @@ export interface components {
              */
             within_goals: (number | null)[];
         };
+        /** PointMonth */
+        PointMonth: {
+            /** Node */
+            node: string;
+            /** Name */
+            name: string;
+            /** At Least M */
+            at_least_m: number | null;
+            /** At Most M */
+            at_most_m: number | null;
+            /** Within Goals */
+            within_goals: number | null;
+            /** Min M */
+            min_m: number | null;
+            /** Avg M */
+            avg_m: number | null;
+            /** Max M */
+            max_m: number | null;
+            /** Coverage */
+            coverage: number;
+            /** Spikes */
+            spikes: number | null;
+            /**
+             * Largest Spike M
+             * @description Negative for a dip.
+             */
+            largest_spike_m: number | null;
+            /** Largest Spike At */
+            largest_spike_at: string | null;
+        };
         /** PointOffset */
         PointOffset: {
             /** Node */
@@ -4493,6 +4928,36 @@ export interface components {
             /** Detail */
             detail: string;
         };
+        /**
+         * Range
+         * @description The ends take every assumption at its extreme at once, so they are bounds and not a confidence interval.
+         */
+        Range: {
+            /** Low */
+            low: number;
+            /** Likely */
+            likely: number;
+            /** High */
+            high: number;
+        };
+        /**
+         * RateTest
+         * @description Changes are shares of the rate before: -0.16 is 16 % fewer. One that has no bound is None.
+         */
+        RateTest: {
+            /** Change */
+            change: number | null;
+            /** Change Low */
+            change_low: number | null;
+            /** Change High */
+            change_high: number | null;
+            /** P Value */
+            p_value: number;
+            /** Significant */
+            significant: boolean;
+            /** Significant At */
+            significant_at: number | null;
+        };
         /** ReadingOut */
         ReadingOut: {
             /**
@@ -4568,6 +5033,319 @@ export interface components {
             line: number;
             /** Cause */
             cause: string;
+        };
+        /** ReportAssumptionsEdit */
+        "ReportAssumptionsEdit-Input": {
+            /** Currency */
+            currency?: string | null;
+            /**
+             * Water Cost Per M3
+             * @description What one more m³ costs to buy or make.
+             */
+            water_cost_per_m3?: number | null;
+            /**
+             * Repair Cost
+             * @description Of one burst.
+             */
+            repair_cost?: number | null;
+            /**
+             * Supply M3S
+             * @description The zone's mean demand, with its leakage.
+             */
+            supply_m3s?: number | null;
+            /** Bursts Per Year */
+            bursts_per_year?: number | null;
+            /** @description Of the supply. */
+            leakage_share?: components["schemas"]["Range"] | null;
+            /** @description N1. */
+            leakage_exponent?: components["schemas"]["Range"] | null;
+            burst_factor?: components["schemas"]["Range"] | null;
+            /**
+             * Spike M
+             * @description The least jump that counts as a spike.
+             */
+            spike_m?: number | null;
+            /**
+             * Revision
+             * @description The revision that was edited. A stale one is refused.
+             */
+            revision: number;
+        };
+        /** ReportAssumptionsEdit */
+        "ReportAssumptionsEdit-Output": {
+            /** Currency */
+            currency: string | null;
+            /**
+             * Water Cost Per M3
+             * @description What one more m³ costs to buy or make.
+             */
+            water_cost_per_m3: number | null;
+            /**
+             * Repair Cost
+             * @description Of one burst.
+             */
+            repair_cost: number | null;
+            /**
+             * Supply M3S
+             * @description The zone's mean demand, with its leakage.
+             */
+            supply_m3s: number | null;
+            /** Bursts Per Year */
+            bursts_per_year: number | null;
+            /** @description Of the supply. */
+            leakage_share: components["schemas"]["Range"] | null;
+            /** @description N1. */
+            leakage_exponent: components["schemas"]["Range"] | null;
+            burst_factor: components["schemas"]["Range"] | null;
+            /**
+             * Spike M
+             * @description The least jump that counts as a spike.
+             */
+            spike_m: number | null;
+            /**
+             * Revision
+             * @description The revision that was edited. A stale one is refused.
+             */
+            revision: number;
+        };
+        /** ReportAssumptionsOut */
+        ReportAssumptionsOut: {
+            entered: components["schemas"]["ReportAssumptionsEdit-Output"];
+            /** @description What stands in for those that are not entered. */
+            defaults: components["schemas"]["SavingsBasis"];
+        };
+        /** ReportCell */
+        ReportCell: {
+            /** Text */
+            text: string;
+            /**
+             * Number
+             * @description For a spreadsheet.
+             */
+            number: number | null;
+            /**
+             * Decimals
+             * @default 0
+             */
+            decimals: number;
+            /**
+             * Warned
+             * @default false
+             */
+            warned: boolean;
+            /**
+             * Page
+             * @description One of the network's pages that tells more.
+             */
+            page: string | null;
+        };
+        /**
+         * ReportChart
+         * @description A plotly figure.
+         */
+        ReportChart: {
+            /** Title */
+            title: string;
+            /** Data */
+            data: {
+                [key: string]: unknown;
+            }[];
+            /** Layout */
+            layout: {
+                [key: string]: unknown;
+            };
+        };
+        /** ReportColumn */
+        ReportColumn: {
+            /** Header */
+            header: string;
+            /**
+             * Numeric
+             * @default false
+             */
+            numeric: boolean;
+            /**
+             * Minor
+             * @description A narrow screen may leave it out.
+             * @default false
+             */
+            minor: boolean;
+        };
+        /** ReportLayout */
+        ReportLayout: {
+            /** Network */
+            network: string;
+            /** Month */
+            month: string;
+            /** Title */
+            title: string;
+            /** Lead */
+            lead: string;
+            /** Warnings */
+            warnings: string[];
+            /** Tiles */
+            tiles: components["schemas"]["ReportTile"][];
+            /**
+             * Findings
+             * @description What needs attention, and where the leaks stand.
+             */
+            findings: string[];
+            /** Sections */
+            sections: components["schemas"]["ReportSection"][];
+            /** @description What the daily charts show. */
+            days: components["schemas"]["ReportTable"];
+        };
+        /** ReportScheduleEdit */
+        "ReportScheduleEdit-Input": {
+            /**
+             * Enabled
+             * @default false
+             */
+            enabled?: boolean;
+            /**
+             * Day
+             * @description Of the month after the one that is reported.
+             * @default 2
+             */
+            day?: number;
+            /**
+             * Hour
+             * @description On the network's clock.
+             * @default 7
+             */
+            hour?: number;
+            /**
+             * Recipients
+             * @description E-mail addresses. Each gets its own letter.
+             * @default []
+             */
+            recipients?: string[];
+            /**
+             * Goal Set Id
+             * @description By default, or once it is deleted, the first.
+             */
+            goal_set_id?: number | null;
+            /**
+             * Revision
+             * @description The revision that was edited. A stale one is refused.
+             */
+            revision: number;
+        };
+        /** ReportScheduleEdit */
+        "ReportScheduleEdit-Output": {
+            /**
+             * Enabled
+             * @default false
+             */
+            enabled: boolean;
+            /**
+             * Day
+             * @description Of the month after the one that is reported.
+             * @default 2
+             */
+            day: number;
+            /**
+             * Hour
+             * @description On the network's clock.
+             * @default 7
+             */
+            hour: number;
+            /**
+             * Recipients
+             * @description E-mail addresses. Each gets its own letter.
+             * @default []
+             */
+            recipients: string[];
+            /**
+             * Goal Set Id
+             * @description By default, or once it is deleted, the first.
+             */
+            goal_set_id: number | null;
+            /**
+             * Revision
+             * @description The revision that was edited. A stale one is refused.
+             */
+            revision: number;
+        };
+        /** ReportScheduleOut */
+        ReportScheduleOut: {
+            schedule: components["schemas"]["ReportScheduleEdit-Output"];
+            /**
+             * Next Month
+             * @description The month of the next report. Null while the schedule is off.
+             */
+            next_month: string | null;
+            /** Next At */
+            next_at: string | null;
+            /** Has Mail Server */
+            has_mail_server: boolean;
+        };
+        /** ReportSection */
+        ReportSection: {
+            /** Title */
+            title: string;
+            /**
+             * Sentences
+             * @default []
+             */
+            sentences: string[];
+            /**
+             * Charts
+             * @default []
+             */
+            charts: components["schemas"]["ReportChart"][];
+            /**
+             * Tables
+             * @default []
+             */
+            tables: components["schemas"]["ReportTable"][];
+        };
+        /** ReportTable */
+        ReportTable: {
+            /** Name */
+            name: string;
+            /** Columns */
+            columns: components["schemas"]["ReportColumn"][];
+            /** Rows */
+            rows: components["schemas"]["ReportCell"][][];
+            /**
+             * Footnote
+             * @default
+             */
+            footnote: string;
+        };
+        /** ReportTile */
+        ReportTile: {
+            /** Label */
+            label: string;
+            /** Value */
+            value: string;
+            /** Notes */
+            notes: string[];
+        };
+        /** ReportedChange */
+        ReportedChange: {
+            /** Order Id */
+            order_id: number;
+            /** Title */
+            title: string;
+            /** Status */
+            status: string;
+            /**
+             * At
+             * Format: date-time
+             */
+            at: string;
+            /** Approved By */
+            approved_by: string | null;
+            /** Valves */
+            valves: components["schemas"]["ValveMoved"][];
+            /** Verdict */
+            verdict: string | null;
+            /** Mean Pressure Change M */
+            mean_pressure_change_m: number | null;
+            /** @description In a year, if it stays. */
+            savings: components["schemas"]["Savings"] | null;
         };
         /**
          * Role
@@ -5014,6 +5792,59 @@ export interface components {
             values: (number | null)[];
         };
         /**
+         * Saved
+         * @description By all changes that were in force, against the settings before the first.
+         */
+        Saved: {
+            water_m3: components["schemas"]["Range"];
+            bursts: components["schemas"]["Range"];
+            money: components["schemas"]["Range"];
+        };
+        /**
+         * Savings
+         * @description In a year.
+         */
+        Savings: {
+            leakage_cut: components["schemas"]["Range"];
+            burst_cut: components["schemas"]["Range"];
+            water_m3: components["schemas"]["Range"];
+            bursts: components["schemas"]["Range"];
+            money: components["schemas"]["Range"];
+        };
+        /**
+         * SavingsBasis
+         * @description The values that estimates use.
+         */
+        SavingsBasis: {
+            /** Currency */
+            currency: string;
+            /** Supply M3S */
+            supply_m3s: number;
+            assumptions: components["schemas"]["Assumptions"];
+            /** Spike M */
+            spike_m: number;
+            /**
+             * Sources
+             * @description By the name of each editable assumption.
+             */
+            sources: {
+                [key: string]: "yours" | "measured" | "placeholder";
+            };
+        };
+        /** SavingsOut */
+        SavingsOut: {
+            savings: components["schemas"]["Savings"];
+            basis: components["schemas"]["SavingsBasis"];
+            /** Summary */
+            summary: string;
+            /**
+             * Tiles
+             * @description Water, bursts and money, in the network's units.
+             */
+            tiles: components["schemas"]["ReportTile"][];
+            assumptions: components["schemas"]["ReportTable"];
+        };
+        /**
          * ScenarioRow
          * @description One steady state. Its demand factor multiplies the set's, and its offsets and outages add to the set's.
          */
@@ -5244,6 +6075,18 @@ export interface components {
             conditions: components["schemas"]["Conditions-Output"];
             /** Scenarios */
             scenarios: components["schemas"]["ScenarioRow-Output"][];
+        };
+        /** SendReport */
+        SendReport: {
+            /** Month */
+            month: string;
+            /**
+             * Recipients
+             * @description E-mail addresses. Each gets its own letter.
+             */
+            recipients: string[];
+            /** Goal Set Id */
+            goal_set_id?: number | null;
         };
         /**
          * SensorIn
@@ -5960,6 +6803,26 @@ export interface components {
              */
             turnover: (number | null)[];
         };
+        /** TankMonth */
+        TankMonth: {
+            /** Node */
+            node: string;
+            /** Name */
+            name: string;
+            /** Turnover */
+            turnover: number | null;
+            /**
+             * Wanted Turnover
+             * @description The tank's goal, or else the safety checks' least.
+             */
+            wanted_turnover: number;
+            /** Min M */
+            min_m: number | null;
+            /** Max M */
+            max_m: number | null;
+            /** Coverage */
+            coverage: number;
+        };
         /** TankOutlook */
         TankOutlook: {
             /** @description Null where the model has no tanks. */
@@ -6230,6 +7093,17 @@ export interface components {
             locked?: boolean | null;
             /** Link */
             link: string;
+        };
+        /** ValveMoved */
+        ValveMoved: {
+            /** Link */
+            link: string;
+            /** Name */
+            name: string;
+            /** From M */
+            from_m: number;
+            /** To M */
+            to_m: number;
         };
         /** ValveOut */
         ValveOut: {
@@ -9346,6 +10220,404 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["PointOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_report: {
+        parameters: {
+            query?: {
+                month?: string | null;
+                goal_set_id?: number | null;
+            };
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["MonthlyReport"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_report_layout: {
+        parameters: {
+            query?: {
+                month?: string | null;
+                goal_set_id?: number | null;
+            };
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ReportLayout"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    download_report_page: {
+        parameters: {
+            query?: {
+                month?: string | null;
+                goal_set_id?: number | null;
+            };
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    download_report_workbook: {
+        parameters: {
+            query?: {
+                month?: string | null;
+                goal_set_id?: number | null;
+            };
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_savings: {
+        parameters: {
+            query: {
+                mean_before_m: number;
+                mean_after_m: number;
+                highest_before_m: number;
+                highest_after_m: number;
+            };
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SavingsOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_report_assumptions: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ReportAssumptionsOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    save_report_assumptions: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ReportAssumptionsEdit-Input"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ReportAssumptionsOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_report_schedule: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ReportScheduleOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    save_report_schedule: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ReportScheduleEdit-Input"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ReportScheduleOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    list_report_mailings: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["MailingOut"][];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    send_report_now: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SendReport"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["MailingOut"][];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    retry_report_mailing: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                mailing_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["MailingOut"];
                 };
             };
             /** @description A refusal */

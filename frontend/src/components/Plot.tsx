@@ -10,6 +10,7 @@ import type {
 import { useEffect, useEffectEvent, useRef } from "react";
 
 import { COLOURS, FONT } from "../theme";
+import "./plot.css";
 
 // The largest library by far, so pages show without waiting for it.
 const loadPlotly = async () => (await import("plotly.js-basic-dist-min")).default;
@@ -17,6 +18,13 @@ const loadPlotly = async () => (await import("plotly.js-basic-dist-min")).defaul
 /** Plotly reads tags in its labels, and users' names must stay text. */
 export function plain(text: string): string {
   return text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;").replaceAll("%{", "%\u200b{");
+}
+
+/** A browser prints without waiting for a chart to be drawn again, so the drawing has to scale by itself. */
+function letScale(plot: HTMLElement) {
+  for (const svg of plot.querySelectorAll(".main-svg")) {
+    svg.setAttribute("viewBox", `0 0 ${svg.getAttribute("width")} ${svg.getAttribute("height")}`);
+  }
 }
 
 type Props = {
@@ -52,6 +60,9 @@ export function Plot({ label, height, data, layout, onPick, onZoom }: Props) {
       const plot: PlotlyHTMLElement = await plotly.react(host.current, data, { ...common, ...layout }, config);
       plot.removeAllListeners?.("plotly_click");
       plot.removeAllListeners?.("plotly_relayout");
+      plot.removeAllListeners?.("plotly_afterplot");
+      letScale(plot);
+      plot.on?.("plotly_afterplot", () => letScale(plot));
       plot.on?.("plotly_relayout", (event) => zoom(event));
       plot.on?.("plotly_click", (event) => pick(event));
     });

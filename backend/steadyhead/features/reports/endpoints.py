@@ -1,0 +1,66 @@
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Query, Response
+
+from steadyhead.core.time import utc_now
+from steadyhead.engines.savings import Pressures
+from steadyhead.features.accounts.access import Db
+from steadyhead.features.fields import RowId
+from steadyhead.features.networks.repository import TheNetwork
+from steadyhead.features.reports import savings, service
+from steadyhead.features.reports.files import html, workbook
+from steadyhead.features.reports.layout.estimates import SavingsOut, explained
+from steadyhead.features.reports.layout.page import lay_out
+from steadyhead.features.reports.layout.parts import ReportLayout
+from steadyhead.features.reports.months import MonthText
+from steadyhead.features.reports.schemas import MonthlyReport
+from steadyhead.features.transfers import download
+
+router = APIRouter(prefix="/networks/{network_id}", tags=["reports"])
+
+Metres = Annotated[float, Query(ge=0.001, le=100_000)]
+
+
+@router.get("/report")
+def get_report(
+    db: Db, network: TheNetwork, month: MonthText | None = None, goal_set_id: RowId | None = None
+) -> MonthlyReport:
+    """A month such as 2025-03, on the network's clock: by default the running one."""
+    now = utc_now()
+    return service.monthly_report(db, network, service.chosen_month(network, month, now), goal_set_id, now)
+
+
+TheReport = Annotated[MonthlyReport, Depends(get_report)]
+
+
+@router.get("/report/layout")
+def get_report_layout(network: TheNetwork, report: TheReport) -> ReportLayout:
+    """The same as sentences, tables and charts, in the network's units."""
+    return lay_out(report, network)
+
+
+@router.get("/report/html", response_class=Response)
+def download_report_page(network: TheNetwork, report: TheReport) -> Response:
+    """One file that needs no server and no internet."""
+    file = html.file_of(lay_out(report, network))
+    return download(file.content, file.filename)
+
+
+@router.get("/report/xlsx", response_class=Response)
+def download_report_workbook(network: TheNetwork, report: TheReport) -> Response:
+    file = workbook.file_of(lay_out(report, network))
+    return download(file.content, file.filename)
+
+
+@router.get("/savings")
+def get_savings(
+    db: Db,
+    network: TheNetwork,
+    mean_before_m: Metres,
+    mean_after_m: Metres,
+    highest_before_m: Metres,
+    highest_after_m: Metres,
+) -> SavingsOut:
+    """An estimate for a year, from the zone's mean and highest pressure. A cost is negative."""
+    before, after = Pressures(mean_before_m, highest_before_m), Pressures(mean_after_m, highest_after_m)
+    return explained(*savings.estimate_for(db, network, before, after), before, after, network)

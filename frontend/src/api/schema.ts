@@ -1880,6 +1880,144 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/networks/{network_id}/watch": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get Watch
+         * @description The settings, the recent jobs, and what the last check found.
+         */
+        get: operations["get_watch"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/watch/settings": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Save Watch Settings */
+        put: operations["save_watch_settings"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/watch/checks": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Check Coming Month
+         * @description Poll the watch for the result.
+         */
+        post: operations["check_coming_month"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/watch/jobs/{job_id}/cancel": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Cancel Watch Job */
+        post: operations["cancel_watch_job"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/watch/draft": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Draft Seasonal Recommendation
+         * @description The run on the last check's scenarios. One is started if there is none that is up to date.
+         */
+        post: operations["draft_seasonal_recommendation"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/measured-sets": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List Measured Sets
+         * @description The scenario sets that were built from measurements, the last built first.
+         */
+        get: operations["list_measured_sets"];
+        put?: never;
+        /**
+         * Build Measured Set
+         * @description Poll the watch for the job's end. A set that a user has edited is kept, and a new one is made beside it.
+         */
+        post: operations["build_measured_set"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/measured-sets/{set_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get Measured Set
+         * @description What the set was built from, and how well it covers the measured hours.
+         */
+        get: operations["get_measured_set"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
 }
 export type webhooks = Record<string, never>;
 export interface components {
@@ -3172,6 +3310,31 @@ export interface components {
              */
             tanks: components["schemas"]["TankGoal-Output"][];
         };
+        /** HoursCovered */
+        HoursCovered: {
+            /** Hours */
+            hours: number;
+            /**
+             * Within
+             * @description The share whose demand and inlet pressures lie in the scenarios' range.
+             */
+            within: number;
+            /**
+             * Near
+             * @description The share that one scenario is near to.
+             */
+            near: number;
+            /**
+             * Mean Error
+             * @description The scenarios' weighted mean demand over the measured one, less 1.
+             */
+            mean_error: number;
+            /**
+             * Beyond M3S
+             * @description The furthest that an hour's demand lies outside the range.
+             */
+            beyond_m3s: number;
+        };
         /**
          * HttpSettings
          * @description Another system posts batches to /api/v1/networks/{network_id}/readings, with this feed's token.
@@ -3917,6 +4080,25 @@ export interface components {
             /** Sent At */
             sent_at: string | null;
         };
+        /**
+         * MeasuredHours
+         * @description Columns of one length. The demand of an earlier year has its growth.
+         */
+        MeasuredHours: {
+            /** Times S */
+            times_s: number[];
+            /** Clock */
+            clock: number[];
+            /** Weight */
+            weight: number[];
+            /** Demand M3S */
+            demand_m3s: number[];
+            /**
+             * Inlets M
+             * @description One for each source.
+             */
+            inlets_m: (number | null)[][];
+        };
         /** MeasuredMonth */
         MeasuredMonth: {
             totals: components["schemas"]["MonthTotals"];
@@ -3937,6 +4119,129 @@ export interface components {
              * @description History is still being summed, so figures may change.
              */
             summing: boolean;
+        };
+        /** MeasuredPeriod */
+        MeasuredPeriod: {
+            /**
+             * First Day
+             * Format: date
+             */
+            first_day: string;
+            /**
+             * Last Day
+             * Format: date
+             */
+            last_day: string;
+            /** Recent */
+            recent: boolean;
+            /** Hours */
+            hours: number;
+            /**
+             * Set Aside
+             * @description Hours that looked like a burst or a meter's fault.
+             */
+            set_aside: number;
+            /**
+             * Growth
+             * @description Its demand was multiplied by this, for the change since then.
+             */
+            growth: number;
+            /** Weight */
+            weight: number;
+        };
+        /** MeasuredReport */
+        MeasuredReport: {
+            /** Periods */
+            periods: components["schemas"]["MeasuredPeriod"][];
+            /**
+             * Sources
+             * @description The names of those whose pressure is measured.
+             */
+            sources: string[];
+            /** Scenarios */
+            scenarios: components["schemas"]["MeasuredScenario"][];
+            measured: components["schemas"]["MeasuredHours"];
+            built_from: components["schemas"]["HoursCovered"];
+            /** @description Each week, against scenarios chosen without it. The worst mean. */
+            unseen: components["schemas"]["HoursCovered"] | null;
+            /** Notes */
+            notes: string[];
+        };
+        /** MeasuredScenario */
+        MeasuredScenario: {
+            /** Name */
+            name: string;
+            /** Clock */
+            clock: number;
+            /** Weight */
+            weight: number;
+            /** Demand M3S */
+            demand_m3s: number;
+            /**
+             * Inlets M
+             * @description The pressure from each source.
+             */
+            inlets_m: number[];
+            /**
+             * Keeps
+             * @description The measured extremes that it stands for.
+             */
+            keeps: string[];
+        };
+        /** MeasuredSetIn */
+        MeasuredSetIn: {
+            /**
+             * Month
+             * @description The next such month, or the present. Null is the coming.
+             */
+            month?: number | null;
+        };
+        /** MeasuredSetOut */
+        MeasuredSetOut: {
+            /** Scenario Set Id */
+            scenario_set_id: number;
+            /** Name */
+            name: string;
+            /**
+             * Month
+             * Format: date
+             */
+            month: string;
+            /**
+             * Built At
+             * Format: date-time
+             */
+            built_at: string;
+            /**
+             * Edited
+             * @description A user has saved it since, so it is never built over.
+             */
+            edited: boolean;
+            report: components["schemas"]["MeasuredReport"];
+            /** @description The month's own demand since the set was built. */
+            as_it_came: components["schemas"]["HoursCovered"] | null;
+        };
+        /** MeasuredSetSummary */
+        MeasuredSetSummary: {
+            /** Scenario Set Id */
+            scenario_set_id: number;
+            /** Name */
+            name: string;
+            /**
+             * Month
+             * Format: date
+             */
+            month: string;
+            /**
+             * Built At
+             * Format: date-time
+             */
+            built_at: string;
+            /**
+             * Edited
+             * @description A user has saved it since, so it is never built over.
+             */
+            edited: boolean;
         };
         /** ModelChanges */
         ModelChanges: {
@@ -6076,6 +6381,58 @@ export interface components {
             /** Scenarios */
             scenarios: components["schemas"]["ScenarioRow-Output"][];
         };
+        /** SeasonalCheck */
+        SeasonalCheck: {
+            /** Id */
+            id: number;
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "build" | "check";
+            /**
+             * Month
+             * Format: date
+             */
+            month: string;
+            /**
+             * Status
+             * @enum {string}
+             */
+            status: "queued" | "running" | "done" | "failed" | "cancelled";
+            /** Message */
+            message: string;
+            /** Asked By */
+            asked_by: string | null;
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+            /** Scenario Set Id */
+            scenario_set_id: number | null;
+            /** Goal Set Name */
+            goal_set_name: string | null;
+            /** Warns */
+            warns: boolean | null;
+            /** Headline */
+            headline: string;
+            /**
+             * Misses
+             * @description A sentence for each, the worst first.
+             */
+            misses: string[];
+            /** Notes */
+            notes: string[];
+            /** @description The points' ranges take in the last simulated day, when tanks have settled. */
+            outcome: components["schemas"]["Outcome"];
+            /**
+             * Changed Since
+             * @description What has changed since; the check is then out of date.
+             */
+            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits" | "corrections")[];
+            draft: components["schemas"]["RunSummary"] | null;
+        };
         /** SendReport */
         SendReport: {
             /** Month */
@@ -7298,6 +7655,98 @@ export interface components {
             flowing: boolean[];
             /** Caution */
             caution: string;
+        };
+        /** WatchJobOut */
+        WatchJobOut: {
+            /** Id */
+            id: number;
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "build" | "check";
+            /**
+             * Month
+             * Format: date
+             */
+            month: string;
+            /**
+             * Status
+             * @enum {string}
+             */
+            status: "queued" | "running" | "done" | "failed" | "cancelled";
+            /** Message */
+            message: string;
+            /** Asked By */
+            asked_by: string | null;
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+            /** Scenario Set Id */
+            scenario_set_id: number | null;
+            /** Goal Set Name */
+            goal_set_name: string | null;
+            /** Warns */
+            warns: boolean | null;
+        };
+        /** WatchOut */
+        WatchOut: {
+            settings: components["schemas"]["WatchSettingsEdit-Output"];
+            /**
+             * Coming Month
+             * Format: date
+             */
+            coming_month: string;
+            /**
+             * Lacks
+             * @description What must be set up before a check can run.
+             */
+            lacks: ("meters" | "goals") | null;
+            /**
+             * Jobs
+             * @description Newest first.
+             */
+            jobs: components["schemas"]["WatchJobOut"][];
+            /** @description The last that was finished. */
+            check: components["schemas"]["SeasonalCheck"] | null;
+        };
+        /** WatchSettingsEdit */
+        "WatchSettingsEdit-Input": {
+            /**
+             * Enabled
+             * @default true
+             */
+            enabled?: boolean;
+            /**
+             * Goal Set Id
+             * @description By default, the first.
+             */
+            goal_set_id?: number | null;
+            /**
+             * Revision
+             * @description The revision that was edited. A stale one is refused.
+             */
+            revision: number;
+        };
+        /** WatchSettingsEdit */
+        "WatchSettingsEdit-Output": {
+            /**
+             * Enabled
+             * @default true
+             */
+            enabled: boolean;
+            /**
+             * Goal Set Id
+             * @description By default, the first.
+             */
+            goal_set_id: number | null;
+            /**
+             * Revision
+             * @description The revision that was edited. A stale one is refused.
+             */
+            revision: number;
         };
         /**
          * WhatIf
@@ -11691,6 +12140,264 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["SettingOut"][];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_watch: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WatchOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    save_watch_settings: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["WatchSettingsEdit-Input"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WatchSettingsEdit-Output"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    check_coming_month: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WatchJobOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    cancel_watch_job: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                job_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WatchJobOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    draft_seasonal_recommendation: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RunSummary"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    list_measured_sets: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["MeasuredSetSummary"][];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    build_measured_set: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["MeasuredSetIn"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WatchJobOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_measured_set: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                set_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["MeasuredSetOut"];
                 };
             };
             /** @description A refusal */

@@ -38,7 +38,7 @@ def create_set(db: Session, user: User | None, network: Network, content: Scenar
     return row
 
 
-def update_set(db: Session, user: User, network: Network, row: ScenarioSet, edit: ScenarioSetEdit) -> None:
+def update_set(db: Session, user: User | None, network: Network, row: ScenarioSet, edit: ScenarioSetEdit) -> None:
     named_sets.advance_revision(row, edit.revision)
     _check(db, network, edit, own=row)
     before = _content(row)

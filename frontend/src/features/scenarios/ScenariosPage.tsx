@@ -1,10 +1,10 @@
-import { Button, Fieldset, Stack, Switch } from "@mantine/core";
+import { Anchor, Button, Fieldset, Stack, Switch } from "@mantine/core";
 import { useMutation } from "@tanstack/react-query";
-import { useNavigate } from "react-router";
+import { Link, useNavigate } from "react-router";
 
 import type { Conditions, ScenarioSet } from "../../api/types";
 import { UnsavedGuard } from "../../components/dialogs";
-import { Loaded, Problem } from "../../components/feedback";
+import { Loaded, Notice, Problem } from "../../components/feedback";
 import { Page, Section, Workspace } from "../../components/layout";
 import { NumberField } from "../../components/NumberField";
 import { SaveBar } from "../../components/SaveBar";
@@ -21,6 +21,7 @@ import { useAddress, useNetwork } from "../networks/context";
 import { useGeometry } from "../networks/queries";
 import { useToday } from "../outcomes/queries";
 import { Cautions } from "../outcomes/Results";
+import { useMeasuredSets } from "../watch/queries";
 import { ConditionFields } from "./ConditionFields";
 import { useScenarioChanges, useScenarioSets } from "./queries";
 import { newScenario, ScenarioTable } from "./ScenarioTable";
@@ -53,6 +54,7 @@ function ScenarioEditor({ stored, geometry, select }: Props) {
   const save = useMutation({ mutationFn: changes.save, onSuccess: discard });
   const editConditions = (change: Partial<Conditions>) => edit({ conditions: { ...draft.conditions, ...change } });
   const users = (useGoalSets().data ?? []).filter((set) => set.scenario_set_id === stored.id).map((set) => set.name);
+  const measured = useMeasuredSets().data?.find((set) => set.scenario_set_id === stored.id && !set.edited);
 
   async function copy(name: string) {
     const { id } = await changes.create({ ...draft, name });
@@ -90,6 +92,21 @@ function ScenarioEditor({ stored, geometry, select }: Props) {
       <UnsavedGuard dirty={dirty} setParam="scenarios" />
       <Workspace map={<NetworkMap shown={today.data} busy={today.isFetching} />}>
         <Problem title="These scenarios cannot be simulated" error={today.error} />
+        {measured && (
+          <Notice>
+            This set was built from measurements, and is renewed each year. Once you save a change, it stays as you left
+            it.{" "}
+            <Anchor
+              component={Link}
+              to={address(`seasons?month=${measured.month.slice(5, 7)}`)}
+              inherit
+              underline="always"
+            >
+              See how well it covers them
+            </Anchor>
+            .
+          </Notice>
+        )}
         {today.data && <Cautions outcome={today.data.outcome} />}
         <Section title="In every scenario">
           <Fieldset variant="unstyled" disabled={!mayEdit} miw={0}>

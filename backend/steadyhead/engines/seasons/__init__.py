@@ -1,0 +1,1 @@
+"""Scenarios of demand and inlet pressure, from measured hours. docs/seasons.md gives the method."""

@@ -1,0 +1,125 @@
+import { SimpleGrid } from "@mantine/core";
+import type { Data, Layout } from "plotly.js-basic-dist-min";
+import { useMemo } from "react";
+
+import { plain, Plot } from "../../components/Plot";
+import type { Unit } from "../../lib/units";
+import { COLOURS } from "../../theme";
+import { useUnits } from "../networks/context";
+import type { MeasuredReport } from "./queries";
+
+type Chart = { label: string; data: Data[]; layout: Partial<Layout> };
+type Scenario = MeasuredReport["scenarios"][number];
+
+const CLOCK_TICKS = [0, 6, 12, 18];
+
+export function CoverageCharts({ report }: { report: MeasuredReport }) {
+  const { flow, pressure } = useUnits();
+  const charts = useMemo(
+    () => [
+      byClock(report, flow),
+      byDuration(report, flow),
+      ...report.sources.map((_, source) => byInlet(report, source, flow, pressure)),
+    ],
+    [report, flow, pressure],
+  );
+  return (
+    <SimpleGrid cols={{ base: 1, sm: 2 }}>
+      {charts.map((chart, index) => (
+        <Plot key={index} height={270} {...chart} />
+      ))}
+    </SimpleGrid>
+  );
+}
+
+function axis(title: string) {
+  return { automargin: true, fixedrange: true, zeroline: false, title: { text: plain(title), standoff: 6 } };
+}
+
+function hourDots(x: (number | null)[], y: (number | null)[]): Data {
+  const marker = { size: 3, color: COLOURS.today, opacity: 0.3, line: { color: COLOURS.today, width: 0 } };
+  return { type: "scatter", mode: "markers", name: "Measured hour", x, y, marker, hoverinfo: "skip" };
+}
+
+function scenarioDots(scenarios: Scenario[], x: (row: Scenario) => number, y: (row: Scenario) => number): Data {
+  return {
+    type: "scatter",
+    mode: "markers",
+    name: "Scenario, sized by weight",
+    x: scenarios.map(x),
+    y: scenarios.map(y),
+    text: scenarios.map((row) =>
+      plain([row.name, `weight ${(100 * row.weight).toFixed(1)} %`, ...row.keeps].join(", ")),
+    ),
+    marker: {
+      size: scenarios.map((row) => 6 + 22 * Math.sqrt(row.weight)),
+      symbol: scenarios.map((row) => (row.keeps.length ? "diamond" : "circle")),
+      color: COLOURS.proposed,
+      opacity: 1,
+      line: { color: COLOURS.proposed, width: 1 },
+    },
+    hovertemplate: "%{text}: %{y:,}<extra></extra>",
+  };
+}
+
+function byClock({ measured, scenarios }: MeasuredReport, flow: Unit): Chart {
+  // Spread within the hour, so that the dots do not hide each other.
+  const spread = measured.clock.map((clock, index) => clock + 0.7 * (((index * 0.618) % 1) - 0.5));
+  return {
+    label: "Measured demand and the scenarios, by time of day",
+    data: [
+      hourDots(
+        spread,
+        measured.demand_m3s.map((value) => flow.cell(value)),
+      ),
+      scenarioDots(
+        scenarios,
+        (row) => row.clock,
+        (row) => flow.fromSi(row.demand_m3s, 1),
+      ),
+    ],
+    layout: {
+      xaxis: {
+        ...axis("Time of day (diamonds are the extremes)"),
+        tickvals: CLOCK_TICKS,
+        ticktext: CLOCK_TICKS.map((hour) => scenarios[hour]!.name),
+      },
+      yaxis: axis(`Demand (${flow.name})`),
+    },
+  };
+}
+
+function byDuration({ measured, scenarios }: MeasuredReport, flow: Unit): Chart {
+  function curve(name: string, color: string, rows: { demand_m3s: number; weight: number }[]): Data {
+    const falling = rows.toSorted((a, b) => b.demand_m3s - a.demand_m3s);
+    const x = [0];
+    for (const row of falling) x.push(x.at(-1)! + 100 * row.weight);
+    const y = [...falling, falling.at(-1)!].map((row) => flow.fromSi(row.demand_m3s, 1));
+    const hovertemplate = `${name}: above %{y:,} ${flow.name} for %{x:.0f} % of the time<extra></extra>`;
+    return { type: "scatter", mode: "lines", name, x, y, line: { color, width: 2, shape: "hv" }, hovertemplate };
+  }
+  const hours = measured.demand_m3s.map((demand_m3s, index) => ({ demand_m3s, weight: measured.weight[index]! }));
+  return {
+    label: "How much of the time each demand is exceeded, as measured and in the scenarios",
+    data: [curve("Measured", COLOURS.ink, hours), curve("Scenarios", COLOURS.proposed, scenarios)],
+    layout: { xaxis: axis("Share of the time above it (%)"), yaxis: axis(`Demand (${flow.name})`) },
+  };
+}
+
+function byInlet({ measured, scenarios, sources }: MeasuredReport, source: number, flow: Unit, pressure: Unit): Chart {
+  return {
+    label: `Pressure from ${sources[source]} against demand, as measured and in the scenarios`,
+    data: [
+      hourDots(
+        measured.demand_m3s.map((value) => flow.cell(value)),
+        measured.inlets_m[source]!.map((value) => pressure.cell(value)),
+      ),
+      scenarioDots(
+        scenarios,
+        (row) => flow.fromSi(row.demand_m3s, 1),
+        (row) => pressure.fromSi(row.inlets_m[source]!, 2),
+      ),
+    ],
+    layout: { xaxis: axis(`Demand (${flow.name})`), yaxis: axis(`${sources[source]} (${pressure.name})`) },
+  };
+}

@@ -2,7 +2,7 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import pytest
-from sqlalchemy import text
+from sqlalchemy import delete, text
 
 from steadyhead.core.time import HOUR_S
 from steadyhead.features.example import feed, following, tasks
@@ -14,6 +14,7 @@ from steadyhead.features.networks import importing
 from steadyhead.features.networks.repository import get_layout
 from steadyhead.features.readings.queries import good_readings
 from steadyhead.features.sensors.service import list_sensors, sensors_by_tag
+from steadyhead.features.valves.models import ValveSetting
 from steadyhead.features.verification.service import verify
 from steadyhead.infra.isolation import interactive_pool
 from tests.features.district import PSI
@@ -39,6 +40,7 @@ def test_the_readings_follow_a_backdated_setting_and_confirm_it(db, monkeypatch)
     monkeypatch.setattr(following, "run_isolated", interactive_pool.call)
     monkeypatch.setattr(tasks, "utc_now", lambda: NOW)
     network = load_example(db, now=NOW)
+    network.created_at = NOW
     sensors, zone = sensors_by_tag(db, network.id), Zone.of(list_sensors(db, network), get_layout(db, network))
     edges_s = int(SET_AT.timestamp()) + np.arange(0, 73, 12) * HOUR_S
 
@@ -66,6 +68,10 @@ def test_the_readings_follow_a_backdated_setting_and_confirm_it(db, monkeypatch)
     following._last_run.clear()  # as after a restart
     feed.send_live(db, network.id, NOW + timedelta(days=1))
     assert np.abs(np.diff(read("SIM.TANK-1.LT", NOW + timedelta(days=1))[1])).max() < 0.15
+
+    db.execute(delete(ValveSetting).filter_by(source="as-left"))  # the crew's report is withdrawn
+    feed.send_again(db, network, NOW)
+    assert read("SIM.J-444.PT")[1].tolist() == usual_m.tolist()
 
     network.simulated = False
     tasks.follow_settings_soon(db, network)

@@ -10,8 +10,9 @@ from sqlalchemy.orm import Session
 
 from steadyhead.core.time import DAY_S, HOUR_S
 from steadyhead.features.example.following import course_until
-from steadyhead.features.example.hydraulics import Course, Times, district, true_values
+from steadyhead.features.example.hydraulics import Course, Floats, Times, district, true_values
 from steadyhead.features.example.instruments import SILENT, UNITS, Instrument, all_instruments, measured, readings
+from steadyhead.features.networks.models import Network
 from steadyhead.features.readings.ingest import ingest
 from steadyhead.features.readings.models import StoredReading
 from steadyhead.features.readings.series import Series
@@ -20,6 +21,8 @@ from steadyhead.features.sensors.service import sensors_by_tag
 FEEDING_LOCK = 0x46656564  # any number that no other advisory lock uses
 INTERVAL_S = 900
 HISTORY_S = 731 * DAY_S
+CORRECTED_S = 91 * DAY_S  # further back than a visit can be dated
+WITNESSES = 3
 # The time between readings, by their greatest age. Half-hourly ones halve the loading, and still leave no gap.
 _STEPS_S = {HOUR_S: 60, 91 * DAY_S: INTERVAL_S, HISTORY_S: 2 * INTERVAL_S}
 
@@ -44,7 +47,7 @@ def send_history(db: Session, network_id: int, loaded_at: datetime, newest_s: in
 
 def send_live(db: Session, network_id: int, now: datetime) -> None:
     """Everything since the sensors were last heard, however long ago that was."""
-    _take_turn(db)
+    take_turn(db)
     now_s = int(now.timestamp())
     sensors = {key: sensor_id for key, sensor_id in simulated_sensors(db, network_id).items() if key.element != SILENT}
     last_heard = select(func.max(StoredReading.time_s)).where(StoredReading.time_s <= now_s)
@@ -54,25 +57,36 @@ def send_live(db: Session, network_id: int, now: datetime) -> None:
         ingest(db, network_id, _series(sensors, times_s, course_until(db, network_id, now_s)))
 
 
-def send_again(db: Session, network_id: int, since_s: int, now: datetime) -> None:
-    """The readings that were sent from then on, as they would have been with the settings that are now on record."""
-    _take_turn(db)
+def send_again(db: Session, network: Network, now: datetime) -> None:
+    """Replaces the readings from the time when they stop agreeing with the settings that are now on record."""
+    take_turn(db)
     now_s, zone = int(now.timestamp()), ZoneInfo(district()["timezone"])
-    course = course_until(db, network_id, now_s)
-    sent = select(func.array_agg(StoredReading.time_s)).where(StoredReading.time_s.between(since_s, now_s))
-    series = []
-    for instrument, sensor_id in simulated_sensors(db, network_id).items():
-        if found := db.scalar(sent.where(StoredReading.sensor_id == sensor_id)):
-            times_s = np.array(found, dtype=np.int64)
-            truth = true_values(times_s, zone, course=course)[instrument.element]
-            series.append(Series(sensor_id, times_s, measured(instrument, times_s, truth), UNITS[instrument.kind]))
-    if series:
-        ingest(db, network_id, series)
+    course, sensors = course_until(db, network.id, now_s), simulated_sensors(db, network.id)
+
+    def outdated(instrument: Instrument, since_s: int) -> Series:
+        times_s, sent = _sent(db, sensors[instrument], since_s, now_s)
+        truth = true_values(times_s, zone, network.created_at, course)[instrument.element] if len(sent) else sent
+        values = measured(instrument, times_s, truth)
+        return Series(sensors[instrument], times_s[values != sent], values[values != sent], UNITS[instrument.kind])
+
+    # Tanks and meters have no faults, and any change soon shows in them.
+    witnesses = [instrument for instrument in sensors if instrument.kind != "pressure"][:WITNESSES]
+    firsts_s = [times_s.min() for each in witnesses if len(times_s := outdated(each, now_s - CORRECTED_S).times_s)]
+    if firsts_s:
+        ingest(db, network.id, [outdated(instrument, int(min(firsts_s)) - HOUR_S) for instrument in sensors])
 
 
-def _take_turn(db: Session) -> None:
-    """Or a live reading from the old settings could be stored just after the others were sent again."""
+def take_turn(db: Session) -> None:
+    """Waits for readings that are being sent again, so that none from the old settings is stored or judged."""
     db.execute(select(func.pg_advisory_xact_lock(FEEDING_LOCK)))
+
+
+def _sent(db: Session, sensor_id: int, since_s: int, until_s: int) -> tuple[Times, Floats]:
+    query = select(func.array_agg(StoredReading.time_s), func.array_agg(StoredReading.value))
+    times_s, values = db.execute(
+        query.where(StoredReading.sensor_id == sensor_id, StoredReading.time_s.between(since_s, until_s))
+    ).one()
+    return np.array(times_s or [], dtype=np.int64), np.array(values or [], dtype=float)
 
 
 def _times_s(after_s: int, until_s: int, now_s: int) -> Times:

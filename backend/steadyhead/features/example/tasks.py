@@ -6,7 +6,6 @@ from sqlalchemy.orm import Session
 from steadyhead.core.time import DAY_S, utc_now
 from steadyhead.features.example import feed
 from steadyhead.features.networks.models import Network
-from steadyhead.features.valves.history import list_settings
 from steadyhead.infra import jobs
 from steadyhead.infra.database import transaction
 
@@ -34,18 +33,13 @@ def feed_example(timestamp: int = 0) -> None:
 
 
 @jobs.app.task(name="example.follow_settings", queue=jobs.DEFAULT)
-def follow_settings(network_id: int, since_s: int | None = None) -> None:
-    """Sends the readings again: by default, from the first setting that was entered."""
+def follow_settings(network_id: int) -> None:
     with transaction() as db:
-        entered = [row for row in list_settings(db, network_id) if row.source != "model"]
-        if entered and db.get_one(Network, network_id).simulated:
-            feed.send_again(db, network_id, since_s or int(entered[0].at.timestamp()), utc_now())
+        if (network := db.get(Network, network_id)) and network.simulated:
+            feed.send_again(db, network, utc_now())
 
 
 def follow_settings_soon(db: Session, network: Network) -> None:
-    """Call it after noting a setting whose time may lie in the past. Real networks are left alone."""
-    history = list_settings(db, network.id) if network.simulated else []
-    if entered := [row for row in history if row.source != "model"]:
-        newest = max(entered, key=lambda row: row.id)
-        first = next(row for row in entered if row is newest or (row.order_id and row.order_id == newest.order_id))
-        jobs.enqueue(db, follow_settings, network_id=network.id, since_s=int(first.at.timestamp()))
+    """Call it after noting or correcting a setting whose time may lie in the past. Real networks are left alone."""
+    if network.simulated:
+        jobs.enqueue(db, follow_settings, network_id=network.id)

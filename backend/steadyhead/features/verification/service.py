@@ -12,6 +12,7 @@ from steadyhead.engines.study.wording import Wording
 from steadyhead.engines.verification.prediction import Prediction
 from steadyhead.engines.verification.shift import FEWEST_AFTER_H, FEWEST_BEFORE_H, Hours, measure_shift
 from steadyhead.engines.verification.verdicts import VERDICTS, Reason, judge, overall
+from steadyhead.features.example import feed
 from steadyhead.features.kpis.zone import Zone
 from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import get_layout
@@ -40,6 +41,8 @@ class _Comparison:
 
 
 def verify(db: Session, network: Network, change: FieldChange, now: datetime) -> Verification:
+    if network.simulated:
+        feed.take_turn(db)
     sensors = list_sensors(db, network)
     gauges = tied(sensors, "point")
     if not any(point.node in gauges for point in change.after.points):

@@ -5,7 +5,7 @@ import { Plot } from "../../components/Plot";
 import { wallClock } from "../../lib/time";
 import { COLOURS } from "../../theme";
 import { useNetwork, useUnits } from "../networks/context";
-import type { Verification, VerifiedPoint } from "./types";
+import type { Verification, VerifiedPoint } from "./queries";
 
 const HOUR_MS = 3_600_000;
 

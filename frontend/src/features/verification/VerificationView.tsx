@@ -12,7 +12,7 @@ import { dateAndTime } from "../../lib/words";
 import { useAddress, useNetwork, useUnits } from "../networks/context";
 import { CheckVerdict } from "../safety/CheckVerdict";
 import { BeforeAfterChart } from "./BeforeAfterChart";
-import type { Verification, VerifiedPoint } from "./types";
+import type { Verification, VerifiedPoint } from "./queries";
 
 const LOOKS = {
   "as-predicted": { verdict: "passed", text: "As predicted" },

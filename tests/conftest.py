@@ -1,8 +1,8 @@
 """Fixtures for all tests. Imports are inside them, so that tests of the engines load and start no service."""
 
 import functools
-import itertools
 import os
+import shutil
 import sys
 from pathlib import Path
 
@@ -13,7 +13,6 @@ sys.dont_write_bytecode = False
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 PASSWORD = "correct horse battery"
-_database_numbers = itertools.count()
 
 
 @pytest.fixture(scope="session")
@@ -27,9 +26,11 @@ def shared():
 @pytest.fixture(scope="session")
 def postgres(tmp_path_factory):
     """A real server, whose own database is migrated once and then serves as the template."""
+    from steadyhead.features import registry
     from steadyhead.infra import database, migrations, settings
     from steadyhead.infra.postgres import EmbeddedPostgres
 
+    registry.load("models")
     with EmbeddedPostgres(tmp_path_factory.mktemp("postgres"), {"fsync": "off"}) as server:
         with pytest.MonkeyPatch.context() as patch:
             patch.setenv(settings.DATABASE_URL, server.url())
@@ -43,13 +44,12 @@ def database_url(postgres, monkeypatch):
     """Points the settings at a clean database for this test."""
     import psycopg
 
-    from steadyhead.features import registry
     from steadyhead.infra import database, settings
 
-    registry.load("models")
-    name = f"test_{next(_database_numbers)}"
+    name = "test"  # with one address for all, SQLAlchemy keeps its engine, and so its compiled statements
     with psycopg.connect(postgres.url("postgres"), autocommit=True) as connection:
-        connection.execute(f"CREATE DATABASE {name} TEMPLATE steadyhead")
+        quickly = "STRATEGY FILE_COPY" if connection.info.server_version >= 150_000 else ""
+        connection.execute(f"CREATE DATABASE {name} TEMPLATE steadyhead {quickly}")
         monkeypatch.setenv(settings.DATABASE_URL, postgres.url(name))
         engine = database.engine()
         yield postgres.url(name)
@@ -143,15 +143,22 @@ def administrator(signed_in):
     return signed_in("administrator")
 
 
+def _folder_of_the_run(tmp_path_factory):
+    own = tmp_path_factory.getbasetemp()
+    return own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+
+
 @pytest.fixture
 def serve(tmp_path_factory):
     """`serve(example=False, data=None, **environment)` starts a real service, which is stopped after the test."""
-    from tests.service import Service
+    from tests.service import Service, example_data
 
-    started = []
+    started, copies = [], []
 
     def start(example=False, data=None, **environment):
         folder = tmp_path_factory.mktemp("service")
+        if example and not data and not environment:
+            copies.append(shutil.copytree(example_data(_folder_of_the_run(tmp_path_factory)), folder / "data"))
         service = Service(data or folder / "data", folder / "output.log", ["--example"] * example, environment)
         started.append(service)
         service.wait_until_ready()
@@ -161,3 +168,5 @@ def serve(tmp_path_factory):
     for service in started:
         service.stop()
         print(service.output)  # shown if the test failed
+    for copy in copies:
+        shutil.rmtree(copy)  # each takes 350 MB

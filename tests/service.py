@@ -2,22 +2,28 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 import time
 
 import psutil
+import psycopg
+from filelock import FileLock
 
 from steadyhead.infra import system
 
 SERVE = [sys.executable, "-c", "from steadyhead.cli.main import main; main()", "serve"]
+_JOBS_DUE = (
+    "SELECT id FROM procrastinate_jobs WHERE status IN ('todo', 'doing') AND coalesce(scheduled_at, now()) <= now()"
+)
 
 
-def wait_for(condition, timeout_s=60):
+def wait_for(condition, timeout_s=60, pause_s=0.05):
     deadline = time.monotonic() + timeout_s
     while not (result := condition()):
         assert time.monotonic() < deadline, "Waited in vain"
-        time.sleep(0.05)
+        time.sleep(pause_s)
     return result
 
 
@@ -62,6 +68,29 @@ class Service:
     def postgres(self):
         return psutil.Process(int((self.data / "postgres" / "postmaster.pid").read_text().split()[0]))
 
+    def is_idle(self):
+        port = (self.data / "postgres" / "postmaster.pid").read_text().splitlines()[3]
+        password = (self.data / "postgres.password").read_text().strip()
+        with psycopg.connect(f"postgresql://steadyhead:{password}@127.0.0.1:{port}/steadyhead") as connection:
+            return not connection.execute(_JOBS_DUE).fetchall()
+
     def stop(self):
         self.process.terminate()
         return self.process.wait(60)
+
+
+def example_data(folder):
+    """The data of a service that has loaded the example and its whole history. It is made once, for tests to copy."""
+    done, draft = folder / "example-data", folder / "example-draft"
+    with FileLock(folder / "example.lock"):
+        if not done.exists():
+            shutil.rmtree(draft, ignore_errors=True)
+            service = Service(draft, folder / "example.log", ["--example"], {})
+            try:
+                service.wait_until_ready()
+                wait_for(service.is_idle, timeout_s=600, pause_s=0.5)
+            finally:
+                service.stop()
+            assert "Traceback" not in service.output, service.output
+            draft.rename(done)
+    return done

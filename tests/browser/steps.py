@@ -35,7 +35,7 @@ def upload_model(page, content, name="town.inp"):
 
 
 def click_in_menu(page, name):
-    page.get_by_role("navigation").get_by_role("link", name=re.compile(f"^{name}")).click()
+    page.get_by_role("navigation").get_by_role("link", name=re.compile(rf"^{name}( ?\d+ open)?$")).click()
 
 
 def go_to(page, name):

@@ -52,7 +52,7 @@ def test_a_miss_is_foreseen_told_once_drafted_and_cleared(metered, run_jobs, mai
     check = metered.get("/watch")["check"]
     assert check["headline"] == f"In {MONTH:%B}, today's settings will miss the goals at 1 point"
     assert check["misses"] == [
-        f"Quay Street falls to {lowest_m:.1f} m, below its limit of 44 m. It is below the limit about 25 % of the time."
+        f"Quay Street is below its limit of 44 m about 25 % of the time, and falls to {lowest_m:.1f} m."
     ]
     run = metered.get(f"/runs/{accepted(metered.post('/watch/draft'))['id']}")
     assert (run["id"], run["status"], run["changed_since"]) == (check["draft"]["id"], "done", [])
@@ -159,7 +159,7 @@ def test_a_set_is_judged_on_its_month_as_that_comes(metered):
         network = db.get(Network, metered.network["id"])
         month = (TODAY - timedelta(days=40)).replace(day=1) - timedelta(days=1)
         job = tasks.start(db, None, network, "build", month_after(month), now)
-    metered.give(metered.meter, hours(month - timedelta(days=8), 8), 10)
+    metered.store(series(metered.meter, hours(month - timedelta(days=8), 8), 10))  # not summed yet
     working.work(job.id, False, moment(day_start("UTC", month)))
     metered.give(metered.meter, hours(month_after(month), 2)[:46], [10] * 24 + [12] * 22)  # the last holds on
 

@@ -32,7 +32,7 @@ def said(days=None, goals=None, floor=None, **goal_psi):
 def test_the_larger_miss_is_told_in_the_users_unit():
     assert said(at_least=50, at_most=58) == []
     assert said(at_least=51, at_most=55) == [
-        "Mill Lane rises to 58 psi, above its limit of 55 psi. It is above the limit about 25 % of the time."
+        "Mill Lane is above its limit of 55 psi about 25 % of the time, and rises to 58 psi."
     ]
 
 
@@ -46,6 +46,9 @@ def test_a_limit_that_breaks_only_when_the_tanks_have_filled_is_told():
 
     assert said(days, at_most=60) == [
         "Mill Lane rises to 62 psi, above its limit of 60 psi, once the tanks have settled."
+    ]
+    assert said(days, at_most=55) == [
+        "Mill Lane is above its limit of 55 psi at least 25 % of the time, and rises to 62 psi."
     ]
 
 

@@ -104,13 +104,13 @@ def _past_limits(point: PointOutcome, settled: PointOutcome, rows: list[Scenario
         if (by_m := sign * (value_m - limit_m)) <= (LIMIT_TOLERANCE_M if value_m == first_m else VISIBLE_M):
             continue
         moves, way = ("rises", "above") if sign > 0 else ("falls", "below")
-        sentence = f"{point.name} {moves} to {words.pressure(value_m)}, {way} its limit of {words.pressure(limit_m)}"
-        if value_m != first_m:
-            sentence += ", once the tanks have settled."
+        worst, limit = f"{moves} to {words.pressure(value_m)}", f"{way} its limit of {words.pressure(limit_m)}"
+        past = [m is not None and sign * (m - limit_m) > LIMIT_TOLERANCE_M for m in point.pressure_m]
+        if value_m != first_m and not any(past):
+            sentence = f"{point.name} {worst}, {limit}, once the tanks have settled."
         else:
-            past = [m is not None and sign * (m - limit_m) > LIMIT_TOLERANCE_M for m in point.pressure_m]
             share = sum(row.weight for row in compress(rows, past)) / sum(row.weight for row in rows)
-            sentence += f". It is {way} the limit {_how_often(share, words)}."
+            sentence = f"{point.name} is {limit} {_how_often(share, value_m != first_m, words)}, and {worst}."
         misses.append(Miss(sentence, "high" if sign > 0 else "low", by_m))
     return misses
 
@@ -133,10 +133,13 @@ def _off_targets(point: PointOutcome, words: Wording) -> list[Miss]:
     return misses
 
 
-def _how_often(share: float, words: Wording) -> str:
+def _how_often(share: float, worsens: bool, words: Wording) -> str:
+    """The share is the first day's, so it is a least figure where the settling tanks make things worse."""
     if share < 0.01:
-        return "only in the most extreme hours"
-    return "all the time" if share > 0.995 else f"about {words.share(share)} of the time"
+        return "in the most extreme hours"
+    if share > 0.995:
+        return "all the time"
+    return f"{'at least' if worsens else 'about'} {words.share(share)} of the time"
 
 
 def _at_customers(outcome: Outcome, words: Wording) -> list[Miss]:

@@ -1,4 +1,4 @@
-import { SimpleGrid } from "@mantine/core";
+import { SimpleGrid, Text } from "@mantine/core";
 import type { Data, Layout } from "plotly.js-basic-dist-min";
 import { useMemo } from "react";
 
@@ -24,11 +24,17 @@ export function CoverageCharts({ report }: { report: MeasuredReport }) {
     [report, flow, pressure],
   );
   return (
-    <SimpleGrid cols={{ base: 1, sm: 2 }}>
-      {charts.map((chart, index) => (
-        <Plot key={index} height={270} {...chart} />
-      ))}
-    </SimpleGrid>
+    <>
+      <SimpleGrid cols={{ base: 1, sm: 2 }} style={{ alignItems: "end" }}>
+        {charts.map((chart, index) => (
+          <Plot key={index} height={270} {...chart} />
+        ))}
+      </SimpleGrid>
+      <Text size="xs" c="dimmed">
+        Small grey dots are measured hours. Large dots are the scenarios, sized by weight, and diamonds are those that
+        keep an extreme.
+      </Text>
+    </>
   );
 }
 
@@ -37,15 +43,14 @@ function axis(title: string) {
 }
 
 function hourDots(x: (number | null)[], y: (number | null)[]): Data {
-  const marker = { size: 3, color: COLOURS.today, opacity: 0.3, line: { color: COLOURS.today, width: 0 } };
-  return { type: "scatter", mode: "markers", name: "Measured hour", x, y, marker, hoverinfo: "skip" };
+  const marker = { size: 3, color: COLOURS.today, opacity: 0.3 };
+  return { type: "scatter", mode: "markers", x, y, marker, hoverinfo: "skip" };
 }
 
 function scenarioDots(scenarios: Scenario[], x: (row: Scenario) => number, y: (row: Scenario) => number): Data {
   return {
     type: "scatter",
     mode: "markers",
-    name: "Scenario, sized by weight",
     x: scenarios.map(x),
     y: scenarios.map(y),
     text: scenarios.map((row) =>
@@ -56,7 +61,7 @@ function scenarioDots(scenarios: Scenario[], x: (row: Scenario) => number, y: (r
       symbol: scenarios.map((row) => (row.keeps.length ? "diamond" : "circle")),
       color: COLOURS.proposed,
       opacity: 1,
-      line: { color: COLOURS.proposed, width: 1 },
+      line: { width: 0 },
     },
     hovertemplate: "%{text}: %{y:,}<extra></extra>",
   };
@@ -80,7 +85,7 @@ function byClock({ measured, scenarios }: MeasuredReport, flow: Unit): Chart {
     ],
     layout: {
       xaxis: {
-        ...axis("Time of day (diamonds are the extremes)"),
+        ...axis("Time of day"),
         tickvals: CLOCK_TICKS,
         ticktext: CLOCK_TICKS.map((hour) => scenarios[hour]!.name),
       },

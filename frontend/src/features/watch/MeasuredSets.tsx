@@ -130,7 +130,7 @@ function Coverage({ set }: { set: MeasuredSet }) {
         { header: "Judged on", value: (row) => row.label },
         { header: "Hours", value: (row) => row.covered.hours, numeric: true, wideOnly: true },
         { header: "In range", value: (row) => share(row.covered.within), numeric: true },
-        { header: "Near one", value: (row) => share(row.covered.near), numeric: true },
+        { header: "Near a scenario", value: (row) => share(row.covered.near), numeric: true },
         {
           header: "Mean off by (%)",
           cell: (row) => FINE_PERCENT.signed(row.covered.mean_error),

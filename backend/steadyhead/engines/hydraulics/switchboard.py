@@ -25,7 +25,7 @@ class Switchboard:
         self._pattern_start_s = project.gettimeparam(EN.EN_PATTERNSTART)
         self._clock_start_s = project.gettimeparam(EN.EN_STARTTIME)
         self._demand_factor = project.getoption(EN.EN_DEMANDMULT)
-        self._status = project.link_values(EN.EN_INITSTATUS)
+        self.status_in_model = project.link_values(EN.EN_INITSTATUS)
         self._setting = project.link_values(EN.EN_INITSETTING)
         self._level_m = project.node_values(EN.EN_TANKLEVEL)
         self.lowest_level_m = project.node_values(EN.EN_MINLEVEL)
@@ -170,8 +170,8 @@ class Switchboard:
     def _restore_link(self, link: int) -> None:
         if self._network.link_type[link] not in (EN.EN_PIPE, EN.EN_GPV):
             self._project.setlinkvalue(link + 1, EN.EN_INITSETTING, float(self._setting[link]))
-        if self._status[link] != REGULATING:
-            self._project.setlinkvalue(link + 1, EN.EN_INITSTATUS, float(self._status[link]))
+        if self.status_in_model[link] != REGULATING:
+            self._project.setlinkvalue(link + 1, EN.EN_INITSTATUS, float(self.status_in_model[link]))
 
     def _shut(self, check_valves: set[int]) -> None:
         """EPANET closes a check valve only as a plain pipe, and changes a link's type only with the solver closed."""

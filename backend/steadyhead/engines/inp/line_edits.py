@@ -11,6 +11,7 @@ class LineEdits:
         self._document = document
         self._changed: dict[int, str] = {}
         self._statuses: list[tuple[str, int]] = []
+        self._options: list[str] = []
 
     def set_field(self, row: Row, index: int, text: str) -> None:
         self._splice(row, *self._spans(row)[index], text)
@@ -46,8 +47,11 @@ class LineEdits:
         padding = f" ;{' ' * len(name.encode(errors='replace'))}" if name.startswith('"') else ""
         self._statuses.append((f" {name} {value}{padding}", link.line))
 
+    def add_option(self, text: str) -> None:
+        self._options.append(f" {text}")
+
     def applied(self) -> bytes:
-        added = {}
+        added: dict[int, list[tuple[str, int]]] = {}
         if self._statuses:
             # The last word on a link counts, and EPANET must have met the link by then.
             document = self._document
@@ -58,6 +62,11 @@ class LineEdits:
                 added[last_status] = self._statuses
             else:
                 added[self._section_end(last_link)] = [("", last_link), ("[STATUS]", last_link), *self._statuses]
+        if self._options:
+            headers = [line for name, line in self._document.headers if name == "OPTIONS"]
+            end = self._section_end(max(headers or [row.line for row in self._document.of("PIPES", "PUMPS", "VALVES")]))
+            texts = self._options if headers else ["", "[OPTIONS]", *self._options]
+            added[end] = [*added.get(end, []), *((text, end) for text in texts)]
         return self._document.source.rewritten(self._changed, added)
 
     def _section_end(self, line: int) -> int:

@@ -6,6 +6,7 @@ from sqlalchemy.orm import Session
 
 from steadyhead.core.errors import InputError
 from steadyhead.engines.study.wording import Wording
+from steadyhead.features.fit.corrections import offsets_in_use
 from steadyhead.features.goals import service as goals
 from steadyhead.features.goals.schemas import GoalTable
 from steadyhead.features.networks.models import Network
@@ -35,23 +36,25 @@ def gather_inputs(
     goal_table.tanks = [goal for goal in goal_table.tanks if goal.is_set and layout.has(goal.tank, "tank")]
     scenario_set = scenarios.get_set(db, network, scenario_set_id or goal_set.scenario_set_id)
     table = fitted_to_model(ScenarioTable.model_validate(scenario_set), layout)
-    table.conditions = _close_links_of_sources(table.conditions, layout)
-    table.scenarios = [_close_links_of_sources(row, layout) for row in table.scenarios]
+    table.conditions = close_links_of_sources(table.conditions, layout)
+    table.scenarios = [close_links_of_sources(row, layout) for row in table.scenarios]
     register = [valve for valve in valves.list_valves(db, network) if not valves.is_missing(valve, layout)]
     # What a scenario says of a throttle valve is no pressure, and is void once that valve is declared a PRV.
     declared = {valve.link for valve in register if valve.status == "regulating"} - layout.prv_ids
     for row in table.scenarios:
         row.loss_coefficients = {link: x for link, x in row.loss_coefficients.items() if link not in declared}
         row.link_settings = {link: x for link, x in row.link_settings.items() if link not in declared}
+    points = [PointEntry.model_validate(point) for point in list_points(db, network) if point.node in layout.node]
     return StudyInputs(
         model_number=network.model_number,
         units=Units.model_validate(network),
         valves=[ValveEntry.model_validate(valve) for valve in register],
-        points=[PointEntry.model_validate(point) for point in list_points(db, network) if point.node in layout.node],
+        points=points,
         goals=goal_table,
         scenarios=table,
-        situation=_close_links_of_sources(pruned(get_situation(db, network)[0], layout), layout),
+        situation=close_links_of_sources(pruned(get_situation(db, network)[0], layout), layout),
         safety=safety.fitted_to_model(safety.get_safety(db, network)[0], layout),
+        offsets=offsets_in_use(db, network, {point.node for point in points}),
     )
 
 
@@ -79,12 +82,10 @@ def resolve_changes(changes: Changes, inputs: StudyInputs, layout: Layout) -> Ch
     regulating = {valve.link for valve in inputs.valves if valve.status == "regulating"}
     if others := sorted(changes.settings_m.keys() - regulating):
         raise InputError(f"'{others[0]}' is not a regulating PRV in the valve register, so it has no setting.")
-    return _close_links_of_sources(
-        Changes.model_validate(changes.model_dump(include=set(Changes.model_fields))), layout
-    )
+    return close_links_of_sources(Changes.model_validate(changes.model_dump(include=set(Changes.model_fields))), layout)
 
 
-def _close_links_of_sources(outages: OutagesT, layout: Layout) -> OutagesT:
+def close_links_of_sources(outages: OutagesT, layout: Layout) -> OutagesT:
     """A reservoir or tank is taken out by closing its links. A well that is a negative demand stays listed."""
     if not outages.closed_sources:
         return outages

@@ -23,6 +23,8 @@ HEAD_MATCHED_M = 0.005
 LARGEST_FACTOR = 20.0
 RUNNING_SHARE = 0.4  # of a pump's usual flow
 LEAST_FLOW_M3S = 1e-4
+NEARLY_FULL = 0.95
+RESTING_SHARE = 0.1  # of the fastest that a tank usually fills or drains
 SHUT_BELOW = 0.01
 MOST_GUESSED_PUMPS = 8
 
@@ -53,6 +55,7 @@ class Driver:
         self.zones = zones.metered_zones(network, shut, gauges, self._inward)
         self.wells = [g for g in inflows if g not in on_links and network.is_junction[network.node_index[g.element]]]
         self._tanks = [gauge for gauge in gauges if gauge.role == "level"]
+        self._levels_m = {tank.element: self._with_full_hours(tank) for tank in self._tanks}
         self._switches = [gauge for gauge in gauges if gauge.role == "state" and gauge.element not in stretch.prvs]
         self._pumps = {
             gauge: max(RUNNING_SHARE * float(np.nanquantile(gauge.values, 0.98)), LEAST_FLOW_M3S)
@@ -95,7 +98,7 @@ class Driver:
         known = np.flatnonzero(np.isfinite(use_m3s) & (modelled_m3s[:count] > 0))
 
         def wanted_factors() -> Floats:
-            return np.clip((use_m3s - self._other_use_m3s)[known] / modelled_m3s[known], 0, LARGEST_FACTOR)
+            return np.asarray((use_m3s - self._other_use_m3s)[known] / modelled_m3s[known]).clip(0, LARGEST_FACTOR)
 
         for done in range(MOST_PASSES):
             factors[known] = wanted_factors()
@@ -144,6 +147,14 @@ class Driver:
     def _time_s(self, clock_s: int) -> int:
         return int(clock_s - self._start_s) % DAY_S
 
+    def _with_full_hours(self, tank: Gauge) -> Floats:
+        """A tank that rests near its top has shut its inlet. EPANET shuts it only at the very top."""
+        if tank.filling_m3s is None or np.isnan(tank.filling_m3s).all():
+            return tank.values
+        top_m = self.project.getnodevalue(self.network.node_index[tank.element] + 1, EN.EN_MAXLEVEL)
+        rests = np.abs(tank.filling_m3s) <= RESTING_SHARE * np.nanquantile(np.abs(tank.filling_m3s), 0.95)
+        return np.where(rests & (tank.values >= NEARLY_FULL * top_m), top_m, tank.values)
+
     def _usual_states(self, text: str) -> dict[int, Scenario]:
         """The model's first day gives what no sensor tells. A model of one moment keeps that moment's state."""
         times_s = sorted({self._time_s(clock_s) for clock_s in self._record.clock_s.tolist()})
@@ -153,7 +164,7 @@ class Driver:
         return {time_s: Scenario("", hour) for time_s, hour in zip(times_s, hours, strict=True)}
 
     def _measured_state(self, usual: Scenario, hour: int) -> Scenario:
-        levels_m = {tank.element: tank.values[hour] for tank in self._tanks if np.isfinite(tank.values[hour])}
+        levels_m = {tank: level_m[hour] for tank, level_m in self._levels_m.items() if np.isfinite(level_m[hour])}
         thresholds = self._pumps | dict.fromkeys(self._switches, SHUT_BELOW)
         is_on = {g.element: g.values[hour] > least for g, least in thresholds.items() if np.isfinite(g.values[hour])}
         return self._switched(replace(usual, tank_levels_m={**usual.tank_levels_m, **levels_m}), is_on)

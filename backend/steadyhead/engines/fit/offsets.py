@@ -1,4 +1,4 @@
-"""A point's recent offset, and how far to trust it. Each error behind the band is of a day that its offset never saw."""
+"""A point's recent offset, and how far to trust it. The band is made of errors on days that their offset never saw."""
 
 from dataclasses import dataclass
 
@@ -8,7 +8,8 @@ from steadyhead.engines.fit.agreement import LEAST_HOURS
 from steadyhead.engines.hydraulics.toolkit import Floats, Ints
 
 RECENT_DAYS = 7
-BAND_SHARE = 0.9
+LEAST_OFFSET_M = 0.1  # finer than a gauge is true
+BAND_SHARE = 0.95  # of past hours, so as to hold in nine of ten hours to come: days differ more than hours do
 LEAST_BAND_M = 0.05
 LEAST_BAND_HOURS = 48
 CHECKED_DAYS = 7
@@ -43,7 +44,10 @@ def recent_offset(error_m: Floats, days: Ints) -> Offset | None:
 def _offset_before(day: int, error_m: Floats, days: Ints) -> float | None:
     """The median, so that a burst or a hydrant test does not move it."""
     recent = np.isin(days, np.unique(days[days < day])[-RECENT_DAYS:])
-    return float(np.median(error_m[recent])) if recent.sum() >= LEAST_HOURS else None
+    if recent.sum() < LEAST_HOURS:
+        return None
+    median_m = float(np.median(error_m[recent]))
+    return median_m if abs(median_m) >= LEAST_OFFSET_M else 0.0
 
 
 def _band(missed_m: Floats) -> float | None:

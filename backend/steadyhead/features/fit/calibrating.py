@@ -103,8 +103,8 @@ def _mean_errors(pairs: list[Floats], hours: Bools) -> BeforeAndAfter | None:
     return BeforeAndAfter(before=before, after=after)
 
 
-def _span(days: Ints) -> tuple[date, date]:
-    return date.fromordinal(days[0]), date.fromordinal(days[-1])
+def _span(days: Ints) -> list[date]:
+    return [date.fromordinal(days[0]), date.fromordinal(days[-1])]
 
 
 def _verdict(pressure_m: BeforeAndAfter, demand_m3s: BeforeAndAfter | None) -> Literal["better", "same", "worse"]:

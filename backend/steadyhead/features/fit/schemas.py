@@ -112,8 +112,8 @@ class CalibratedSensor(BeforeAndAfter):
 
 
 class CalibrationResult(Schema):
-    fitted_days: tuple[date, date]
-    held_out_days: tuple[date, date]
+    fitted_days: list[date] = Field(description="The first and the last, as of the held-out days.")
+    held_out_days: list[date]
     groups: list[RoughnessGroup]
     demand_factor: float
     fitted_m: BeforeAndAfter = Field(description="Over all pressure gauges that judge the model.")

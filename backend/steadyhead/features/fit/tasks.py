@@ -49,9 +49,9 @@ def keep_fresh(timestamp: int = 0) -> None:
 
 def compare_if_due(db: Session, network: Network) -> None:
     last = latest_job(db, network.id, "comparison")
-    if last and last.model_number == network.model_number:
-        if last.status in UNFINISHED or utc_now() - last.created_at < PAUSE:
-            return
+    is_fresh = last and (last.status in UNFINISHED or utc_now() - last.created_at < PAUSE)
+    if last and is_fresh and last.model_number == network.model_number:
+        return
     if (basis := find_basis(db, network)) and not (last and last.basis == basis.digest):
         queue_job(db, network, "comparison", basis, "Steadyhead")
 
@@ -90,7 +90,7 @@ def _work(job_id: int, demand: bool) -> None:
         inputs = get_version(db, network).content, gather(db, network, basis)
         job.model_number, job.basis = network.model_number, basis.digest
         call = (compute_comparison, *inputs) if job.kind == "comparison" else (compute_calibration, *inputs, demand)
-    columns = run_isolated(*call, timeout_s=LIMIT_S, on_progress=note, cancelled=cancelled)  # type: ignore[arg-type]
+    columns = run_isolated(*call, timeout_s=LIMIT_S, on_progress=note, cancelled=cancelled)
     with transaction() as db:
         if update_unfinished(db, job_id, status="done", progress=1.0, message="Done", **columns):
             delete_earlier(db, db.get_one(FitJob, job_id))

@@ -18,7 +18,7 @@ PressureGrid = list[list[float | None]]  # scenario by node, in the layout's ord
 class PointOffset(Schema):
     node: str
     offset_m: float = Field(description="Measured less simulated, at the point's elevation. Predictions gain it.")
-    band_m: float | None = Field(None, description="Nine corrected hours in ten were within this of the gauge.")
+    band_m: float | None = Field(None, description="The error to expect either way, in nine hours of ten.")
 
 
 class StudyInputs(Schema):

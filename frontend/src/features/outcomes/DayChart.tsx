@@ -34,7 +34,21 @@ export function DayChart({
       hovertemplate: `${name}, %{text}: %{y} ${unit.name}<extra></extra>`,
     });
     const goals = [now.at_least_m, now.at_most_m, now.target_min_m, now.target_avg_m, now.target_max_m];
+    const { pressure_m, offset_m, band_m } = predicted ?? now;
+    const moved = (by_m: number) => pressure_m.map((value) => (value === null ? null : value + by_m));
+    const band = (width_m: number) =>
+      ({
+        type: "bar",
+        name: "Error band",
+        base: moved(-width_m).map((value) => unit.cell(value)),
+        y: pressure_m.map((value) => (value === null ? null : unit.fromSi(2 * width_m))),
+        width: 1,
+        marker: { color: `${predicted ? COLOURS.proposed : COLOURS.today}26` },
+        hoverinfo: "skip",
+      }) as Data;
     return [
+      ...(band_m ? [band(band_m)] : []),
+      ...(offset_m ? [line(moved(-offset_m), "Raw", `${COLOURS.today}66`, "dot")] : []),
       ...goals
         .filter((goal) => goal !== null)
         .map((goal): Data => ({

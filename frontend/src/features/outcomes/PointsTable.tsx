@@ -1,18 +1,25 @@
-import { Text } from "@mantine/core";
+import { Anchor, Text } from "@mantine/core";
+import { Link } from "react-router";
 
 import type { Outcome, PointOutcome } from "../../api/types";
 import { type Column, DataTable } from "../../components/DataTable";
 import { ElementName } from "../../components/ElementName";
 import { NO_VALUE, type Unit } from "../../lib/units";
 import { useSelection } from "../../lib/useSelection";
-import { useUnits } from "../networks/context";
+import { useAddress, useUnits } from "../networks/context";
 import { Verdict } from "./Verdict";
-import { goalText, verdictOf } from "./verdicts";
+import { goalText, isWithinError, verdictOf } from "./verdicts";
 
 export type Simulated = Pick<PointOutcome, "min_m" | "avg_m" | "max_m">;
 
-/** A point's lowest to highest pressure over the scenarios, above its average. */
-export function pressureColumn<Row>(header: string, unit: Unit, of: (row: Row) => Simulated | undefined): Column<Row> {
+type Corrected = Simulated & Partial<Pick<PointOutcome, "offset_m" | "band_m">>;
+
+/** A point's lowest to highest pressure over the scenarios, above its average and what the model alone gives. */
+export function pressureColumn<Row>(header: string, unit: Unit, of: (row: Row) => Corrected | undefined): Column<Row> {
+  const raw = (row: Row, field: keyof Simulated) => {
+    const point = of(row);
+    return point?.[field] == null ? null : point[field] - (point.offset_m ?? 0);
+  };
   return {
     header,
     numeric: true,
@@ -22,6 +29,11 @@ export function pressureColumn<Row>(header: string, unit: Unit, of: (row: Row) =
         <Text size="xs" c="dimmed" lh={1.1}>
           avg {unit.number(of(row)?.avg_m)}
         </Text>
+        {!!of(row)?.offset_m && (
+          <Text size="xs" c="dimmed" lh={1.1}>
+            raw {unit.range(raw(row, "min_m"), raw(row, "max_m"))}
+          </Text>
+        )}
       </>
     ),
     value: {
@@ -47,13 +59,30 @@ export function useIsSelectedPoint() {
 
 export function PointsTable({ today, proposed }: { today: Outcome; proposed?: Outcome }) {
   const unit = useUnits().pressure;
+  const address = useAddress();
+  const isCorrected = today.points.some((point) => point.offset_m !== null);
+  const footnote = (
+    <>
+      Lowest to highest, in {unit.name}, simulated in EPANET.
+      {isCorrected && (
+        <>
+          {" "}
+          Each includes its{" "}
+          <Anchor component={Link} to={address("model-fit")} inherit underline="always">
+            offset from the gauge
+          </Anchor>
+          , and should be within ± of it nine hours in ten. The map is not corrected.
+        </>
+      )}
+    </>
+  );
   return (
     <DataTable<PointOutcome>
       name="Critical points"
       rows={(proposed ?? today).points}
       rowKey={(point) => point.node}
       isSelected={useIsSelectedPoint()}
-      footnote={`Lowest to highest, in ${unit.name}, simulated in EPANET.`}
+      footnote={footnote}
       columns={[
         pointNameColumn(),
         {
@@ -64,8 +93,42 @@ export function PointsTable({ today, proposed }: { today: Outcome; proposed?: Ou
         },
         pressureColumn("Now", unit, (point) => today.points.find(({ node }) => node === point.node)),
         proposed && pressureColumn("Predicted", unit, (point) => point),
-        { header: "Result", cell: (point) => <Verdict point={point} />, value: (point) => verdictOf(point, unit) },
+        isCorrected && offsetColumn(unit),
+        {
+          header: "Result",
+          value: (point) => verdictOf(point, unit),
+          cell: (point) => (
+            <>
+              <Verdict point={point} />
+              {point.band_m !== null && (
+                <Text size="xs" c="dimmed" lh={1.1} hiddenFrom={isWithinError(point) ? undefined : "sm"}>
+                  {isWithinError(point) && "close call, "}±{unit.number(point.band_m)}
+                </Text>
+              )}
+            </>
+          ),
+        },
       ]}
     />
   );
+}
+
+function offsetColumn(unit: Unit): Column<PointOutcome> {
+  return {
+    header: "Offset",
+    numeric: true,
+    wideOnly: true,
+    value: {
+      [`Offset included (${unit.name})`]: (point) => unit.cell(point.offset_m),
+      [`Error band (${unit.name})`]: (point) => unit.cell(point.band_m),
+    },
+    cell: ({ offset_m, band_m }) => (
+      <>
+        {offset_m === null ? NO_VALUE : unit.signed(offset_m)}
+        <Text size="xs" c="dimmed" lh={1.1}>
+          {band_m !== null && `±${unit.number(band_m)}`}
+        </Text>
+      </>
+    ),
+  };
 }

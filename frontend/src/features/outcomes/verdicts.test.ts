@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 
 import { PRESSURE_UNITS } from "../../lib/units";
-import { goalText, isMissed, type Judged, verdictOf } from "./verdicts";
+import { goalText, isMissed, isWithinError, type Judged, verdictOf } from "./verdicts";
 
 const { m } = PRESSURE_UNITS;
 const point = (goals: Partial<Judged>): Judged => ({
@@ -26,6 +26,13 @@ test("a target is missed on either side, but not by less than a gauge shows", ()
 
 test("a point with no water misses its goal", () => {
   expect(isMissed(point({ at_most_m: 50, min_m: null, avg_m: null, max_m: null }))).toBe(true);
+});
+
+test("a limit is a close call if the error band reaches across it, from either side", () => {
+  const closeCall = (goals: Partial<Judged>) => isWithinError({ ...point(goals), band_m: 1 });
+  expect([28.5, 29.5, 30.5, 31.5].map((at_least_m) => closeCall({ at_least_m }))).toEqual([false, true, true, false]);
+  expect(closeCall({ at_least_m: 29.5, at_most_m: 35 })).toBe(false);
+  expect(closeCall({})).toBe(false);
 });
 
 test("a limit of zero is still a limit", () => {

@@ -33,6 +33,14 @@ export function isMissed(point: Judged): boolean {
   return worstMiss(point) !== 0 || (hasGoal(point) && point.min_m === null);
 }
 
+/** The model's error could turn a limit that is met into one that is missed, or the other way round. */
+export function isWithinError(point: Judged & Pick<PointOutcome, "band_m">): boolean {
+  const { min_m, max_m, at_least_m, at_most_m, band_m } = point;
+  if (min_m === null || max_m === null || band_m === null) return false;
+  const room = Math.min(min_m - (at_least_m ?? -Infinity), (at_most_m ?? Infinity) - max_m);
+  return Math.abs(room) < band_m;
+}
+
 export function verdictOf(point: Judged, unit: Unit): string {
   if (point.min_m === null) return "No water";
   if (!hasGoal(point)) return "No goal";

@@ -782,6 +782,160 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/networks/{network_id}/fit": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get Fit
+         * @description The latest comparison of the model with the sensors, its flags and offsets, and the latest calibration.
+         */
+        get: operations["get_fit"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/fit/sensors/{sensor_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get Fit Series
+         * @description One sensor's hours, measured and simulated.
+         */
+        get: operations["get_fit_series"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/fit/settings": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Save Fit Settings */
+        put: operations["save_fit_settings"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/fit/comparisons": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Start Comparison
+         * @description Compare now. Poll the fit for its progress and result.
+         */
+        post: operations["start_comparison"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/fit/calibrations": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Start Calibration
+         * @description Work out a calibration. The model stays as it is until it is accepted.
+         */
+        post: operations["start_calibration"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/fit/jobs/{job_id}/cancel": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Cancel Fit Job */
+        post: operations["cancel_fit_job"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/fit/calibrations/{job_id}/file": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Download Calibration
+         * @description The uploaded .inp with the new roughnesses and demand multiplier, and every other byte as it was.
+         */
+        get: operations["download_calibration"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/fit/calibrations/{job_id}/accept": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Accept Calibration
+         * @description Save it as a new model version, and use that.
+         */
+        post: operations["accept_calibration"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/networks/{network_id}/goal-sets": {
         parameters: {
             query?: never;
@@ -2297,6 +2451,16 @@ export interface components {
             /** Rejected */
             rejected: components["schemas"]["RejectedReading"][];
         };
+        /**
+         * BeforeAndAfter
+         * @description The mean size of the hourly error, with no offset.
+         */
+        BeforeAndAfter: {
+            /** Before */
+            before: number;
+            /** After */
+            after: number;
+        };
         /** Body_add_model */
         Body_add_model: {
             /**
@@ -2360,6 +2524,96 @@ export interface components {
              * @default {}
              */
             options?: string;
+        };
+        /** CalibratedSensor */
+        CalibratedSensor: {
+            /** Before */
+            before: number;
+            /** After */
+            after: number;
+            /** Sensor Id */
+            sensor_id: number;
+            /** Name */
+            name: string;
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "pressure" | "flow" | "level" | "state";
+            /**
+             * Suspect
+             * @description It was flagged on the fitted days, and so was not fitted to.
+             */
+            suspect: boolean;
+        };
+        /** CalibrationIn */
+        CalibrationIn: {
+            /**
+             * Demand
+             * @description Fit the scale of the demand as well as the roughness.
+             * @default true
+             */
+            demand?: boolean;
+        };
+        /** CalibrationOut */
+        CalibrationOut: {
+            /** Id */
+            id: number;
+            /**
+             * Status
+             * @enum {string}
+             */
+            status: "queued" | "running" | "done" | "failed" | "cancelled";
+            /** Progress */
+            progress: number;
+            /** Message */
+            message: string;
+            /** Model Number */
+            model_number: number;
+            /** Created By */
+            created_by: string;
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+            result: components["schemas"]["CalibrationResult"] | null;
+            /**
+             * Saved As
+             * @description The model version that it became when it was accepted.
+             */
+            saved_as: number | null;
+        };
+        /** CalibrationResult */
+        CalibrationResult: {
+            /**
+             * Fitted Days
+             * @description The first and the last, as of the held-out days.
+             */
+            fitted_days: string[];
+            /** Held Out Days */
+            held_out_days: string[];
+            /** Groups */
+            groups: components["schemas"]["RoughnessGroup"][];
+            /** Demand Factor */
+            demand_factor: number;
+            /** @description Over all pressure gauges that judge the model. */
+            fitted_m: components["schemas"]["BeforeAndAfter"];
+            held_out_m: components["schemas"]["BeforeAndAfter"];
+            /** @description The same, less each gauge's offset on the fitted days. */
+            held_out_corrected_m: components["schemas"]["BeforeAndAfter"];
+            /** @description The model's own demand against the meters. */
+            held_out_demand_m3s: components["schemas"]["BeforeAndAfter"] | null;
+            /**
+             * Sensors
+             * @description On the held-out days.
+             */
+            sensors: components["schemas"]["CalibratedSensor"][];
+            /**
+             * Verdict
+             * @enum {string}
+             */
+            verdict: "better" | "same" | "worse";
         };
         /** CallListIn */
         CallListIn: {
@@ -2741,6 +2995,32 @@ export interface components {
             /** Sent At */
             sent_at: string | null;
         };
+        /** Disagreement */
+        Disagreement: {
+            /** Sensor Id */
+            sensor_id: number;
+            /** Link */
+            link: string;
+            /** Register M */
+            register_m: number;
+            /** Logged M */
+            logged_m: number;
+            /** Low M */
+            low_m: number;
+            /** High M */
+            high_m: number;
+        };
+        /** Drift */
+        Drift: {
+            /** Sensor Id */
+            sensor_id: number;
+            /** Change M */
+            change_m: number;
+            /** Days */
+            days: number;
+            /** Others */
+            others: number;
+        };
         /** EpisodeOut */
         EpisodeOut: {
             /**
@@ -3043,6 +3323,170 @@ export interface components {
             message: string;
             /** Line */
             line: number | null;
+        };
+        /** FitFlag */
+        FitFlag: {
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "valve-setting" | "elevation" | "drift";
+            /** Sensor Id */
+            sensor_id: number;
+            /** Title */
+            title: string;
+            /** Text */
+            text: string;
+            /** Link */
+            link: string | null;
+            /**
+             * Setting M
+             * @description The setting that would agree with the logger.
+             */
+            setting_m: number | null;
+            /**
+             * Elevation M
+             * @description The gauge's elevation that would agree with the model.
+             */
+            elevation_m: number | null;
+        };
+        /** FitJobOut */
+        FitJobOut: {
+            /** Id */
+            id: number;
+            /**
+             * Status
+             * @enum {string}
+             */
+            status: "queued" | "running" | "done" | "failed" | "cancelled";
+            /** Progress */
+            progress: number;
+            /** Message */
+            message: string;
+            /** Model Number */
+            model_number: number;
+            /** Created By */
+            created_by: string;
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+        };
+        /** FitOut */
+        FitOut: {
+            settings: components["schemas"]["FitSettingsEdit-Output"];
+            /**
+             * Can Compare
+             * @description Some sensor at a point or valve has pressures.
+             */
+            can_compare: boolean;
+            /** @description The latest comparison, which may not be the one reported. */
+            job: components["schemas"]["FitJobOut"] | null;
+            report: components["schemas"]["FitReport"] | null;
+            /**
+             * Reported Model
+             * @description Its offsets are used only while this version is.
+             */
+            reported_model: number | null;
+            /** Out Of Date */
+            out_of_date: boolean;
+            /** Flags */
+            flags: components["schemas"]["FitFlag"][];
+            /** @description The latest. */
+            calibration: components["schemas"]["CalibrationOut"] | null;
+            /**
+             * Seasonal Demand
+             * @description Some scenarios scale the demand themselves.
+             */
+            seasonal_demand: boolean;
+        };
+        /** FitReport */
+        FitReport: {
+            /**
+             * First Day
+             * Format: date
+             */
+            first_day: string;
+            /**
+             * Last Day
+             * Format: date
+             */
+            last_day: string;
+            /** Hours */
+            hours: number;
+            /** Unsolved Hours */
+            unsolved_hours: number;
+            /**
+             * Metered Share
+             * @description The share of the demand that was matched to meters.
+             */
+            metered_share: number;
+            /**
+             * Demand Ratio
+             * @description There, the measured demand over the model's own.
+             */
+            demand_ratio: number | null;
+            /**
+             * Gauged Sources
+             * @description The reservoirs whose head followed the gauges at PRVs' inlets.
+             */
+            gauged_sources: string[];
+            /** Sensors */
+            sensors: components["schemas"]["SensorFit"][];
+            /** Corrections */
+            corrections: components["schemas"]["PointCorrection"][];
+            /** Valves */
+            valves: components["schemas"]["Disagreement"][];
+            /** Misplaced */
+            misplaced: components["schemas"]["Misplaced"][];
+            /** Drifts */
+            drifts: components["schemas"]["Drift"][];
+            /**
+             * Left Out
+             * @description A sentence for each tied sensor that could not be used.
+             */
+            left_out: string[];
+        };
+        /**
+         * FitSeries
+         * @description Hourly means in SI. A time is the middle of its hour.
+         */
+        FitSeries: {
+            /** Times S */
+            times_s: number[];
+            /** Measured */
+            measured: (number | null)[];
+            /** Simulated */
+            simulated: (number | null)[];
+        };
+        /** FitSettingsEdit */
+        "FitSettingsEdit-Input": {
+            /**
+             * Correct
+             * @description Add each point's offset to its predictions.
+             * @default true
+             */
+            correct?: boolean;
+            /**
+             * Revision
+             * @description The revision that was edited. A stale one is refused.
+             */
+            revision: number;
+        };
+        /** FitSettingsEdit */
+        "FitSettingsEdit-Output": {
+            /**
+             * Correct
+             * @description Add each point's offset to its predictions.
+             * @default true
+             */
+            correct: boolean;
+            /**
+             * Revision
+             * @description The revision that was edited. A stale one is refused.
+             */
+            revision: number;
         };
         /** FlaggedReading */
         FlaggedReading: {
@@ -4243,6 +4687,15 @@ export interface components {
              */
             edited: boolean;
         };
+        /** Misplaced */
+        Misplaced: {
+            /** Sensor Id */
+            sensor_id: number;
+            /** Excess M */
+            excess_m: number;
+            /** Others */
+            others: number;
+        };
         /** ModelChanges */
         ModelChanges: {
             /** Compared With */
@@ -5034,6 +5487,43 @@ export interface components {
              */
             reasons: (components["schemas"]["Reason"] | components["schemas"]["Concession"])[];
         };
+        /** PointCorrection */
+        PointCorrection: {
+            /** Node */
+            node: string;
+            /**
+             * Offset M
+             * @description Measured less simulated, at the point's elevation. Predictions gain it.
+             */
+            offset_m: number;
+            /**
+             * Band M
+             * @description The error to expect either way, in nine hours of ten.
+             */
+            band_m: number | null;
+            /** Sensor Id */
+            sensor_id: number;
+            /**
+             * Last Day
+             * Format: date
+             */
+            last_day: string;
+            /**
+             * Checked Hours
+             * @description Of the last days, each judged by the offset and band from before it.
+             */
+            checked_hours: number;
+            /**
+             * Covered Hours
+             * @description Those of them that lay within the band.
+             */
+            covered_hours: number;
+            /**
+             * Withheld
+             * @description Why it is not used.
+             */
+            withheld: ("drifting" | "too-large") | null;
+        };
         /** PointEntry */
         PointEntry: {
             /** Node */
@@ -5124,7 +5614,7 @@ export interface components {
             offset_m: number;
             /**
              * Band M
-             * @description Nine corrected hours in ten were within this of the gauge.
+             * @description The error to expect either way, in nine hours of ten.
              */
             band_m: number | null;
         };
@@ -5658,6 +6148,29 @@ export interface components {
          * @enum {string}
          */
         Role: "viewer" | "operator" | "manager" | "administrator";
+        /** RoughnessGroup */
+        RoughnessGroup: {
+            /** Smallest M */
+            smallest_m: number;
+            /** Largest M */
+            largest_m: number;
+            /**
+             * Kind
+             * @description `rougher` or `smoother` than the other pipes of its size, or empty.
+             */
+            kind: string;
+            /** Pipes */
+            pipes: number;
+            /** Length M */
+            length_m: number;
+            /**
+             * Roughness
+             * @description The mean before: Hazen-Williams C, millimetres, or Manning's n.
+             */
+            roughness: number;
+            /** Factor */
+            factor: number;
+        };
         /** RuleIn */
         RuleIn: {
             /**
@@ -6444,6 +6957,50 @@ export interface components {
             recipients: string[];
             /** Goal Set Id */
             goal_set_id?: number | null;
+        };
+        /**
+         * SensorFit
+         * @description Figures are in SI, of hourly means, measured less simulated.
+         */
+        SensorFit: {
+            /** Sensor Id */
+            sensor_id: number;
+            /** Name */
+            name: string;
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "pressure" | "flow" | "level" | "state";
+            /**
+             * Role
+             * @enum {string}
+             */
+            role: "point" | "valve-inlet" | "valve-outlet" | "valve-flow" | "inflow" | "level" | "state";
+            /**
+             * Elevation M
+             * @description Of a pressure gauge, as it was taken to be.
+             */
+            elevation_m: number | null;
+            /**
+             * Verdict
+             * @enum {string}
+             */
+            verdict: "close" | "shifted" | "rough" | "poor" | "drives" | "too-few";
+            /** Hours */
+            hours: number;
+            /** Bias */
+            bias: number | null;
+            /**
+             * Spread
+             * @description The standard deviation.
+             */
+            spread: number | null;
+            /**
+             * Mean Error
+             * @description The mean of the error's size.
+             */
+            mean_error: number | null;
         };
         /**
          * SensorIn
@@ -9435,6 +9992,264 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["FeedOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_fit: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["FitOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_fit_series: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                sensor_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["FitSeries"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    save_fit_settings: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["FitSettingsEdit-Input"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["FitSettingsEdit-Output"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    start_comparison: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["FitJobOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    start_calibration: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["CalibrationIn"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["FitJobOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    cancel_fit_job: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                job_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["FitJobOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    download_calibration: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                job_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    accept_calibration: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                job_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ModelVersionOut"];
                 };
             };
             /** @description A refusal */

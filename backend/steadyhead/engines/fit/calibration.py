@@ -19,11 +19,11 @@ MOST_HELD_OUT_DAYS = 7
 LEAST_DAYS = 2
 LEAST_DAY_HOURS = 12
 SAMPLED_HOURS = 36
-MOST_ROUNDS = 8
+MOST_ROUNDS = 10
 CAPACITY_RANGE = (0.5, 1.5)
 DEMAND_RANGE = (0.25, 4.0)
 HIGHEST_C = 160.0  # no real pipe is smoother
-BIAS_WEIGHT = 0.3  # a steady error may be the gauge's own, and the offsets deal with it
+BIAS_WEIGHT = 0.3  # a steady error may be the gauge's own, so it counts for little, however large it is
 FLOW_WEIGHT = 0.3
 RESTRAINT = 0.5  # keeps a factor near 1 where the gauges say little about it
 METERED_SHARE = 0.5
@@ -117,4 +117,4 @@ def _weighted(gauge: Gauge, error: Floats, at_first: Floats) -> Floats:
     error = np.where(np.isfinite(error), error, 2 * at_first)[np.isfinite(at_first)] / tolerance(gauge)
     if not gauge.is_pressure or not len(error):
         return FLOW_WEIGHT * error
-    return np.asarray(error - (1 - BIAS_WEIGHT) * error.mean())
+    return np.asarray(error - error.mean() + BIAS_WEIGHT * np.tanh(error.mean()))

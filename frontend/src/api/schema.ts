@@ -4821,6 +4821,8 @@ export interface components {
             /** @description Null until a change has been made. */
             saved_in_month: components["schemas"]["Saved"] | null;
             saved_in_twelve_months: components["schemas"]["Saved"] | null;
+            /** @description If the settings stay as the month left them. */
+            saved_in_year_ahead: components["schemas"]["Saved"] | null;
             basis: components["schemas"]["SavingsBasis"];
         };
         /**

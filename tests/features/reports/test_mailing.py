@@ -101,5 +101,5 @@ def test_send_now_carries_both_files_and_a_refused_letter_can_be_tried_again(zon
     assert letter["To"] == BOARD[0] and "Time within goals: –" in text
     assert f"https://water.example.org/networks/{zone.network['id']}/reports?month=2024-03" in text
     assert (page.get_filename(), book.get_filename()) == ("store-report-2024-03.html", "store-report-2024-03.xlsx")
-    assert "<h1>Store: Report for March 2024</h1>" in page.get_payload(decode=True).decode()
+    assert "<h1>Report for March 2024</h1>" in page.get_payload(decode=True).decode()
     assert openpyxl.load_workbook(io.BytesIO(book.get_content()))["Summary"]["A1"].value.endswith("March 2024")

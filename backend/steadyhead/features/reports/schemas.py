@@ -143,4 +143,5 @@ class MonthlyReport(Schema):
     changes: list[ReportedChange]
     saved_in_month: Saved | None = Field(description="Null until a change has been made.")
     saved_in_twelve_months: Saved | None
+    saved_in_year_ahead: Saved | None = Field(description="If the settings stay as the month left them.")
     basis: SavingsBasis

@@ -1,11 +1,12 @@
 """Gathers a month's figures. Nothing is stored, so late readings and corrections reach old months too."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from sqlalchemy.orm import Session
 
 from steadyhead.core.errors import InputError
 from steadyhead.core.time import moment
+from steadyhead.engines.savings.estimate import YEAR_S
 from steadyhead.features.changes.queries import ChangeMade, changes_made
 from steadyhead.features.goals.service import get_set
 from steadyhead.features.networks.models import Network
@@ -48,6 +49,7 @@ def monthly_report(
         changes=[_reported(change, basis) for change in changes if change.at >= start],
         saved_in_month=savings.saved_between(changes, start, until, basis),
         saved_in_twelve_months=savings.saved_between(changes, year_start, until, basis),
+        saved_in_year_ahead=savings.saved_between(changes, end, end + timedelta(seconds=YEAR_S), basis),
         basis=basis,
     )
 

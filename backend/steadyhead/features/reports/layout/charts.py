@@ -30,7 +30,7 @@ def by_day(
     }
     whole_month = [f"{day - timedelta(days=1)} 12:00" for day in (month.first_day, (month + 1).first_day)]
     days = {"type": "date", "range": whole_month, "tickformat": "%-d %b", "tick0": str(month.first_day)}
-    heights = {"range": [0, 100]} if scale.name == "%" else {}
+    heights = {"range": [0, 102]} if scale.name == "%" else {}
     layout = _axes(days | {"dtick": 7 * DAY_S * 1000}, heights)
     return [ReportChart(title=f"{title}, {scale.name}", data=[trace | look], layout=layout)]
 
@@ -50,7 +50,8 @@ def leaks_by_month(months: Sequence[LeaksOfMonth]) -> ReportChart:
     ]
     most = max((value for _, values, _ in series for value in values if value is not None), default=0)
     counts = {"rangemode": "tozero"} | ({"dtick": 1} if most < 6 else {})
-    return ReportChart(title="Leaks by month", data=data, layout=_axes({"type": "category"}, counts))
+    layout = _axes({"type": "category", "tickvals": names, "ticktext": [name[:3] for name in names]}, counts)
+    return ReportChart(title=f"Leaks by month, {names[0]} to {names[-1]}", data=data, layout=layout)
 
 
 def _axes(across: dict[str, Any], up: dict[str, Any]) -> dict[str, Any]:

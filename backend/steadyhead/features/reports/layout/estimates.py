@@ -41,7 +41,7 @@ def explained(
         return f"stays at {new}" if old == scales.pressure.number(to_m) else f"goes from {old} to {new}"
 
     summary = (
-        f"The average zone pressure {move(before.mean_m, after.mean_m)}, "
+        f"In the model, the average pressure over all pipes {move(before.mean_m, after.mean_m)}, "
         f"and the highest at a customer {move(before.highest_m, after.highest_m)}."
     )
     return SavingsOut(
@@ -61,6 +61,9 @@ def money_tile(report: MonthlyReport, scales: Scales) -> ReportTile:
     if report.saved_in_month is None:
         return ReportTile(label="Money saved, estimated", value=UNKNOWN, notes=["No change has been made yet"])
     tile = _estimate_tile("Money saved, estimated", "Added cost, estimated", report.saved_in_month.money, scales.money)
+    if ahead := report.saved_in_year_ahead:
+        verb = "cost" if ahead.money.likely < 0 else "save"
+        tile.notes.append(f"These settings {verb} about {scales.money.text(abs(ahead.money.likely))} a year")
     tile.notes += ["Rests on placeholders"] if _placeholders(report.basis) else []
     return tile
 
@@ -92,7 +95,7 @@ def changes_section(report: MonthlyReport, network: Network, scales: Scales) -> 
             *words("Result"),
             *numbers(f"Zone pressure change, {scales.pressure.name}", minor=True),
             *numbers(f"Saved a year, {scales.money.name}"),
-            *words("Range", minor=True),
+            *words("Range"),
         ],
         rows=[row(change) for change in report.changes],
         footnote="The change in pressure is simulated, and the saving is an estimate. Below zero is a cost.",
@@ -102,21 +105,27 @@ def changes_section(report: MonthlyReport, network: Network, scales: Scales) -> 
 
 def savings_section(report: MonthlyReport, scales: Scales) -> ReportSection:
     title, assumptions = "Estimated savings", _assumptions(report.basis, scales)
-    if report.saved_in_month is None or report.saved_in_twelve_months is None:
+    periods = {
+        "This month": report.saved_in_month,
+        "The last 12 months": report.saved_in_twelve_months,
+        "A year at these settings": report.saved_in_year_ahead,
+    }
+    if report.saved_in_month is None:
         sentence = "Savings are counted from the first change order that is carried out. They will rest on these."
         return ReportSection(title=title, sentences=[sentence], tables=[assumptions])
     rows = [
-        [text(f"{label} {period}"), *(scale.cell(value) for value in (amount.likely, amount.low, amount.high))]
-        for period, saved in (("this month", report.saved_in_month), ("in 12 months", report.saved_in_twelve_months))
+        [text(period), text(label), *map(scale.cell, (amount.likely, amount.low, amount.high))]
+        for period, saved in periods.items()
+        if saved
         for label, amount, scale in (
-            (f"Water, {scales.volume.name},", saved.water_m3, scales.volume),
+            (f"Water, {scales.volume.name}", saved.water_m3, scales.volume),
             ("Bursts", saved.bursts, BURSTS),
-            (f"Money, {scales.money.name},", saved.money, scales.money),
+            (f"Money, {scales.money.name}", saved.money, scales.money),
         )
     ]
     table = ReportTable(
         name="Savings",
-        columns=[*words("Saved"), *numbers("Likely", "Low", "High")],
+        columns=[*words("Period", "Saved"), *numbers("Likely", "Low", "High")],
         rows=rows,
         footnote="Below zero is a cost: more pressure means more leakage and more bursts.",
     )
@@ -124,7 +133,9 @@ def savings_section(report: MonthlyReport, scales: Scales) -> ReportSection:
         "These are estimates, not measurements. They count every change order while it was in force, "
         "against the settings before the first."
     )
-    return ReportSection(title=title, sentences=[sentence, *_placeholders(report.basis)], tables=[table, assumptions])
+    return ReportSection(
+        title=title, sentences=[" ".join([sentence, *_placeholders(report.basis)])], tables=[table, assumptions]
+    )
 
 
 def _estimate_tile(saving: str, cost: str, amount: Range, scale: Scale) -> ReportTile:

@@ -37,7 +37,7 @@ def leaks_section(report: MonthlyReport) -> ReportSection:
         columns=[*words("Month"), *numbers("Leaks", "A year earlier", "Three-year average", "Complaints")],
         rows=[
             [
-                text(Month.parse(each.month).short_name + " so far" * (report.running and each.month == report.month)),
+                text(_month_name(each.month, report)),
                 COUNT.cell(each.leaks),
                 COUNT.cell(each.year_before),
                 TENTHS.cell(each.three_year_average),
@@ -58,12 +58,17 @@ def against_last_year(report: MonthlyReport) -> str | None:
     return _compared("Leaks against a year earlier", comparison, report) if comparison else None
 
 
+def _month_name(month: str, report: MonthlyReport) -> str:
+    name = Month.parse(month).short_name.replace(" ", "\u00a0")
+    return f"{name} so far" if report.running and month == report.month else name
+
+
 def _sentences(report: MonthlyReport) -> list[str]:
     year, three = report.leaks.against_last_year, report.leaks.against_three_years
     if year is None:
         return ["No whole month is known both now and a year earlier, so there is nothing to compare yet."]
     first = _compared("Against a year earlier", year, report)
-    if not year.test.significant and year.test.significant_at is not None:
+    if year.after < year.before and not year.test.significant and year.test.significant_at is not None:
         first += f" From {year.before:,.0f}, a significant fall would be to {year.test.significant_at:,} or fewer."
     if three is None:
         return [first, "The log is too short for a three-year average."]

@@ -58,7 +58,8 @@ def pressure_section(measured: MeasuredMonth, month: Month, scales: Scales) -> R
         rows=[row(point) for point in worst_first(measured.points)],
         footnote=f"! marks less than {PERCENT.text(WELL_KEPT)} of the time within goals, or data for less than "
         f"{PERCENT.text(WELL_COVERED)} of it. A spike is a brief jump or dip of {pressure.text(measured.spike_m)} or "
-        "more; a logger that stores only means hides short ones. The zone's average is that of these loggers.",
+        "more; a logger that stores only means hides short ones. "
+        "The zone's average is that of these loggers, and not of all pipes.",
     )
     return ReportSection(
         title="Pressure",

@@ -25,7 +25,7 @@ def lay_out(report: MonthlyReport, network: Network) -> ReportLayout:
         network=report.network,
         month=report.month,
         title=f"Report for {month.name}" + " so far" * report.running,
-        lead=f"From {'simulated' if report.simulated else 'measured'} data, against the goal set {report.goal_set} "
+        lead=f"Based on {'simulated' if report.simulated else 'measured'} data, against the goal set {report.goal_set} "
         f"as it is today. Made on {scales.when(report.made_at)} ({network.timezone}).",
         warnings=["History is still being summed, so these figures may change."] * measured.summing,
         tiles=[

@@ -20,7 +20,7 @@ _SENTENCES: dict[Reason, str] = {
     "unforeseen": "Pressure {moved}, though little change was predicted.",
     "uncertain": "The readings neither confirm nor rule out the predicted {predicted}.",
 }
-_BY_TANKS = "Pressure {moved}: the predicted {predicted}, and the rest as the tanks' levels moved."
+_BY_TANKS = "Pressure {moved}. A {predicted} was predicted, and the tanks' new levels can explain the rest."
 
 
 def clock(at: datetime, timezone: str) -> str:

@@ -6,7 +6,6 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 _CONTENT_SECURITY_POLICY = [
     "default-src 'self'",
     "style-src 'self' 'unsafe-inline'",  # the component library and the charts set styles inline
-    "img-src 'self' data: blob:",
     "font-src 'self' data:",
     "worker-src 'self' blob:",
     "object-src 'none'",
@@ -14,8 +13,15 @@ _CONTENT_SECURITY_POLICY = [
     "form-action 'self'",
     "frame-ancestors 'none'",
 ]
+
+
+def content_security_policy(image_origin: str | None = None) -> str:
+    """`image_origin` is the one other host from which a page may load anything, and then only pictures."""
+    return "; ".join([*_CONTENT_SECURITY_POLICY, f"img-src 'self' data: blob: {image_origin or ''}".strip()])
+
+
 _DEFAULTS = {
-    "Content-Security-Policy": "; ".join(_CONTENT_SECURITY_POLICY),
+    "Content-Security-Policy": content_security_policy(),
     "X-Content-Type-Options": "nosniff",
     "X-Frame-Options": "DENY",
     "Referrer-Policy": "same-origin",

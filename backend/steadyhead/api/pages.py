@@ -3,10 +3,17 @@
 import mimetypes
 from pathlib import Path
 
+from sqlalchemy.exc import SQLAlchemyError
+from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 from starlette.responses import Response
 from starlette.staticfiles import StaticFiles
 from starlette.types import Receive, Scope, Send
+
+from steadyhead.api.headers import content_security_policy
+from steadyhead.core.errors import SteadyheadError
+from steadyhead.features.places import tiles
+from steadyhead.infra.database import transaction
 
 # Windows takes these from its registry, where they are often wrong.
 mimetypes.add_type("text/javascript", ".js")
@@ -37,4 +44,15 @@ class Pages:
             response = await self._files.get_response("index.html", scope)
         # An asset's name holds a hash of its content.
         response.headers["Cache-Control"] = "public, max-age=31536000, immutable" if is_asset else "no-cache"
+        if not is_asset:
+            response.headers["Content-Security-Policy"] = content_security_policy(await run_in_threadpool(_tile_origin))
         return response
+
+
+def _tile_origin() -> str | None:
+    """With no database the page still opens, without tiles, and can say what is wrong."""
+    try:
+        with transaction() as db:
+            return tiles.allowed_origin(db)
+    except (SQLAlchemyError, SteadyheadError):
+        return None

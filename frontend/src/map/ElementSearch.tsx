@@ -2,20 +2,21 @@ import { Combobox, Text, TextInput, type TextInputProps, useCombobox } from "@ma
 import { IconSearch } from "@tabler/icons-react";
 import { useMemo, useState } from "react";
 
-import { elementKey } from "../lib/useSelection";
-import { type Findable, searcher } from "./elements";
+import { type Searchable, searcher } from "./elements";
 
 const SHOWN = 30;
 
-type Props = Omit<TextInputProps, "value" | "onChange"> & { items: Findable[]; onPick: (item: Findable) => void };
+const keyOf = ({ type, id }: Searchable) => `${type}:${id}`;
 
-export function ElementSearch({ items, onPick, ...input }: Props) {
+type Props<Item> = Omit<TextInputProps, "value" | "onChange"> & { items: Item[]; onPick: (item: Item) => void };
+
+export function ElementSearch<Item extends Searchable>({ items, onPick, ...input }: Props<Item>) {
   const [query, setQuery] = useState("");
   const combobox = useCombobox({ onDropdownClose: () => combobox.resetSelectedOption() });
   const search = useMemo(() => searcher(items), [items]);
   const found = useMemo(() => search(query, SHOWN), [search, query]);
 
-  function pick(item: Findable | undefined) {
+  function pick(item: Item | undefined) {
     if (!item) return;
     setQuery("");
     combobox.closeDropdown();
@@ -26,7 +27,7 @@ export function ElementSearch({ items, onPick, ...input }: Props) {
     <Combobox
       store={combobox}
       keepMounted={false}
-      onOptionSubmit={(key) => pick(found.find((item) => elementKey(item) === key))}
+      onOptionSubmit={(key) => pick(found.find((item) => keyOf(item) === key))}
     >
       <Combobox.Target>
         <TextInput
@@ -50,7 +51,7 @@ export function ElementSearch({ items, onPick, ...input }: Props) {
       <Combobox.Dropdown>
         <Combobox.Options mah={280} style={{ overflowY: "auto" }} aria-label="Matches">
           {found.map((item) => (
-            <Combobox.Option key={elementKey(item)} value={elementKey(item)}>
+            <Combobox.Option key={keyOf(item)} value={keyOf(item)}>
               {item.name}{" "}
               <Text span size="xs" c="dimmed">
                 {item.detail}

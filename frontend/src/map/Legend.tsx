@@ -5,7 +5,7 @@ import type { Scale } from "./scales";
 
 const CLASS_PX = 27;
 
-export function Legend({ scale, markers }: { scale?: Scale; markers: Marker[] }) {
+export function Legend({ scale, markers }: { scale?: Scale; markers: Pick<Marker, "symbol">[] }) {
   const symbols = Object.entries(SYMBOLS).filter(([name]) => markers.some((marker) => marker.symbol === name));
   return (
     <Group gap="xs" style={{ columnGap: 16, rowGap: 2 }} align="flex-start">

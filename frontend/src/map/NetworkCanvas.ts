@@ -5,24 +5,30 @@ import { defaults as defaultInteractions } from "ol/interaction";
 import VectorLayer from "ol/layer/Vector";
 import VectorImageLayer from "ol/layer/VectorImage";
 import OlMap from "ol/Map";
-import Projection from "ol/proj/Projection";
 import VectorSource from "ol/source/Vector";
 import { Circle, Fill, Icon, Stroke, Style, Text } from "ol/style";
 import View from "ol/View";
 
 import type { Element } from "../lib/useSelection";
 import { COLOURS, FONT } from "../theme";
-import type { Geometry, Position } from "./geometry";
+import { Backdrop } from "./Backdrop";
+import { type Geometry, nearest, type Position } from "./geometry";
 import { placeLabels } from "./labels";
-import { type Marker, SYMBOLS } from "./markers";
+import { type Marker, type Pin, SYMBOLS } from "./markers";
 import { colourOf, NO_WATER, type Scale } from "./scales";
+import type { Warp } from "./warp";
 
 const REACH_PX = 12;
 const ROOMY_PIPE_PX = 14; // once a typical pipe is drawn this long, every symbol gets its name
+const MANY_PINS = 200;
 const MAIN_DIAMETER_M = 0.29;
+
+/** What is under the pointer. `reach` is how near counts as touching, at this zoom. */
+export type Click = { element: Element | null; pin?: Pin; at: Position; reach: number };
 
 /** The drawing of one model. Pipes of one colour are one shape, so the cost of a frame barely grows with the model. */
 export class NetworkCanvas {
+  readonly backdrop: Backdrop;
   private readonly map: OlMap;
   private readonly extent: Extent;
   private readonly typicalPipe: number;
@@ -31,35 +37,46 @@ export class NetworkCanvas {
   private readonly halo = new VectorSource();
   private readonly symbols = new VectorSource();
   private readonly labels = new VectorSource();
+  private readonly found = new VectorSource();
+  private readonly pinned = new VectorSource({ useSpatialIndex: false });
+  private readonly chosenPin = new VectorSource();
+  private pins: Pin[] = [];
+  private gridWarp: Warp | null = null;
   private markers: { marker: Marker; at: Position }[] = [];
   private moved = false;
 
   constructor(
     target: HTMLElement,
     private readonly geometry: Geometry,
-    onPick: (element: Element | null) => void,
+    onClick: (click: Click) => void,
   ) {
     const tight = boundingExtent(geometry.nodes.map((node) => [node.x, node.y]));
     const span = Math.max(getWidth(tight), getHeight(tight)) || 1;
     const lengths = geometry.paths.map((path) => new LineString(path).getLength()).sort((a, b) => a - b);
     this.typicalPipe = lengths[Math.floor(lengths.length * 0.6)] || span / 10;
     this.extent = buffer(tight, span / 100);
+    this.backdrop = new Backdrop(this.typicalPipe);
     this.map = new OlMap({
       target,
       controls: [],
       interactions: defaultInteractions({ altShiftDragRotate: false, pinchRotate: false }),
       view: new View({
-        projection: new Projection({ code: "model", units: "pixels" }),
+        projection: this.backdrop.projection,
         maxResolution: span / 150,
         minResolution: Math.min(this.typicalPipe / 3000, span / 3000),
       }),
       layers: [
+        ...this.backdrop.under,
+        new VectorLayer({ source: this.found }),
         new VectorLayer({ source: this.halo }),
         // Drawn to an image, which is only moved and scaled while the user drags or zooms.
         new VectorImageLayer({ source: this.pipes, imageRatio: 1.3 }),
         new VectorImageLayer({ source: this.dots, imageRatio: 1.3, maxResolution: this.typicalPipe / 22 }),
+        this.backdrop.names,
+        new VectorImageLayer({ source: this.pinned, imageRatio: 1.3 }),
         new VectorLayer({ source: this.labels }),
         new VectorLayer({ source: this.symbols }),
+        new VectorLayer({ source: this.chosenPin }),
       ],
     });
     this.fit();
@@ -68,7 +85,13 @@ export class NetworkCanvas {
     target.addEventListener("wheel", () => (this.moved = true), { passive: true });
     this.map.on("moveend", () => this.relabel());
     void document.fonts.ready.then(() => this.relabel());
-    this.map.on("click", (event) => onPick(this.pick(event.coordinate as Position)));
+    this.map.on("moveend", () => this.showGrid(this.gridWarp));
+    this.map.on("click", (event) => {
+      const [at, reach] = [event.coordinate as Position, REACH_PX * this.map.getView().getResolution()!];
+      const pin = this.pins[nearest(this.pins, reach, ({ at: [x, y] }) => Math.hypot(x - at[0], y - at[1]))];
+      this.found.clear();
+      onClick({ element: this.pick(at, reach), pin, at, reach });
+    });
   }
 
   fit() {
@@ -133,30 +156,65 @@ export class NetworkCanvas {
   highlight(element: Element | null) {
     const at = element && this.geometry.position(element);
     if (!element || !at) return this.halo.clear();
-    const features = [
-      styled(new Point(at), {
-        image: new Circle({ radius: 13, stroke: new Stroke({ color: COLOURS.selected, width: 5 }) }),
-      }),
-    ];
+    const features = [ring(at)];
     if (element.type === "link") {
       const path = this.geometry.paths[this.geometry.linkIndex.get(element.id)!]!;
       features.push(styled(new LineString(path), { stroke: new Stroke({ color: COLOURS.selected, width: 11 }) }));
     }
     replace(this.halo, features);
-    const view = this.map.getView();
-    if (!containsCoordinate(view.calculateExtent(), at)) view.animate({ center: at, duration: 250 });
+    this.bringIntoView(at);
+  }
+
+  showPins(pins: Pin[]) {
+    this.pins = pins;
+    const groups = new Map<string, Position[]>();
+    for (const { symbol, at } of pins) append(groups, SYMBOLS[symbol].src, at);
+    const scale = pins.length > MANY_PINS ? 0.26 : 0.38;
+    replace(
+      this.pinned,
+      [...groups].map(([src, group]) => styled(new MultiPoint(group), { image: new Icon({ src, scale }) })),
+    );
+  }
+
+  highlightPin(pin?: Pin) {
+    if (!pin) return this.chosenPin.clear();
+    const image = new Icon({ src: SYMBOLS[pin.symbol].src, scale: 0.46 });
+    replace(this.chosenPin, [ring(pin.at), styled(new Point(pin.at), { image })]);
+    this.bringIntoView(pin.at);
+  }
+
+  showGrid(warp: Warp | null) {
+    this.gridWarp = warp;
+    this.backdrop.showGrid(warp, this.map.getView().calculateExtent());
+  }
+
+  zoomToStreet(paths: Position[][]) {
+    const stroke = new Stroke({ color: COLOURS.selected, width: 11 });
+    replace(
+      this.found,
+      paths.map((path) => (path.length > 1 ? styled(new LineString(path), { stroke }) : ring(path[0]!))),
+    );
+    this.moved = true;
+    const options = { padding: [48, 48, 48, 48], minResolution: this.typicalPipe / 60, duration: 250 };
+    this.map.getView().fit(boundingExtent(paths.flat()), options);
   }
 
   zoomTo(element: Element) {
     const view = this.map.getView();
     const resolution = Math.min(view.getResolution()!, this.typicalPipe / 30);
     this.moved = true;
+    this.found.clear();
     view.animate({ center: this.geometry.position(element), resolution, duration: 250 });
   }
 
   dispose() {
     this.map.setTarget(undefined);
     this.map.dispose();
+  }
+
+  private bringIntoView(at: Position) {
+    const view = this.map.getView();
+    if (!containsCoordinate(view.calculateExtent(), at)) view.animate({ center: at, duration: 250 });
   }
 
   private relabel() {
@@ -186,13 +244,17 @@ export class NetworkCanvas {
     replace(this.labels, features);
   }
 
-  private pick(at: Position): Element | null {
-    const reach = REACH_PX * this.map.getView().getResolution()!;
+  private pick(at: Position, reach: number): Element | null {
     const away = (other: Position) => Math.hypot(other[0] - at[0], other[1] - at[1]);
-    const [nearest] = this.markers.filter((item) => away(item.at) < reach).sort((a, b) => away(a.at) - away(b.at));
-    if (nearest) return { type: nearest.marker.type, id: nearest.marker.id };
+    const [closest] = this.markers.filter((item) => away(item.at) < reach).sort((a, b) => away(a.at) - away(b.at));
+    if (closest) return { type: closest.marker.type, id: closest.marker.id };
     return this.geometry.nearestNode(at, reach * 0.7) ?? this.geometry.nearestLink(at, reach);
   }
+}
+
+function ring(at: Position): Feature {
+  const stroke = new Stroke({ color: COLOURS.selected, width: 5 });
+  return styled(new Point(at), { image: new Circle({ radius: 13, stroke }) });
 }
 
 function isKey({ symbol }: Marker): boolean {

@@ -1,4 +1,6 @@
-import { ActionIcon, Button, Group, Loader, Paper, SegmentedControl, Stack } from "@mantine/core";
+import "./backdrop.css";
+
+import { ActionIcon, Button, Group, Loader, Paper, SegmentedControl, Stack, Text } from "@mantine/core";
 import { useDisclosure, useHotkeys, useInViewport } from "@mantine/hooks";
 import {
   IconArrowsDiagonal,
@@ -7,8 +9,9 @@ import {
   IconMap,
   IconMinus,
   IconPlus,
+  IconStack2,
 } from "@tabler/icons-react";
-import { type ReactNode, useEffect, useEffectEvent, useMemo, useRef } from "react";
+import { type ReactNode, useEffect, useEffectEvent, useMemo, useRef, useState } from "react";
 
 import type { MapLink, MapNode, Simulation } from "../api/types";
 import { Loaded } from "../components/feedback";
@@ -18,14 +21,17 @@ import { elementKey, useCursor, useSelection } from "../lib/useSelection";
 import { useUrlParam } from "../lib/useUrlParam";
 import { ElementSearch } from "./ElementSearch";
 import { findable } from "./elements";
-import type { Geometry } from "./geometry";
+import type { Geometry, Position } from "./geometry";
 import { Legend } from "./Legend";
-import type { Marker } from "./markers";
-import { NetworkCanvas } from "./NetworkCanvas";
+import type { Marker, Pin } from "./markers";
+import { type Click, NetworkCanvas } from "./NetworkCanvas";
 import { changeScale, pressureScale } from "./scales";
 import { SelectionCard } from "./SelectionCard";
+import { findableStreets, nearestStreet } from "./streets";
 import { TimeSlider } from "./TimeSlider";
+import { useBackdrop } from "./useBackdrop";
 import { useMarkers } from "./useMarkers";
+import type { Warp } from "./warp";
 
 type Props = {
   shown?: Simulation;
@@ -34,7 +40,18 @@ type Props = {
   extraMarkers?: Marker[];
   busy?: boolean;
   actions?: (item: MapNode | MapLink) => ReactNode;
+  pins?: Pin[];
+  chosenPin?: Pin;
+  onPin?: (pin?: Pin) => void;
+  /** While this is given, a click marks a spot and selects nothing. It gets the name of the street there, if any. */
+  onPlace?: (at: Position, street: string) => void;
+  /** Takes the place of the selection's card. */
+  card?: ReactNode;
+  /** A placing on Earth that is being checked. It is drawn with lines of latitude and longitude. */
+  trial?: Warp | null;
 };
+
+const NO_PINS: Pin[] = [];
 
 export function NetworkMap(props: Props) {
   const network = useNetwork();
@@ -78,7 +95,8 @@ export function NetworkMap(props: Props) {
 
 type LoadedProps = Props & { geometry: Geometry; resize: ReactNode };
 
-function LoadedMap({ geometry, shown, today, extraMarkers, busy, actions, resize }: LoadedProps) {
+function LoadedMap({ geometry, shown, today, extraMarkers, busy, actions, resize, ...props }: LoadedProps) {
+  const { pins = NO_PINS, chosenPin, onPin, onPlace, card, trial } = props;
   const unit = useUnits().pressure;
   const { selected, select } = useSelection();
   const { cursor } = useCursor(shown?.pressure_m.length ?? 1);
@@ -89,9 +107,17 @@ function LoadedMap({ geometry, shown, today, extraMarkers, busy, actions, resize
 
   const host = useRef<HTMLDivElement>(null);
   const canvas = useRef<NetworkCanvas>(null);
-  const onPick = useEffectEvent(select);
+  const { warp, streets, tiles, toggleTiles, failed } = useBackdrop(trial);
+  const onClick = useEffectEvent(({ element, pin, at, reach }: Click) => {
+    if (onPlace) {
+      const pipe = geometry.nearestLink(at, 3 * reach);
+      return onPlace(at, nearestStreet(streets, at, 3 * reach)?.name ?? (pipe ? geometry.link(pipe.id)!.label : ""));
+    }
+    onPin?.(pin);
+    select(pin && onPin ? null : element);
+  });
   useEffect(() => {
-    const drawing = (canvas.current = new NetworkCanvas(host.current!, geometry, (element) => onPick(element)));
+    const drawing = (canvas.current = new NetworkCanvas(host.current!, geometry, (click) => onClick(click)));
     return () => drawing.dispose();
   }, [geometry]);
 
@@ -104,6 +130,16 @@ function LoadedMap({ geometry, shown, today, extraMarkers, busy, actions, resize
   }, [geometry, after, before, scale]);
   useEffect(() => canvas.current!.mark(markers), [geometry, markers]);
   useEffect(() => canvas.current!.highlight(selected), [geometry, selected]);
+  useEffect(() => canvas.current!.showPins(pins), [geometry, pins]);
+  useEffect(() => canvas.current!.highlightPin(chosenPin), [geometry, chosenPin]);
+  useEffect(() => canvas.current!.showGrid(trial ?? null), [geometry, trial]);
+  useEffect(() => canvas.current!.backdrop.showStreets(streets), [geometry, streets]);
+  const [tilesArrive, setTilesArrive] = useState(true);
+  useEffect(() => canvas.current!.backdrop.showTiles(tiles, warp, setTilesArrive), [geometry, tiles, warp]);
+  const credit = [
+    failed && "The streets could not be loaded.",
+    tiles && (tilesArrive ? tiles.attribution : "The tile server sends no tiles."),
+  ].filter(Boolean);
 
   const names = useNames(shown);
   const searchable = useMemo(() => {
@@ -111,8 +147,8 @@ function LoadedMap({ geometry, shown, today, extraMarkers, busy, actions, resize
       findable(item, names.get(elementKey(findable(item)))),
     );
     const named = (item: (typeof items)[number]) => names.has(elementKey(item));
-    return [...items.filter(named), ...items.filter((item) => !named(item))];
-  }, [geometry, names]);
+    return [...items.filter(named), ...findableStreets(streets), ...items.filter((item) => !named(item))];
+  }, [geometry, names, streets]);
   const item = selected && (selected.type === "node" ? geometry.node(selected.id) : geometry.link(selected.id));
 
   return (
@@ -121,11 +157,17 @@ function LoadedMap({ geometry, shown, today, extraMarkers, busy, actions, resize
         <ElementSearch
           flex={1}
           aria-label="Search the map"
-          placeholder="Search by name or id"
+          placeholder={streets.length ? "Search by street, name or id" : "Search by name or id"}
           rightSection={busy && <Loader size="xs" color="gray" role="status" aria-label="Simulating" />}
           items={searchable}
           onPick={(element) => {
-            select(element);
+            if (element.type === "street") {
+              select(null);
+              return canvas.current!.zoomToStreet(element.paths);
+            }
+            if (onPlace) onPlace(geometry.position(element)!, element.name === element.id ? "" : element.name);
+            else select(element);
+            onPin?.();
             canvas.current!.zoomTo(element);
           }}
         />
@@ -144,7 +186,14 @@ function LoadedMap({ geometry, shown, today, extraMarkers, busy, actions, resize
         {resize}
       </Group>
       <div className="map-frame">
-        <div ref={host} className="map-canvas" tabIndex={0} role="application" aria-label="Pipe network" />
+        <div
+          ref={host}
+          className="map-canvas"
+          tabIndex={0}
+          role="application"
+          aria-label="Pipe network"
+          data-placing={onPlace && true}
+        />
         <ActionIcon.Group orientation="vertical" className="map-buttons">
           <ActionIcon variant="default" aria-label="Zoom in" onClick={() => canvas.current!.zoom(1)}>
             <IconPlus size={16} />
@@ -155,15 +204,31 @@ function LoadedMap({ geometry, shown, today, extraMarkers, busy, actions, resize
           <ActionIcon variant="default" aria-label="Show the whole network" onClick={() => canvas.current!.fit()}>
             <IconFocusCentered size={16} />
           </ActionIcon>
+          {toggleTiles && (
+            <ActionIcon
+              variant={tiles ? "filled" : "default"}
+              aria-label="Show map tiles"
+              aria-pressed={!!tiles}
+              onClick={toggleTiles}
+            >
+              <IconStack2 size={16} />
+            </ActionIcon>
+          )}
         </ActionIcon.Group>
-        {item && (
+        {credit.length > 0 && (
+          <Text className="map-credit" fz={11} c="dimmed">
+            {credit.join(" ")}
+          </Text>
+        )}
+        {card}
+        {item && !card && (
           <SelectionCard
             item={item}
             name={names.get(elementKey(selected))}
             remarks={markers.flatMap((marker) =>
               marker.detail && elementKey(marker) === elementKey(selected) ? [marker.detail] : [],
             )}
-            {...{ geometry, shown, today }}
+            {...{ geometry, shown, today, warp }}
           >
             {actions?.(item)}
           </SelectionCard>
@@ -171,7 +236,7 @@ function LoadedMap({ geometry, shown, today, extraMarkers, busy, actions, resize
       </div>
       <Stack gap={6} p="xs">
         {shown && <TimeSlider scenarios={shown.outcome.scenarios} />}
-        <Legend scale={shown && scale} markers={markers} />
+        <Legend scale={shown && scale} markers={[...pins, ...markers]} />
       </Stack>
     </Stack>
   );

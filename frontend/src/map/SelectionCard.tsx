@@ -6,6 +6,7 @@ import { useUnits } from "../features/networks/context";
 import { useCursor, useSelection } from "../lib/useSelection";
 import { findable } from "./elements";
 import type { Geometry } from "./geometry";
+import { spellPlace, toLonLat, type Warp } from "./warp";
 
 type Props = {
   item: MapNode | MapLink;
@@ -14,10 +15,11 @@ type Props = {
   geometry: Geometry;
   shown?: Simulation;
   today?: Simulation;
+  warp: Warp | null;
   children: ReactNode;
 };
 
-export function SelectionCard({ item, name, remarks, geometry, shown, today, children }: Props) {
+export function SelectionCard({ item, name, remarks, geometry, shown, today, warp, children }: Props) {
   const { pressure, length, diameter, flow } = useUnits();
   const { select } = useSelection();
   const { cursor } = useCursor(shown?.pressure_m.length ?? 1);
@@ -53,6 +55,7 @@ export function SelectionCard({ item, name, remarks, geometry, shown, today, chi
   }
 
   const title = findable(item, name);
+  if (warp) facts.push(["Latitude, longitude", spellPlace(toLonLat(warp, geometry.position(title)!))]);
   return (
     <Paper className="map-card" withBorder shadow="sm" p="xs" role="group" aria-label="Selected on the map">
       <Group justify="space-between" wrap="nowrap" align="flex-start" mb={4}>

@@ -27,7 +27,8 @@ export function kindOf(item: MapNode | MapLink): string {
   return item.kind === "tank" ? "Tank" : item.kind === "reservoir" ? "Source" : item.is_inflow ? "Inflow" : "Junction";
 }
 
-export type Findable = Element & { name: string; detail: string };
+export type Searchable = { type: string; id: string; name: string; detail: string };
+export type Findable = Element & Searchable;
 
 export function findable(item: MapNode | MapLink, name = item.label): Findable {
   const detail = name && name !== item.id ? `${kindOf(item)} ${item.id}` : kindOf(item);
@@ -37,15 +38,15 @@ export function findable(item: MapNode | MapLink, name = item.label): Findable {
 const folded = (text: string) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
 
 /** A search over names, ids and kinds. An exact id or name comes first; otherwise the order given is kept. */
-export function searcher(items: Findable[]): (query: string, limit: number) => Findable[] {
+export function searcher<Item extends Searchable>(items: Item[]): (query: string, limit: number) => Item[] {
   let texts: string[] | undefined;
   return (query, limit) => {
     const wanted = folded(query).trim();
     if (!wanted) return items.slice(0, limit);
     texts ??= items.map((item) => folded(`\n${item.id}\n${item.name}\n${item.detail}`));
     const words = wanted.split(/\s+/);
-    const exact: Findable[] = [];
-    const partial: Findable[] = [];
+    const exact: Item[] = [];
+    const partial: Item[] = [];
     texts.forEach((text, index) => {
       if (text.includes(`\n${wanted}\n`)) exact.push(items[index]!);
       else if (words.every((word) => text.includes(word))) partial.push(items[index]!);

@@ -51,7 +51,7 @@ export class Geometry {
   }
 }
 
-function nearest<T>(items: T[], within: number, distance: (item: T) => number): number {
+export function nearest<T>(items: T[], within: number, distance: (item: T) => number): number {
   let best = -1;
   items.forEach((item, index) => {
     const away = distance(item);
@@ -60,7 +60,7 @@ function nearest<T>(items: T[], within: number, distance: (item: T) => number): 
   return best;
 }
 
-function distanceToPath([x, y]: Position, path: Position[]): number {
+export function distanceToPath([x, y]: Position, path: Position[]): number {
   let least = Infinity;
   for (let index = 1; index < path.length; index++) {
     const [ax, ay] = path[index - 1]!;

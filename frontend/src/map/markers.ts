@@ -1,5 +1,6 @@
 import type { Element } from "../lib/useSelection";
 import { COLOURS } from "../theme";
+import type { Position } from "./geometry";
 
 const shape = (body: string) =>
   "data:image/svg+xml," +
@@ -59,11 +60,30 @@ export const SYMBOLS = {
         `<path d="M7 7l10 10M17 7L7 17" stroke="${COLOURS.ink}" stroke-width="3"/>`,
     ),
   },
+  leak: {
+    label: "Leak",
+    src: shape(
+      `<path d="M12 3.5c3 4 6 7 6 10.500a6 6 0 0 1-12 0c0-3.500 3-6.500 6-10.500z" fill="${COLOURS.proposed}" stroke="#fff" stroke-width="1.5"/>`,
+    ),
+  },
+  complaint: {
+    label: "Complaint",
+    src: shape(`<path d="M5 6h14v10h-7l-4 4v-4H5z" fill="#fff" stroke="${COLOURS.warned}" stroke-width="2"/>`),
+  },
+  known: {
+    label: "Known place",
+    src: shape(
+      `<path d="M12 2v20M2 12h20" stroke="${COLOURS.ink}" stroke-width="2"/><circle cx="12" cy="12" r="6" fill="none" stroke="${COLOURS.ink}" stroke-width="2"/>`,
+    ),
+  },
   tank: { label: "Tank", src: shape(`<path d="M5 6h14v12H5z" fill="#566270" stroke="#fff" stroke-width="1.500"/>`) },
   source: {
     label: "Source",
     src: shape(`<path d="M3 6h18l-9 14z" fill="#566270" stroke="#fff" stroke-width="1.500"/>`),
   },
 };
+
+/** A symbol that stands anywhere, not at a node or a link. */
+export type Pin = { id: number; symbol: keyof typeof SYMBOLS; at: Position };
 
 export type Marker = Element & { symbol: keyof typeof SYMBOLS; name: string; detail?: string; unlabelled?: boolean };

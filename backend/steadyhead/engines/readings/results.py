@@ -1,5 +1,6 @@
 """What the reader finds in a file."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
@@ -15,6 +16,7 @@ Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
 REJECTIONS_KEPT = 1000
+_NOT_TEXT = re.compile(r"[\x00-\x1f\x7f\ud800-\udfff]")
 
 
 @dataclass(frozen=True)
@@ -128,3 +130,8 @@ def quoted(text: str) -> str:
     """A cell, made fit to stand in a message."""
     shown = "".join(letter if letter.isprintable() else " " for letter in text.strip()[:41])
     return f"'{shown[:40]}…'" if len(shown) > 40 else f"'{shown}'"
+
+
+def one_line(text: str, longest: int) -> str:
+    """A cell, made fit to be stored and shown."""
+    return " ".join(_NOT_TEXT.sub(" ", text[: 2 * longest]).split())[:longest].rstrip()

@@ -47,12 +47,17 @@ def open_text(data: bytes, options: ReadOptions) -> Sheet:
     except (LookupError, ValueError):
         raise InputError(f"It cannot be read as {quoted(encoding)}. Try utf-8, cp1252 or utf-16.") from None
     if len(re.findall(r"[\x01-\x08\x0e-\x19]", start[:4000])) > 20:
-        raise InputError("It is neither text nor an .xlsx workbook. Export the readings as CSV.")
+        raise InputError("It is neither text nor an .xlsx workbook. Export it as CSV.")
     lines = start.split("\n")[:1000]
     # A spreadsheet that opened the file as one column saves each line in quotes.
     wrapped = sum(bool(_WRAPPED_LINE.fullmatch(line)) for line in lines) > len(lines) / 2
     separator = options.separator or _guess_separator(list(map(_unwrapped, lines)) if wrapped else lines)
     return Sheet(lambda: _chunks(data, encoding, separator, wrapped), encoding, separator)
+
+
+def decoded(data: bytes) -> str:
+    """A whole text file, whatever its encoding."""
+    return _stream(data, _guess_encoding(data)).read().lstrip("\ufeff").rstrip("\0\x1a")
 
 
 def _guess_encoding(data: bytes) -> str:

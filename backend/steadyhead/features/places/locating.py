@@ -3,12 +3,14 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
 from sqlalchemy.orm import Session
 
-from steadyhead.engines.places.placement import Placement, Points, in_system
+from steadyhead.engines.places.drawing import Drawing
+from steadyhead.engines.places.placement import Placement, Points, in_system, through_two_places
 from steadyhead.features import documents
 from steadyhead.features.networks.models import Network
-from steadyhead.features.networks.repository import get_version
+from steadyhead.features.networks.repository import get_layout, get_version
 from steadyhead.features.places.models import StoredSiting
 from steadyhead.features.places.schemas import Siting
 
@@ -36,7 +38,21 @@ def get_placement(db: Session, network: Network) -> Placement | None:
 
 
 def placement_of(siting: Siting) -> Placement | None:
+    if siting.anchors:
+        return through_two_places([(a.x, a.y) for a in siting.anchors], [(a.lon, a.lat) for a in siting.anchors])
     return in_system(siting.epsg, siting.unit) if siting.epsg else None
+
+
+def get_drawing(db: Session, network: Network) -> Drawing:
+    layout = get_layout(db, network)
+    nodes = np.array([(node.x, node.y) for node in layout.nodes])
+    pipes = []
+    for link in layout.links:
+        path = [nodes[link.start].tolist(), *link.vertices, nodes[link.end].tolist()]
+        if link.length_m > 0 and (straight := math.dist(path[0], path[-1])):
+            pipes.append([*path[0], *path[-1], link.length_m * straight / sum(map(math.dist, path, path[1:]))])
+    table = np.array(pipes).reshape(-1, 5)
+    return Drawing(nodes, table[:, :2], table[:, 2:4], table[:, 4])
 
 
 def pairs(points: Points) -> list[Pair | None]:

@@ -1,0 +1,64 @@
+"""A network's own streets."""
+
+import numpy as np
+from sqlalchemy import Text, cast, select
+from sqlalchemy.orm import Session
+
+from steadyhead.core.errors import InputError, NotFoundError
+from steadyhead.core.time import utc_now
+from steadyhead.core.words import counted
+from steadyhead.engines.places.geojson import read_streets
+from steadyhead.engines.places.placement import Points
+from steadyhead.features.accounts.models import User
+from steadyhead.features.audit.service import record
+from steadyhead.features.networks.models import Network
+from steadyhead.features.networks.repository import lock_network
+from steadyhead.features.places.locating import get_drawing
+from steadyhead.features.places.models import StreetFile
+from steadyhead.features.places.schemas import StreetSummary
+
+
+def replace_streets(
+    db: Session, user: User, network: Network, data: bytes, filename: str, name_property: str | None, as_model: bool
+) -> StreetFile:
+    try:
+        found = read_streets(data, get_drawing(db, network), name_property, as_model)
+    except InputError as error:
+        raise InputError(f"{filename}: {error}") from None
+    lines = sum(len(path) > 1 for _, path in found.paths)
+    summary = StreetSummary(
+        lines=lines,
+        points=len(found.paths) - lines,
+        names=len({name for name, _ in found.paths if name}),
+        source_system=found.source_system,
+        name_property=found.name_property,
+        properties=found.properties,
+        notes=found.notes,
+    )
+    lock_network(db, network.id)
+    file = db.get(StreetFile, network.id) or StreetFile(network_id=network.id)
+    file.filename, file.in_degrees, file.summary = filename, found.in_degrees, summary.model_dump()
+    file.streets = [{"name": name, "path": path.ravel().tolist()} for name, path in found.paths]
+    file.created_by, file.created_at = user.name, utc_now()
+    db.add(file)
+    said = f"Laid {filename} under the map: {counted(lines, 'line')}"
+    record(db, user, action="streets.uploaded", subject="streets", summary=said, network_id=network.id)
+    return file
+
+
+def remove_streets(db: Session, user: User, network: Network) -> None:
+    if (file := db.get(StreetFile, network.id)) is None:
+        raise NotFoundError("The network has no streets.")
+    db.delete(file)
+    said = f"Removed the streets of {file.filename}"
+    record(db, user, action="streets.removed", subject="streets", summary=said, network_id=network.id)
+
+
+def streets_as_json(db: Session, network: Network) -> str:
+    """As stored: to parse a city's streets only to write them out again would take seconds."""
+    return db.scalar(select(cast(StreetFile.streets, Text)).filter_by(network_id=network.id)) or "[]"
+
+
+def paths_in_degrees(db: Session, network: Network) -> list[Points]:
+    stored = db.scalar(select(StreetFile.streets).filter_by(network_id=network.id, in_degrees=True))
+    return [np.reshape(street["path"], (-1, 2)) for street in stored or []]

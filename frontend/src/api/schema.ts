@@ -1076,6 +1076,106 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/networks/{network_id}/leaks": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List Leaks
+         * @description Leaks and complaints, newest first.
+         */
+        get: operations["list_leaks"];
+        put?: never;
+        /** Add Leak */
+        post: operations["add_leak"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/leaks/{leak_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Change Leak */
+        put: operations["change_leak"];
+        post?: never;
+        /** Delete Leak */
+        delete: operations["delete_leak"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/leak-imports": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List Leak Imports */
+        get: operations["list_leak_imports"];
+        put?: never;
+        /**
+         * Import Leaks
+         * @description Does what the preview showed with these options, all or nothing. Importing a file again changes nothing.
+         */
+        post: operations["import_leaks"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/leak-imports/preview": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Preview Leak Import
+         * @description How a CSV or xlsx file would be read. Nothing is stored.
+         */
+        post: operations["preview_leak_import"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/leak-imports/{import_id}/undo": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Undo Leak Import
+         * @description Removes the entries that it added, even those edited since.
+         */
+        post: operations["undo_leak_import"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/networks": {
         parameters: {
             query?: never;
@@ -1342,6 +1442,141 @@ export interface paths {
         put: operations["save_call_list"];
         post?: never;
         delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/coordinate-systems": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Search Coordinate Systems
+         * @description By EPSG code, or by words of the name or the region.
+         */
+        get: operations["search_coordinate_systems"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/siting": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get Siting */
+        get: operations["get_siting"];
+        /** Save Siting */
+        put: operations["save_siting"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/siting/check": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Check Siting
+         * @description Where this choice would put the network, and what speaks for and against it. Nothing is stored.
+         */
+        post: operations["check_siting"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/siting/suggestions": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Suggest Coordinate Systems */
+        post: operations["suggest_coordinate_systems"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/backdrop": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get Backdrop */
+        get: operations["get_backdrop"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/streets": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List Streets */
+        get: operations["list_streets"];
+        /**
+         * Upload Streets
+         * @description A GeoJSON file, which takes the place of any earlier one.
+         */
+        put: operations["upload_streets"];
+        post?: never;
+        /** Remove Streets */
+        delete: operations["remove_streets"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/map-tiles": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /**
+         * Set Map Tiles
+         * @description For all networks. Pages that are opened from now on may load pictures from this host.
+         */
+        put: operations["set_map_tiles"];
+        post?: never;
+        /** Turn Off Map Tiles */
+        delete: operations["turn_off_map_tiles"];
         options?: never;
         head?: never;
         patch?: never;
@@ -2484,6 +2719,20 @@ export interface components {
              */
             timezone?: string;
         };
+        /** Body_import_leaks */
+        Body_import_leaks: {
+            /**
+             * File
+             * Format: binary
+             */
+            file: string;
+            /**
+             * Options
+             * @description `LeakImportOptions`, as JSON.
+             * @default {}
+             */
+            options?: string;
+        };
         /** Body_import_readings */
         Body_import_readings: {
             /**
@@ -2524,6 +2773,39 @@ export interface components {
              * @default {}
              */
             options?: string;
+        };
+        /** Body_preview_leak_import */
+        Body_preview_leak_import: {
+            /**
+             * File
+             * Format: binary
+             */
+            file: string;
+            /**
+             * Options
+             * @description `LeakImportOptions`, as JSON.
+             * @default {}
+             */
+            options?: string;
+        };
+        /** Body_upload_streets */
+        Body_upload_streets: {
+            /**
+             * File
+             * Format: binary
+             */
+            file: string;
+            /**
+             * Name Property
+             * @description Guessed, if left out.
+             */
+            name_property?: string | null;
+            /**
+             * As Model
+             * @description Take its coordinates as the model's own.
+             * @default false
+             */
+            as_model?: boolean;
         };
         /** CalibratedSensor */
         CalibratedSensor: {
@@ -2883,6 +3165,17 @@ export interface components {
             source_offsets_m: {
                 [key: string]: number;
             };
+        };
+        /** CoordinateSystem */
+        CoordinateSystem: {
+            /** Epsg */
+            epsg: number;
+            /** Name */
+            name: string;
+            /** Unit Name */
+            unit_name: string;
+            /** Area */
+            area: string;
         };
         /** CreatedToken */
         CreatedToken: {
@@ -3981,6 +4274,20 @@ export interface components {
             coverage: number[];
         };
         JsonValue: unknown;
+        /** KnownPlace */
+        KnownPlace: {
+            /** Lon */
+            lon: number;
+            /** Lat */
+            lat: number;
+            /**
+             * X
+             * @description With `y`, the model's point that lies there, if that is known.
+             */
+            x?: number | null;
+            /** Y */
+            y?: number | null;
+        };
         /** Kpis */
         Kpis: {
             /**
@@ -4042,6 +4349,55 @@ export interface components {
              */
             verdict: "not yet significant" | "a significant fall" | "a significant rise";
         };
+        /** LeakEdit */
+        LeakEdit: {
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "leak" | "complaint";
+            /**
+             * Day
+             * Format: date
+             * @description In the network's time zone, as is the time.
+             */
+            day: string;
+            /** Time Of Day */
+            time_of_day?: string | null;
+            /**
+             * Address
+             * @default
+             */
+            address?: string;
+            /**
+             * Category
+             * @default
+             */
+            category?: string;
+            /**
+             * Reference
+             * @default
+             */
+            reference?: string;
+            /**
+             * Note
+             * @default
+             */
+            note?: string;
+            /**
+             * X
+             * @description In the model's coordinates. Give x and y, or lon and lat.
+             */
+            x?: number | null;
+            /** Y */
+            y?: number | null;
+            /** Lon */
+            lon?: number | null;
+            /** Lat */
+            lat?: number | null;
+            /** Revision */
+            revision: number;
+        };
         /** LeakHistory */
         LeakHistory: {
             /** Log Begins */
@@ -4058,6 +4414,281 @@ export interface components {
             months: components["schemas"]["LeaksOfMonth"][];
             against_last_year: components["schemas"]["LeakComparison"] | null;
             against_three_years: components["schemas"]["LeakComparison"] | null;
+        };
+        /**
+         * LeakImportOptions
+         * @description Whatever is left out is guessed.
+         */
+        LeakImportOptions: {
+            /**
+             * Columns
+             * @description From 1; 0 for none.
+             * @default {}
+             */
+            columns: {
+                [key: string]: number;
+            };
+            /**
+             * Kind
+             * @description Of rows that do not say.
+             */
+            kind: ("leak" | "complaint") | null;
+            /** Sheet */
+            sheet: string | null;
+            /** Date Order */
+            date_order: ("dmy" | "mdy" | "ymd") | null;
+            /** Utc Times */
+            utc_times: ("as_written" | "convert") | null;
+            /** Coordinates */
+            coordinates: ("degrees" | "model") | null;
+            /**
+             * Skip Cancelled
+             * @default false
+             */
+            skip_cancelled: boolean;
+        };
+        /** LeakImportOut */
+        LeakImportOut: {
+            /**
+             * Id
+             * @description None if nothing was new, and so nothing was stored.
+             */
+            id: number | null;
+            /** Filename */
+            filename: string;
+            /** Added */
+            added: number;
+            /** Known */
+            known: number;
+            /** Rejected */
+            rejected: number;
+            /** Created By */
+            created_by: string;
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+            /** Undone At */
+            undone_at: string | null;
+        };
+        /** LeakIn */
+        "LeakIn-Input": {
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "leak" | "complaint";
+            /**
+             * Day
+             * Format: date
+             * @description In the network's time zone, as is the time.
+             */
+            day: string;
+            /** Time Of Day */
+            time_of_day?: string | null;
+            /**
+             * Address
+             * @default
+             */
+            address?: string;
+            /**
+             * Category
+             * @default
+             */
+            category?: string;
+            /**
+             * Reference
+             * @default
+             */
+            reference?: string;
+            /**
+             * Note
+             * @default
+             */
+            note?: string;
+            /**
+             * X
+             * @description In the model's coordinates. Give x and y, or lon and lat.
+             */
+            x?: number | null;
+            /** Y */
+            y?: number | null;
+            /** Lon */
+            lon?: number | null;
+            /** Lat */
+            lat?: number | null;
+        };
+        /** LeakIn */
+        "LeakIn-Output": {
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "leak" | "complaint";
+            /**
+             * Day
+             * Format: date
+             * @description In the network's time zone, as is the time.
+             */
+            day: string;
+            /** Time Of Day */
+            time_of_day: string | null;
+            /**
+             * Address
+             * @default
+             */
+            address: string;
+            /**
+             * Category
+             * @default
+             */
+            category: string;
+            /**
+             * Reference
+             * @default
+             */
+            reference: string;
+            /**
+             * Note
+             * @default
+             */
+            note: string;
+            /**
+             * X
+             * @description In the model's coordinates. Give x and y, or lon and lat.
+             */
+            x: number | null;
+            /** Y */
+            y: number | null;
+            /** Lon */
+            lon: number | null;
+            /** Lat */
+            lat: number | null;
+        };
+        /** LeakList */
+        LeakList: {
+            /** Entries */
+            entries: components["schemas"]["LeakOut"][];
+            /**
+             * Total
+             * @description Of all that pass the filter, as are the months.
+             */
+            total: number;
+            /** Months */
+            months: components["schemas"]["LeakMonth"][];
+            /**
+             * Categories
+             * @description The commonest in the whole log.
+             */
+            categories: string[];
+        };
+        /** LeakMonth */
+        LeakMonth: {
+            /** Month */
+            month: string;
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "leak" | "complaint";
+            /** Count */
+            count: number;
+        };
+        /** LeakOut */
+        LeakOut: {
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "leak" | "complaint";
+            /**
+             * Day
+             * Format: date
+             * @description In the network's time zone, as is the time.
+             */
+            day: string;
+            /** Time Of Day */
+            time_of_day: string | null;
+            /**
+             * Address
+             * @default
+             */
+            address: string;
+            /**
+             * Category
+             * @default
+             */
+            category: string;
+            /**
+             * Reference
+             * @default
+             */
+            reference: string;
+            /**
+             * Note
+             * @default
+             */
+            note: string;
+            /**
+             * X
+             * @description In the model's coordinates. Give x and y, or lon and lat.
+             */
+            x: number | null;
+            /** Y */
+            y: number | null;
+            /** Lon */
+            lon: number | null;
+            /** Lat */
+            lat: number | null;
+            /** Revision */
+            revision: number;
+            /** Id */
+            id: number;
+            /** Simulated */
+            simulated: boolean;
+            /** Import Id */
+            import_id: number | null;
+            /** Created By */
+            created_by: string | null;
+            /**
+             * On Map
+             * @description x and y in the model, if near the network.
+             */
+            on_map: number[] | null;
+        };
+        /** LeakPreview */
+        LeakPreview: {
+            options: components["schemas"]["LeakImportOptions"];
+            /** Headings */
+            headings: string[];
+            /** Examples */
+            examples: string[];
+            /** Sheets */
+            sheets: string[];
+            /**
+             * Question
+             * @description What must be settled before the file can be imported.
+             */
+            question: string | null;
+            /** Notes */
+            notes: string[];
+            /** New */
+            new: number;
+            /** Known */
+            known: number;
+            /** Cancelled */
+            cancelled: number;
+            /** First Day */
+            first_day: string | null;
+            /** Last Day */
+            last_day: string | null;
+            /** Samples */
+            samples: components["schemas"]["LeakIn-Output"][];
+            /** Rejected */
+            rejected: components["schemas"]["RejectedLeakRow"][];
+            /** Rejected Count */
+            rejected_count: number;
         };
         /** LeaksOfMonth */
         LeaksOfMonth: {
@@ -4523,6 +5154,44 @@ export interface components {
             next_attempt_at: string | null;
             /** Sent At */
             sent_at: string | null;
+        };
+        /**
+         * MapBackdrop
+         * @description What a map needs in order to draw under the pipes.
+         */
+        MapBackdrop: {
+            warp: components["schemas"]["MapWarp"] | null;
+            streets: components["schemas"]["StreetFileOut"] | null;
+            tiles: components["schemas"]["MapTiles-Output"] | null;
+        };
+        /** MapTiles */
+        "MapTiles-Input": {
+            /** Template */
+            template: string;
+            /** Attribution */
+            attribution: string;
+            /**
+             * Max Zoom
+             * @default 19
+             */
+            max_zoom?: number;
+        };
+        /** MapTiles */
+        "MapTiles-Output": {
+            /** Template */
+            template: string;
+            /** Attribution */
+            attribution: string;
+            /**
+             * Max Zoom
+             * @default 19
+             */
+            max_zoom: number;
+        };
+        /** MapWarp */
+        MapWarp: {
+            to_lon_lat: components["schemas"]["WarpPolynomial"];
+            to_model: components["schemas"]["WarpPolynomial"];
         };
         /**
          * MeasuredHours
@@ -5475,6 +6144,38 @@ export interface components {
             /** Detail */
             detail: string;
         };
+        /** PlaceAnchor */
+        "PlaceAnchor-Input": {
+            /** Lon */
+            lon: number;
+            /** Lat */
+            lat: number;
+            /** X */
+            x: number;
+            /** Y */
+            y: number;
+            /**
+             * Node
+             * @description Only a label.
+             */
+            node?: string | null;
+        };
+        /** PlaceAnchor */
+        "PlaceAnchor-Output": {
+            /** Lon */
+            lon: number;
+            /** Lat */
+            lat: number;
+            /** X */
+            x: number;
+            /** Y */
+            y: number;
+            /**
+             * Node
+             * @description Only a label.
+             */
+            node: string | null;
+        };
         /** Plan */
         Plan: {
             /** Changed */
@@ -5811,6 +6512,13 @@ export interface components {
              * @description The file, message or row
              */
             item: string;
+            /** Cause */
+            cause: string;
+        };
+        /** RejectedLeakRow */
+        RejectedLeakRow: {
+            /** Line */
+            line: number;
             /** Cause */
             cause: string;
         };
@@ -7313,6 +8021,74 @@ export interface components {
             pressure_m: (number | null)[][];
         };
         /**
+         * Siting
+         * @description A coordinate system, or two points whose places are known, or neither.
+         */
+        "Siting-Input": {
+            /** Epsg */
+            epsg?: number | null;
+            /**
+             * Unit
+             * @description The unit of the model's coordinates, if not the system's own.
+             */
+            unit?: ("m" | "ft" | "us-ft") | null;
+            /** Anchors */
+            anchors?: components["schemas"]["PlaceAnchor-Input"][] | null;
+        };
+        /**
+         * Siting
+         * @description A coordinate system, or two points whose places are known, or neither.
+         */
+        "Siting-Output": {
+            /** Epsg */
+            epsg: number | null;
+            /**
+             * Unit
+             * @description The unit of the model's coordinates, if not the system's own.
+             */
+            unit: ("m" | "ft" | "us-ft") | null;
+            /** Anchors */
+            anchors: components["schemas"]["PlaceAnchor-Output"][] | null;
+        };
+        /** SitingCheck */
+        SitingCheck: {
+            system: components["schemas"]["CoordinateSystem"] | null;
+            warp: components["schemas"]["MapWarp"] | null;
+            /** Signs */
+            signs: components["schemas"]["SitingSign"][];
+        };
+        /** SitingEdit */
+        SitingEdit: {
+            /** Epsg */
+            epsg?: number | null;
+            /**
+             * Unit
+             * @description The unit of the model's coordinates, if not the system's own.
+             */
+            unit?: ("m" | "ft" | "us-ft") | null;
+            /** Anchors */
+            anchors?: components["schemas"]["PlaceAnchor-Input"][] | null;
+            /** Revision */
+            revision: number;
+        };
+        /** SitingOut */
+        SitingOut: {
+            siting: components["schemas"]["Siting-Output"];
+            /** Revision */
+            revision: number;
+            /** Schematic */
+            schematic: boolean;
+            /** About Coordinates */
+            about_coordinates: string;
+        };
+        /** SitingSign */
+        SitingSign: {
+            /** Good */
+            good: boolean | null;
+            /** Message */
+            message: string;
+        };
+        /**
          * Situation
          * @description What is out of service now, and where the tanks stand. It holds in every simulation.
          */
@@ -7539,6 +8315,48 @@ export interface components {
             /** Latitude */
             latitude: number | null;
         };
+        /** StreetFileOut */
+        StreetFileOut: {
+            /** Filename */
+            filename: string;
+            /** In Degrees */
+            in_degrees: boolean;
+            summary: components["schemas"]["StreetSummary"];
+            /** Created By */
+            created_by: string;
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+        };
+        /** StreetPath */
+        StreetPath: {
+            /** Name */
+            name: string;
+            /**
+             * Path
+             * @description x, y, x, y, …: longitude and latitude if the file is `in_degrees`.
+             */
+            path: number[];
+        };
+        /** StreetSummary */
+        StreetSummary: {
+            /** Lines */
+            lines: number;
+            /** Points */
+            points: number;
+            /** Names */
+            names: number;
+            /** Source System */
+            source_system: string;
+            /** Name Property */
+            name_property: string | null;
+            /** Properties */
+            properties: string[];
+            /** Notes */
+            notes: string[];
+        };
         /** StudyImport */
         StudyImport: {
             /** Goal Set Id */
@@ -7641,6 +8459,14 @@ export interface components {
             min_m: number;
             /** Max M */
             max_m: number;
+        };
+        /** SuggestedSystem */
+        SuggestedSystem: {
+            system: components["schemas"]["CoordinateSystem"];
+            /** Unit */
+            unit: ("m" | "ft" | "us-ft") | null;
+            /** Miss M */
+            miss_m: number;
         };
         /** TankDays */
         TankDays: {
@@ -8214,6 +9040,18 @@ export interface components {
             flowing: boolean[];
             /** Caution */
             caution: string;
+        };
+        /**
+         * WarpPolynomial
+         * @description With (u, v) = (point − centre) / reach, the result is the sum of terms[5i + j] × uⁱ vʲ, for |u|, |v| ≤ 1.
+         */
+        WarpPolynomial: {
+            /** Centre */
+            centre: number[];
+            /** Reach */
+            reach: number[];
+            /** Terms */
+            terms: number[][];
         };
         /** WatchJobOut */
         WatchJobOut: {
@@ -10603,6 +11441,279 @@ export interface operations {
             };
         };
     };
+    list_leaks: {
+        parameters: {
+            query?: {
+                kind?: ("leak" | "complaint") | null;
+                first_day?: string | null;
+                last_day?: string | null;
+                /** @description Words of the address, category, reference or note. */
+                q?: string;
+                limit?: number;
+                offset?: number;
+            };
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["LeakList"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    add_leak: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["LeakIn-Input"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["LeakOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    change_leak: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                leak_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["LeakEdit"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["LeakOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    delete_leak: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                leak_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    list_leak_imports: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["LeakImportOut"][];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    import_leaks: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "multipart/form-data": components["schemas"]["Body_import_leaks"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["LeakImportOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    preview_leak_import: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "multipart/form-data": components["schemas"]["Body_preview_leak_import"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["LeakPreview"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    undo_leak_import: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                import_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["LeakImportOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
     list_networks: {
         parameters: {
             query?: never;
@@ -11324,6 +12435,359 @@ export interface operations {
                 content: {
                     "application/json": components["schemas"]["CallListOut"];
                 };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    search_coordinate_systems: {
+        parameters: {
+            query: {
+                q: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CoordinateSystem"][];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_siting: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SitingOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    save_siting: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SitingEdit"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SitingOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    check_siting: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["Siting-Input"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SitingCheck"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    suggest_coordinate_systems: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["KnownPlace"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SuggestedSystem"][];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_backdrop: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["MapBackdrop"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    list_streets: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["StreetPath"][];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    upload_streets: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "multipart/form-data": components["schemas"]["Body_upload_streets"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["StreetFileOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    remove_streets: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    set_map_tiles: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["MapTiles-Input"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["MapTiles-Output"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    turn_off_map_tiles: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
             };
             /** @description A refusal */
             "4XX": {

@@ -11,7 +11,8 @@ from sqlalchemy import func, select
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session
 
-from steadyhead.features.leaks.models import Kind, Leak
+from steadyhead.engines.leaks.types import Kind
+from steadyhead.features.leaks.models import Leak
 from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import get_layout
 from steadyhead.features.networks.schemas import Layout

@@ -1,15 +1,13 @@
 """The log of leaks and complaints."""
 
 from datetime import date, datetime, time
-from typing import Literal
 
 from sqlalchemy import ForeignKey, Index, Text, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
 from steadyhead.core.time import utc_now
+from steadyhead.engines.leaks.types import Kind
 from steadyhead.infra.database import Base
-
-Kind = Literal["leak", "complaint"]
 
 
 class LeakImport(Base):

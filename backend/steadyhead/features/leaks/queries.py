@@ -5,7 +5,8 @@ from datetime import date
 from sqlalchemy import extract, func, select
 from sqlalchemy.orm import Session
 
-from steadyhead.features.leaks.models import Kind, Leak
+from steadyhead.engines.leaks.types import Kind
+from steadyhead.features.leaks.models import Leak
 from steadyhead.features.networks.models import Network
 
 

@@ -88,7 +88,7 @@ def _add(db: Session, user: User, network: Network, order: Order, settings_m: Ma
     order.network_id, order.created_by, order.author_ids = network.id, user.name, [user.id]
     _aim(db, network, order, settings_m)
     stops = order.stops
-    order.title = order.title or f"Set {stops[0].name:.80}{f' and {len(stops) - 1} more' * (len(stops) > 1)}"
+    order.title = order.title or f"Set {stops[0].name[:80] if len(stops) == 1 else counted(len(stops), 'valve')}"
     db.add(order)
     db.flush()
     calculate_soon(db, order)

@@ -46,7 +46,7 @@ function CrewSheet({ order }: { order: Order }) {
     </>
   );
   const lead = [
-    `${network.name}${network.simulated ? " (simulated)" : ""}: ${order.title}`,
+    `${network.name}: ${order.title}`,
     `${STATUS_LABELS[order.status]}, ${count(order.valve_count, "valve")}`,
     order.planned_for && `Planned for ${dayText(order.planned_for)}`,
     order.approved_at && `Approved by ${order.approved_by}, ${dateAndTime(order.approved_at, network.timezone)}`,

@@ -22,9 +22,8 @@ export function RouteMap({ order: { stops }, flagged }: { order: Order; flagged?
   );
   const shown = useMemo(() => {
     if (!today.data) return undefined;
-    const { outcome } = today.data;
-    const valves = outcome.valves.filter(({ link }) => !stops.some((stop) => stop.link === link));
-    return { ...today.data, outcome: { ...outcome, valves } };
-  }, [today.data, stops]);
+    // Other valves and the points would crowd out the stops' numbers.
+    return { ...today.data, outcome: { ...today.data.outcome, valves: [], points: [] } };
+  }, [today.data]);
   return <NetworkMap shown={shown} extraMarkers={markers} busy={today.isFetching} />;
 }

@@ -63,3 +63,13 @@ def export(page, what):
     with page.expect_download() as download:
         page.get_by_role("menuitem", name=re.compile(f"^{what}")).click()
     return Path(download.value.path())
+
+
+def add_user(page, service, name, role):
+    page.goto(f"{service.url}/users")
+    page.get_by_role("button", name="Add a user").click()
+    page.get_by_role("textbox", name="Name", exact=True).fill(name)
+    page.get_by_label("Username").fill(name.lower())
+    page.locator("input[type=password]").fill(PASSWORD)
+    page.get_by_role("radio", name=role).check()
+    save_dialog(page)

@@ -10,7 +10,7 @@ from tests.browser.steps import go_to, row
 PAGES = [
     *("Alerts", "Trends", "KPIs", "Goals", "Tanks and outages", "Recommendations", "What-if", "Model", "Valves"),
     *("Critical points", "Scenarios", "Safety limits", "Sensors", "Import readings", "Data feeds", "Alert rules"),
-    "History",
+    *("History", "Changes", "Seasonal watch", "Leaks and complaints", "Reports", "Model fit", "Map and streets"),
 ]
 
 
@@ -47,13 +47,7 @@ def test_one_click_gives_a_recommendation_which_is_kept_and_compared(page, serve
 def test_a_viewer_can_read_every_page_on_a_phone_and_change_nothing(page, serve):
     service = serve(example=True)
     steps.create_administrator(page, service)
-    page.goto(f"{service.url}/users")
-    page.get_by_role("button", name="Add a user").click()
-    page.get_by_role("textbox", name="Name", exact=True).fill("Viewer")
-    page.get_by_label("Username").fill("viewer")
-    page.locator("input[type=password]").fill(steps.PASSWORD)
-    page.get_by_role("radio", name="Viewer").check()
-    steps.save_dialog(page)
+    steps.add_user(page, service, "Viewer", "Viewer")
     steps.sign_out(page)
 
     page.set_viewport_size({"width": 375, "height": 740})

@@ -41,7 +41,7 @@ const DAILY = [
   { path: "/what-if", label: "What-if", Icon: IconAdjustmentsHorizontal },
   { path: "/changes", label: "Changes", Icon: IconTool },
   { path: "/seasons", label: "Seasonal watch", Icon: IconCalendarSearch },
-  { path: "/leaks", label: "Leaks", Icon: IconDroplet },
+  { path: "/leaks", label: "Leaks and complaints", Icon: IconDroplet },
   { path: "/reports", label: "Reports", Icon: IconReportAnalytics },
 ];
 const SETUP = [

@@ -25,7 +25,7 @@ function SignedIn({ name }: { name: string }) {
   return (
     <AppShell
       header={{ height: 52 }}
-      navbar={{ width: 196, breakpoint: "sm", collapsed: { mobile: !open, desktop: !network } }}
+      navbar={{ width: 212, breakpoint: "sm", collapsed: { mobile: !open, desktop: !network } }}
       padding={{ base: "xs", sm: "md" }}
     >
       <Button component="a" href="#content" className="skip-link" pos="fixed">
@@ -34,7 +34,7 @@ function SignedIn({ name }: { name: string }) {
       <AppShell.Header>
         <Group h="100%" px="sm" gap="xs" wrap="nowrap">
           {network && <Burger opened={open} onClick={toggle} hiddenFrom="sm" size="sm" aria-label="Pages" />}
-          <Group gap={8} wrap="nowrap" w={{ sm: 178 }} flex="none">
+          <Group gap={8} wrap="nowrap" w={{ sm: 194 }} flex="none">
             <img src="/logo.svg" width={28} height={28} alt="" />
             <Text fw={700} visibleFrom="sm">
               Steadyhead

@@ -9,9 +9,8 @@ from sqlalchemy.orm import Session
 from steadyhead.core.time import DAY_S, HOUR_S
 from steadyhead.features.example.hydraulics import FOLDER, Course, day_of_year, district, on_the_clock_s, usual_midnight
 from steadyhead.features.example.year import Day, DayValues, Turn, run_days
-from steadyhead.features.valves.history import list_settings
+from steadyhead.features.valves.history import list_settings, movements
 from steadyhead.features.valves.models import ValveSetting
-from steadyhead.features.verification.windows import movements
 from steadyhead.infra.isolation import run_isolated
 
 TIME_LIMIT_S = 600

@@ -4,6 +4,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from steadyhead.core.time import DAY_S, utc_now
+from steadyhead.features.changes.tasks import compare_recent
 from steadyhead.features.example import feed
 from steadyhead.features.networks.models import Network
 from steadyhead.infra import jobs
@@ -37,6 +38,7 @@ def follow_settings(network_id: int) -> None:
     with transaction() as db:
         if (network := db.get(Network, network_id)) and network.simulated:
             feed.send_again(db, network, utc_now())
+            jobs.enqueue(db, compare_recent)  # an order may have been judged on the readings that were replaced
 
 
 def follow_settings_soon(db: Session, network: Network) -> None:

@@ -104,4 +104,5 @@ def _paragraph(notice: Notice, public_address: str) -> str:
 
 
 def _link(notice: Notice, public_address: str) -> str | None:
-    return f"{public_address}/networks/{notice.network_id}/alerts?alert={notice.alert_id}" if public_address else None
+    page = f"alerts?alert={notice.alert_id}" if notice.alert_id else "seasons"  # the seasonal watch has no alert
+    return f"{public_address}/networks/{notice.network_id}/{page}" if public_address else None

@@ -1,5 +1,6 @@
 """Each valve's settings over time."""
 
+from collections.abc import Sequence
 from datetime import datetime
 
 from sqlalchemy import select
@@ -51,3 +52,15 @@ def register_at(register: list[ValveEntry], history: list[ValveSetting], at: dat
         else valve
         for valve in register
     ]
+
+
+def movements(history: Sequence[ValveSetting]) -> list[ValveSetting]:
+    """The records that differ from the one before. The model's setting comes first, whenever it was imported."""
+    standing: dict[str, tuple[str, float]] = {}
+    moved = []
+    for row in sorted(history, key=lambda row: (row.source != "model", row.at, row.id)):
+        state = (row.status, round(row.setting_m or 0, 3))
+        if row.source != "model" and standing.get(row.link, None if row.source == "as-left" else state) != state:
+            moved.append(row)
+        standing[row.link] = state
+    return moved

@@ -8,6 +8,7 @@ import numpy as np
 
 from steadyhead.core.time import DAY_S, HOUR_S
 from steadyhead.engines.kpis.flags import Times
+from steadyhead.features.valves.history import movements
 from steadyhead.features.valves.models import ValveSetting
 from steadyhead.features.verification.schemas import FieldChange
 
@@ -68,15 +69,3 @@ def _hour_before(at: datetime) -> int:
 
 def _settled(at: datetime) -> int:
     return -(-(int(at.timestamp()) + SETTLING_S) // HOUR_S) * HOUR_S
-
-
-def movements(history: Sequence[ValveSetting]) -> list[ValveSetting]:
-    """The records that differ from the one before. The model's setting comes first, whenever it was imported."""
-    standing: dict[str, tuple[str, float]] = {}
-    moved = []
-    for row in sorted(history, key=lambda row: (row.source != "model", row.at, row.id)):
-        state = (row.status, round(row.setting_m or 0, 3))
-        if row.source != "model" and standing.get(row.link, None if row.source == "as-left" else state) != state:
-            moved.append(row)
-        standing[row.link] = state
-    return moved

@@ -2,7 +2,7 @@ import numpy as np
 
 from steadyhead.engines.places.drawing import Drawing
 
-# The Ordnance Survey's worked example: a point on the National Grid, and its place to the nearest 0.0001° in ETRS89.
+# A point at Caister, in Norfolk: on the British National Grid, and its place to the nearest 0.0001°.
 GRID = (651_409.8, 313_177.5)
 PLACE = (1.7161, 52.6580)
 

@@ -26,6 +26,10 @@ def test_it_finds_the_true_roughness_and_demand_whatever_the_held_out_days_and_a
     assert factors.demand == pytest.approx(1.3, abs=0.08)
 
 
+def test_a_model_that_is_right_is_left_alone():
+    assert fitted(noisy(true_values(96))).by_pipe == {}
+
+
 def test_without_a_meter_the_pressures_tell_of_more_demand():
     values = true_values(96, demand=1.6)
     del values[METER]

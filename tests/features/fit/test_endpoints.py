@@ -35,7 +35,7 @@ def test_goals_are_met_as_the_gauge_reads(street, viewer, run_jobs, tmp_path):
     truth = true_values(HOURS, setting_m=42)
     gauge = street.gauge("D", elevation_m=16)  # a metre above its point, which has 2 m less than the model says
     give(street, {gauge: truth[D] - 1 - 2, street.inlet("FEED"): truth[METER] * 1000})
-    street.set_goals({"node": "D", "avg_m": 40})
+    street.set_goals({"node": "D", "avg_m": 37})
     raw = street.outcome()["points"][0]
 
     tasks.keep_fresh()
@@ -48,20 +48,20 @@ def test_goals_are_met_as_the_gauge_reads(street, viewer, run_jobs, tmp_path):
     ]
     assert street.get(f"/fit/sensors/{gauge}")["simulated"] == pytest.approx(truth[D] - 1, abs=0.02)
     point = street.outcome()["points"][0]
-    assert (raw["offset_m"], point["band_m"], point["target_avg_m"]) == (None, 0.05, 40)
+    assert (raw["offset_m"], point["band_m"], point["target_avg_m"]) == (None, 0.05, 37)
     assert (point["offset_m"], point["avg_m"]) == pytest.approx((-2, raw["avg_m"] - 2), abs=0.02)
 
     path = street.start_run()
     run_jobs()
     run = street.get(path)
     proposed = run["result"]["proposed"]
-    assert proposed["points"][0]["avg_m"] == pytest.approx(40, abs=0.06)
+    assert proposed["points"][0]["avg_m"] == pytest.approx(37, abs=0.06)
     assert run["inputs"]["offsets"] == [{"node": "D", "offset_m": point["offset_m"], "band_m": 0.05}]
     file = unzipped(street.client.get(f"{street.url}{path}/study"), tmp_path)
     exported = steadyhead.evaluate(steadyhead.load_study(file), {"V": proposed["valves"][0]["setting_m"]})
     assert exported.objective == pytest.approx(proposed["points"][0]["miss_m"], abs=1e-3)
     again = accepted(street.upload_study(file.read_text()))["goal_set_id"]
-    assert next(s for s in street.get("/goal-sets") if s["id"] == again)["goals"][0]["avg_m"] == pytest.approx(40)
+    assert next(s for s in street.get("/goal-sets") if s["id"] == again)["goals"][0]["avg_m"] == pytest.approx(37)
 
     street.edit(gauge, elevation_m=16.1)
     assert street.get("/fit")["out_of_date"]

@@ -26,6 +26,7 @@ HIGHEST_C = 160.0  # no real pipe is smoother
 BIAS_WEIGHT = 0.3  # a steady error may be the gauge's own, so it counts for little, however large it is
 FLOW_WEIGHT = 0.3
 RESTRAINT = 0.5  # keeps a factor near 1 where the gauges say little about it
+LEAST_GAIN = 0.02  # of the tolerance: for less, new roughnesses would only be fitting the noise
 METERED_SHARE = 0.5
 
 
@@ -92,6 +93,9 @@ def fit_factors(seen: Comparison, *, with_demand: bool, progress: Callable[[floa
         bounds = tuple(np.transpose(ranges))
         options = {"diff_step": 0.02, "loss": "soft_l1", "max_nfev": MOST_ROUNDS, "xtol": 2e-3, "ftol": 1e-3}
         best = least_squares(misfit, np.ones(len(ranges)), bounds=bounds, **options).x
+        untouched = np.concatenate([np.ones(len(groups)), best[len(groups) :]])
+        if np.abs(misfit(untouched)).mean() - np.abs(misfit(best)).mean() < LEAST_GAIN:
+            best = untouched
     factors = [(group, round(float(capacity**power), 2)) for group, capacity in zip(groups, best, strict=False)]
     names = drivers[0].network.link_ids
     by_pipe = {names[link]: factor for group, factor in factors if factor != 1 for link in group.links}

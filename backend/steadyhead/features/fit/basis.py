@@ -17,6 +17,7 @@ from steadyhead.features.sensors.service import list_sensors
 from steadyhead.features.valves.models import ValveSetting
 
 DAYS = 28
+RECENT = timedelta(days=14)  # late readings of earlier days can wait for the next night
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,10 @@ def find_basis(db: Session, network: Network) -> Basis | None:
         zone,
         db.scalar(select(func.max(ValveSetting.id)).where(ValveSetting.network_id == network.id)),
         [(sensor.id, SensorEntry.model_validate(sensor).model_dump_json()) for sensor in sensors],
-        [(sensor, *(local(zone, at_s).date() for at_s in span)) for sensor, span in sorted(ends.items())],
+        [
+            (sensor, *(max(local(zone, at_s).date(), last_day - RECENT) for at_s in span))
+            for sensor, span in sorted(ends.items())
+        ],
     )
     start_s = min(first_s for first_s, _ in ends.values())
     return Basis(sensors, start_s, last_s + 1, hashlib.sha256(repr(facts).encode()).hexdigest())

@@ -72,7 +72,12 @@ export function CalibrationFigures({ result }: { result: CalibrationResult }) {
           ]}
         />
       </SimpleGrid>
-      <Spoiler maxHeight={0} showLabel="Show each sensor" hideLabel="Hide the sensors" fz="sm">
+      <Spoiler
+        maxHeight={0}
+        showLabel="Show each sensor"
+        hideLabel="Hide the sensors"
+        styles={{ control: { fontSize: "var(--mantine-font-size-sm)" } }}
+      >
         <DataTable<Errors>
           name="Calibration by sensor"
           rows={result.sensors.map((sensor) => ({

@@ -27,7 +27,7 @@ export function Corrections({ fit, report }: { fit: Fit; report: Report }) {
   const rows = report.corrections;
   const sum = (field: "checked_hours" | "covered_hours") => rows.reduce((total, row) => total + row[field], 0);
   const held = (row: Correction) => (row.checked_hours ? row.covered_hours / row.checked_hours : null);
-  const use = (row: Correction) => (row.withheld ? WITHHELD[row.withheld] : isOn ? "Yes" : "No");
+  const inUse = (row: Correction) => (row.withheld ? WITHHELD[row.withheld] : isOn ? "Yes" : "No");
   const toggle = (
     <Switch
       label="Correct predictions"
@@ -60,8 +60,8 @@ export function Corrections({ fit, report }: { fit: Fit; report: Report }) {
           rowKey={(row) => row.node}
           footnote={
             <>
-              The band should hold in nine hours of ten, at today&rsquo;s settings. To test it, each of the last days is
-              predicted from the days before it alone
+              The band should hold in nine hours of ten, at today&rsquo;s settings and with the measured demand and
+              inlet pressures. To test it, each of the last days is predicted from the days before it alone
               {sum("checked_hours") > 0
                 ? `: it held in ${PERCENT.text(sum("covered_hours") / sum("checked_hours"))} of those hours.`
                 : ", which takes four days of readings."}{" "}
@@ -91,8 +91,8 @@ export function Corrections({ fit, report }: { fit: Fit; report: Report }) {
             { header: "Readings to", wideOnly: true, value: (row) => row.last_day, cell: (row) => day(row.last_day) },
             {
               header: "In use",
-              value: use,
-              cell: (row) => (row.withheld ? <CheckVerdict verdict="warned" text={use(row)} /> : use(row)),
+              value: inUse,
+              cell: (row) => (row.withheld ? <CheckVerdict verdict="warned" text={inUse(row)} /> : inUse(row)),
             },
           ]}
         />

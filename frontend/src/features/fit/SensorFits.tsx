@@ -23,7 +23,7 @@ const ROLES: Record<SensorFit["role"], string> = {
 };
 const LOOKS = {
   close: "passed",
-  shifted: "passed",
+  shifted: "warned",
   rough: "warned",
   poor: "failed",
   drives: "skipped",

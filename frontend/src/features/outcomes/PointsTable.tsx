@@ -71,7 +71,8 @@ export function PointsTable({ today, proposed }: { today: Outcome; proposed?: Ou
           <Anchor component={Link} to={address("model-fit")} inherit underline="always">
             offset from the gauge
           </Anchor>
-          , and should be within ± of it nine hours in ten. The map is not corrected.
+          . ± is the model&rsquo;s error in nine hours of ten, if the scenarios have the true demand and inlet
+          pressures. The map is not corrected.
         </>
       )}
     </>

@@ -1738,7 +1738,7 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
-    "/api/v1/reports/{network_id}/assumptions": {
+    "/api/v1/networks/{network_id}/report/assumptions": {
         parameters: {
             query?: never;
             header?: never;
@@ -1756,7 +1756,7 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
-    "/api/v1/reports/{network_id}/schedule": {
+    "/api/v1/networks/{network_id}/report/schedule": {
         parameters: {
             query?: never;
             header?: never;
@@ -1774,7 +1774,7 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
-    "/api/v1/reports/{network_id}/mailings": {
+    "/api/v1/networks/{network_id}/report/mailings": {
         parameters: {
             query?: never;
             header?: never;
@@ -1795,7 +1795,7 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
-    "/api/v1/reports/{network_id}/mailings/{mailing_id}/retry": {
+    "/api/v1/networks/{network_id}/report/mailings/{mailing_id}/retry": {
         parameters: {
             query?: never;
             header?: never;
@@ -7032,6 +7032,11 @@ export interface components {
              */
             goal_set_id?: number | null;
             /**
+             * Scenario Set Id
+             * @description By default, the goal set's.
+             */
+            scenario_set_id?: number | null;
+            /**
              * Seconds
              * @description A ceiling: the best answer by then is kept.
              * @default 120
@@ -7055,6 +7060,11 @@ export interface components {
             goal_set_id: number | null;
             /** Goal Set Name */
             goal_set_name: string;
+            /**
+             * Scenario Set Id
+             * @description Null where they are the goal set's own.
+             */
+            scenario_set_id: number | null;
             /** Scenario Set Name */
             scenario_set_name: string;
             /** Created By */
@@ -7117,6 +7127,11 @@ export interface components {
             goal_set_id: number | null;
             /** Goal Set Name */
             goal_set_name: string;
+            /**
+             * Scenario Set Id
+             * @description Null where they are the goal set's own.
+             */
+            scenario_set_id: number | null;
             /** Scenario Set Name */
             scenario_set_name: string;
             /** Created By */

@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pytest import approx
 
 from tests.features.changes.conftest import Paperwork
-from tests.features.district import accepted, refused
+from tests.features.district import TOWN, accepted, changed, refused
 
 
 def test_a_draft_gets_a_route_with_the_readings_to_expect(town, drafted, viewer):
@@ -21,6 +21,11 @@ def test_a_draft_gets_a_route_with_the_readings_to_expect(town, drafted, viewer)
     assert guide["points"] == [approx({"name": "HILL", "low_m": 26, "high_m": 26}, abs=0.01)]
     assert [point["avg_m"] for point in order.now["plan"]["after"]["points"]] == approx([26, 64], abs=0.01)
     assert lowered["latitude"] is None
+    corners = [{"x": 0, "y": 0, "lon": 10, "lat": 50}, {"x": 0, "y": 1000, "lon": 10, "lat": 50.009}]
+    drawn = "[COORDINATES]\nR 0 0\nA 0 400\nB 0 600\nC 50 400\nD 60 400\nLOW 0 1000\nHILL 9 700\nEAST 90 400\n[END]"
+    accepted(town.configure(model_number=accepted(town.upload_model(changed(TOWN, "[END]", drawn)))["number"]))
+    accepted(town.manager.put(f"{town.url}/siting", json={"anchors": corners, "revision": 0}))
+    assert [order.stop("V1")[key] for key in ("longitude", "latitude")] == approx([10, 50.0045], abs=1e-5)
 
     refused(order.by(viewer).step("approve"), 403)
     assert "cannot be sent" in refused(order.step("send"), 409)
@@ -31,7 +36,7 @@ def test_a_draft_gets_a_route_with_the_readings_to_expect(town, drafted, viewer)
     assert "either" in refused(town.post("/orders"))
     accepted(town.edit_valve("T1", locked=True))
     assert "locked" in refused(town.post("/orders", settings_m={"T1": 41}))
-    assert order.now["changed_since"] == ["T1 has been locked."]
+    assert order.now["changed_since"] == ["T1 has been locked.", "Model version 2 is now in use."]
     assert len(town.get("/orders")) == 1
 
 
@@ -60,8 +65,8 @@ def test_nobody_approves_settings_that_they_chose_once_a_second_person_is_asked_
     assert accepted(order.by(manager).step("approve"))["approved_by"] == "Manager"
     assert accepted(order.edit(instructions="Bring the long key.\nGate code at the office."))["status"] == "approved"
 
-    changed = accepted(order.by(manager).edit(settings_m={"V1": 26}))
-    assert (changed["status"], changed["approved_by"], changed["plan"]) == ("draft", None, None)
+    edited = accepted(order.by(manager).edit(settings_m={"V1": 26}))
+    assert (edited["status"], edited["approved_by"], edited["plan"]) == ("draft", None, None)
     run_jobs()
     refused(order.by(manager).step("approve"), 403)
     # Sigma is 90.1 / (80 - setting), which falls below 1.7 under 27 m.

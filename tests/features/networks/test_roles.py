@@ -10,8 +10,12 @@ def needed_role(method, path):
         return "administrator"
     if method == "delete" and path.endswith("/sensors/{sensor_id}"):
         return "manager"
-    if method == "get" or "/what-if" in path or path.endswith("/alert-rules/preview"):
+    if re.search("/report/(schedule|mailings)", path):
+        return "manager"
+    if method == "get" or "/what-if" in path or path.endswith(("/alert-rules/preview", "/siting/check")):
         return "viewer"
+    if re.search(r"/(order-rules|siting|streets|report/assumptions|calibrations/\{job_id\}/accept)", path):
+        return "manager"
     return "manager" if re.search(r"(/networks|/\{network_id\}|/models|/example)$", path) else "operator"
 
 

@@ -15,7 +15,7 @@ BOARD = ["chair@example.org", "clerk@example.org"]
 
 
 def route(zone, path):
-    return f"/api/v1/reports/{zone.network['id']}/{path}"
+    return f"{zone.url}/report/{path}"
 
 
 def plan(zone, when, **fields):

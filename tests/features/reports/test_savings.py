@@ -15,7 +15,7 @@ LOWER = {"mean_before_m": 50, "mean_after_m": 45, "highest_before_m": 80, "highe
 
 
 def test_placeholders_give_way_to_the_managers_figures(zone, operator):
-    url = f"/api/v1/reports/{zone.network['id']}/assumptions"
+    url = f"{zone.url}/report/assumptions"
     first = accepted(zone.ask("/savings", **LOWER))
     assert set(first["basis"]["sources"].values()) == {"placeholder"}
     assert first["basis"]["supply_m3s"] == pytest.approx(0.010, abs=1e-6)

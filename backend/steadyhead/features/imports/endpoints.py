@@ -1,28 +1,18 @@
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Form, Query, UploadFile
-from fastapi.exceptions import RequestValidationError
-from pydantic import ValidationError
+from fastapi import APIRouter, Depends, Query, UploadFile
 
 from steadyhead.features.accounts.access import Db, Operator
 from steadyhead.features.fields import RowId
 from steadyhead.features.imports import previewing, repository, service
 from steadyhead.features.imports.schemas import ImportOptions, ImportOut, ImportPreview
 from steadyhead.features.networks.repository import LockedNetwork, TheNetwork
-from steadyhead.features.transfers import upload_name
+from steadyhead.features.transfers import options_field, upload_name
 
 router = APIRouter(prefix="/networks/{network_id}/imports", tags=["imports"])
 
 
-def _parse_options(options: Annotated[str, Form(description="`ImportOptions`, as JSON.")] = "{}") -> ImportOptions:
-    try:
-        return ImportOptions.model_validate_json(options)
-    except ValidationError as error:
-        faults = [fault | {"loc": ("body", "options", *fault["loc"])} for fault in error.errors()]
-        raise RequestValidationError(faults) from None
-
-
-Options = Annotated[ImportOptions, Depends(_parse_options)]
+Options = Annotated[ImportOptions, Depends(options_field(ImportOptions))]
 
 
 @router.get("")

@@ -1,8 +1,6 @@
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Form, Query, UploadFile
-from fastapi.exceptions import RequestValidationError
-from pydantic import ValidationError
+from fastapi import APIRouter, Depends, Query, UploadFile
 
 from steadyhead.core.time import utc_now
 from steadyhead.features.accounts.access import Db, Operator
@@ -19,21 +17,12 @@ from steadyhead.features.leaks.schemas import (
     LeakPreview,
 )
 from steadyhead.features.networks.repository import LockedNetwork, TheNetwork
-from steadyhead.features.transfers import upload_name
+from steadyhead.features.transfers import options_field, upload_name
 
 router = APIRouter(prefix="/networks/{network_id}", tags=["leaks"])
 
 
-def _parse_options(
-    options: Annotated[str, Form(description="`LeakImportOptions`, as JSON.")] = "{}",
-) -> LeakImportOptions:
-    try:
-        return LeakImportOptions.model_validate_json(options)
-    except ValidationError as error:
-        raise RequestValidationError([e | {"loc": ("body", "options", *e["loc"])} for e in error.errors()]) from None
-
-
-Options = Annotated[LeakImportOptions, Depends(_parse_options)]
+Options = Annotated[LeakImportOptions, Depends(options_field(LeakImportOptions))]
 
 
 @router.get("/leaks")

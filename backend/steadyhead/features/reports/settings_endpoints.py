@@ -9,7 +9,7 @@ from steadyhead.features.reports.assumption_schemas import ReportAssumptionsEdit
 from steadyhead.features.reports.schedule_schemas import MailingOut, ReportScheduleEdit, ReportScheduleOut, SendReport
 from steadyhead.infra.jobs import enqueue
 
-router = APIRouter(prefix="/reports/{network_id}", tags=["reports"])
+router = APIRouter(prefix="/networks/{network_id}/report", tags=["reports"])
 
 
 @router.get("/assumptions")

@@ -15,6 +15,7 @@ InputPart = Literal["model", "valves", "goals", "scenarios", "outages or tank le
 
 class RunIn(Schema):
     goal_set_id: RowId | None = Field(None, description="By default, the first.")
+    scenario_set_id: RowId | None = Field(None, description="By default, the goal set's.")
     seconds: float = Field(120, ge=1, le=3600, description="A ceiling: the best answer by then is kept.")
 
 
@@ -56,6 +57,7 @@ class RunSummary(Schema):
     message: str
     goal_set_id: int | None
     goal_set_name: str
+    scenario_set_id: int | None = Field(description="Null where they are the goal set's own.")
     scenario_set_name: str
     created_by: str
     created_at: datetime

@@ -22,10 +22,9 @@ from steadyhead.infra.jobs import enqueue
 MAX_UNFINISHED = 20
 
 
-def start_run(
-    db: Session, user: User | None, network: Network, request: RunIn, scenario_set_id: int | None = None
-) -> Run:
-    """With no user, Steadyhead itself asks. By default, the scenarios are the goal set's."""
+def start_run(db: Session, user: User | None, network: Network, request: RunIn) -> Run:
+    """With no user, Steadyhead itself asks."""
+    scenario_set_id = request.scenario_set_id
     goal_set = goals.get_set(db, network, request.goal_set_id)
     inputs = gather_inputs(db, network, goal_set.id, scenario_set_id)
     _check_answerable(inputs)

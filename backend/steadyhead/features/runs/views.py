@@ -14,7 +14,7 @@ from steadyhead.features.studies.inputs import gather_inputs
 from steadyhead.features.studies.schemas import StudyInputs
 from steadyhead.features.wording import settled
 
-DERIVED = {"changed_since", "valves_changed", "worst_miss_m"}
+DERIVED = {"scenario_set_id", "changed_since", "valves_changed", "worst_miss_m"}
 SAME_OFFSET_M = 0.35  # half a psi: less than a crew can set, and more than the offsets move from night to night
 
 
@@ -23,7 +23,7 @@ def summarise(db: Session, network: Network, runs: list[Run]) -> list[RunSummary
     others = {mark.run_id: mark.scenario_set_id for mark in marks}
     sets = [(run.goal_set_id, others.get(run.id)) for run in runs]
     now = {ids: gather_inputs(db, network, *ids) for ids in set(sets)}
-    return [_summary(run, now[ids]) for run, ids in zip(runs, sets, strict=True)]
+    return [_summary(run, now[ids], ids[1]) for run, ids in zip(runs, sets, strict=True)]
 
 
 def changed_parts(then: StudyInputs, now: StudyInputs) -> list[InputPart]:
@@ -78,7 +78,7 @@ def _offsets_moved(then: StudyInputs, now: StudyInputs) -> bool:
     return any(abs(then_m.get(node, 0.0) - now_m.get(node, 0.0)) > SAME_OFFSET_M for node in nodes)
 
 
-def _summary(run: Run, current: StudyInputs) -> RunSummary:
+def _summary(run: Run, current: StudyInputs, scenario_set_id: int | None) -> RunSummary:
     changed = changed_parts(StudyInputs.model_validate(run.inputs), current)
     if run.goal_set_id is None:  # its goal set has been deleted
         changed = [part for part in get_args(InputPart) if part == "goals" or (part in changed and part != "scenarios")]
@@ -86,6 +86,7 @@ def _summary(run: Run, current: StudyInputs) -> RunSummary:
     misses = [point.miss_m for point in result.proposed.points if point.miss_m is not None] if result else []
     return RunSummary(
         **{field: getattr(run, field) for field in RunSummary.model_fields.keys() - DERIVED},
+        scenario_set_id=scenario_set_id,
         changed_since=changed,
         valves_changed=len(result.changed) if result else None,
         worst_miss_m=max(misses, default=None),

@@ -108,7 +108,7 @@ def draft(db: Session, user: User | None, network: Network) -> Run:
         raise ConflictError("Check the coming month first.")
     if run := _usable_draft(db, network, check.run_id, goal_set.id):
         return run
-    run = runs.start_run(db, user, network, RunIn(goal_set_id=goal_set.id), check.scenario_set_id)
+    run = runs.start_run(db, user, network, RunIn(goal_set_id=goal_set.id, scenario_set_id=check.scenario_set_id))
     check.run_id = run.id
     return run
 

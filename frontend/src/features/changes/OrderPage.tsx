@@ -65,7 +65,8 @@ function OrderView({ order }: { order: Order }) {
           <>
             {order.review && (
               <Text size="sm" c="dimmed">
-                Below, "now" and "today" are the valves as they were found, and the prediction is for the valves as they were left.
+                Below, "now" and "today" are the valves as they were found, and the prediction is for the valves as they
+                were left.
               </Text>
             )}
             <Cautions outcome={forecast.after} />

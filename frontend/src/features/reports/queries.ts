@@ -53,10 +53,10 @@ export function useAssumptions() {
   return {
     query: useQuery({
       queryKey: key("assumptions"),
-      queryFn: () => ask(api.GET("/api/v1/reports/{network_id}/assumptions", { params })),
+      queryFn: () => ask(api.GET("/api/v1/networks/{network_id}/report/assumptions", { params })),
       gcTime: 0, // an edit starts from the latest revision
     }),
-    save: (body: Assumptions) => change(api.PUT("/api/v1/reports/{network_id}/assumptions", { params, body })),
+    save: (body: Assumptions) => change(api.PUT("/api/v1/networks/{network_id}/report/assumptions", { params, body })),
   };
 }
 
@@ -66,18 +66,20 @@ export function useMail() {
   return {
     schedule: useQuery({
       queryKey: key("report-schedule"),
-      queryFn: () => ask(api.GET("/api/v1/reports/{network_id}/schedule", { params })),
+      queryFn: () => ask(api.GET("/api/v1/networks/{network_id}/report/schedule", { params })),
     }),
     mailings: useQuery({
       queryKey: key("report-mailings"),
-      queryFn: () => ask(api.GET("/api/v1/reports/{network_id}/mailings", { params })),
+      queryFn: () => ask(api.GET("/api/v1/networks/{network_id}/report/mailings", { params })),
       refetchInterval: ({ state }) => (state.data?.some(({ status }) => status === "pending") ? 3000 : 60_000),
     }),
-    saveSchedule: (body: Schedule) => change(api.PUT("/api/v1/reports/{network_id}/schedule", { params, body })),
-    send: (body: Schemas["SendReport"]) => change(api.POST("/api/v1/reports/{network_id}/mailings", { params, body })),
+    saveSchedule: (body: Schedule) =>
+      change(api.PUT("/api/v1/networks/{network_id}/report/schedule", { params, body })),
+    send: (body: Schemas["SendReport"]) =>
+      change(api.POST("/api/v1/networks/{network_id}/report/mailings", { params, body })),
     retry: (mailing_id: number) =>
       change(
-        api.POST("/api/v1/reports/{network_id}/mailings/{mailing_id}/retry", {
+        api.POST("/api/v1/networks/{network_id}/report/mailings/{mailing_id}/retry", {
           params: { path: { ...path, mailing_id } },
         }),
       ),

@@ -9,19 +9,23 @@ import { useRunActions } from "./queries";
 
 type Props = ButtonProps & {
   goalSetId: number;
+  scenarioSetId?: number | null;
   /** Saves edits first. It shows its own errors. */
   before?: () => Promise<unknown>;
   label?: string;
 };
 
-export function RecommendButton({ goalSetId, before, label = "Recommend settings", ...button }: Props) {
+export function RecommendButton({ goalSetId, scenarioSetId, before, label = "Recommend settings", ...button }: Props) {
   const { start } = useRunActions();
   const address = useAddress();
   const navigate = useNavigate();
   const starting = useMutation({
     mutationFn: async () => {
       await before?.();
-      await start(goalSetId).then((run) => navigate(address(`runs/${run.id}`), { state: { saved: true } }), showError);
+      await start(goalSetId, scenarioSetId).then(
+        (run) => navigate(address(`runs/${run.id}`), { state: { saved: true } }),
+        showError,
+      );
     },
   });
   if (!useMay("operator")) return null;

@@ -47,7 +47,12 @@ function RunView({ run, reload }: { run: Run; reload: () => unknown }) {
       {run.status === "failed" && <Problem title="No recommendation could be made" error={new Error(run.message)} />}
       {run.status === "cancelled" && <Notice>{run.message}.</Notice>}
       {!run.result?.advice && !isUnfinished(run) && run.goal_set_id && (
-        <RecommendButton goalSetId={run.goal_set_id} label="Start again" w="fit-content" />
+        <RecommendButton
+          goalSetId={run.goal_set_id}
+          scenarioSetId={run.scenario_set_id}
+          label="Start again"
+          w="fit-content"
+        />
       )}
       {run.result && <RunResultView run={run} result={run.result} />}
     </Page>

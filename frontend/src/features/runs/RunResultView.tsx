@@ -75,7 +75,13 @@ export function RunResultView({ run, result: stored }: { run: Run; result: RunRe
           <Group justify="space-between" gap="xs">
             <span>Changed since this was worked out: the {listed(run.changed_since)}.</span>
             {run.goal_set_id && (
-              <RecommendButton goalSetId={run.goal_set_id} label="Recommend again" size="xs" variant="default" />
+              <RecommendButton
+                goalSetId={run.goal_set_id}
+                scenarioSetId={run.scenario_set_id}
+                label="Recommend again"
+                size="xs"
+                variant="default"
+              />
             )}
           </Group>
         </Notice>

@@ -63,8 +63,8 @@ export function useRunActions() {
   const { path } = useScope();
   const one = (run_id: number) => ({ path: { ...path, run_id } });
   return {
-    start: (goal_set_id: number) =>
-      ask(api.POST("/api/v1/networks/{network_id}/runs", { params: { path }, body: { goal_set_id } })),
+    start: (goal_set_id: number, scenario_set_id?: number | null) =>
+      ask(api.POST("/api/v1/networks/{network_id}/runs", { params: { path }, body: { goal_set_id, scenario_set_id } })),
     cancel: (id: number) => ask(api.POST("/api/v1/networks/{network_id}/runs/{run_id}/cancel", { params: one(id) })),
     save: (id: number, what: "model" | "study", plan?: number) =>
       saveAnswer(

@@ -72,11 +72,12 @@ function WhatIf({ goalSet, register, run, start, runError }: Props) {
   const moved = valves.filter((valve) => settingChanged(valve.setting_m!, settingOf(valve)));
   const outages = useMemo(() => listOutages(changes), [changes]);
   const differs = moved.length + outages.length > 0;
-  const sets = { goal_set_id: goalSet.id, scenario_set_id: goalSet.scenario_set_id };
+  const runScenarios = run?.goal_set_id === goalSet.id ? run.scenario_set_id : null;
+  const sets = { goal_set_id: goalSet.id, scenario_set_id: runScenarios ?? goalSet.scenario_set_id };
   const settings_m = Object.fromEntries(moved.map((valve) => [valve.link, settingOf(valve)]));
   const body = differs ? { ...sets, ...changes, settings_m } : sets;
 
-  const today = useToday();
+  const today = useToday(sets.scenario_set_id);
   const { query, behind } = useLatest(useSimulation, body, 120);
   const checks = useLatest(useChecks, body, 700, !behind);
   const checked = checks.query.data;
@@ -114,7 +115,11 @@ function WhatIf({ goalSet, register, run, start, runError }: Props) {
   const standing =
     outcome && tally(outcome).goals > 0 && `${tried ? "These" : "Today's"} settings ${tallyText(outcome)}.`;
   return (
-    <Page title="What-if" lead="Try settings and closures in the model. Nothing is stored." actions={actions}>
+    <Page
+      title="What-if"
+      lead={`Try settings and closures in the model. Nothing is stored.${runScenarios ? ` Scenarios: ${run!.scenario_set_name}.` : ""}`}
+      actions={actions}
+    >
       <Workspace map={map}>
         <Problem error={runError} />
         <TankNews />

@@ -1,6 +1,7 @@
 import { Badge, NavLink, Text } from "@mantine/core";
 import {
   IconAdjustmentsHorizontal,
+  IconArrowsExchange,
   IconBell,
   IconBellCog,
   IconBroadcast,
@@ -8,6 +9,7 @@ import {
   IconChartLine,
   IconChecklist,
   IconClockHour4,
+  IconClockPlay,
   IconCylinder,
   IconDroplet,
   IconFileDescription,
@@ -24,7 +26,9 @@ import {
   IconShieldCheck,
   IconTable,
   IconTarget,
+  IconTimeline,
   IconTool,
+  IconWaveSine,
 } from "@tabler/icons-react";
 import { NavLink as RouterLink } from "react-router";
 
@@ -43,6 +47,12 @@ const DAILY = [
   { path: "/seasons", label: "Seasonal watch", Icon: IconCalendarSearch },
   { path: "/leaks", label: "Leaks and complaints", Icon: IconDroplet },
   { path: "/reports", label: "Reports", Icon: IconReportAnalytics },
+];
+const ENGINEERING = [
+  { path: "/schedules", label: "Valve schedules", Icon: IconTimeline },
+  { path: "/boundaries", label: "Boundary valves", Icon: IconArrowsExchange },
+  { path: "/coming-hours", label: "Coming hours", Icon: IconClockPlay },
+  { path: "/control", label: "Real-time control", Icon: IconWaveSine },
 ];
 const SETUP = [
   { path: "/model", label: "Model", Icon: IconFileDescription },
@@ -90,12 +100,17 @@ export function Navigation({ networkId, onNavigate }: { networkId: number; onNav
         onClick={onNavigate}
       />
     ));
+  const heading = (text: string) => (
+    <Text size="xs" c="dimmed" fw={600} tt="uppercase" mt="md" mb={4} px={8}>
+      {text}
+    </Text>
+  );
   return (
     <>
       {links(DAILY)}
-      <Text size="xs" c="dimmed" fw={600} tt="uppercase" mt="md" mb={4} px={8}>
-        Setup
-      </Text>
+      {heading("Engineering")}
+      {links(ENGINEERING)}
+      {heading("Setup")}
       {links(SETUP)}
     </>
   );

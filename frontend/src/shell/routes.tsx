@@ -5,9 +5,13 @@ import { FirstAccountPage } from "../features/accounts/FirstAccountPage";
 import { UsersPage } from "../features/accounts/UsersPage";
 import { AlertsPage } from "../features/alerts/AlertsPage";
 import { RulesPage } from "../features/alerts/RulesPage";
+import { BoundariesPage } from "../features/boundaries/BoundariesPage";
+import { SweepPage } from "../features/boundaries/SweepPage";
 import { CrewSheetPage } from "../features/changes/CrewSheetPage";
 import { OrderPage } from "../features/changes/OrderPage";
 import { OrdersPage } from "../features/changes/OrdersPage";
+import { ControlPage } from "../features/control/ControlPage";
+import { TrialPage } from "../features/control/TrialPage";
 import { FeedsPage } from "../features/feeds/FeedsPage";
 import { FitPage } from "../features/fit/FitPage";
 import { GoalsPage } from "../features/goals/GoalsPage";
@@ -23,11 +27,14 @@ import { OverviewPage } from "../features/overview/OverviewPage";
 import { PlacesPage } from "../features/places/PlacesPage";
 import { PointsPage } from "../features/points/PointsPage";
 import { ReportsPage } from "../features/reports/ReportsPage";
+import { RollingPage } from "../features/rolling/RollingPage";
 import { ComparePage } from "../features/runs/ComparePage";
 import { RunPage } from "../features/runs/RunPage";
 import { RunsPage } from "../features/runs/RunsPage";
 import { SafetyPage } from "../features/safety/SafetyPage";
 import { ScenariosPage } from "../features/scenarios/ScenariosPage";
+import { SchedulePage } from "../features/schedules/SchedulePage";
+import { SchedulesPage } from "../features/schedules/SchedulesPage";
 import { SensorsPage } from "../features/sensors/SensorsPage";
 import { TanksPage } from "../features/tanks/TanksPage";
 import { TrendsPage } from "../features/trends/TrendsPage";
@@ -52,6 +59,13 @@ const networkPages = [
   { path: "places", element: <PlacesPage /> },
   { path: "leaks", element: <LeaksPage /> },
   { path: "reports", element: <ReportsPage /> },
+  { path: "schedules", element: <SchedulesPage /> },
+  { path: "schedules/:jobId", element: <SchedulePage /> },
+  { path: "boundaries", element: <BoundariesPage /> },
+  { path: "boundaries/:jobId", element: <SweepPage /> },
+  { path: "coming-hours", element: <RollingPage /> },
+  { path: "control", element: <ControlPage /> },
+  { path: "control/:jobId", element: <TrialPage /> },
   { path: "alerts", element: <AlertsPage /> },
   { path: "alert-rules", element: <RulesPage /> },
   { path: "trends", element: <TrendsPage /> },

@@ -1,0 +1,1 @@
+"""Boundary valves that open by day, and what each opening would gain."""

@@ -1,0 +1,42 @@
+"""A day as a study of the mean pressure, with a scenario for each time step. This calls EPANET."""
+
+from dataclasses import replace
+
+from steadyhead.core.time import DAY_S, HOUR_S
+from steadyhead.engines.schedule.boundaries import with_boundaries
+from steadyhead.engines.study.types import Study
+from steadyhead.features.boundaries.schemas import BoundaryPlan
+from steadyhead.features.engineering.kinds import Given
+from steadyhead.features.scenarios.schemas import ScenarioRow, ScenarioTable
+from steadyhead.features.studies.assembly import build_study
+
+
+def day_study(
+    given: Given, *, floor_m: float, step_minutes: int = 60, boundaries: BoundaryPlan | None = None
+) -> tuple[Study, tuple[str, ...]]:
+    """The 24 hours from the model's start, each step named by its clock, and what the extended run had to say.
+
+    Tank levels and pump states are those of a run with today's settings, under the scenario set's conditions and
+    today's outages. The points' hard limits hold. A controller is not bound by a dial's steps or by the largest
+    change of one visit, so the valves keep only their ranges and locks.
+    """
+    inputs = given.inputs
+    rows = [
+        ScenarioRow(name=clock_text(given.start_clock_s + time_s), hour=time_s / HOUR_S)
+        for time_s in range(0, DAY_S, 60 * step_minutes)
+    ]
+    goals = {"lowest_pressure": True, "min_pressure_m": floor_m, "max_changes": None}
+    changed = {
+        "scenarios": ScenarioTable(conditions=inputs.scenarios.conditions, scenarios=rows),
+        "goals": inputs.goals.model_copy(update=goals),
+    }
+    study, notes = build_study(given.content, inputs.model_copy(update=changed))
+    valves = tuple(replace(valve, step_m=None, max_change_m=None) for valve in study.valves)
+    scenarios = study.scenarios
+    if boundaries:
+        scenarios = with_boundaries(scenarios, boundaries.boundaries(), given.start_clock_s)
+    return replace(study, valves=valves, scenarios=scenarios), notes
+
+
+def clock_text(clock_s: int) -> str:
+    return f"{clock_s % DAY_S // HOUR_S:02}:{clock_s // 60 % 60:02}"

@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 TOWN = Path(__file__).with_name("town.inp")
 PASSWORD = "correct horse battery"
+HEADINGS = {"Reports": re.compile("^Report for ")}  # the other pages are headed by their name in the menu
 
 
 def create_administrator(page, service):
@@ -41,7 +42,7 @@ def click_in_menu(page, name):
 def go_to(page, name):
     click_in_menu(page, name)
     # The old page stays until the new one has loaded, and may have controls of the same names.
-    expect(page.get_by_role("heading", level=1)).to_have_text(name)
+    expect(page.get_by_role("heading", level=1)).to_have_text(HEADINGS.get(name, name))
 
 
 def row(page, table, text):

@@ -53,11 +53,15 @@ class Lineariser:
     def __init__(self, solver: Solver, scenarios: Sequence[Scenario]) -> None:
         self._network = network = solver.network
         self._valves, self._slopes = solver.valves, solver.slopes
-        self._minor_resistance = self._slopes.minor_resistance(scenarios)
         regulators = np.flatnonzero(np.isin(network.link_type, (EN.EN_PRV, EN.EN_PSV)))
         self._other_regulators = [link for link in regulators.tolist() if link not in solver.valves]
         self._reduction = Reduction(network, np.concatenate([network.start[regulators], network.end[regulators]]))
-        names = [network.link_ids[link] for link in solver.valves]
+        self.switch_to(scenarios)
+
+    def switch_to(self, scenarios: Sequence[Scenario]) -> None:
+        """From now on, the states that are given are those of these scenarios."""
+        self._minor_resistance = self._slopes.minor_resistance(scenarios)
+        names = [self._network.link_ids[link] for link in self._valves]
         pinned = [[name in s.link_status or name in s.link_settings for name in names] for s in scenarios]
         self._pinned = np.array(pinned, dtype=bool)
 

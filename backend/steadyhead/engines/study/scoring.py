@@ -26,7 +26,7 @@ class Scoring:
         self.by_goals = study.objective == "goals"
         self.nodes = np.array([network.node_index[point.node] for point in points], dtype=np.intp)
         self.scenario_weight = np.array([scenario.weight for scenario in study.scenarios], dtype=float)
-        self.node_weight = _half_pipe_lengths(network)
+        self.node_weight = half_pipe_lengths(network)
         self._known = ~np.isnan(today_m)
 
         goals = [(p.min_m, p.avg_m, p.max_m, p.at_least_m, p.at_most_m) for p in points]
@@ -76,7 +76,7 @@ class Scoring:
         return float((self.floor_m - np.nan_to_num(pressure_m))[solved].max(initial=0.0))
 
 
-def _half_pipe_lengths(network: Network) -> Floats:
+def half_pipe_lengths(network: Network) -> Floats:
     count = len(network.node_ids)
     length_m = np.bincount(network.start, network.length_m, count) + np.bincount(network.end, network.length_m, count)
     weight = length_m * network.is_junction if length_m[network.is_junction].any() else network.is_junction * 1.0

@@ -1,0 +1,115 @@
+"""Strictly feasible sequential convex programming, after Wright, Abraham, Parpas and Stoianov (2015)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from steadyhead.engines.hydraulics.state import SteadyState
+from steadyhead.engines.hydraulics.toolkit import Floats
+from steadyhead.engines.schedule.gauges import Gauges
+from steadyhead.engines.schedule.plant import Plant
+from steadyhead.engines.schedule.subproblem import FLOOR_WEIGHT, LIMIT_WEIGHT, Box, Direction, Subproblem
+
+TOLERANCE_M = 1e-3
+SLACK_M = 1e-3  # an iterate may fall this far short of an aim, which is still above the limit if there is a buffer
+MOST_ITERATIONS = 30
+MOST_HALVINGS = 7
+MOST_CORRECTIONS = 2
+WIDEST_M = 200.0
+
+
+@dataclass(frozen=True, eq=False)
+class Iterate:
+    settings_m: Floats
+    state: SteadyState
+    mean_m: float
+    gauges_m: Floats
+    below_floor_m: float
+    missed_m: float  # the other limits, in all
+
+    @property
+    def merit_m(self) -> float:
+        return self.mean_m + FLOOR_WEIGHT * self.below_floor_m + LIMIT_WEIGHT * self.missed_m
+
+    @property
+    def is_feasible(self) -> bool:
+        return not self.below_floor_m and not self.missed_m
+
+    def beats(self, other: "Iterate", by_m: float = 0.0) -> bool:
+        if bool(self.below_floor_m) != bool(other.below_floor_m):
+            return not self.below_floor_m
+        return self.merit_m < other.merit_m - by_m
+
+
+class Descent:
+    """One step's problem on one solver. `today` is that solver's own solution for today's settings."""
+
+    def __init__(
+        self, plant: Plant, gauges: Gauges, weight: Floats, elevation_m: Floats, today: SteadyState, lp: Subproblem
+    ) -> None:
+        self.plant, self.gauges, self.weight, self._lp = plant, gauges, weight, lp
+        self._mean_elevation_m, self._drained = float(weight @ elevation_m), today.drained
+        # Two solvers differ by a millimetre or so, and a limit with no room must not look broken for that.
+        self.aim_m = gauges.aim_m + gauges.is_held * (gauges.read(today) - gauges.today_m)
+        self.iterations = 0
+
+    def at(self, settings_m: Floats, near: Iterate | None = None) -> Iterate | None:
+        """Subproblem A. None where it has no solution, or leaves customers without water."""
+        return self.judge(settings_m, self.plant.solve(settings_m, near.state if near else None))
+
+    def judge(self, settings_m: Floats, state: SteadyState) -> Iterate | None:
+        if state.fault or (state.drained & ~self._drained).any():
+            return None
+        gauges_m, customers = self.gauges.read(state), self.gauges.customers
+        short_m = np.maximum(self.aim_m - SLACK_M - gauges_m, 0)
+        mean_m = float(self.weight @ state.head_m) - self._mean_elevation_m
+        below_m, missed_m = float(short_m[:customers].max(initial=0.0)), float(short_m[customers:].sum())
+        return Iterate(settings_m, state, mean_m, gauges_m, below_m, missed_m)
+
+    def run(self, here: Iterate, box: Box, rival: Iterate | None = None) -> Iterate:
+        """From a start below the floor it first climbs to the floor. From then on, no iterate falls below it.
+
+        It gives up where even the linear programme sees no way to beat the `rival`.
+        """
+        radius_m = WIDEST_M
+        for _ in range(MOST_ITERATIONS):
+            direction = self._direction(here, box, radius_m)
+            if direction is None or direction.gain_m < TOLERANCE_M:
+                break
+            found, share = self._line_search(here, direction, box)
+            if found is None:
+                break
+            gain_m, here = here.merit_m - found.merit_m, found
+            if gain_m < TOLERANCE_M:
+                break
+            if rival and _is_near(here, rival):
+                break
+            radius_m = 2 * radius_m if share == 1 else 2 * share * float(np.abs(direction.loss_m).max())
+        return here
+
+    def _direction(self, here: Iterate, box: Box, radius_m: float) -> Direction | None:
+        self.iterations += 1
+        gauges = self.gauges
+        model = self.plant.linearise(here.state, gauges.nodes, self.weight, gauges.links)
+        needed_m = self.aim_m - here.gauges_m
+        needed_m = np.where(needed_m <= SLACK_M, np.minimum(needed_m, 0), needed_m)
+        slopes = gauges.of(model.pressure_slope[0], model.link_flow_slope[0])
+        return self._lp.solve(model, slopes, needed_m, gauges.customers, box, radius_m)
+
+    def _line_search(self, here: Iterate, direction: Direction, box: Box) -> tuple[Iterate | None, float]:
+        """Halve the step until it is feasible and better. A step that only curved past a limit is first bent back."""
+        corrections = MOST_CORRECTIONS
+        for share in 0.5 ** np.arange(MOST_HALVINGS + 1):
+            trial = self.at(direction.settings_m(share, box), here)
+            reach_m = share * float(np.abs(direction.loss_m).max())
+            while corrections and trial and not trial.beats(here) and trial.mean_m < here.mean_m:
+                corrections -= 1
+                back = self._direction(trial, box, reach_m / 2)
+                trial = back and self.at(back.settings_m(1.0, box), trial)
+            if trial and trial.beats(here):
+                return trial, float(share)
+        return None, 0.0
+
+
+def _is_near(one: Iterate, other: Iterate) -> bool:
+    return not one.beats(other) and bool(np.abs(one.state.head_m - other.state.head_m).max() < 0.05)

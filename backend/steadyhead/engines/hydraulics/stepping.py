@@ -103,6 +103,13 @@ class Stepper:
             if project.handle is not None:
                 project.closeQ()
 
+    def solve_again(self, step: Step) -> bool:
+        """After the caller has changed a setting: whether the same instant converges. The work is the caller's."""
+        spent = self._spent
+        again = self._solve(step.time_s)
+        self._spent = spent
+        return again is not None and again.converged
+
     def _hydraulic_steps(self) -> Iterator[Step]:
         deadline = time.monotonic() + WALL_CLOCK_LIMIT_S
         now_s, stops_s = 0, iter(self._stops_s[1:])

@@ -80,7 +80,7 @@ def inspect(
         roles=roles,
         gap_values=tuple(gap_value) if gap_value else None,
     )
-    readings = preview_readings(_read(file, MAX_BYTES), str(file), options)
+    readings = preview_readings(read_file(file, MAX_BYTES), str(file), options)
     for question in readings.questions:
         flags = " or ".join(f"--{question.option.replace('_', '-')} {choice}" for choice in question.choices)
         raise InputError(f"{file}: {question.message} Add {flags}")
@@ -104,7 +104,7 @@ def _one_of(choices: object, given: str | None, flag: str) -> Any:
     return given
 
 
-def _read(file: Path, limit: int) -> bytes:
+def read_file(file: Path, limit: int) -> bytes:
     """One byte more than the limit is enough for the reader to refuse it."""
     try:
         with file.open("rb") as stream:
@@ -117,7 +117,7 @@ def _inspect_model(file: Path, as_json: bool) -> None:
     from steadyhead.engines.inp.document import MAX_BYTES
     from steadyhead.engines.inp.survey import survey_model
 
-    survey = survey_model(_read(file, MAX_BYTES), str(file))
+    survey = survey_model(read_file(file, MAX_BYTES), str(file))
     if as_json:
         typer.echo(json.dumps(_as_json(survey), indent=1))
     else:

@@ -2,6 +2,9 @@
 
 import json
 import math
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import typer
@@ -28,6 +31,20 @@ def print_table(title: str, headers: list[str], rows: list[list[str]], figures: 
         table.add_row(*row)
     if rows:
         Console(markup=False, emoji=False, highlight=False).print(table)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[float, str], None] | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn
+
+    columns = BarColumn(), TextColumn("{task.description}", markup=False)
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("Opening the model", total=1)
+        yield lambda fraction, message: bar.update(task, completed=fraction, description=message)
 
 
 def print_warnings(evaluation: "Evaluation") -> None:

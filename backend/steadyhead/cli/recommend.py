@@ -1,8 +1,5 @@
 """`steadyhead recommend`: settings for a study's valves."""
 
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -32,7 +29,7 @@ def recommend(
     from steadyhead import library
 
     loaded = library.load_study(study)
-    with _progress_bar() as progress:
+    with output.progress_bar() as progress:
         result = library.recommend(loaded, seconds=seconds, progress=progress, checks=checks)
     if not checks and any(tank.has_goal for tank in loaded.tanks):
         typer.echo("Warning: The tanks' goals are only followed with --checks.", err=True)
@@ -41,20 +38,6 @@ def recommend(
         output.print_json(asdict(result))
     else:
         _print_tables(result, output.score_name(loaded.objective), [scenario.name for scenario in loaded.scenarios])
-
-
-@contextmanager
-def _progress_bar() -> Iterator[Callable[[float, str], None] | None]:
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TextColumn
-
-    columns = BarColumn(), TextColumn("{task.description}", markup=False)
-    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("Opening the model", total=1)
-        yield lambda fraction, message: bar.update(task, completed=fraction, description=message)
 
 
 def _print_tables(result: "Recommendation", score_name: str, scenarios: list[str]) -> None:

@@ -1,0 +1,1 @@
+"""Trials of real-time controllers on one valve."""

@@ -660,6 +660,63 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/networks/{network_id}/control/points": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Suggest Control Points
+         * @description Of the customers whose pressure follows the valve closely, those with the lowest, best first.
+         */
+        get: operations["suggest_control_points"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/control/trials": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Start Control Trial
+         * @description Simulates a day under each controller. It is listed, cancelled and deleted under `engineering`.
+         */
+        post: operations["start_control_trial"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/control/trials/{job_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get Control Trial */
+        get: operations["get_control_trial"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/networks/{network_id}/engineering": {
         parameters: {
             query?: never;
@@ -3222,6 +3279,438 @@ export interface components {
             source_offsets_m: {
                 [key: string]: number;
             };
+        };
+        /** ControlErrors */
+        ControlErrors: {
+            /** Mean M */
+            mean_m: number;
+            /** Max M */
+            max_m: number;
+        };
+        /** ControlJob */
+        ControlJob: {
+            /** Id */
+            id: number;
+            /** Kind */
+            kind: string;
+            /** Title */
+            title: string;
+            /**
+             * Status
+             * @enum {string}
+             */
+            status: "queued" | "running" | "done" | "failed" | "cancelled";
+            /** Progress */
+            progress: number;
+            /**
+             * Message
+             * @description What it is doing, what it found, or why it failed.
+             */
+            message: string;
+            /** Model Number */
+            model_number: number;
+            /** Created By */
+            created_by: string | null;
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+            /** Finished At */
+            finished_at: string | null;
+            /**
+             * Changed Since
+             * @description What has changed since; the result is then out of date.
+             */
+            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits" | "corrections")[];
+            request: components["schemas"]["ControlRequest-Output"];
+            result: components["schemas"]["ControlResult"] | null;
+        };
+        /** ControlPoint */
+        ControlPoint: {
+            /** Node */
+            node: string;
+            /** Lowest M */
+            lowest_m: number;
+            /** Highest M */
+            highest_m: number;
+            /**
+             * Sensitivity
+             * @description The fall of its pressure for each metre more across the valve.
+             */
+            sensitivity: number;
+        };
+        /** ControlRequest */
+        "ControlRequest-Input": {
+            /** Valve */
+            valve: string;
+            /** Node */
+            node: string;
+            /** Target M */
+            target_m: number;
+            /**
+             * Controllers
+             * @default [
+             *       "proportional",
+             *       "head-loss",
+             *       "lcf",
+             *       "dcf",
+             *       "lvf"
+             *     ]
+             */
+            controllers?: ("proportional" | "head-loss" | "lcf" | "dcf" | "lvf")[];
+            /**
+             * Proportional Gain
+             * @description Strokes for a metre of error. By default, tuned.
+             */
+            proportional_gain?: number | null;
+            /**
+             * Dcf Gain
+             * @description By default, tuned.
+             */
+            dcf_gain?: number | null;
+            /**
+             * @default {
+             *       "step_s": 300,
+             *       "shutter_speed": 0.0005,
+             *       "open_loss": 31.622776601683793,
+             *       "curve_exponent": 2.8,
+             *       "leakage_share": 0,
+             *       "smooth_demand": false,
+             *       "noise_m": 0,
+             *       "flow_noise_share": 0,
+             *       "seed": 1,
+             *       "delay_s": 0,
+             *       "average_of": 1,
+             *       "lost_from_s": 0,
+             *       "lost_for_s": 0,
+             *       "fall_back": "outlet"
+             *     }
+             */
+            setup?: components["schemas"]["ControlSetup-Input"];
+        };
+        /** ControlRequest */
+        "ControlRequest-Output": {
+            /** Valve */
+            valve: string;
+            /** Node */
+            node: string;
+            /** Target M */
+            target_m: number;
+            /**
+             * Controllers
+             * @default [
+             *       "proportional",
+             *       "head-loss",
+             *       "lcf",
+             *       "dcf",
+             *       "lvf"
+             *     ]
+             */
+            controllers: ("proportional" | "head-loss" | "lcf" | "dcf" | "lvf")[];
+            /**
+             * Proportional Gain
+             * @description Strokes for a metre of error. By default, tuned.
+             */
+            proportional_gain: number | null;
+            /**
+             * Dcf Gain
+             * @description By default, tuned.
+             */
+            dcf_gain: number | null;
+            /**
+             * @default {
+             *       "step_s": 300,
+             *       "shutter_speed": 0.0005,
+             *       "open_loss": 31.622776601683793,
+             *       "curve_exponent": 2.8,
+             *       "leakage_share": 0,
+             *       "smooth_demand": false,
+             *       "noise_m": 0,
+             *       "flow_noise_share": 0,
+             *       "seed": 1,
+             *       "delay_s": 0,
+             *       "average_of": 1,
+             *       "lost_from_s": 0,
+             *       "lost_for_s": 0,
+             *       "fall_back": "outlet"
+             *     }
+             */
+            setup: components["schemas"]["ControlSetup-Output"];
+        };
+        /** ControlResult */
+        ControlResult: {
+            /** Valve Name */
+            valve_name: string;
+            /** Node Name */
+            node_name: string;
+            /** Sensitivity */
+            sensitivity: number;
+            /**
+             * Clock S
+             * @description Each move's time, from the midnight before the model's start.
+             */
+            clock_s: number[];
+            /** Signal Lost */
+            signal_lost: boolean[];
+            /**
+             * Best
+             * @description It has the least mean error just before the next move.
+             * @enum {string}
+             */
+            best: "proportional" | "head-loss" | "lcf" | "dcf" | "lvf";
+            /** Controllers */
+            controllers: components["schemas"]["ControllerDay"][];
+            today: components["schemas"]["ControlToday"];
+            /** Notes */
+            notes: string[];
+        };
+        /**
+         * ControlSetup
+         * @description The valve, the network and the signal. A value out of range is refused, with the range.
+         */
+        "ControlSetup-Input": {
+            /**
+             * Step S
+             * @default 300
+             */
+            step_s?: number;
+            /**
+             * Shutter Speed
+             * @description Strokes a second, at most.
+             * @default 0.0005
+             */
+            shutter_speed?: number;
+            /**
+             * Open Loss
+             * @description The loss coefficient of the wide-open valve.
+             * @default 31.622776601683793
+             */
+            open_loss?: number;
+            /**
+             * Curve Exponent
+             * @description The loss is open_loss / opening ** this.
+             * @default 2.8
+             */
+            curve_exponent?: number;
+            /**
+             * Diameter M
+             * @description By default, the model's.
+             */
+            diameter_m?: number | null;
+            /**
+             * Leakage Share
+             * @description Added to the model's own leakage, as a share of its demand.
+             * @default 0
+             */
+            leakage_share?: number;
+            /**
+             * Full Demand M
+             * @description Demand falls below this pressure. By default, as modelled.
+             */
+            full_demand_m?: number | null;
+            /**
+             * Smooth Demand
+             * @description Ramp the patterns between their steps.
+             * @default false
+             */
+            smooth_demand?: boolean;
+            /**
+             * Noise M
+             * @description The standard deviation of a pressure reading.
+             * @default 0
+             */
+            noise_m?: number;
+            /**
+             * Flow Noise Share
+             * @default 0
+             */
+            flow_noise_share?: number;
+            /**
+             * Seed
+             * @default 1
+             */
+            seed?: number;
+            /**
+             * Delay S
+             * @default 0
+             */
+            delay_s?: number;
+            /**
+             * Average Of
+             * @description Readings in the moving average.
+             * @default 1
+             */
+            average_of?: number;
+            /**
+             * Lost From S
+             * @description After midnight on the model's clock.
+             * @default 0
+             */
+            lost_from_s?: number;
+            /**
+             * Lost For S
+             * @default 0
+             */
+            lost_for_s?: number;
+            /**
+             * Fall Back
+             * @default outlet
+             * @enum {string}
+             */
+            fall_back?: "outlet" | "open" | "hold";
+        };
+        /**
+         * ControlSetup
+         * @description The valve, the network and the signal. A value out of range is refused, with the range.
+         */
+        "ControlSetup-Output": {
+            /**
+             * Step S
+             * @default 300
+             */
+            step_s: number;
+            /**
+             * Shutter Speed
+             * @description Strokes a second, at most.
+             * @default 0.0005
+             */
+            shutter_speed: number;
+            /**
+             * Open Loss
+             * @description The loss coefficient of the wide-open valve.
+             * @default 31.622776601683793
+             */
+            open_loss: number;
+            /**
+             * Curve Exponent
+             * @description The loss is open_loss / opening ** this.
+             * @default 2.8
+             */
+            curve_exponent: number;
+            /**
+             * Diameter M
+             * @description By default, the model's.
+             */
+            diameter_m: number | null;
+            /**
+             * Leakage Share
+             * @description Added to the model's own leakage, as a share of its demand.
+             * @default 0
+             */
+            leakage_share: number;
+            /**
+             * Full Demand M
+             * @description Demand falls below this pressure. By default, as modelled.
+             */
+            full_demand_m: number | null;
+            /**
+             * Smooth Demand
+             * @description Ramp the patterns between their steps.
+             * @default false
+             */
+            smooth_demand: boolean;
+            /**
+             * Noise M
+             * @description The standard deviation of a pressure reading.
+             * @default 0
+             */
+            noise_m: number;
+            /**
+             * Flow Noise Share
+             * @default 0
+             */
+            flow_noise_share: number;
+            /**
+             * Seed
+             * @default 1
+             */
+            seed: number;
+            /**
+             * Delay S
+             * @default 0
+             */
+            delay_s: number;
+            /**
+             * Average Of
+             * @description Readings in the moving average.
+             * @default 1
+             */
+            average_of: number;
+            /**
+             * Lost From S
+             * @description After midnight on the model's clock.
+             * @default 0
+             */
+            lost_from_s: number;
+            /**
+             * Lost For S
+             * @default 0
+             */
+            lost_for_s: number;
+            /**
+             * Fall Back
+             * @default outlet
+             * @enum {string}
+             */
+            fall_back: "outlet" | "open" | "hold";
+        };
+        /** ControlToday */
+        ControlToday: {
+            errors: components["schemas"]["ControlErrors"];
+            /** Lowest Served M */
+            lowest_served_m: number;
+            /** Leakage M3 */
+            leakage_m3: number;
+            /** Before Next M */
+            before_next_m: number[];
+        };
+        /** ControlTuning */
+        ControlTuning: {
+            /**
+             * Lowest Gain
+             * @description From here to `highest_gain`, the error is within twice the least.
+             */
+            lowest_gain: number;
+            /** Highest Gain */
+            highest_gain: number;
+            /** Gains */
+            gains: number[];
+            /** Mean Errors M */
+            mean_errors_m: number[];
+        };
+        /**
+         * ControllerDay
+         * @description The lists have an entry for each move.
+         */
+        ControllerDay: {
+            /**
+             * Controller
+             * @enum {string}
+             */
+            controller: "proportional" | "head-loss" | "lcf" | "dcf" | "lvf";
+            /** Gain */
+            gain: number | null;
+            tuning: components["schemas"]["ControlTuning"] | null;
+            after_move: components["schemas"]["ControlErrors"];
+            before_next: components["schemas"]["ControlErrors"];
+            /** Strokes */
+            strokes: number;
+            /**
+             * Lowest Served M
+             * @description The lowest pressure among the customers that the valve serves.
+             */
+            lowest_served_m: number;
+            /** Leakage M3 */
+            leakage_m3: number;
+            /** Warnings */
+            warnings: string[];
+            /** Opening */
+            opening: number[];
+            /** After M */
+            after_m: number[];
+            /** Before Next M */
+            before_next_m: number[];
         };
         /** CoordinateSystem */
         CoordinateSystem: {
@@ -10687,6 +11176,106 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["OrderOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    suggest_control_points: {
+        parameters: {
+            query: {
+                valve: string;
+            };
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ControlPoint"][];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    start_control_trial: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ControlRequest-Input"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ControlJob"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_control_trial: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                job_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ControlJob"];
                 };
             };
             /** @description A refusal */

@@ -4,7 +4,7 @@ import tempfile
 from collections.abc import Callable, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any, SupportsFloat
+from typing import TYPE_CHECKING, Any, SupportsFloat
 
 from steadyhead.core.errors import HydraulicsError, InputError
 from steadyhead.core.units import METRES_PER
@@ -14,6 +14,9 @@ from steadyhead.engines.study import file
 from steadyhead.engines.study.simulator import Simulator
 from steadyhead.engines.study.types import Study
 from steadyhead.library.results import Evaluation, Inspection, Recommendation, in_study_unit
+
+if TYPE_CHECKING:
+    from steadyhead.library.schedules import Schedule
 
 StudyOrPath = Study | str | PathLike[str]
 
@@ -71,6 +74,20 @@ def recommend(
         today=today,
         proposed=proposed,
     )
+
+
+def schedule(
+    study: StudyOrPath, *, carry_tanks: bool = False, progress: Callable[[float, str], None] | None = None
+) -> "Schedule":
+    """Find settings for each scenario that keep the average pressure least.
+
+    With `carry_tanks`, each scenario starts from the tank levels that the one before left.
+    """
+    from steadyhead.engines.schedule import find_schedule
+    from steadyhead.library.schedules import in_study_units
+
+    study = _loaded(study)
+    return in_study_units(find_schedule(study, carry_tanks=carry_tanks, progress=progress), study)
 
 
 def inspect(model: Any) -> Inspection:

@@ -26,6 +26,7 @@ class Overrides:
     prv_settings_m: Mapping[str, float] = field(default_factory=dict)
     opened_links: tuple[str, ...] = ()
     tank_levels_m: Mapping[str, float] = field(default_factory=dict)  # at the start
+    held_links: tuple[str, ...] = ()  # the caller operates these, so their controls are set aside
 
 
 def apply_overrides(project: Project, network: Network, overrides: Overrides) -> None:
@@ -47,7 +48,7 @@ def apply_overrides(project: Project, network: Network, overrides: Overrides) ->
         _close(project, _link(network, name))
     for name, level_m in overrides.tank_levels_m.items():
         _fill(project, _node(network, name, EN.EN_TANK, "tank"), name, level_m)
-    held = (*overrides.prv_settings_m, *overrides.opened_links, *overrides.closed_links)
+    held = (*overrides.prv_settings_m, *overrides.opened_links, *overrides.closed_links, *overrides.held_links)
     _set_aside(project, {_link(network, name) for name in held})
 
 

@@ -1,7 +1,7 @@
 """First-order Taylor terms: how each link's flow and each junction's outflow respond to head, at a solution."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -34,7 +34,7 @@ class Slopes:
         self._pipes = np.flatnonzero(network.link_type <= EN.EN_PIPE)
         self._roughness = project.link_values(EN.EN_ROUGHNESS)[self._pipes]
         self._minor_loss = project.link_values(EN.EN_MINORLOSS)
-        self._area_m2 = np.pi / 4 * np.where(network.diameter_m > 0, network.diameter_m, 0.1) ** 2
+        self.area_m2 = np.pi / 4 * np.where(network.diameter_m > 0, network.diameter_m, 0.1) ** 2
         curved = np.flatnonzero(np.isin(network.link_type, (EN.EN_PUMP, EN.EN_GPV, EN.EN_PCV))).tolist()
         self._curves = {link: _curve_slope(project, link + 1, network.link_type[link]) for link in curved}
         self._emitter = project.node_values(EN.EN_EMITTER) / 1000 * network.is_junction
@@ -50,7 +50,7 @@ class Slopes:
         for row, scenario in zip(loss, scenarios, strict=True):
             for name, coefficient in scenario.loss_coefficients.items():
                 row[self._network.link_index[name]] = coefficient
-        return np.asarray(loss / (2 * GRAVITY * self._area_m2**2))
+        return np.asarray(loss / (2 * GRAVITY * self.area_m2**2))
 
     def open_conductance(self, states: Sequence[SteadyState], minor_resistance: Floats, broad: bool = False) -> Floats:
         """dq/dh of each link as if it were open, and a PRV or PSV fully open.
@@ -58,14 +58,14 @@ class Slopes:
         A tangent at a low flow promises too much of a large change. A `broad` slope is nearer to the chord over one.
         """
         network = self._network
-        flow_m3s = np.maximum(np.abs([state.flow_m3s for state in states]), SLOWEST_MS * self._area_m2)
+        flow_m3s = np.maximum(np.abs([state.flow_m3s for state in states]), SLOWEST_MS * self.area_m2)
         if broad:
-            flow_m3s[:, self._pipes] = np.maximum(flow_m3s[:, self._pipes], BROAD_MS * self._area_m2[self._pipes])
+            flow_m3s[:, self._pipes] = np.maximum(flow_m3s[:, self._pipes], BROAD_MS * self.area_m2[self._pipes])
         slope = 2 * minor_resistance * flow_m3s
-        slope[:, self._pipes] += self._friction_slope(flow_m3s[:, self._pipes])
+        slope[:, self._pipes] += self.friction(flow_m3s[:, self._pipes])[1]
         if (throttles := np.flatnonzero(network.link_type == EN.EN_TCV)).size:
             loss = np.array([state.setting[throttles] for state in states])
-            throttled = loss * flow_m3s[:, throttles] / (GRAVITY * self._area_m2[throttles] ** 2)
+            throttled = loss * flow_m3s[:, throttles] / (GRAVITY * self.area_m2[throttles] ** 2)
             slope[:, throttles] = np.where(loss > 0, throttled, slope[:, throttles])
         if self._curves:
             links = list(self._curves)
@@ -104,18 +104,31 @@ class Slopes:
             slope += short * exponent * delivered_m3s / np.maximum(pressure_m - lowest_m, LEAST_PRESSURE_M)
         return np.asarray(slope)
 
-    def _friction_slope(self, flow_m3s: Floats) -> Floats:
+    def friction(self, flow_m3s: Floats) -> tuple[Floats, Floats]:
+        """Each pipe's head loss over its flow, and the slope of that loss, for flows above zero."""
+        if self._formula != EN.EN_DW:
+            exponent = 1.852 if self._formula == EN.EN_HW else 2.0
+            chord = self._resistance * flow_m3s ** (exponent - 1)
+            return chord, exponent * chord
+        diameter_m = self._network.diameter_m[self._pipes]
+        reynolds = flow_m3s / self.area_m2[self._pipes] * diameter_m / self._viscosity_m2s
+        factor, nudged = (_darcy_factor(reynolds * k, self._roughness / 1000 / diameter_m) for k in (1, 1.0001))
+        scale = self._resistance * flow_m3s
+        return scale * factor, scale * (2 * factor + (nudged - factor) / 0.0001)
+
+    @cached_property
+    def _resistance(self) -> Floats:
         length_m, diameter_m = self._network.length_m[self._pipes], self._network.diameter_m[self._pipes]
         if self._formula == EN.EN_HW:
-            resistance = 10.667 * length_m / self._roughness**1.852 / diameter_m**4.871
-            return np.asarray(1.852 * resistance * flow_m3s**0.852)
+            return np.asarray(10.6667 * length_m / self._roughness**1.852 / diameter_m**4.871)
         if self._formula == EN.EN_CM:
-            return np.asarray(2 * 10.237 * self._roughness**2 * length_m / diameter_m**5.333 * flow_m3s)
-        area_m2 = self._area_m2[self._pipes]
-        reynolds = flow_m3s / area_m2 * diameter_m / self._viscosity_m2s
-        factor, nudged = (_darcy_factor(reynolds * k, self._roughness / 1000 / diameter_m) for k in (1, 1.0001))
-        resistance = length_m / (2 * GRAVITY * diameter_m * area_m2**2)
-        return np.asarray(resistance * flow_m3s * (2 * factor + (nudged - factor) / 0.0001))
+            return np.asarray(10.2365 * self._roughness**2 * length_m / diameter_m**5.333)
+        return np.asarray(length_m / (2 * GRAVITY * diameter_m * self.area_m2[self._pipes] ** 2))
+
+    @property
+    def outflow_follows_pressure(self) -> bool:
+        leaks = self._emitter.any() or self._fixed_leak.any() or self._growing_leak.any()
+        return bool(leaks or self._demand_model[0] == EN.EN_PDA)
 
     def _leak_at_nodes(self, per_100_m: Floats) -> Floats:
         """A pipe's leak is shared by the junctions at its ends."""

@@ -69,6 +69,18 @@ class Solver:
         self._is_sound = state.fault is None and not state.drained.any()
         return state
 
+    def glance(self, scenario: Scenario, settings_m: Iterable[float]) -> SteadyState:
+        """One trial. It solves nothing, but tells the scenario's demands, fixed heads and closed links."""
+        self.board.switch_to(scenario)
+        self._start([float(setting) for setting in settings_m], EN.EN_INITFLOW)
+        self._is_sound = False
+        extra_trials = self.project.getoption(EN.EN_UNBALANCED)
+        self.project.setoption(EN.EN_UNBALANCED, 0)
+        try:
+            return self._run(1)
+        finally:
+            self.project.setoption(EN.EN_UNBALANCED, extra_trials)
+
     def _write(self, settings: list[float], code: int) -> None:
         for link, setting in zip(self.valves.tolist(), settings, strict=True):
             if link not in self.board.pinned:

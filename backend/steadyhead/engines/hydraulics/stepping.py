@@ -207,7 +207,7 @@ class Stepper:
             project.nextQ()
         if levels_m is not None:
             for place, level_m in enumerate(levels_m.tolist()):
-                self._set_level(place, level_m)
+                self.set_level(place, level_m)
         self._make_limits_exact()
         self._prime_stalled_pumps()
         return taken_s
@@ -229,9 +229,9 @@ class Stepper:
         """Put each tank that will fill or empty within the step at its limit now, so that it cannot cut the step."""
         volume_m3 = self._tank_values(EN.EN_TANKVOLUME) + self._tank_values(EN.EN_DEMAND) / 1000 * step_s
         for place in np.flatnonzero(volume_m3 > self._tank_values(EN.EN_MAXVOLUME)).tolist():
-            self._set_level(place, float(self.highest_m[place]))
+            self.set_level(place, float(self.highest_m[place]))
         for place in np.flatnonzero(volume_m3 < self._tank_values(EN.EN_MINVOLUME)).tolist():
-            self._set_level(place, float(self.lowest_m[place]))
+            self.set_level(place, float(self.lowest_m[place]))
 
     def _prime_stalled_pumps(self) -> None:
         """From no flow, EPANET may never get a pump of constant power going again. A restart gives it a first guess.
@@ -252,9 +252,9 @@ class Stepper:
         levels_m = self.levels_m()
         margin_m = np.minimum(levels_m - self.lowest_m, self.highest_m - levels_m)
         for place in np.flatnonzero(margin_m < AT_LIMIT_M).tolist():
-            self._set_level(place, float(levels_m[place]))
+            self.set_level(place, float(levels_m[place]))
 
-    def _set_level(self, place: int, level_m: float) -> None:
+    def set_level(self, place: int, level_m: float) -> None:
         """A limit counts only if it is exact to the bit, so it is approached from outside until the toolkit accepts."""
         tank, attempts_m = self.tanks[place], [level_m]
         for limit_m, outward in ((self.lowest_m[place], -1), (self.highest_m[place], 1)):

@@ -41,6 +41,11 @@ class Switchboard:
     def controls_act(self) -> bool:
         return not self.pinned.issuperset(self._controls)
 
+    @property
+    def controlled(self) -> set[int]:
+        """The links on which a control may act, unless a scenario pins them."""
+        return set(self._controls)
+
     def switch_to(self, scenario: Scenario) -> bool:
         """Return whether any link was touched: the solver must then read the links' initial states again."""
         previous, self._scenario = self._scenario, scenario
@@ -75,7 +80,7 @@ class Switchboard:
             node = index[name]
             head_m = float(self._network.elevation_m[node])
             # EPANET multiplies a reservoir's head by its pattern, but the offset is added after that.
-            project.setnodevalue(node + 1, EN.EN_TANKLEVEL, head_m + offset_m / (self._head_factor(node) or 1.0))
+            project.setnodevalue(node + 1, EN.EN_TANKLEVEL, head_m + offset_m / (head_factor(project, node) or 1.0))
             self._undo_nodes.append(partial(project.setnodevalue, node + 1, EN.EN_TANKLEVEL, head_m))
         for name, level_m in scenario.tank_levels_m.items():
             self._set_level(index[name], level_m)
@@ -83,14 +88,6 @@ class Switchboard:
         self._undo_nodes += stop_demands(
             self._project, {index[name] for name in scenario.inflows_off}, only_inflows=True
         )
-
-    def _head_factor(self, node: int) -> float:
-        project = self._project
-        pattern = int(project.getnodevalue(node + 1, EN.EN_PATTERN))
-        if not pattern:
-            return 1.0
-        period = project.gettimeparam(EN.EN_PATTERNSTART) // project.gettimeparam(EN.EN_PATTERNSTEP)
-        return float(project.getpatternvalue(pattern, period % project.getpatternlen(pattern) + 1))
 
     def _set_level(self, node: int, level_m: float) -> None:
         """EPANET treats a tank as full or empty only at its exact limit, and refuses a level one bit beyond it."""
@@ -182,6 +179,15 @@ class Switchboard:
             self._project.setlinktype(link + 1, EN.EN_PIPE if link in check_valves else EN.EN_CVPIPE, 0)
         self._project.openH()
         self.shut_check_valves = check_valves
+
+
+def head_factor(project: Project, node: int, time_s: int = 0) -> float:
+    """What a reservoir's pattern multiplies its head by, this long after the project's start."""
+    pattern = int(project.getnodevalue(node + 1, EN.EN_PATTERN))
+    if not pattern:
+        return 1.0
+    period = (project.gettimeparam(EN.EN_PATTERNSTART) + time_s) // project.gettimeparam(EN.EN_PATTERNSTEP)
+    return float(project.getpatternvalue(pattern, period % project.getpatternlen(pattern) + 1))
 
 
 def _link_part(scenario: Scenario) -> tuple[object, ...]:

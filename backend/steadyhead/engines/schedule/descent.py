@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from steadyhead.engines.hydraulics.state import SteadyState
-from steadyhead.engines.hydraulics.toolkit import Floats
+from steadyhead.engines.hydraulics.toolkit import Bools, Floats
 from steadyhead.engines.schedule.gauges import Gauges
 from steadyhead.engines.schedule.plant import Plant
 from steadyhead.engines.schedule.subproblem import FLOOR_WEIGHT, LIMIT_WEIGHT, Box, Direction, Subproblem
@@ -42,15 +42,13 @@ class Iterate:
 
 
 class Descent:
-    """One step's problem on one solver. `today` is that solver's own solution for today's settings."""
+    """One step's problem on one solver. `drained` marks the nodes that have no water even today."""
 
     def __init__(
-        self, plant: Plant, gauges: Gauges, weight: Floats, elevation_m: Floats, today: SteadyState, lp: Subproblem
+        self, plant: Plant, gauges: Gauges, weight: Floats, elevation_m: Floats, drained: Bools, lp: Subproblem
     ) -> None:
         self.plant, self.gauges, self.weight, self._lp = plant, gauges, weight, lp
-        self._mean_elevation_m, self._drained = float(weight @ elevation_m), today.drained
-        # Two solvers differ by a millimetre or so, and a limit with no room must not look broken for that.
-        self.aim_m = gauges.aim_m + gauges.is_held * (gauges.read(today) - gauges.today_m)
+        self._mean_elevation_m, self._drained = float(weight @ elevation_m), drained
         self.iterations = 0
 
     def at(self, settings_m: Floats, near: Iterate | None = None) -> Iterate | None:
@@ -61,7 +59,7 @@ class Descent:
         if state.fault or (state.drained & ~self._drained).any():
             return None
         gauges_m, customers = self.gauges.read(state), self.gauges.customers
-        short_m = np.maximum(self.aim_m - SLACK_M - gauges_m, 0)
+        short_m = np.maximum(self.gauges.aim_m - SLACK_M - gauges_m, 0)
         mean_m = float(self.weight @ state.head_m) - self._mean_elevation_m
         below_m, missed_m = float(short_m[:customers].max(initial=0.0)), float(short_m[customers:].sum())
         return Iterate(settings_m, state, mean_m, gauges_m, below_m, missed_m)
@@ -69,7 +67,7 @@ class Descent:
     def run(self, here: Iterate, box: Box, rival: Iterate | None = None) -> Iterate:
         """From a start below the floor it first climbs to the floor. From then on, no iterate falls below it.
 
-        It gives up where even the linear programme sees no way to beat the `rival`.
+        It stops on coming to the `rival`, the best answer so far.
         """
         radius_m = WIDEST_M
         for _ in range(MOST_ITERATIONS):
@@ -80,9 +78,7 @@ class Descent:
             if found is None:
                 break
             gain_m, here = here.merit_m - found.merit_m, found
-            if gain_m < TOLERANCE_M:
-                break
-            if rival and _is_near(here, rival):
+            if gain_m < TOLERANCE_M or (rival and _is_near(here, rival)):
                 break
             radius_m = 2 * radius_m if share == 1 else 2 * share * float(np.abs(direction.loss_m).max())
         return here
@@ -91,7 +87,7 @@ class Descent:
         self.iterations += 1
         gauges = self.gauges
         model = self.plant.linearise(here.state, gauges.nodes, self.weight, gauges.links)
-        needed_m = self.aim_m - here.gauges_m
+        needed_m = self.gauges.aim_m - here.gauges_m
         needed_m = np.where(needed_m <= SLACK_M, np.minimum(needed_m, 0), needed_m)
         slopes = gauges.of(model.pressure_slope[0], model.link_flow_slope[0])
         return self._lp.solve(model, slopes, needed_m, gauges.customers, box, radius_m)
@@ -105,7 +101,7 @@ class Descent:
             while corrections and trial and not trial.beats(here) and trial.mean_m < here.mean_m:
                 corrections -= 1
                 back = self._direction(trial, box, reach_m / 2)
-                trial = back and self.at(back.settings_m(1.0, box), trial)
+                trial = self.at(back.settings_m(1.0, box), trial) if back else None
             if trial and trial.beats(here):
                 return trial, float(share)
         return None, 0.0

@@ -42,14 +42,12 @@ class Gauges:
         self._per_flow = flow_rows[:, self.links]
         at_points_m = [sign * limit_m for _, sign, limit_m in points]
         self.bound_m = np.concatenate([np.minimum(floor_m, today_m)[customers], at_points_m, flow_bounds_m])
-        self.today_m = self.read(today)
         # Where today's settings only just keep a limit there is no room for a buffer, and noise must be allowed for.
-        room_m = self.today_m - self.bound_m
+        room_m = self.read(today) - self.bound_m
         is_held = (room_m >= 0) & (room_m < HELD_NOISE_M)
         self.aim_m = self.bound_m + np.where(is_held, 0.0, FLOOR_BUFFER_M)
         self.allowance_m = np.where(is_held, HELD_NOISE_M, SOLVER_NOISE_M)
         self.allowance_m[len(self.nodes) :] = FLOW_NOISE * WHOLE_CAP_M
-        self.is_held = is_held
 
     def read(self, state: SteadyState) -> Floats:
         return self.of(state.head_m[self.nodes] - self._elevation_m[self.nodes], state.flow_m3s[self.links])

@@ -23,6 +23,7 @@ FORECAST_DOUBT_M = 0.05
 class StepSearch:
     def __init__(self, descent: Descent, limits: ValveLimits, free: Bools, valves: Ints, network: Network) -> None:
         self.descent, self._limits, self._free, self._valves = descent, limits, free, valves
+        self.jumped = False  # a wide search found what the hints did not lead to
         self._outlets = network.end[valves]
         self._outlet_elevation_m = network.elevation_m[self._outlets]
 
@@ -35,11 +36,15 @@ class StepSearch:
             if not free.any() or (free is not self._free and not widely and best is not today):
                 continue
             box = limits.box(free)
-            found = self._from([*hints, box[1]] if widely or not hints else hints, box, today, None)
-            if not found or not found.is_feasible or not found.beats(today):
-                found = self._from([today.settings_m] if widely else [today.settings_m, box[1]], box, today, found)
+            found = hinted = self._from(hints, box, today, None)
+            is_lost = not found or not found.is_feasible or not found.beats(today)
+            if widely or is_lost:
+                found = self._from([box[1]], box, today, found)
+            if is_lost and (not found or not found.is_feasible or not found.beats(today)):
+                found = self._from([today.settings_m], box, today, found)
             if found and widely:
                 found = self._after_jumps(found, box)
+            self.jumped |= bool(found and hinted and found.beats(hinted, 10 * TOLERANCE_M))
             if found and (found := self._settled(found, box)) and found.beats(best, TOLERANCE_M):
                 best = found
         return best
@@ -98,14 +103,14 @@ class StepSearch:
         return best
 
     def _on_steps(self, best: Iterate, box: Box) -> Iterate:
-        """Move one or two valves by a step while that helps. The linear model picks the moves that are worth a solve."""
+        """Move one or two valves by a step while that helps. The linear model picks the moves worth a solve."""
         descent, gauges = self.descent, self.descent.gauges
         for _ in range(MOST_SWEEPS):
             model = descent.plant.linearise(best.state, gauges.nodes, descent.weight, gauges.links)
             slopes, hopes = gauges.of(model.pressure_slope[0], model.link_flow_slope[0]), []
             for settings_m in self._moves(best, box):
                 loss_m = respond(model, settings_m).added_loss_m[0]
-                short_m = float((descent.aim_m - best.gauges_m - slopes @ loss_m).max(initial=0.0))
+                short_m = float((gauges.aim_m - best.gauges_m - slopes @ loss_m).max(initial=0.0))
                 rise_m = float(model.mean_slope[0] @ loss_m)
                 if not best.is_feasible:
                     hopes.append((short_m + TOLERANCE_M * rise_m, settings_m))

@@ -1,7 +1,7 @@
 """One step from start to finish: today's state, the search, EPANET's check, and the repair if that fails."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from steadyhead.engines.hydraulics.scenario import Scenario
 from steadyhead.engines.hydraulics.state import SteadyState
 from steadyhead.engines.hydraulics.toolkit import Bools, Floats
 from steadyhead.engines.recommend.limits import ValveLimits
+from steadyhead.engines.schedule.coverage import NullSpace
 from steadyhead.engines.schedule.descent import Descent, Iterate
 from steadyhead.engines.schedule.gauges import Gauges, Guards
 from steadyhead.engines.schedule.plant import EpanetPlant, Plant
@@ -21,6 +22,8 @@ from steadyhead.engines.study.simulator import STATE_NAMES, Simulator
 from steadyhead.engines.study.types import Study
 
 NAN = float("nan")
+AGREEMENT_M = 0.01
+DISAGREEMENT = "a state that the null-space solver could not settle"
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,60 +31,108 @@ class Answer:
     step: ScheduleStep
     settings_m: Floats
     merit_m: float
-    state: SteadyState
+    at_points_m: Floats  # the pressure at the study's points
+    uncovered: str | None = None  # what made the search run on EPANET
+    jumped: bool = False
+    repaired: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Footing:
+    """A scenario on the quickest solver that covers it, and that solver's solution for today's settings."""
+
+    scenario: Scenario
+    plant: Plant
     today: SteadyState
-    uncovered: str | None  # what made the search run on EPANET
+    uncovered: str | None
 
 
 class StepSolver:
-    def __init__(self, simulator: Simulator) -> None:
-        self._solver, self._network = simulator.solver, simulator.network
-        self.limits = ValveLimits(simulator.study, simulator.current_m)
-        self._lineariser = Lineariser(self._solver, simulator.study.scenarios[:1])
+    def __init__(self, simulator: Simulator, study: Study) -> None:
+        self._study, self._solver, self._network = study, simulator.solver, simulator.network
+        self.limits = ValveLimits(study, simulator.current_m)
+        self._lineariser = Lineariser(self._solver, study.scenarios[:1])
         self._weight = half_pipe_lengths(self._network)
+        self._points = np.array([self._network.node_index[point.node] for point in study.points], dtype=np.intp)
+        self._null_space = NullSpace(self._solver)
         self._lp = Subproblem()
 
-    def today(self, scenario: Scenario) -> SteadyState:
-        return self._solver.solve(scenario, self.limits.current_m)
+    def footing(self, scenario: Scenario) -> Footing:
+        current_m, null_space = self.limits.current_m, self._null_space
+        if not (uncovered := null_space.uncovered_parts):
+            seen = self._solver.glance(scenario, current_m)
+            if not (uncovered := null_space.uncovered(scenario, seen)):
+                plant = null_space.plant(scenario, seen)
+                if not (today := plant.solve(current_m)).fault:
+                    return Footing(scenario, plant, today, None)
+        return self._on_epanet(scenario, uncovered or DISAGREEMENT)
 
-    def solve(
-        self,
-        study: Study,
-        scenario: Scenario,
-        today: SteadyState,
-        free: Bools,
-        hints: Sequence[Floats],
-        guards: Guards,
-        *,
-        widely: bool,
-    ) -> Answer:
-        current_m = self.limits.current_m
-        if today.fault or not self._weight[~today.drained].any():
-            settings_m = dict(zip(self._names, current_m.tolist(), strict=True))
-            flows_m3s = dict.fromkeys(self._names, NAN)
-            step = ScheduleStep(scenario, settings_m, flows_m3s, {}, NAN, NAN, NAN, None, NAN, False, 0, solved=False)
-            return Answer(step, current_m, 0.0, today, today, None)
-        gauges, weight = Gauges(study, self._network, today, guards), self._weight * ~today.drained
+    def estimate(self, footing: Footing, free: Bools, hints: Sequence[Floats]) -> Iterate | None:
+        """The search alone, with no check."""
+        if not self.is_solved(footing):
+            return None
+        search, today = self._search(footing, free, self._gauges(footing, Guards()))
+        return search.best(today, hints, widely=not hints)
 
-        def searching(plant: Plant, own_today: SteadyState) -> tuple[StepSearch, Iterate]:
-            descent = Descent(plant, gauges, weight / weight.sum(), self._network.elevation_m, own_today, self._lp)
-            start = descent.judge(current_m, own_today)
-            assert start is not None
-            return StepSearch(descent, self.limits, free, self._solver.valves, self._network), start
-
-        plant, own_today, uncovered = self._quickest(scenario, today)
-        search, start = searching(plant, own_today)
-        found = search.best(start, hints, widely=widely)
-        check, before = searching(EpanetPlant(self._solver, self._lineariser, scenario, warm=False), today)
-        checked = before if found is start else check.descent.at(found.settings_m)
+    def solve(self, footing: Footing, free: Bools, hints: Sequence[Floats], guards: Guards, *, widely: bool) -> Answer:
+        if not self.is_solved(footing):
+            return self._unsolved(footing)
+        gauges = self._gauges(footing, guards)
+        search, today = self._search(footing, free, gauges)
+        found = search.best(today, hints, widely=widely)
+        cold = EpanetPlant(self._solver, self._lineariser, footing.scenario, warm=False)
+        checked = search.descent.judge(found.settings_m, cold.solve(found.settings_m))
+        iterations, repaired = search.descent.iterations, False
         if not checked or not _confirms(gauges, found, checked):
-            checked = check.best(before, [found.settings_m], widely=False)
-        iterations = search.descent.iterations + check.descent.iterations
-        step = self._describe(scenario, gauges, checked, before, iterations)
-        return Answer(step, checked.settings_m, found.merit_m, checked.state, today, uncovered)
+            # Search again from there, on the very solves that serve as the check.
+            footing, repaired = replace(footing, plant=cold, today=cold.solve(self.limits.current_m)), True
+            if not self.is_solved(footing):
+                return self._unsolved(footing)
+            gauges = self._gauges(footing, guards)
+            again, today = self._search(footing, free, gauges)
+            checked = again.best(today, [found.settings_m], widely=False)
+            iterations += again.descent.iterations
+        step = self._describe(footing.scenario, gauges, checked, today, iterations)
+        at_points_m = self.pressures_m(checked.state)[self._points]
+        return Answer(
+            step, checked.settings_m, checked.merit_m, at_points_m, footing.uncovered, search.jumped, repaired
+        )
 
-    def _quickest(self, scenario: Scenario, today: SteadyState) -> tuple[Plant, SteadyState, str | None]:
-        return EpanetPlant(self._solver, self._lineariser, scenario, warm=True), today, "parts of its own"
+    def is_solved(self, footing: Footing) -> bool:
+        return footing.today.fault is None and bool(self._weight[~footing.today.drained].any())
+
+    def pressures_m(self, state: SteadyState) -> Floats:
+        return np.where(state.cut_off | bool(state.fault), np.nan, state.head_m - self._network.elevation_m)
+
+    def mean_m(self, footing: Footing) -> float:
+        """The average zone pressure with today's settings."""
+        if not self.is_solved(footing):
+            return NAN
+        return float(self._mean_weight(footing) @ (footing.today.head_m - self._network.elevation_m))
+
+    def _on_epanet(self, scenario: Scenario, uncovered: str) -> Footing:
+        plant = EpanetPlant(self._solver, self._lineariser, scenario, warm=True)
+        return Footing(scenario, plant, self._solver.solve(scenario, self.limits.current_m), uncovered)
+
+    def _gauges(self, footing: Footing, guards: Guards) -> Gauges:
+        return Gauges(self._study, self._network, footing.today, guards)
+
+    def _mean_weight(self, footing: Footing) -> Floats:
+        weight = self._weight * ~footing.today.drained
+        return np.asarray(weight / weight.sum())
+
+    def _search(self, footing: Footing, free: Bools, gauges: Gauges) -> tuple[StepSearch, Iterate]:
+        weight, network = self._mean_weight(footing), self._network
+        descent = Descent(footing.plant, gauges, weight, network.elevation_m, footing.today.drained, self._lp)
+        today = descent.judge(self.limits.current_m, footing.today)
+        assert today is not None
+        return StepSearch(descent, self.limits, free, self._solver.valves, network), today
+
+    def _unsolved(self, footing: Footing) -> Answer:
+        current_m, flows_m3s = self.limits.current_m, dict.fromkeys(self._names, NAN)
+        settings_m = dict(zip(self._names, current_m.tolist(), strict=True))
+        step = ScheduleStep(footing.scenario, settings_m, flows_m3s, {}, NAN, NAN, NAN, None, NAN, False, 0, False)
+        return Answer(step, current_m, np.inf, np.full(len(self._points), NAN), footing.uncovered)
 
     @property
     def _names(self) -> list[str]:
@@ -110,5 +161,7 @@ class StepSolver:
 def _confirms(gauges: Gauges, found: Iterate, checked: Iterate) -> bool:
     """EPANET keeps every limit, or misses only those that the search knew to be out of reach."""
     is_out_of_reach = found.gauges_m < gauges.bound_m - gauges.allowance_m
-    kept = checked.gauges_m >= np.where(is_out_of_reach, found.gauges_m - 0.01, gauges.bound_m - gauges.allowance_m)
-    return bool(kept.all()) and checked.mean_m < found.mean_m + 0.01
+    kept = checked.gauges_m >= np.where(
+        is_out_of_reach, found.gauges_m - AGREEMENT_M, gauges.bound_m - gauges.allowance_m
+    )
+    return bool(kept.all()) and checked.mean_m < found.mean_m + AGREEMENT_M

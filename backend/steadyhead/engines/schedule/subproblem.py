@@ -41,9 +41,10 @@ class Direction:
 
 class Subproblem:
     def __init__(self) -> None:
-        self._highs = highspy.Highs()
-        for option, value in {"output_flag": False, "presolve": "off", "threads": 1}.items():
-            self._highs.setOptionValue(option, value)
+        self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
+        self._highs.setOptionValue("output_flag", False)
+        self._highs.setOptionValue("presolve", "off")
+        self._highs.setOptionValue("threads", 1)  # as the recommender: HiGHS keeps one pool for the whole process
 
     def solve(
         self, model: Linearisation, slopes: Floats, needed_m: Floats, customers: int, box: Box, radius_m: float
@@ -60,7 +61,7 @@ class Subproblem:
 
         low, high = _modes(box)
         is_idle, fixed = ~model.regulates[0], np.arange(3)[:, None] == model.state[0]
-        valves, rows = np.arange(count), np.arange(3 * count, dtype=np.int32)
+        valves = np.arange(count)
         mode = np.maximum(_distance(now, low, high), TOUCHING).argmin(axis=0)
         tried = np.arange(len(low))[:, None] == mode
         best, cost_m, change = None, np.inf, np.zeros(now.shape)
@@ -71,7 +72,8 @@ class Subproblem:
                 np.where(is_idle, np.where(fixed, 0.0, free), side)
                 for side, free in ((lower, -np.inf), (upper, np.inf))
             )
-            self._highs.changeRowsBounds(len(rows), rows, lower.ravel(), upper.ravel())
+            for row, bounds in enumerate(zip(lower.ravel().tolist(), upper.ravel().tolist(), strict=True)):
+                self._highs.changeRowBounds(row, *bounds)
             if (found := self._run(slopes[:customers], needed_m[:customers], count)) is None:
                 break
             if (found_m := self._highs.getObjectiveValue()) < cost_m - LEAST_GAIN_M:

@@ -1,0 +1,67 @@
+"""Solving the steps inside a running simulation of the day, so that each starts from the levels that the last left.
+
+A step on its own gains from starving a tank, and knows nothing of what happens before the next one starts. So the day
+is run again with guards on the tanks that it drained, and with margins where the pressure dipped.
+"""
+
+import numpy as np
+
+from steadyhead.engines.hydraulics.network import Network
+from steadyhead.engines.hydraulics.scenario import Scenario
+from steadyhead.engines.hydraulics.toolkit import Bools, Floats
+from steadyhead.engines.schedule.day import DayRun, run_steps
+from steadyhead.engines.schedule.day_check import DIP_TOLERANCE_M, dips_m, drained_tanks
+from steadyhead.engines.schedule.gauges import Guards
+from steadyhead.engines.schedule.results import Report
+from steadyhead.engines.schedule.step_solver import Answer, StepSolver
+from steadyhead.engines.study.types import Study
+
+PROGRESS = (0.0, 0.55, 0.7, 0.82, 0.92, 1.0)  # where each pass starts and ends
+OWN_STEP_PASSES = 2  # after these a margin holds all day, since a pump's cycle moves the dip from step to step
+
+
+class Carrier:
+    def __init__(self, study: Study, network: Network, steps: StepSolver, times_s: list[int], today: DayRun) -> None:
+        self._study, self._network, self._steps, self._times_s, self._today = study, network, steps, times_s, today
+        self._guarded = np.zeros(len(today.tanks), dtype=bool)
+        self._margin_m = np.zeros(today.lowest_m.shape)
+
+    def solve(self, free: Bools, wide: Bools, report: Report) -> tuple[list[Answer], DayRun]:
+        """Where no pass is free of faults, the one with the fewest drained tanks and then the least dip is kept."""
+        passes: list[tuple[tuple[bool, int, float], list[Answer], DayRun]] = []
+        for number in range(len(PROGRESS) - 1):
+            answers, run = self._pass(number, free, passes[-1][1] if passes else [], wide, report)
+            drained, dip_m = drained_tanks(run, self._today), dips_m(self._study, self._network, run, self._today)
+            passes.append(((not run.is_complete, int(drained.sum()), float(dip_m.max())), answers, run))
+            if not run.is_complete or (not drained.any() and dip_m.max() <= DIP_TOLERANCE_M):
+                break
+            # A tank that drains in spite of its guard is starved by way of the others.
+            self._guarded |= drained | (drained & self._guarded).any()
+            margin_m = self._margin_m + np.where(dip_m > DIP_TOLERANCE_M / 2, dip_m + DIP_TOLERANCE_M / 2, 0)
+            if number + 1 >= OWN_STEP_PASSES:
+                margin_m = np.maximum(margin_m, (margin_m * (dip_m > DIP_TOLERANCE_M)).max(axis=0))
+            self._margin_m = margin_m
+        return min(passes, key=lambda one: one[0])[1:]
+
+    def _pass(
+        self, number: int, free: Bools, earlier: list[Answer], wide: Bools, report: Report
+    ) -> tuple[list[Answer], DayRun]:
+        answers: list[Answer] = []
+        begin, end = PROGRESS[number : number + 2]
+
+        def choose(place: int, scenario: Scenario, volumes_m3: Floats) -> Floats:
+            doing = "Adjusting" if number else "Finding"
+            report(begin + (end - begin) * place / len(self._margin_m), f"{doing} the settings for {scenario.name}")
+            hints = [answer.settings_m for answer in earlier[place : place + 1] or answers[-1:]]
+            guards, footing = self._guards(place, volumes_m3), self._steps.footing(scenario)
+            answers.append(self._steps.solve(footing, free, hints, guards, widely=not number and bool(wide[place])))
+            return answers[-1].settings_m
+
+        return answers, run_steps(self._study, self._network, self._steps.limits.current_m, self._times_s, choose)
+
+    def _guards(self, place: int, volumes_m3: Floats) -> Guards:
+        """A guarded tank is to end the step no lower than it does with today's settings."""
+        span_s = self._times_s[place + 1] - self._times_s[place]
+        inflow_m3s = (self._today.volumes_m3[place + 1] - volumes_m3) / span_s
+        guarded = np.flatnonzero(self._guarded).tolist()
+        return Guards({self._today.tanks[tank]: float(inflow_m3s[tank]) for tank in guarded}, self._margin_m[place])

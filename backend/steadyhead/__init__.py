@@ -7,7 +7,16 @@ from steadyhead.core.errors import HydraulicsError, InputError, SteadyheadError
 if TYPE_CHECKING:
     from steadyhead.library import evaluate, inspect, load_study, recommend, schedule
 
-__all__ = ["HydraulicsError", "InputError", "SteadyheadError", "evaluate", "inspect", "load_study", "recommend", "schedule"]
+__all__ = [
+    "HydraulicsError",
+    "InputError",
+    "SteadyheadError",
+    "evaluate",
+    "inspect",
+    "load_study",
+    "recommend",
+    "schedule",
+]
 
 
 def __getattr__(name: str) -> Any:

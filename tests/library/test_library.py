@@ -8,7 +8,7 @@ from tests.engines.small_studies import PSI, one_valve, write_study
 
 
 def test_the_public_names_are_few_and_all_there():
-    functions = {"load_study", "evaluate", "recommend", "inspect"}
+    functions = {"load_study", "evaluate", "recommend", "schedule", "inspect"}
 
     assert set(steadyhead.__all__) == functions | {"SteadyheadError", "InputError", "HydraulicsError"}
     assert all(callable(getattr(steadyhead, name)) for name in steadyhead.__all__)

@@ -12,7 +12,7 @@ from steadyhead.engines.hydraulics.network import Network
 from steadyhead.engines.hydraulics.results import bulk_reader
 from steadyhead.engines.hydraulics.scenario import Scenario
 from steadyhead.engines.hydraulics.state import CLOSED
-from steadyhead.engines.hydraulics.stepping import Step, Stepper, solves_allowed
+from steadyhead.engines.hydraulics.stepping import Step, Stepper
 from steadyhead.engines.hydraulics.toolkit import EN, Bools, Floats, Project
 from steadyhead.engines.schedule.director import Director
 from steadyhead.engines.study.scoring import half_pipe_lengths
@@ -55,7 +55,7 @@ def run_steps(study: Study, network: Network, current_m: Floats, times_s: list[i
     scenarios, number = list[Scenario](), {time_s: place for place, time_s in enumerate(times_s)}
     with Project(study.model_text) as project:
         director = Director(project, network, study, current_m)
-        stepper = Stepper(project, network, times_s, solves_allowed(network, times_s[-1]) + 3 * len(times_s))
+        stepper = Stepper(project, network, times_s)
         record = _Record(project, network, stepper, len(study.scenarios))
         for step in stepper.steps():
             if (place := number.get(step.time_s)) is not None:
@@ -69,7 +69,7 @@ def run_steps(study: Study, network: Network, current_m: Floats, times_s: list[i
                     stepper.solve_again(step)
                 scenarios.append(director.as_it_stands(study.scenarios[place], stepper))
                 director.set_valves(choose(place, scenarios[-1], record.volumes_m3[-1]), study.scenarios[place])
-                step = stepper.solve_again(step)
+                step = replace(step, converged=stepper.solve_again(step))
             if scenarios:
                 record.add(len(scenarios) - 1, step)
         return replace(record.run(tuple(scenarios)), is_refilled=np.isin(stepper.tanks, director.watched_nodes))

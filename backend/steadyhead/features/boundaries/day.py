@@ -2,9 +2,15 @@
 
 from dataclasses import replace
 
+import numpy as np
+
+from steadyhead.core.errors import InputError
 from steadyhead.core.time import DAY_S, HOUR_S
+from steadyhead.core.words import counted
 from steadyhead.engines.schedule.boundaries import with_boundaries
+from steadyhead.engines.study.simulator import Simulator
 from steadyhead.engines.study.types import Study
+from steadyhead.engines.study.wording import Wording
 from steadyhead.features.boundaries.schemas import BoundaryPlan
 from steadyhead.features.engineering.kinds import Given
 from steadyhead.features.scenarios.schemas import ScenarioRow, ScenarioTable
@@ -34,8 +40,25 @@ def day_study(
     valves = tuple(replace(valve, step_m=None, max_change_m=None) for valve in study.valves)
     scenarios = study.scenarios
     if boundaries:
+        _check_supply(study, boundaries, given.wording)
         scenarios = with_boundaries(scenarios, boundaries.boundaries(), given.start_clock_s)
     return replace(study, valves=valves, scenarios=scenarios), notes
+
+
+def _check_supply(study: Study, plan: BoundaryPlan, words: Wording) -> None:
+    """A link that is some customers' only supply is no boundary."""
+    shut = replace(plan.boundaries(), opening=0.0)
+    opened = replace(shut, opening=1.0)
+    first = study.scenarios[0]
+    both = (*with_boundaries([first], shut), *with_boundaries([first], opened, plan.open_from_s))
+    with Simulator(replace(study, scenarios=(both[0], replace(both[1], name="open")))) as simulator:
+        network, (when_shut, when_open) = simulator.network, simulator.today_states
+    lost = np.flatnonzero(network.is_customer & when_shut.cut_off & ~when_open.cut_off)
+    if len(lost):
+        raise InputError(
+            f"Shutting these boundary valves cuts off {counted(len(lost), 'customer node')}, such as "
+            f"{words.node(network.node_ids[lost[0]])}. Choose valves between zones that each have their own supply."
+        )
 
 
 def clock_text(clock_s: int) -> str:

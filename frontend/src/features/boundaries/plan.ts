@@ -1,7 +1,9 @@
-export type BoundaryPlan = typeof USUAL_PLAN;
+import type { Schemas } from "../../api/client";
 
-export const USUAL_PLAN = {
-  links: [] as string[],
+export type BoundaryPlan = Schemas["BoundaryPlan-Output"];
+
+export const USUAL_PLAN: BoundaryPlan = {
+  links: [],
   opening: 1,
   open_from_s: 25_200,
   open_until_s: 1800,
@@ -24,3 +26,5 @@ export function hoursText(plan: BoundaryPlan): string {
   const spell = (from: number, until: number) => `${clockText(from)} to ${clockText(until)}`;
   return `open ${spell(plan.open_from_s, plan.open_until_s)}, shut ${spell(plan.shut_from_s, plan.shut_until_s)}`;
 }
+
+export const STEP_LENGTHS = { "15": "15 minutes", "30": "30 minutes", "60": "1 hour" };

@@ -1,0 +1,130 @@
+"""The sweep of openings, put into figures and words. This calls EPANET, so it runs in a child process."""
+
+import numpy as np
+
+from steadyhead.core.errors import HydraulicsError
+from steadyhead.core.words import counted
+from steadyhead.engines.recommend.effort import Progress
+from steadyhead.engines.schedule.boundaries import clock_of
+from steadyhead.engines.schedule.sweep import NOTICEABLE_M, OpeningDay, common_means, sweep_openings
+from steadyhead.engines.study.wording import Wording
+from steadyhead.features.boundaries.day import day_study
+from steadyhead.features.boundaries.schemas import SweepRequest, SweepResult, SweptOpening, SweptStep
+from steadyhead.features.engineering.kinds import Finished, Given, Report
+
+
+def sweep(given: Given, request: SweepRequest, progress: Report) -> Finished[SweepResult]:
+    words, boundaries = given.wording, request.boundaries.boundaries()
+    study, notes = day_study(
+        given, floor_m=request.floor_m, step_minutes=request.step_minutes, boundaries=request.boundaries
+    )
+
+    def report(fraction: float, opening: float) -> None:
+        progress(Progress(fraction, f"Finding the day's settings with the boundaries {_how_far(opening, words)}"))
+
+    days = sweep_openings(study, boundaries, request.openings, given.start_clock_s, report)
+    shares = [boundaries.hours.share_at(clock_of(scenario, given.start_clock_s)) for scenario in study.scenarios]
+    rows = _rows(days, [share == 1 for share in shares], words)
+    best = min((row for row in rows if not row.faults), key=_pressure_to_beat, default=None)
+    result = SweepResult(
+        clocks=[scenario.name for scenario in study.scenarios],
+        open_shares=shares,
+        valves={valve.id: words.link(valve.id) for valve in study.valves},
+        openings=rows,
+        best_opening=best.opening if best else None,
+        finding=_finding(rows, best, words),
+        notes=[*notes, *days[0].notes, *_floor_notes(rows[0], request.floor_m, words)],
+    )
+    return Finished(result, result.finding)
+
+
+def known(value: float) -> float | None:
+    return float(value) if np.isfinite(value) else None
+
+
+def _rows(days: list[OpeningDay], is_open: list[bool], words: Wording) -> list[SweptOpening]:
+    pressures_m = [day.pressure_m for day in days]
+    all_day_m, open_hours_m = common_means(pressures_m), common_means(pressures_m, is_open)
+    if np.isnan(all_day_m[0]):
+        raise HydraulicsError("EPANET solved no time of day at every opening, so the openings cannot be compared.")
+    resilience = common_means([day.resilience for day in days], is_open)
+    return [
+        SweptOpening(
+            opening=day.opening,
+            pressure_m=known(all_day_m[place]),
+            open_hours_pressure_m=known(open_hours_m[place]),
+            change_m=known(all_day_m[place] - all_day_m[0]),
+            change_share=known(all_day_m[place] / all_day_m[0] - 1) if all_day_m[0] > 0 else None,
+            resilience=known(resilience[place]),
+            lowest_customer_m=known(np.fmin.reduce([step.lowest_pressure_m for step in day.steps])),
+            faults=_faults(day, days[0], words),
+            steps=[
+                SweptStep(
+                    pressure_m=known(pressure_m),
+                    resilience=known(index),
+                    lowest_customer_m=known(step.lowest_pressure_m),
+                    settings_m=step.settings_m,
+                )
+                for step, pressure_m, index in zip(day.steps, day.pressure_m, day.resilience, strict=True)
+            ],
+        )
+        for place, day in enumerate(days)
+    ]
+
+
+def _faults(day: OpeningDay, shut: OpeningDay, words: Wording) -> list[str]:
+    """What is wrong with shut boundaries too is not the opening's fault."""
+    faults = list(day.day_faults if day is shut or not shut.day_faults else ())
+    if unsolved := int((np.isnan(day.pressure_m) & ~np.isnan(shut.pressure_m)).sum()):
+        faults.append(f"EPANET found no solution at {counted(unsolved, 'step')}.")
+    pairs = zip(day.steps, shut.steps, strict=True)
+    if short := int((day.below_floor_m > NOTICEABLE_M).sum()):
+        worst = words.pressure(float(np.nanmax(day.below_floor_m)))
+        faults.append(f"Customers fall up to {worst} below the floor at {counted(short, 'step')}.")
+    elif missed := sum(step.solved and before.holds and not step.holds for step, before in pairs):
+        faults.append(f"A point's limit or a flow cap is missed at {counted(missed, 'step')}.")
+    return faults
+
+
+def _pressure_to_beat(row: SweptOpening) -> float:
+    """A gain too small to measure is no reason to open."""
+    return (row.change_m or 0.0) + NOTICEABLE_M * (row.opening > 0)
+
+
+def _finding(rows: list[SweptOpening], best: SweptOpening | None, words: Wording) -> str:
+    widest = rows[-1]
+    fully = f"Fully open, the mean pressure is {_against_shut(widest, words)}"
+    fully += ", but a limit is not kept." if widest.faults else "."
+    if best is None:
+        return f"No opening keeps every limit, and nor do shut boundaries. {fully}"
+    if not best.opening:
+        within = " within the limits" if any(row.faults for row in rows) else ""
+        return f"No opening lowers the mean pressure{within}. {fully}"
+    gain = f"With the boundaries {_how_far(best.opening, words)}, the mean pressure is {_against_shut(best, words)}."
+    return gain if best is widest else f"{gain} {fully}"
+
+
+def _against_shut(row: SweptOpening, words: Wording) -> str:
+    change_m = row.change_m or 0.0
+    if abs(change_m) < NOTICEABLE_M:
+        return "the same as with them shut"
+    share = f" ({100 * abs(row.change_share):.1f} %)" if row.change_share else ""
+    return f"{words.pressure(abs(change_m))}{share} {'lower' if change_m < 0 else 'higher'} than with them shut"
+
+
+def _how_far(opening: float, words: Wording) -> str:
+    if 0 < opening < 1:
+        return f"{words.share(opening)} open"
+    return "fully open" if opening else "shut"
+
+
+def _floor_notes(shut: SweptOpening, floor_m: float, words: Wording) -> list[str]:
+    notes = []
+    if shut.lowest_customer_m is not None and shut.lowest_customer_m < floor_m - NOTICEABLE_M:
+        notes.append(
+            f"With today's settings, some customers are already below {words.pressure(floor_m)}. "
+            "They keep at least the pressure that they have."
+        )
+    if unsolved := sum(step.pressure_m is None for step in shut.steps):
+        notes.append(f"With shut boundaries EPANET found no solution at {counted(unsolved, 'step')}; no mean has them.")
+    return notes

@@ -426,6 +426,46 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/networks/{network_id}/boundary-sweeps": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Start Boundary Sweep
+         * @description Finds the day's best settings at each opening. Poll the sweep for its result.
+         */
+        post: operations["start_boundary_sweep"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/boundary-sweeps/{job_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get Boundary Sweep
+         * @description Sweeps are listed, cancelled and deleted as engineering jobs of the kind `boundary-sweep`.
+         */
+        get: operations["get_boundary_sweep"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/networks/{network_id}/order-rules": {
         parameters: {
             query?: never;
@@ -1926,6 +1966,84 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/networks/{network_id}/coming-hours": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get Coming Hours
+         * @description The settings on offer, with the times between which each holds. Steadyhead itself writes to no valve.
+         */
+        get: operations["get_coming_hours"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/coming-hours/settings": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get Coming Hours Settings */
+        get: operations["get_coming_hours_settings"];
+        /** Save Coming Hours Settings */
+        put: operations["save_coming_hours_settings"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/coming-hours/solves": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Solve Coming Hours Now
+         * @description Poll the solve for its end. Past solves are the engineering jobs of the kind `coming-hours`.
+         */
+        post: operations["solve_coming_hours_now"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/coming-hours/solves/{job_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get Coming Hours Solve
+         * @description What it measured and what it found, whether or not that is on offer.
+         */
+        get: operations["get_coming_hours_solve"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/networks/{network_id}/runs": {
         parameters: {
             query?: never;
@@ -2920,6 +3038,151 @@ export interface components {
              * @default false
              */
             as_model?: boolean;
+        };
+        /**
+         * BoundaryPlan
+         * @description Valves that are open for some hours and shut for others, and move steadily in between.
+         */
+        "BoundaryPlan-Input": {
+            /**
+             * Links
+             * @description TCVs or pipes.
+             */
+            links: string[];
+            /**
+             * Opening
+             * @description How far they open in the open hours.
+             * @default 1
+             */
+            opening?: number;
+            /**
+             * Open From S
+             * @description Seconds after midnight, on the model's clock.
+             * @default 25200
+             */
+            open_from_s?: number;
+            /**
+             * Open Until S
+             * @description Seconds after midnight, on the model's clock.
+             * @default 1800
+             */
+            open_until_s?: number;
+            /**
+             * Shut From S
+             * @description Seconds after midnight, on the model's clock.
+             * @default 9000
+             */
+            shut_from_s?: number;
+            /**
+             * Shut Until S
+             * @description Seconds after midnight, on the model's clock.
+             * @default 19800
+             */
+            shut_until_s?: number;
+            /**
+             * Open Loss
+             * @description The loss coefficient when fully open.
+             * @default 31.622776601683793
+             */
+            open_loss?: number;
+            /**
+             * Loss Exponent
+             * @description The coefficient is open_loss / opening ** loss_exponent.
+             * @default 2.8
+             */
+            loss_exponent?: number;
+        };
+        /**
+         * BoundaryPlan
+         * @description Valves that are open for some hours and shut for others, and move steadily in between.
+         */
+        "BoundaryPlan-Output": {
+            /**
+             * Links
+             * @description TCVs or pipes.
+             */
+            links: string[];
+            /**
+             * Opening
+             * @description How far they open in the open hours.
+             * @default 1
+             */
+            opening: number;
+            /**
+             * Open From S
+             * @description Seconds after midnight, on the model's clock.
+             * @default 25200
+             */
+            open_from_s: number;
+            /**
+             * Open Until S
+             * @description Seconds after midnight, on the model's clock.
+             * @default 1800
+             */
+            open_until_s: number;
+            /**
+             * Shut From S
+             * @description Seconds after midnight, on the model's clock.
+             * @default 9000
+             */
+            shut_from_s: number;
+            /**
+             * Shut Until S
+             * @description Seconds after midnight, on the model's clock.
+             * @default 19800
+             */
+            shut_until_s: number;
+            /**
+             * Open Loss
+             * @description The loss coefficient when fully open.
+             * @default 31.622776601683793
+             */
+            open_loss: number;
+            /**
+             * Loss Exponent
+             * @description The coefficient is open_loss / opening ** loss_exponent.
+             * @default 2.8
+             */
+            loss_exponent: number;
+        };
+        /** BoundarySweep */
+        BoundarySweep: {
+            /** Id */
+            id: number;
+            /** Kind */
+            kind: string;
+            /** Title */
+            title: string;
+            /**
+             * Status
+             * @enum {string}
+             */
+            status: "queued" | "running" | "done" | "failed" | "cancelled";
+            /** Progress */
+            progress: number;
+            /**
+             * Message
+             * @description What it is doing, what it found, or why it failed.
+             */
+            message: string;
+            /** Model Number */
+            model_number: number;
+            /** Created By */
+            created_by: string | null;
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+            /** Finished At */
+            finished_at: string | null;
+            /**
+             * Changed Since
+             * @description What has changed since; the result is then out of date.
+             */
+            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits" | "corrections")[];
+            request: components["schemas"]["SweepRequest-Output"];
+            result: components["schemas"]["SweepResult"] | null;
         };
         /** CalibratedSensor */
         CalibratedSensor: {
@@ -7444,6 +7707,380 @@ export interface components {
          * @enum {string}
          */
         Role: "viewer" | "operator" | "manager" | "administrator";
+        /** RollingDemand */
+        RollingDemand: {
+            /**
+             * State
+             * @enum {string}
+             */
+            state: "fresh" | "stale" | "missing" | "no-sensor";
+            /**
+             * At
+             * @description Up to when every inlet meter and tank logger had reported.
+             */
+            at: string | null;
+            /**
+             * Recent M3S
+             * @description The mean of the hour up to then.
+             */
+            recent_m3s: number | null;
+            /**
+             * Usual Recent M3S
+             * @description What that hour had in the past week.
+             */
+            usual_recent_m3s: number | null;
+            /**
+             * Usual M3S
+             * @description The same for each step; null with too little history.
+             */
+            usual_m3s: number[] | null;
+            /**
+             * Meters M3S
+             * @description Each inlet meter's mean flow, by link or source.
+             * @default {}
+             */
+            meters_m3s: {
+                [key: string]: number;
+            };
+            /**
+             * Waiting For
+             * @description The sensors that have no fresh, good reading.
+             * @default []
+             */
+            waiting_for: string[];
+        };
+        /** RollingLevel */
+        RollingLevel: {
+            /** Tank */
+            tank: string;
+            /** Name */
+            name: string;
+            /**
+             * State
+             * @enum {string}
+             */
+            state: "fresh" | "stale" | "missing" | "no-sensor";
+            /** At */
+            at: string | null;
+            /** Level M */
+            level_m: number | null;
+        };
+        /**
+         * RollingOffer
+         * @description Use `steps` only between their times, and `fallback_m` at any other time.
+         */
+        RollingOffer: {
+            /**
+             * State
+             * @enum {string}
+             */
+            state: "offered" | "none" | "failed" | "expired" | "out-of-date" | "withheld";
+            /** Message */
+            message: string;
+            /**
+             * Simulated
+             * @description The network's readings are simulated, as the example's are.
+             */
+            simulated: boolean;
+            /** Solve Id */
+            solve_id: number | null;
+            /** Solved At */
+            solved_at: string | null;
+            /** Demand Measured At */
+            demand_measured_at: string | null;
+            /** Valid Until */
+            valid_until: string | null;
+            /**
+             * Steps
+             * @description The present step first. Empty unless the state is `offered`.
+             * @default []
+             */
+            steps: components["schemas"]["RollingStep"][];
+            /**
+             * Fallback M
+             * @description The register's settings, by link id.
+             */
+            fallback_m: {
+                [key: string]: number;
+            };
+        };
+        /**
+         * RollingRequest
+         * @description What one solve starts from.
+         */
+        RollingRequest: {
+            settings: components["schemas"]["RollingSettings"];
+            /** Timezone */
+            timezone: string;
+            /**
+             * Edges S
+             * @description When each step begins, and the last ends, in seconds since 1970.
+             */
+            edges_s: number[];
+            demand: components["schemas"]["RollingDemand"];
+            /** Levels */
+            levels: components["schemas"]["RollingLevel"][];
+        };
+        /** RollingResult */
+        RollingResult: {
+            /** Valves */
+            valves: components["schemas"]["RollingValve"][];
+            /** Steps */
+            steps: components["schemas"]["RollingStep"][];
+            /**
+             * Demand Basis
+             * @enum {string}
+             */
+            demand_basis: "history" | "scaled-model" | "model";
+            /** Mean Pressure M */
+            mean_pressure_m: number | null;
+            /**
+             * Today Pressure M
+             * @description The mean pressure in the same hours with today's settings.
+             */
+            today_pressure_m: number | null;
+            /**
+             * Withheld Because
+             * @description If there is any reason, the settings are not offered.
+             */
+            withheld_because: string[];
+            /** Notes */
+            notes: string[];
+        };
+        /** RollingSettings */
+        RollingSettings: {
+            /**
+             * Enabled
+             * @description Solve again by the clock. An operator can ask at any time.
+             * @default false
+             */
+            enabled: boolean;
+            /**
+             * Every Minutes
+             * @default 60
+             * @enum {integer}
+             */
+            every_minutes: 15 | 30 | 60 | 120 | 180 | 360;
+            /**
+             * Horizon Hours
+             * @default 6
+             */
+            horizon_hours: number;
+            /**
+             * Step Minutes
+             * @default 30
+             * @enum {integer}
+             */
+            step_minutes: 15 | 30 | 60;
+            /**
+             * Floor M
+             * @description The lowest pressure at any customer.
+             * @default 20
+             */
+            floor_m: number;
+            /**
+             * Demand Margin
+             * @description The share by which the forecast demand is raised.
+             * @default 0.1
+             */
+            demand_margin: number;
+            /**
+             * Max Age Minutes
+             * @description Older readings are stale.
+             * @default 120
+             */
+            max_age_minutes: number;
+            boundaries: components["schemas"]["BoundaryPlan-Output"] | null;
+        };
+        /** RollingSettingsEdit */
+        "RollingSettingsEdit-Input": {
+            /**
+             * Enabled
+             * @description Solve again by the clock. An operator can ask at any time.
+             * @default false
+             */
+            enabled?: boolean;
+            /**
+             * Every Minutes
+             * @default 60
+             * @enum {integer}
+             */
+            every_minutes?: 15 | 30 | 60 | 120 | 180 | 360;
+            /**
+             * Horizon Hours
+             * @default 6
+             */
+            horizon_hours?: number;
+            /**
+             * Step Minutes
+             * @default 30
+             * @enum {integer}
+             */
+            step_minutes?: 15 | 30 | 60;
+            /**
+             * Floor M
+             * @description The lowest pressure at any customer.
+             * @default 20
+             */
+            floor_m?: number;
+            /**
+             * Demand Margin
+             * @description The share by which the forecast demand is raised.
+             * @default 0.1
+             */
+            demand_margin?: number;
+            /**
+             * Max Age Minutes
+             * @description Older readings are stale.
+             * @default 120
+             */
+            max_age_minutes?: number;
+            boundaries?: components["schemas"]["BoundaryPlan-Input"] | null;
+            /**
+             * Revision
+             * @description The revision that was edited. A stale one is refused.
+             */
+            revision: number;
+        };
+        /** RollingSettingsEdit */
+        "RollingSettingsEdit-Output": {
+            /**
+             * Enabled
+             * @description Solve again by the clock. An operator can ask at any time.
+             * @default false
+             */
+            enabled: boolean;
+            /**
+             * Every Minutes
+             * @default 60
+             * @enum {integer}
+             */
+            every_minutes: 15 | 30 | 60 | 120 | 180 | 360;
+            /**
+             * Horizon Hours
+             * @default 6
+             */
+            horizon_hours: number;
+            /**
+             * Step Minutes
+             * @default 30
+             * @enum {integer}
+             */
+            step_minutes: 15 | 30 | 60;
+            /**
+             * Floor M
+             * @description The lowest pressure at any customer.
+             * @default 20
+             */
+            floor_m: number;
+            /**
+             * Demand Margin
+             * @description The share by which the forecast demand is raised.
+             * @default 0.1
+             */
+            demand_margin: number;
+            /**
+             * Max Age Minutes
+             * @description Older readings are stale.
+             * @default 120
+             */
+            max_age_minutes: number;
+            boundaries: components["schemas"]["BoundaryPlan-Output"] | null;
+            /**
+             * Revision
+             * @description The revision that was edited. A stale one is refused.
+             */
+            revision: number;
+        };
+        /** RollingSolve */
+        RollingSolve: {
+            /** Id */
+            id: number;
+            /** Kind */
+            kind: string;
+            /** Title */
+            title: string;
+            /**
+             * Status
+             * @enum {string}
+             */
+            status: "queued" | "running" | "done" | "failed" | "cancelled";
+            /** Progress */
+            progress: number;
+            /**
+             * Message
+             * @description What it is doing, what it found, or why it failed.
+             */
+            message: string;
+            /** Model Number */
+            model_number: number;
+            /** Created By */
+            created_by: string | null;
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+            /** Finished At */
+            finished_at: string | null;
+            /**
+             * Changed Since
+             * @description What has changed since; the result is then out of date.
+             */
+            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits" | "corrections")[];
+            request: components["schemas"]["RollingRequest"];
+            result: components["schemas"]["RollingResult"] | null;
+        };
+        /** RollingStep */
+        RollingStep: {
+            /**
+             * Valid From
+             * Format: date-time
+             */
+            valid_from: string;
+            /**
+             * Valid Until
+             * Format: date-time
+             */
+            valid_until: string;
+            /**
+             * Settings M
+             * @description Each PRV's outlet pressure, by link id.
+             */
+            settings_m: {
+                [key: string]: number;
+            };
+            /**
+             * Boundary Opening
+             * @description From 0 to 1, where the boundary valves are taken to stand.
+             */
+            boundary_opening: number | null;
+            /**
+             * Demand M3S
+             * @description What was planned for, margin included.
+             */
+            demand_m3s: number | null;
+            /** Mean Pressure M */
+            mean_pressure_m: number | null;
+            /** Lowest Customer M */
+            lowest_customer_m: number | null;
+            /** Tank Levels M */
+            tank_levels_m: {
+                [key: string]: number;
+            };
+        };
+        /** RollingValve */
+        RollingValve: {
+            /** Link */
+            link: string;
+            /** Name */
+            name: string;
+            /**
+             * Today M
+             * @description The register's setting, which is what to fall back on.
+             */
+            today_m: number;
+        };
         /** RoughnessGroup */
         RoughnessGroup: {
             /** Smallest M */
@@ -9069,6 +9706,139 @@ export interface components {
             /** Miss M */
             miss_m: number;
         };
+        /** SweepRequest */
+        "SweepRequest-Input": {
+            /** @description Its `opening` is not used: every opening is tried. */
+            boundaries: components["schemas"]["BoundaryPlan-Input"];
+            /**
+             * Floor M
+             * @description The lowest pressure at any customer.
+             */
+            floor_m: number;
+            /**
+             * Step Minutes
+             * @default 60
+             * @enum {integer}
+             */
+            step_minutes?: 15 | 30 | 60;
+            /**
+             * Openings
+             * @description How many, evenly spaced from shut to fully open.
+             * @default 11
+             */
+            openings?: number;
+        };
+        /** SweepRequest */
+        "SweepRequest-Output": {
+            /** @description Its `opening` is not used: every opening is tried. */
+            boundaries: components["schemas"]["BoundaryPlan-Output"];
+            /**
+             * Floor M
+             * @description The lowest pressure at any customer.
+             */
+            floor_m: number;
+            /**
+             * Step Minutes
+             * @default 60
+             * @enum {integer}
+             */
+            step_minutes: 15 | 30 | 60;
+            /**
+             * Openings
+             * @description How many, evenly spaced from shut to fully open.
+             * @default 11
+             */
+            openings: number;
+        };
+        /** SweepResult */
+        SweepResult: {
+            /** Clocks */
+            clocks: string[];
+            /**
+             * Open Shares
+             * @description At each step: 1 in the open hours, and 0 in the shut ones.
+             */
+            open_shares: number[];
+            /**
+             * Valves
+             * @description The PRVs' names, by link id.
+             */
+            valves: {
+                [key: string]: string;
+            };
+            /**
+             * Openings
+             * @description The first is shut.
+             */
+            openings: components["schemas"]["SweptOpening"][];
+            /**
+             * Best Opening
+             * @description 0 if no sound opening gains; null if every one has a fault.
+             */
+            best_opening: number | null;
+            /** Finding */
+            finding: string;
+            /** Notes */
+            notes: string[];
+        };
+        /**
+         * SweptOpening
+         * @description The means leave out any step that has no figure at some opening.
+         */
+        SweptOpening: {
+            /** Opening */
+            opening: number;
+            /**
+             * Pressure M
+             * @description Over the whole day.
+             */
+            pressure_m: number | null;
+            /** Open Hours Pressure M */
+            open_hours_pressure_m: number | null;
+            /**
+             * Change M
+             * @description Over the whole day, against shut boundaries. Below 0 is a gain.
+             */
+            change_m: number | null;
+            /** Change Share */
+            change_share: number | null;
+            /**
+             * Resilience
+             * @description Over the open hours.
+             */
+            resilience: number | null;
+            /** Lowest Customer M */
+            lowest_customer_m: number | null;
+            /**
+             * Faults
+             * @description Why this opening cannot be advised.
+             */
+            faults: string[];
+            /** Steps */
+            steps: components["schemas"]["SweptStep"][];
+        };
+        /**
+         * SweptStep
+         * @description The figures are null where EPANET found no solution.
+         */
+        SweptStep: {
+            /**
+             * Pressure M
+             * @description The average zone pressure.
+             */
+            pressure_m: number | null;
+            /**
+             * Resilience
+             * @description Todini's index, with the floor as the required pressure.
+             */
+            resilience: number | null;
+            /** Lowest Customer M */
+            lowest_customer_m: number | null;
+            /** Settings M */
+            settings_m: {
+                [key: string]: number;
+            };
+        };
         /** TankDays */
         TankDays: {
             /** Id */
@@ -10656,6 +11426,73 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["AuditRecord"][];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    start_boundary_sweep: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SweepRequest-Input"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BoundarySweep"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_boundary_sweep: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                job_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BoundarySweep"];
                 };
             };
             /** @description A refusal */
@@ -14146,6 +14983,166 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["MailingOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_coming_hours: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RollingOffer"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_coming_hours_settings: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RollingSettingsEdit-Output"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    save_coming_hours_settings: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["RollingSettingsEdit-Input"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RollingSettingsEdit-Output"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    solve_coming_hours_now: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RollingSolve"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_coming_hours_solve: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                job_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RollingSolve"];
                 };
             };
             /** @description A refusal */

@@ -50,7 +50,7 @@ def build_scenarios(content: bytes, register: list[ValveEntry], found: Measureme
         start_s = project.gettimeparam(EN.EN_STARTTIME)
         model_hours = [(clock * HOUR_S - start_s) % DAY_S / HOUR_S for clock in range(CLOCK_HOURS)]
         matcher, day = Matcher(project), run_day(text, hours=model_hours).scenarios
-        share = _checked_share(matcher.metered_share(day, found.meters), notes)
+        share = checked_share(matcher.metered_share(day, found.meters), notes)
         inlets = _inlets(found, matcher.sources_of(day[0], [logger.node for logger in found.loggers]), notes)
         hours = found.sample.hours
         hours = replace(hours, inlets_m=np.reshape([i.pressure_m for i in inlets], (len(inlets), len(hours))).T)
@@ -86,7 +86,7 @@ def build_scenarios(content: bytes, register: list[ValveEntry], found: Measureme
     return Built(ScenarioTable(conditions=conditions, scenarios=rows), report)
 
 
-def _checked_share(share: float, notes: list[str]) -> float:
+def checked_share(share: float, notes: list[str]) -> float:
     if share < LEAST_METERED:
         raise InputError(
             "In the model, hardly any of the demand passes the inlet meters. "

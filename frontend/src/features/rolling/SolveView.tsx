@@ -1,0 +1,80 @@
+import { Text } from "@mantine/core";
+
+import { DataTable } from "../../components/DataTable";
+import { Loaded, Notice } from "../../components/feedback";
+import { Section } from "../../components/layout";
+import { wallClock } from "../../lib/time";
+import { PERCENT } from "../../lib/units";
+import { dateAndTime } from "../../lib/words";
+import { figure } from "../boundaries/figure";
+import { JobState } from "../engineering/JobState";
+import { useNetwork, useUnits } from "../networks/context";
+import { Measured } from "./Measured";
+import { type Offer, type SolveResult, useSolve } from "./queries";
+
+type Step = SolveResult["steps"][number];
+
+/** `offer` is given if this is the latest solve, and then already tells what is wrong with it. */
+export function SolveView({ id, offer }: { id: number; offer: Offer | undefined }) {
+  const { timezone } = useNetwork();
+  return (
+    <Loaded query={useSolve(id)}>
+      {(solve) => (
+        <>
+          {!offer && <JobState job={solve} />}
+          {!offer && !!solve.result?.withheld_because.length && (
+            <Notice warning title="These settings were not offered">
+              {solve.result.withheld_because.join(" ")}
+            </Notice>
+          )}
+          {solve.result && (
+            <Section
+              title={offer?.state === "offered" ? "Settings" : "Settings, not on offer"}
+              lead={`Solved ${dateAndTime(solve.created_at, timezone)}. The pressures are simulated.`}
+            >
+              <Steps result={solve.result} current={offer?.steps[0]?.valid_from} />
+              {solve.result.notes.map((note) => (
+                <Text key={note} size="sm" c="dimmed">
+                  {note}
+                </Text>
+              ))}
+            </Section>
+          )}
+          <Measured solve={solve} />
+        </>
+      )}
+    </Loaded>
+  );
+}
+
+function Steps({ result: { steps, valves }, current }: { result: SolveResult; current: string | undefined }) {
+  const { timezone } = useNetwork();
+  const { pressure, flow } = useUnits();
+  const clock = (iso: string) => wallClock(Date.parse(iso), timezone).slice(0, 16);
+  const isNow = (step: Step) => !!current && Date.parse(step.valid_from) === Date.parse(current);
+  return (
+    <DataTable<Step>
+      name="Coming hours"
+      rows={steps}
+      rowKey={(step) => step.valid_from}
+      isSelected={isNow}
+      footnote={`The register has ${valves.map((valve) => `${valve.name} at ${pressure.text(valve.today_m)}`).join(", ")}.`}
+      columns={[
+        {
+          header: "From",
+          oneLine: true,
+          cell: (step) => `${clock(step.valid_from).slice(11)}${isNow(step) ? " (now)" : ""}`,
+          value: { From: (step) => clock(step.valid_from), Until: (step) => clock(step.valid_until) },
+        },
+        ...valves.map(({ link, name }) => ({
+          ...figure<Step>(name, pressure, (step) => step.settings_m[link]),
+          key: `valve ${link}`,
+        })),
+        steps[0]?.boundary_opening !== null && figure("Boundaries open", PERCENT, (step) => step.boundary_opening),
+        figure("Demand planned for", flow, (step) => step.demand_m3s),
+        figure("Lowest customer", pressure, (step) => step.lowest_customer_m),
+        figure("Mean pressure", pressure, (step) => step.mean_pressure_m),
+      ]}
+    />
+  );
+}

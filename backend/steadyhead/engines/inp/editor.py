@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from steadyhead.core.errors import InputError
+from steadyhead.core.time import DAY_S
 from steadyhead.engines.hydraulics.scenario import LinkStatus
 from steadyhead.engines.inp.controls import is_disabled, links_in_range
 from steadyhead.engines.inp.document import Document, read_document
@@ -25,10 +26,20 @@ class PrvEdit:
 
 
 @dataclass(frozen=True)
+class ClockControl:
+    """Acts every day. Its link must be among the edits' PRVs or statuses, which sets its own controls aside."""
+
+    link: str
+    clock_s: int
+    value: LinkStatus | float  # metres for a PRV, and a throttle valve's loss coefficient
+
+
+@dataclass(frozen=True)
 class ModelEdits:
     prvs: Mapping[str, PrvEdit] = field(default_factory=dict)
     link_status: Mapping[str, LinkStatus] = field(default_factory=dict)
     inflows_off: tuple[str, ...] = ()
+    controls: tuple[ClockControl, ...] = ()
 
 
 def edit_model(data: bytes, edits: ModelEdits) -> bytes:
@@ -57,6 +68,9 @@ def edit_model(data: bytes, edits: ModelEdits) -> bytes:
     for rule in split_rules(document.rows["RULES"]):
         _set_actions_aside(rule, held, lines)
     _stop_inflows(set(edits.inflows_off), document, lines)
+    for control in edits.controls:
+        per_setting = options.metres_per_setting if control.link in edits.prvs else 1.0
+        lines.add_control(links[control.link][1], _control_action(control, per_setting))
     return lines.applied()
 
 
@@ -93,6 +107,12 @@ def _check(edits: ModelEdits, document: Document, links: dict[str, tuple[str, Ro
 
 def _format_setting(value: float) -> str:
     return f"{round(value, 4) + 0.0:.4f}".rstrip("0").removesuffix(".")
+
+
+def _control_action(control: ClockControl, per_setting: float) -> str:
+    value = control.value.upper() if isinstance(control.value, str) else _format_setting(control.value / per_setting)
+    minutes, seconds = divmod(control.clock_s % DAY_S, 60)
+    return f"{value} AT CLOCKTIME {minutes // 60}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
 
 
 def _value(field: str) -> float | None:

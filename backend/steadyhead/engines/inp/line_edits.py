@@ -10,7 +10,7 @@ class LineEdits:
     def __init__(self, document: Document) -> None:
         self._document = document
         self._changed: dict[int, str] = {}
-        self._statuses: list[tuple[str, int]] = []
+        self._on_links: dict[str, list[tuple[str, int]]] = {}  # new rows, by section
         self._options: list[str] = []
 
     def set_field(self, row: Row, index: int, text: str) -> None:
@@ -42,26 +42,33 @@ class LineEdits:
         self._changed[row.line] = f";{self._line(row)}{SET_ASIDE}"
 
     def add_status(self, link: Row, value: str) -> None:
+        self._add_on_link("STATUS", link, "", value)
+
+    def add_control(self, link: Row, action: str) -> None:
+        self._add_on_link("CONTROLS", link, "LINK ", action)
+
+    def _add_on_link(self, section: str, link: Row, before: str, after: str) -> None:
         name = self._field(link, 0)
         # EPANET reads on past the end of a row that has a quoted field; these spaces are what it then finds.
         padding = f" ;{' ' * len(name.encode(errors='replace'))}" if name.startswith('"') else ""
-        self._statuses.append((f" {name} {value}{padding}", link.line))
+        self._on_links.setdefault(section, []).append((f" {before}{name} {after}{padding}", link.line))
 
     def add_option(self, text: str) -> None:
         self._options.append(f" {text}")
 
     def applied(self) -> bytes:
         added: dict[int, list[tuple[str, int]]] = {}
-        if self._statuses:
+        for section, rows in self._on_links.items():
             # The last word on a link counts, and EPANET must have met the link by then.
             document = self._document
-            section_lines = [line for name, line in document.headers if name == "STATUS"]
-            last_status = max([*section_lines, *(row.line for row in document.rows["STATUS"])], default=0)
+            section_lines = [line for name, line in document.headers if name == section]
+            last_row = max([*section_lines, *(row.line for row in document.rows[section])], default=0)
             last_link = max(row.line for row in document.of("PIPES", "PUMPS", "VALVES"))
-            if last_status > last_link:
-                added[last_status] = self._statuses
+            if last_row > last_link:
+                added[last_row] = rows
             else:
-                added[self._section_end(last_link)] = [("", last_link), ("[STATUS]", last_link), *self._statuses]
+                heading = [("", last_link), (f"[{section}]", last_link)]
+                added.setdefault(self._section_end(last_link), []).extend([*heading, *rows])
         if self._options:
             headers = [line for name, line in self._document.headers if name == "OPTIONS"]
             end = self._section_end(max(headers or [row.line for row in self._document.of("PIPES", "PUMPS", "VALVES")]))

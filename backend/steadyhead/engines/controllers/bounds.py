@@ -1,0 +1,74 @@
+"""What a day must keep: the floor, the points' limits, the flow caps and the tanks' water.
+
+A limit that today's settings already break must be broken no further.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from steadyhead.engines.controllers.day import Day
+from steadyhead.engines.controllers.run import Run
+from steadyhead.engines.hydraulics.toolkit import Floats
+from steadyhead.engines.recommend.hard_limits import WHOLE_CAP_M
+
+SLACK_M = 0.005  # for settings that meet a limit exactly
+PRESSURE_NOISE_M = 0.02  # by which two runs of a day may differ
+LEVEL_NOISE_M = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Margins:
+    """In metres, and negative where a limit is broken."""
+
+    floor_m: Floats  # step by node
+    ceiling_m: Floats  # step by node
+    cap_m: Floats  # step by capped link
+    reserve_m: Floats  # step by tank, up to the step's end
+    refill_m: Floats  # by tank, at the day's end
+
+    @property
+    def breach_m(self) -> float:
+        return max(float(-margin.min(initial=0.0)) for margin in vars(self).values())
+
+
+class Bounds:
+    def __init__(self, day: Day, today: Run) -> None:
+        study, network, caps = day.study, day.network, day.simulator.caps
+        self._valves = len(day.valves)
+        floor_m = np.where(
+            network.is_customer, -np.inf if study.min_pressure_m is None else study.min_pressure_m, -np.inf
+        )
+        ceiling_m = np.full(len(floor_m), np.inf)
+        for point in study.points:
+            node = network.node_index[point.node]
+            if point.at_least_m is not None:
+                floor_m[node] = max(floor_m[node], point.at_least_m)
+            if point.at_most_m is not None:
+                ceiling_m[node] = point.at_most_m
+        self.floor_m = np.where(
+            np.isnan(today.low_m), -np.inf, np.minimum(floor_m - SLACK_M, today.low_m - PRESSURE_NOISE_M)
+        )
+        self.ceiling_m = np.maximum(ceiling_m + SLACK_M, today.high_m + PRESSURE_NOISE_M)
+        self.metres_per_m3s = WHOLE_CAP_M / caps.size_m3s
+        self._cap_m = np.maximum(caps.max_m3s * self.metres_per_m3s, self._flows_m(today) + PRESSURE_NOISE_M)
+        lowest_m = self._lowest_levels_m(today).min(axis=0)
+        self.reserve_m = np.minimum([tank.reserve_m for tank in day.tanks], lowest_m - LEVEL_NOISE_M)
+        # Pressure that is saved by emptying a tank would have to be paid back tomorrow.
+        self.refill_m = np.minimum(today.levels_m[0], today.final_levels_m) - LEVEL_NOISE_M
+
+    def margins(self, run: Run) -> Margins:
+        return Margins(
+            floor_m=np.nan_to_num(run.low_m, nan=-1.0) - self.floor_m,
+            ceiling_m=self.ceiling_m - run.high_m,
+            cap_m=self._cap_m - self._flows_m(run),
+            reserve_m=self._lowest_levels_m(run) - self.reserve_m,
+            refill_m=run.final_levels_m - self.refill_m,
+        )
+
+    def _flows_m(self, run: Run) -> Floats:
+        flows_m3s = [np.abs(instant.flow_m3s[self._valves :]) for instant in run.instants]
+        return np.asarray(run.by_step(np.maximum, flows_m3s) * self.metres_per_m3s)
+
+    def _lowest_levels_m(self, run: Run) -> Floats:
+        return np.minimum(run.by_step(np.minimum, [instant.levels_m for instant in run.instants]), run.levels_m[1:])

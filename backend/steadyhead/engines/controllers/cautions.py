@@ -1,0 +1,98 @@
+"""What a day's run broke, and what a steady simulation cannot rule out, in the operator's words."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from steadyhead.engines.controllers.bounds import Bounds, Margins
+from steadyhead.engines.controllers.day import Day
+from steadyhead.engines.controllers.run import Run
+from steadyhead.engines.fit.zones import always_shut, pressure_zones
+from steadyhead.engines.hydraulics.toolkit import EN, Floats
+from steadyhead.engines.schedule.boundaries import LossCurve
+from steadyhead.engines.study.evaluation import some_names
+from steadyhead.engines.study.wording import Wording
+
+NEARLY_SHUT = 0.1  # of the stroke
+FLOWING_M3S = 1e-5
+GRAVITY = 9.81
+
+
+def breaches(day: Day, bounds: Bounds, run: Run, margins: Margins, words: Wording) -> list[str]:
+    """The worst case of each kind of limit that the run breaks."""
+
+    def floor(step: int, node: int) -> str:
+        low_m = run.low_m[step, node]
+        state = "is cut off" if np.isnan(low_m) else f"falls to {words.pressure(low_m)}"
+        return (
+            f"{words.node(day.network.node_ids[node])} {state}, below its {words.pressure(bounds.floor_m[step, node])},"
+        )
+
+    def ceiling(step: int, node: int) -> str:
+        high, limit = words.pressure(run.high_m[step, node]), words.pressure(bounds.ceiling_m[step, node])
+        return f"{words.node(day.network.node_ids[node])} rises to {high}, above its {limit},"
+
+    def cap(step: int, place: int) -> str:
+        return f"{words.link(day.network.link_ids[day.simulator.caps.links[place]])} passes its flow cap"
+
+    def reserve(step: int, place: int) -> str:
+        low, limit = (words.length(bounds.reserve_m[place] + by_m) for by_m in (margins.reserve_m[step, place], 0))
+        return f"{words.node(day.tanks[place].id)} falls to a level of {low}, below its reserve of {limit},"
+
+    kinds: list[tuple[Floats, Callable[[int, int], str]]] = [
+        (margins.floor_m, floor),
+        (margins.ceiling_m, ceiling),
+        (margins.cap_m, cap),
+        (margins.reserve_m, reserve),
+    ]
+    found = []
+    for margin_m, tell in kinds:
+        if margin_m.min(initial=0.0) < 0:
+            step, place = divmod(int(margin_m.argmin()), margin_m.shape[1])
+            found.append(f"{tell(step, place)} in the step from {day.study.scenarios[step].name}.")
+    for place in np.flatnonzero(margins.refill_m < 0):
+        start, end = (words.length(level_m) for level_m in run.levels_m[[0, -1], place])
+        found.append(
+            f"{words.node(day.tanks[place].id)} does not refill: it starts the day at {start} and ends at {end}."
+        )
+    return found
+
+
+def hunting(day: Day, words: Wording) -> list[str]:
+    """For each zone that has several PRVs as inlets, at least one of them under a controller."""
+    network = day.network
+    shut = always_shut(day.simulator.solver.project, network, ())
+    for link, status in day.study.days.link_status.items() if day.study.days else ():
+        shut[network.link_index[link]] = status == "closed"
+    shut[[network.link_index[link] for link in day.moved]] = False
+    fed = pressure_zones(network, shut)[network.end]
+    inlets = (network.link_type == EN.EN_PRV) & ~shut
+    controlled = [link for link, valve in zip(day.valves, day.study.valves, strict=True) if not valve.locked]
+    groups = [np.flatnonzero(inlets & (fed == zone)) for zone in np.unique(fed[controlled])]
+    return [
+        f"Risk of hunting: {len(group)} valves feed one zone "
+        f"({some_names([words.link(network.link_ids[link]) for link in group])}). Valves that follow their own flow "
+        "can swing against each other there, which a steady simulation cannot rule out. A time table is safer."
+        for group in groups
+        if len(group) > 1
+    ]
+
+
+def nearly_shut(day: Day, run: Run, words: Wording) -> list[str]:
+    """The opening is read from a general loss curve, since a model does not hold the valve's own."""
+    flow_m3s = np.array([instant.flow_m3s[: len(day.valves)] for instant in run.instants])
+    drop_m = np.array([instant.drop_m for instant in run.instants])
+    velocity_head_m = (flow_m3s / (np.pi / 4 * day.network.diameter_m[day.valves] ** 2)) ** 2 / (2 * GRAVITY)
+    is_tight = (flow_m3s > FLOWING_M3S) & (drop_m > LossCurve().at(NEARLY_SHUT) * velocity_head_m)
+    hours = run.durations_s @ is_tight / 3600
+    tight = [
+        f"{words.link(day.study.valves[place].id)} for {words.duration(max(hours[place], 0.1))}"
+        for place in np.argsort(-hours, kind="stable")
+        if hours[place]
+    ]
+    if not tight:
+        return []
+    return [
+        f"Nearly shut, at less than about {words.share(NEARLY_SHUT)} open: {some_names(tight)} a day. "
+        "A PRV can oscillate by itself there; check the maker's least flow."
+    ]

@@ -1,0 +1,145 @@
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+from steadyhead.engines.controllers import cautions
+from steadyhead.engines.controllers.day import Day
+from steadyhead.engines.controllers.ladder import Ladder
+from steadyhead.engines.controllers.laws import FlowCurves, TimeTable
+from steadyhead.engines.controllers.periods import best_starts
+from steadyhead.engines.controllers.slopes import day_slopes
+from steadyhead.engines.hydraulics.extended_run import run_day
+from steadyhead.engines.schedule import find_schedule
+from steadyhead.engines.study.simulator import Simulator
+from steadyhead.engines.study.types import FlowCap, Point, Study, Valve
+from steadyhead.engines.study.wording import Wording
+from tests.engines.small_studies import hazen_williams_m, one_valve, town
+
+FACTORS = [0.2, 0.2, 1.0, 0.6, 0.8, 0.2]  # four hours each
+DAILY = {"patterns": "1 " + " ".join(map(str, FACTORS)), "times": "Pattern Timestep 4:00"}
+ONE = (Valve("V", 5, 45),)
+THREE = tuple(Valve(name, 10, 60) for name in "ABC")
+WITH_TANK = one_valve(20, tanks="T 70 5 0 10 20 0", pipes="riser home T 300 150 100", **DAILY)
+
+
+def day_of(text, valves, floor_m=20, **fields):
+    scenarios = run_day(text, hours=range(24)).scenarios
+    return Study(text, valves, scenarios, objective="mean-pressure", min_pressure_m=floor_m, **fields)
+
+
+def climb(study, periods=4, carry_tanks=True, by_hand=None):
+    ideal_m = np.array([list(step.settings_m.values()) for step in find_schedule(study).steps])
+    with Simulator(study) as simulator:
+        ladder = Ladder(Day(simulator), carry_tanks=carry_tanks)
+        return ladder.climb(ideal_m, periods, by_hand or study.valves, lambda _: None)
+
+
+def needed_m(factor):
+    """For 20 m at the customer, who is 12 m below the valve."""
+    return 20 - 12 + hazen_williams_m(0.03 * factor)
+
+
+def just_above(setting_m, least_m, by_m=0.12):
+    return np.all((least_m - 0.01 <= setting_m) & (setting_m <= least_m + by_m))
+
+
+@pytest.fixture(scope="module")
+def rungs():
+    return climb(day_of(one_valve(30, **DAILY), ONE), by_hand=(Valve("V", 5, 45, step_m=1),))
+
+
+def test_the_fixed_setting_serves_the_peak_in_a_crews_steps(rungs):
+    assert rungs["fixed"].law.settings_m.tolist() == [[np.ceil(needed_m(1))]]
+
+
+def test_the_night_runs_over_midnight(rungs):
+    law = rungs["two-step"].law
+    assert law.starts == (8, 20)
+    assert just_above(law.settings_m[:, 0], needed_m(np.array([1, 0.2])))
+
+
+def test_each_period_of_the_time_table_has_what_its_demand_needs(rungs):
+    law = rungs["timed"].law
+    assert law.starts == (8, 12, 16, 20)
+    assert just_above(law.settings_m[:, 0], needed_m(np.array([1, 0.6, 0.8, 0.2])))
+
+
+def test_the_curve_follows_the_mains_friction(rungs):
+    rung = rungs["flow-modulated"]
+    settings_m = np.array([instant.settings_m[0] for instant in rung.run.at_steps])
+    assert just_above(settings_m, needed_m(np.repeat(FACTORS, 4)))
+    assert (np.diff(rung.law.settings_m[:, 0]) >= 0).all()
+
+
+def test_a_peak_within_a_step_is_served_too():
+    text = one_valve(30, patterns="1 0.2 1.0", times="Pattern Timestep 0:30")
+    for kind, rung in climb(day_of(text, ONE)).items():
+        assert rung.margins.breach_m == 0, kind
+        assert max(instant.settings_m[0] for instant in rung.run.instants) >= needed_m(1) - 0.01, kind
+
+
+def test_a_points_limit_and_a_flow_cap_hold():
+    study = day_of(town(**DAILY), THREE, points=(Point("n5", at_least_m=31),), flow_caps=(FlowCap("A", 0.025),))
+    for kind, rung in climb(study).items():
+        assert rung.run.low_m[:, 10].min() >= 30.99, kind
+        assert kind == "today" or max(instant.flow_m3s[0] for instant in rung.run.instants) < 0.0251, kind
+
+
+def test_no_pressure_is_saved_by_emptying_a_tank():
+    found = climb(day_of(WITH_TANK, ONE))
+    for kind, rung in found.items():
+        assert rung.whole_day.final_levels_m[0] >= 5 - 0.05, kind
+    means_m = [found[kind].run.mean_m.mean() for kind in ("today", "fixed", "two-step", "timed", "ideal")]
+    assert means_m == sorted(means_m, reverse=True) and means_m[-1] < means_m[0] - 1
+
+
+def test_the_whole_day_shows_up_settings_that_were_fitted_to_held_tanks():
+    timed = climb(day_of(WITH_TANK, ONE), carry_tanks=False)["timed"]
+    assert timed.run.low_m[:, 2].min() >= 20 - 0.01
+    assert timed.margins.refill_m[0] < -1
+
+
+def test_the_slopes_agree_with_a_nudge_of_the_whole_day():
+    law = FlowCurves(np.array([[27.0], [28.0]]), np.array([[0.0], [0.05]]))
+    with Simulator(day_of(WITH_TANK, ONE)) as simulator:
+        run = (day := Day(simulator)).run(law)
+        slopes = day_slopes(day, law, run, np.array([2]), carries=True)
+        nudged = day.run(replace(law, settings_m=law.settings_m + 0.2))
+    assert slopes.mean.sum() == pytest.approx((nudged.mean_m - run.mean_m).mean() / 0.2, rel=0.1)
+    assert slopes.level[-1].sum() == pytest.approx((nudged.final_levels_m - run.final_levels_m)[0] / 0.2, rel=0.1)
+
+
+def test_curves_that_swing_give_no_result():
+    falling = FlowCurves(np.array([[45.0, 39, 30], [30, 39, 30]]), np.tile([[0.002], [0.004]], 3))
+    with Simulator(day_of(town(**DAILY), THREE)) as simulator:
+        assert "did not settle" in Day(simulator).run(falling).fault
+
+
+def test_only_a_zone_with_several_inlets_is_warned_of_hunting():
+    with Simulator(day_of(town(), THREE)) as simulator:
+        (warning,) = cautions.hunting(Day(simulator), Wording(link_names={"A": "North"}))
+    assert "2 valves feed one zone (North, B)" in warning
+    with Simulator(day_of(one_valve(30), ONE)) as simulator:
+        assert cautions.hunting(Day(simulator), Wording()) == []
+
+
+@pytest.mark.parametrize(("demand", "expected"), [(15, ["V for 12 hours"]), (30, [])])
+def test_a_valve_is_nearly_shut_at_a_trickle(demand, expected):
+    """A drop of 20 m over 200 mm passes the loss coefficient of a tenth open below 4.4 L/s."""
+    with Simulator(day_of(one_valve(demand, **DAILY), ONE)) as simulator:
+        day = Day(simulator)
+        warnings = cautions.nearly_shut(day, day.run(TimeTable(np.array([[30.0]]))), Wording())
+    assert [warning.split(": ")[1].split(" a day")[0] for warning in warnings] == expected
+
+
+@pytest.mark.parametrize("periods", [2, 3, 5])
+def test_the_cuts_are_the_best_of_all(periods):
+    gain_m = np.random.default_rng(periods).uniform(0, 5, 10)
+
+    def worth(starts):
+        parts = np.split(np.roll(gain_m, -starts[0]), np.subtract(starts[1:], starts[0]))
+        return sum(len(part) * part.min() for part in parts)
+
+    assert worth(best_starts(gain_m, periods)) == pytest.approx(max(map(worth, combinations(range(10), periods))))

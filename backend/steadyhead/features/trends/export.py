@@ -74,7 +74,7 @@ def _zone(network: Network, subject: Subject, start_s: int, end_s: int) -> str:
 
 def _rows(network: Network, subject: Subject, times_s: Times, table: Floats, flags: Iterable[str | None]) -> str:
     kind = subject.sensor.kind if subject.sensor else "flow"
-    unit, name = shown_unit(kind, network), _as_text(subject.name)
+    unit, name = shown_unit(kind, network), as_text(subject.name)
     shown = (table / SI_PER[kind][unit]).tolist()
     return _lines(
         (
@@ -90,7 +90,7 @@ def _rows(network: Network, subject: Subject, times_s: Times, table: Floats, fla
     )
 
 
-def _as_text(name: str) -> str:
+def as_text(name: str) -> str:
     """No part of it may start a formula, even where a spreadsheet splits the line at semicolons."""
     return re.sub(r"(^|;)(?=[\s\"]*[=+\-@])", r"\1'", name)
 

@@ -1,5 +1,55 @@
-import { Page } from "../../components/layout";
+import { Button, Text } from "@mantine/core";
+import { Link, useParams } from "react-router";
+
+import { Loaded, Notice } from "../../components/feedback";
+import { Page, Section } from "../../components/layout";
+import { useUrlParam } from "../../lib/useUrlParam";
+import { hoursText } from "../boundaries/plan";
+import { JobState } from "../engineering/JobState";
+import { useAddress } from "../networks/context";
+import { Comparison } from "./Comparison";
+import { OptionView } from "./OptionView";
+import { type Request, type Result, useSchedule } from "./queries";
 
 export function SchedulePage() {
-  return <Page title="Schedule">Not built yet.</Page>;
+  const id = Number(useParams().jobId);
+  const address = useAddress();
+  const back = (
+    <Button component={Link} to={address("schedules")} variant="default">
+      All comparisons
+    </Button>
+  );
+  return (
+    <Loaded query={useSchedule(id)}>
+      {(job) => (
+        <Page title={`Valve schedule ${job.id}`} lead={`${job.title}. All figures are simulated.`} actions={back}>
+          <JobState job={job} />
+          {job.result && <Outcome id={id} request={job.request} result={job.result} />}
+        </Page>
+      )}
+    </Loaded>
+  );
+}
+
+function Outcome({ id, request, result }: { id: number; request: Request; result: Result }) {
+  const [kind, choose] = useUrlParam("option");
+  const option = result.options.find((option) => option.kind === (kind ?? "timed")) ?? result.options[0]!;
+  return (
+    <>
+      <Comparison id={id} result={result} chosen={option} onChoose={choose} />
+      {result.notes.map((note) => (
+        <Notice key={note}>{note}</Notice>
+      ))}
+      <OptionView id={id} floor_m={request.floor_m} result={result} option={option} onChoose={choose} />
+      <Section title="How it was worked out">
+        <Text size="sm">
+          The best settings were found for each step of the day. {result.solver_note} Each kind of controller was then
+          fitted to them, and run through the whole day in EPANET.
+        </Text>
+        {request.boundaries && (
+          <Text size="sm">In every option but today, the boundary valves are {hoursText(request.boundaries)}.</Text>
+        )}
+      </Section>
+    </>
+  );
 }

@@ -1,0 +1,1 @@
+"""What timed and flow-modulated valves would gain, and their settings."""

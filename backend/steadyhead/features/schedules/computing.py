@@ -1,0 +1,112 @@
+"""Works out the schedule, and fits each kind of controller to it. This runs in a child process."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from steadyhead.core.time import DAY_S
+from steadyhead.engines.controllers.day import Day
+from steadyhead.engines.controllers.ladder import Ladder
+from steadyhead.engines.hydraulics.toolkit import EN, Project
+from steadyhead.engines.recommend import Progress
+from steadyhead.engines.schedule import find_schedule
+from steadyhead.engines.schedule.boundaries import with_boundaries
+from steadyhead.engines.study.simulator import Simulator
+from steadyhead.features.boundaries.day import day_study
+from steadyhead.features.engineering.kinds import Finished, Given, Report
+from steadyhead.features.schedules.describing import describe, headline
+from steadyhead.features.schedules.schemas import (
+    BoundaryMove,
+    ScheduledValve,
+    ValveScheduleRequest,
+    ValveScheduleResult,
+)
+from steadyhead.features.studies.assembly import working_text
+
+IDEAL_SHARE = 0.25  # of the progress bar
+STEPS_MINUTES = (60, 30, 15)
+REFITTED = "Those settings did not hold through the whole day, so they were adjusted, hour by hour."
+
+
+def compare(given: Given, request: ValveScheduleRequest, report: Report) -> Finished[ValveScheduleResult]:
+    report(Progress(0.0, "Simulating today"))
+    minutes = min(_demand_minutes(given), request.step_minutes or STEPS_MINUTES[0])
+    today, notes = day_study(given, floor_m=request.floor_m, step_minutes=minutes)
+    valves = tuple(v if v.id in (request.valves or [v.id]) else replace(v, locked=True) for v in today.valves)
+    study, plan = replace(today, valves=valves), request.boundaries
+    if plan:
+        study = replace(study, scenarios=with_boundaries(study.scenarios, plan.boundaries(), given.start_clock_s))
+    register = {entry.link: entry for entry in given.inputs.valves}
+    by_hand = tuple(replace(valve, step_m=register[valve.id].step_m) for valve in valves)
+    free = [place for place, valve in enumerate(valves) if not valve.locked]
+
+    with Simulator(study) as simulator:
+        day = Day(simulator, plan.links if plan else ())
+        ladder = Ladder(day, carry_tanks=request.carry_tanks, as_today=today.scenarios)
+        ideal = find_schedule(
+            replace(study, scenarios=study.scenarios[:: (request.step_minutes or minutes) // minutes]),
+            carry_tanks=request.carry_tanks,
+            progress=lambda share, message: report(Progress(IDEAL_SHARE * share, message)),
+        )
+        rungs = ladder.climb(
+            np.array([[step.settings_m[valve.id] for valve in valves] for step in ideal.steps]),
+            request.periods,
+            by_hand,
+            lambda news: report(Progress(IDEAL_SHARE + (1 - IDEAL_SHARE) * news.fraction, news.message)),
+        )
+        options = [describe(kind, rung, day, ladder.bounds, free, given) for kind, rung in rungs.items()]
+        result = ValveScheduleResult(
+            headline=headline(options, given.wording),
+            steps=[scenario.name for scenario in study.scenarios],
+            start_clock_s=given.start_clock_s,
+            valves=[ScheduledValve(link=valves[p].id, name=given.wording.link(valves[p].id)) for p in free],
+            options=options,
+            boundary_moves=list(_boundary_moves(day, given.start_clock_s)),
+            solver=ideal.solver,
+            solver_note=f"{ideal.solver_note} {REFITTED}" if ladder.ideal_was_refitted else ideal.solver_note,
+            notes=list(dict.fromkeys([*notes, *ladder.today.whole_day.notes, *_notes(day, ladder, request, given)])),
+        )
+    return Finished(result, result.headline)
+
+
+def _demand_minutes(given: Given) -> int:
+    """The day is simulated in steps no longer than the demands', so that the fit sees their peaks."""
+    with Project(working_text(given.content, given.inputs.valves)) as project:
+        pattern_s = project.gettimeparam(EN.EN_PATTERNSTEP)
+    return next((minutes for minutes in STEPS_MINUTES if pattern_s % (60 * minutes) == 0), STEPS_MINUTES[-1])
+
+
+def _boundary_moves(day: Day, start_clock_s: int) -> Iterator[BoundaryMove]:
+    """As far as an .inp can say them: a control cannot throttle a pipe, nor act on a check valve at all."""
+    for link in day.moved:
+        kind, last = day.network.link_type[day.network.link_index[link]], None
+        for step, scenario in enumerate(day.study.scenarios if kind != EN.EN_CVPIPE else ()):
+            loss = scenario.loss_coefficients.get(link)
+            from_s = (start_clock_s + step * day.step_s) % DAY_S
+            move = BoundaryMove(
+                link=link, from_s=from_s, value="closed" if loss is None else loss if kind == EN.EN_TCV else "open"
+            )
+            if move.value != last:
+                yield move
+            last = move.value
+
+
+def _notes(day: Day, ladder: Ladder, request: ValveScheduleRequest, given: Given) -> Iterator[str]:
+    network, words = day.network, given.wording
+    is_low = network.is_customer & (np.fmin.reduce(ladder.today.whole_day.low_m) < request.floor_m)
+    if low := int(is_low.sum()):
+        yield (
+            f"{low:,} of the junctions with customers {'is' if low == 1 else 'are'} below "
+            f"{words.pressure(request.floor_m)} at times today. At those times they are kept from falling any lower."
+        )
+    if day.tanks and not request.carry_tanks:
+        yield (
+            "The settings were fitted, and the pressures simulated, with the tanks at today's levels in every step. "
+            "The whole-day check shows what the tanks would really do."
+        )
+    if any(network.link_type[network.link_index[link]] != EN.EN_TCV for link in day.moved):
+        yield (
+            "Some boundary valves are pipes in the model. An .inp control cannot throttle a pipe, or shut a check "
+            "valve, so the exported model will give other pressures than these."
+        )

@@ -1,0 +1,112 @@
+"""A fitted controller and its day, as the page shows them."""
+
+import numpy as np
+
+from steadyhead.core.time import DAY_S
+from steadyhead.engines.controllers import cautions
+from steadyhead.engines.controllers.bounds import Bounds
+from steadyhead.engines.controllers.day import Day
+from steadyhead.engines.controllers.ladder import Kind, Rung
+from steadyhead.engines.controllers.laws import FlowCurves
+from steadyhead.engines.controllers.run import Run
+from steadyhead.engines.study.wording import Wording
+from steadyhead.features.engineering.kinds import Given
+from steadyhead.features.schedules.schemas import (
+    ModulationCurve,
+    ScheduledDay,
+    ScheduledTank,
+    ScheduleOption,
+    SchedulePeriod,
+)
+
+NAMES: dict[Kind, str] = {
+    "today": "Today",
+    "fixed": "Best fixed",
+    "two-step": "Day and night",
+    "timed": "Time table",
+    "flow-modulated": "Flow-modulated",
+    "ideal": "Step by step",
+}
+_SUBJECTS: dict[Kind, str] = {
+    "fixed": "better fixed settings",
+    "two-step": "day and night settings",
+    "timed": "a time table",
+    "flow-modulated": "flow modulation",
+}
+NOTICEABLE_M = 0.05
+
+
+def describe(kind: Kind, rung: Rung, day: Day, bounds: Bounds, free: list[int], given: Given) -> ScheduleOption:
+    """`free` are the places of the valves that may change."""
+    run, whole_day, words = rung.run, rung.whole_day, given.wording
+    problems = [fault for fault in dict.fromkeys([run.fault, whole_day.fault]) if fault]
+    if rung.margins:
+        problems += cautions.breaches(day, bounds, whole_day, rung.margins, words)
+    hunting = cautions.hunting(day, words) if kind == "flow-modulated" else []
+    warnings, curves = list(hunting), []
+    if not run.fault:
+        warnings += cautions.nearly_shut(day, run, words)
+        if isinstance(law := rung.law, FlowCurves):
+            curves = [
+                ModulationCurve(flow_m3s=law.flow_m3s[:, place].tolist(), setting_m=law.settings_m[:, place].tolist())
+                for place in free
+            ]
+    return ScheduleOption(
+        kind=kind,
+        name=NAMES[kind],
+        day=None if run.fault else _day(run, day, free),
+        holds=not problems,
+        problems=problems,
+        warnings=warnings,
+        may_hunt=bool(hunting),
+        tanks=[
+            ScheduledTank(node=tank.id, name=words.node(tank.id), levels_m=whole_day.levels_m[:, p].round(3).tolist())
+            for p, tank in enumerate(() if whole_day.fault else day.tanks)
+        ],
+        periods=[] if run.fault else _periods(run, free, given.start_clock_s),
+        curves=curves,
+    )
+
+
+def headline(options: list[ScheduleOption], words: Wording) -> str:
+    """Each step is held against the best one below it that keeps the limits."""
+    assert options[0].day is not None  # a job whose today has no figures has failed
+    best_m = today_m = options[0].day.mean_m
+    parts = []
+    for option in options:
+        if subject := _SUBJECTS.get(option.kind):
+            if option.day is None or not option.holds:
+                parts.append(f"{subject} would not keep the limits")
+            elif (gain_m := best_m - option.day.mean_m) < NOTICEABLE_M:
+                parts.append(f"{subject} would gain nothing{' more' if best_m < today_m else ''}")
+            else:
+                parts.append(f"{subject} would take off {words.pressure(gain_m)}{' more' if best_m < today_m else ''}")
+                best_m = option.day.mean_m
+    return f"The average pressure is {words.pressure(today_m)} today: {'; '.join(parts)}."
+
+
+def _day(run: Run, day: Day, free: list[int]) -> ScheduledDay:
+    lowest_m = np.fmin.reduce(run.low_m[:, day.network.is_customer], axis=1, initial=np.inf)
+    return ScheduledDay(
+        mean_m=round(float(run.mean_m.mean()), 4),
+        lowest_m=_known(lowest_m.min()),
+        highest_m=_known(run.high_m[:, day.network.is_customer].max(initial=-np.inf)),
+        mean_by_step_m=run.mean_m.round(4).tolist(),
+        lowest_by_step_m=[_known(value) for value in lowest_m],
+        settings_m=[instant.settings_m[free].round(6).tolist() for instant in run.at_steps],
+        flows_m3s=[instant.flow_m3s[free].round(6).tolist() for instant in run.at_steps],
+    )
+
+
+def _periods(run: Run, free: list[int], start_clock_s: int) -> list[SchedulePeriod]:
+    """One from each moment at which a setting changes, in the order of the clock."""
+    settings_m = np.array([instant.settings_m[free] for instant in run.instants]).round(6)
+    changes = np.flatnonzero((settings_m != np.roll(settings_m, 1, axis=0)).any(axis=1)).tolist()
+    clocks_s = ((start_clock_s + run.times_s) % DAY_S).tolist()
+    periods = [SchedulePeriod(from_s=clocks_s[place], settings_m=settings_m[place].tolist()) for place in changes]
+    all_day = SchedulePeriod(from_s=0, settings_m=settings_m[0].tolist())
+    return sorted(periods, key=lambda period: period.from_s) or [all_day]
+
+
+def _known(metres: float) -> float | None:
+    return round(float(metres), 4) if np.isfinite(metres) else None

@@ -1,0 +1,51 @@
+from fastapi import APIRouter, Response
+
+from steadyhead.engines.controllers.ladder import Kind
+from steadyhead.features.accounts.access import Db, Operator
+from steadyhead.features.engineering.service import detail, get_job
+from steadyhead.features.fields import RowId
+from steadyhead.features.networks.repository import LockedNetwork, TheNetwork, get_version
+from steadyhead.features.schedules import exporting, service
+from steadyhead.features.schedules.schemas import ScheduleSavings, ValveScheduleJob, ValveScheduleRequest
+from steadyhead.features.schedules.tasks import SCHEDULE
+from steadyhead.features.studies.schemas import StudyInputs
+from steadyhead.features.studies.service import export_name
+from steadyhead.features.transfers import download
+
+router = APIRouter(prefix="/networks/{network_id}/schedules", tags=["schedules"])
+
+
+@router.post("", status_code=202)
+def start_valve_schedule(
+    user: Operator, db: Db, network: LockedNetwork, request: ValveScheduleRequest
+) -> ValveScheduleJob:
+    """Compare today with the best fixed, day-and-night, timed and flow-modulated settings."""
+    return detail(db, network, service.start(db, user, network, request), ValveScheduleJob)
+
+
+@router.get("/{job_id}")
+def get_valve_schedule(db: Db, network: TheNetwork, job_id: RowId) -> ValveScheduleJob:
+    return detail(db, network, get_job(db, network, job_id, SCHEDULE), ValveScheduleJob)
+
+
+@router.get("/{job_id}/savings")
+def get_valve_schedule_savings(db: Db, network: TheNetwork, job_id: RowId) -> list[ScheduleSavings]:
+    """An estimate for a year, against today, for each option that keeps the limits."""
+    return service.savings(db, network, get_job(db, network, job_id, SCHEDULE))
+
+
+@router.get("/{job_id}/options/{kind}/csv", response_class=Response)
+def export_valve_schedule_table(db: Db, network: TheNetwork, job_id: RowId, kind: Kind) -> Response:
+    """The settings to enter in the controllers, in the network's units."""
+    result, option = service.option_of(get_job(db, network, job_id, SCHEDULE), kind)
+    return download(exporting.settings_csv(result, option, network), f"schedule-{job_id}-{kind}.csv")
+
+
+@router.get("/{job_id}/options/{kind}/model", response_class=Response)
+def export_valve_schedule_model(db: Db, network: TheNetwork, job_id: RowId, kind: Kind) -> Response:
+    """The uploaded .inp with clock controls. For flow modulation, they replay the simulated day's settings."""
+    job = get_job(db, network, job_id, SCHEDULE)
+    inputs = StudyInputs.model_validate(job.inputs)
+    content = get_version(db, network, inputs.model_number).content
+    edited = exporting.model_with_controls(content, inputs, *service.option_of(job, kind))
+    return download(edited, export_name(db, network, inputs.model_number, f"schedule-{job_id}-{kind}.inp"))

@@ -1,0 +1,66 @@
+"""Starting a comparison, and reading from a finished one."""
+
+from sqlalchemy.orm import Session
+
+from steadyhead.core.errors import ConflictError, InputError
+from steadyhead.core.time import utc_now
+from steadyhead.core.words import counted
+from steadyhead.engines.controllers.ladder import Kind
+from steadyhead.engines.savings import Pressures, estimate
+from steadyhead.features.accounts.models import User
+from steadyhead.features.boundaries.checking import check_day
+from steadyhead.features.engineering.models import EngineeringJob
+from steadyhead.features.engineering.service import result_of, start_job
+from steadyhead.features.networks.models import Network
+from steadyhead.features.reports.assumptions import basis_of
+from steadyhead.features.reports.layout.estimates import explained
+from steadyhead.features.schedules.schemas import (
+    ScheduleOption,
+    ScheduleSavings,
+    ValveScheduleRequest,
+    ValveScheduleResult,
+)
+from steadyhead.features.schedules.tasks import SCHEDULE
+from steadyhead.features.studies.inputs import gather_inputs
+from steadyhead.features.wording import pressure_text
+
+
+def start(db: Session, user: User, network: Network, request: ValveScheduleRequest) -> EngineeringJob:
+    check_day(db, network, request.boundaries)
+    register = {valve.link: valve for valve in gather_inputs(db, network).valves if valve.status == "regulating"}
+    for link in request.valves or ():
+        if link not in register:
+            raise InputError(f"'{link}' is not a regulating PRV in the valve register.")
+        if register[link].locked:
+            raise InputError(f"{register[link].name} is locked in the valve register, so its setting cannot change.")
+    valves = request.valves or [link for link, valve in register.items() if not valve.locked]
+    title = f"At least {pressure_text(request.floor_m, network.pressure_unit)}, {counted(len(valves), 'valve')}"
+    if request.boundaries:
+        title += f", {counted(len(request.boundaries.links), 'boundary valve')}"
+    return start_job(db, user, network, SCHEDULE, request, title, request.goal_set_id)
+
+
+def option_of(job: EngineeringJob, kind: Kind) -> tuple[ValveScheduleResult, ScheduleOption]:
+    result = ValveScheduleResult.model_validate(result_of(job))
+    option = next(option for option in result.options if option.kind == kind)
+    if option.day is None:
+        raise ConflictError(f"These settings could not be simulated, so they are not given out. {option.problems[0]}")
+    return result, option
+
+
+def savings(db: Session, network: Network, job: EngineeringJob) -> list[ScheduleSavings]:
+    """With the assumptions as they are now. What is gained by breaking a limit is no saving, and is left out."""
+    today, *others = ValveScheduleResult.model_validate(result_of(job)).options
+    basis, before, found = basis_of(db, network, utc_now()), _pressures(today), []
+    for option in others:
+        if before and (after := _pressures(option)):
+            saved = estimate(before, after, basis.supply_m3s, basis.assumptions)
+            found.append(ScheduleSavings(kind=option.kind, **dict(explained(saved, basis, before, after, network))))
+    return found
+
+
+def _pressures(option: ScheduleOption) -> Pressures | None:
+    if not option.holds or option.day is None or option.day.highest_m is None:
+        return None
+    pressures = Pressures(option.day.mean_m, option.day.highest_m)
+    return pressures if pressures.usable else None

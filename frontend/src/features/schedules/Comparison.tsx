@@ -1,0 +1,114 @@
+import { Anchor, Text } from "@mantine/core";
+
+import type { Schemas } from "../../api/client";
+import { type Column, DataTable } from "../../components/DataTable";
+import { Problem } from "../../components/feedback";
+import { Section } from "../../components/layout";
+import { NO_VALUE } from "../../lib/units";
+import { useUnits } from "../networks/context";
+import { AssumptionsButton } from "../reports/Assumptions";
+import { ReportTable } from "../reports/parts";
+import { CheckVerdict } from "../safety/CheckVerdict";
+import { type Option, type Result, useScheduleSavings } from "./queries";
+
+type Props = { id: number; result: Result; chosen: Option; onChoose: (kind: string) => void };
+
+/** More digits would claim too much of an estimate. */
+const rough = (value: number) =>
+  Math.round(value).toLocaleString("en-US", { maximumSignificantDigits: 2 }).replace(/^-0$/, "0").replace("-", "−");
+
+export function Comparison({ id, result, chosen, onChoose }: Props) {
+  const { pressure, volume } = useUnits();
+  const savings = useScheduleSavings(id);
+  const savingOf = (option: Option) => savings.data?.find(({ kind }) => kind === option.kind);
+  const basis = savings.data?.[0];
+
+  const pressures = (name: string, field: "mean_m" | "lowest_m" | "highest_m"): Column<Option> => ({
+    header: `${name}, ${pressure.name}`,
+    numeric: true,
+    wideOnly: field !== "mean_m",
+    value: (option) => pressure.cell(option.day?.[field]),
+    cell: (option) => pressure.number(option.day?.[field]),
+  });
+  const saved = (header: string, field: "water_m3" | "money", shown: (si: number) => number): Column<Option> => {
+    const end = (end: keyof Schemas["Range"]) => (option: Option) => {
+      const range = savingOf(option)?.savings[field];
+      return range && Math.round(shown(range[end]));
+    };
+    return {
+      header,
+      numeric: true,
+      wideOnly: field === "water_m3",
+      value: { [header]: end("likely"), [`${header}, low`]: end("low"), [`${header}, high`]: end("high") },
+      cell: (option) => {
+        const range = savingOf(option)?.savings[field];
+        if (!range) return NO_VALUE;
+        const [low, likely, high] = [range.low, range.likely, range.high].map((value) => rough(shown(value)));
+        return (
+          <>
+            {likely}
+            {low !== high && (
+              <Text size="xs" c="dimmed">
+                {low} to {high}
+              </Text>
+            )}
+          </>
+        );
+      },
+    };
+  };
+
+  return (
+    <Section title="What each step up would gain" actions={<AssumptionsButton />}>
+      <Text fw={550}>{result.headline}</Text>
+      <DataTable<Option>
+        name="Comparison"
+        rows={result.options}
+        rowKey={(option) => option.kind}
+        isSelected={(option) => option === chosen}
+        footnote="Lowest and highest are at customers. Savings are estimates against today, before the controllers' cost."
+        columns={[
+          {
+            header: "Option",
+            value: (option) => option.name,
+            cell: (option) => (
+              <Anchor component="button" size="sm" fw={550} ta="left" onClick={() => onChoose(option.kind)}>
+                {option.name}
+              </Anchor>
+            ),
+          },
+          pressures("Average", "mean_m"),
+          pressures("Lowest", "lowest_m"),
+          pressures("Highest", "highest_m"),
+          saved(`Water saved a year, ${volume.name}`, "water_m3", (m3) => volume.fromSi(m3)),
+          saved(`Saved a year${basis ? `, ${basis.basis.currency}` : ""}`, "money", (money) => money),
+          {
+            header: "Whole day",
+            value: { Holds: (option) => (option.holds ? "yes" : "no"), Remarks: remarks },
+            cell: (option) => <Verdict option={option} />,
+          },
+        ]}
+      />
+      <Problem error={savings.error} />
+      {basis && (
+        <details className="report-more">
+          <summary>
+            What the savings rest on
+            {Object.values(basis.basis.sources).includes("placeholder") && " (some figures are placeholders)"}
+          </summary>
+          <ReportTable table={basis.assumptions} />
+        </details>
+      )}
+    </Section>
+  );
+}
+
+function remarks({ problems, warnings }: Option): string {
+  return [...problems, ...warnings].join(" ");
+}
+
+function Verdict({ option }: { option: Option }) {
+  if (!option.holds) return <CheckVerdict verdict="failed" text={option.day ? "Breaks a limit" : "No result"} />;
+  if (option.may_hunt) return <CheckVerdict verdict="warned" text="May hunt" />;
+  return <CheckVerdict verdict="passed" text="Holds" />;
+}

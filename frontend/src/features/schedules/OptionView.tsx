@@ -1,0 +1,129 @@
+import { Button, SimpleGrid, Text } from "@mantine/core";
+import { useMutation } from "@tanstack/react-query";
+
+import { Choice } from "../../components/Choice";
+import { Notice, Problem } from "../../components/feedback";
+import { Section } from "../../components/layout";
+import { showError } from "../../components/toasts";
+import { useUrlParam } from "../../lib/useUrlParam";
+import { CheckVerdict } from "../safety/CheckVerdict";
+import { CurveChart, PressureChart, SettingChart, TankChart } from "./charts";
+import { type Option, type Result, useScheduleExport } from "./queries";
+import { CurveTable, PeriodTable } from "./tables";
+
+const LEADS: Record<Option["kind"], string> = {
+  today: "The settings in the valve register.",
+  fixed: "One setting for each valve, set by hand. It needs no controller.",
+  "two-step": "Two settings for each valve, switched by a clock.",
+  timed: "A setting for each period of the day, switched by a clock.",
+  "flow-modulated": "Each valve follows its own flow: straight between these points, and level beyond them.",
+  ideal: "New settings at every step, as by remote control with the demand known ahead.",
+};
+
+type Props = { id: number; floor_m: number; result: Result; option: Option; onChoose: (kind: string) => void };
+
+export function OptionView({ id, floor_m, result, option, onChoose }: Props) {
+  const exporting = useMutation({ mutationFn: useScheduleExport(id, option.kind), onError: showError });
+  const [link, setLink] = useUrlParam("valve");
+  const [node, setNode] = useUrlParam("tank");
+  const today = result.options[0]!;
+  const valve = Math.max(
+    result.valves.findIndex((valve) => valve.link === link),
+    0,
+  );
+  const tank = option.tanks.find((tank) => tank.node === node) ?? option.tanks[0];
+  const isCurved = option.curves.length > 0;
+  const shared = { steps: result.steps, today, option };
+
+  const exportButton = (what: "csv" | "model", label: string) => (
+    <Button
+      variant="default"
+      disabled={!option.day}
+      loading={exporting.isPending && exporting.variables === what}
+      onClick={() => exporting.mutate(what)}
+    >
+      {label}
+    </Button>
+  );
+  const actions = (
+    <>
+      <Choice
+        aria-label="Option"
+        options={result.options.map(({ kind, name }) => [kind, name] as const)}
+        value={option.kind}
+        onChange={onChoose}
+      />
+      {exportButton("csv", "Settings (.csv)")}
+      {exportButton("model", "Model (.inp)")}
+    </>
+  );
+  return (
+    <>
+      <Section title={`Settings: ${option.name}`} lead={LEADS[option.kind]} actions={actions}>
+        {option.holds ? (
+          <CheckVerdict
+            verdict="passed"
+            text={`In one run of the whole day, every limit holds${tank ? " and the tanks refill" : ""}.`}
+          />
+        ) : (
+          <Problem title="It does not hold through the whole day" error={new Error(option.problems.join("\n"))} />
+        )}
+        {option.warnings.map((warning) => (
+          <Notice key={warning} warning>
+            {warning}
+          </Notice>
+        ))}
+        {option.day && (isCurved ? <CurveTable {...result} {...option} /> : <PeriodTable {...shared} {...result} />)}
+        {isCurved && (
+          <Text size="xs" c="dimmed">
+            EPANET has no flow-modulated valve, so the exported model replays this day's settings by the clock.
+          </Text>
+        )}
+      </Section>
+      {option.day && (
+        <SimpleGrid cols={{ base: 1, lg: 2 }}>
+          <Section title="Pressure by hour">
+            <PressureChart {...shared} floor_m={floor_m} />
+          </Section>
+          <Section
+            title="Setting by hour"
+            actions={
+              <Choice
+                aria-label="Valve"
+                size="xs"
+                maw={240}
+                options={result.valves.map(({ link, name }) => [link, name] as const)}
+                value={result.valves[valve]!.link}
+                onChange={setLink}
+              />
+            }
+          >
+            <SettingChart {...shared} valve={valve} />
+          </Section>
+          {isCurved && (
+            <Section title={`Curve: ${result.valves[valve]!.name}`}>
+              <CurveChart option={option} valve={valve} />
+            </Section>
+          )}
+          {tank && (
+            <Section
+              title="Tank level by hour"
+              actions={
+                <Choice
+                  aria-label="Tank"
+                  size="xs"
+                  maw={240}
+                  options={option.tanks.map(({ node, name }) => [node, name] as const)}
+                  value={tank.node}
+                  onChange={setNode}
+                />
+              }
+            >
+              <TankChart {...shared} node={tank.node} />
+            </Section>
+          )}
+        </SimpleGrid>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,108 @@
+import csv
+import io
+
+import numpy as np
+import pytest
+
+from tests.features.district import PSI, TOWN, accepted, changed, main_loss_m, refused
+
+# LOW is the critical customer, and the model starts in the morning with a control of its own on the valve.
+DAILY = changed(
+    TOWN,
+    *(" LOW   10  10", " LOW   30  15"),
+    *(" day  0.5  1.0", " day  1.0  0.5"),
+    *(" Duration  24:00", " Duration  24:00\n Start ClockTime  7 am"),
+    *("[PATTERNS]", "[CONTROLS]\n LINK V1 55 AT TIME 3\n[PATTERNS]"),
+)
+
+
+@pytest.fixture
+def daily(imported):
+    town = imported(DAILY)
+    accepted(town.edit_valve("V1", status="regulating", name="=Mill", setting_m=40, min_m=10, max_m=60))
+    return town
+
+
+def compared(network, run_jobs, **request):
+    job = accepted(network.post("/schedules", **request))
+    run_jobs()
+    job = network.get(f"/schedules/{job['id']}")
+    assert job["status"] == "done", job["message"]
+    return f"/schedules/{job['id']}", job["result"], {option["kind"]: option for option in job["result"]["options"]}
+
+
+def downloaded(network, path):
+    response = network.client.get(network.url + path)
+    assert response.is_success, response.text
+    return response.content.decode("utf-8-sig")
+
+
+def lowest_in_wntr(text, folder):
+    import wntr
+
+    (folder / "export.inp").write_text(text)
+    model = wntr.network.WaterNetworkModel(str(folder / "export.inp"))
+    pressure_m = wntr.sim.EpanetSimulator(model).run_sim(str(folder / "run")).node["pressure"]
+    return pressure_m[["LOW", "HILL", "EAST"]].min(axis=1).to_numpy()[:24]
+
+
+def test_a_comparison_from_the_form_to_the_files(daily, run_jobs, tmp_path):
+    town = daily
+    accepted(town.configure(pressure_unit="psi"))
+    url, result, options = compared(town, run_jobs, floor_m=20)
+
+    assert [option["holds"] for option in options.values()] == [True] * 6
+    by_day, by_night = options["two-step"]["periods"]
+    assert (by_day["from_s"], by_night["from_s"]) == (7 * 3600, 19 * 3600)
+    assert by_day["settings_m"] == pytest.approx([30 + main_loss_m(15) + 0.04], abs=0.06)
+    assert by_night["settings_m"] == pytest.approx([30 + main_loss_m(7.5) + 0.04], abs=0.06)
+    gain_m = options["fixed"]["day"]["mean_m"] - options["two-step"]["day"]["mean_m"]
+    assert f"day and night settings would take off {gain_m / PSI:.1f} psi more" in result["headline"]
+    assert "a time table would gain nothing more" in result["headline"]
+
+    savings = {saved["kind"]: saved["savings"] for saved in town.get(f"{url}/savings")}
+    ratio = options["two-step"]["day"]["mean_m"] / options["today"]["day"]["mean_m"]
+    assert savings["two-step"]["leakage_cut"]["likely"] == pytest.approx(1 - ratio)
+    assert savings["two-step"]["water_m3"]["low"] > savings["fixed"]["water_m3"]["low"] > 0
+
+    header, first, second = csv.reader(io.StringIO(downloaded(town, f"{url}/options/two-step/csv")))
+    assert header == ["Valve", "Link", "From", "Until", "Setting (psi)"]
+    assert first == ["'=Mill", "V1", "07:00", "19:00", f"{by_day['settings_m'][0] / PSI:.3g}"]
+    assert second[2:4] == ["19:00", "07:00"]
+    assert downloaded(town, f"{url}/options/flow-modulated/csv").startswith("Valve,Link,Flow (L/s),Setting (psi)")
+
+    for kind in ("fixed", "two-step", "flow-modulated"):
+        exported = downloaded(town, f"{url}/options/{kind}/model")
+        assert "; LINK V1 55 AT TIME 3 ;set aside" in exported
+        assert lowest_in_wntr(exported, tmp_path) == pytest.approx(options[kind]["day"]["lowest_by_step_m"], abs=0.01)
+
+    accepted(town.edit_valve("V1", setting_m=41))
+    assert town.get(url)["changed_since"] == ["valves"]
+
+
+def test_boundary_valves_move_in_the_exported_model_as_they_did_in_the_comparison(daily, run_jobs, tmp_path):
+    town = daily
+    url, _, options = compared(town, run_jobs, floor_m=20, boundaries={"links": ["BV"], "opening": 0.03})
+    flows_m3s = {kind: np.array(options[kind]["day"]["flows_m3s"])[:, 0] for kind in ("today", "timed")}
+    assert flows_m3s["timed"][0] < flows_m3s["today"][0] - 0.001
+    assert flows_m3s["timed"][21] == pytest.approx(flows_m3s["today"][21], abs=1e-5)  # 04:00
+    exported = downloaded(town, f"{url}/options/timed/model")
+    assert " LINK BV CLOSED AT CLOCKTIME 3:00\n" in exported
+    assert lowest_in_wntr(exported, tmp_path) == pytest.approx(options["timed"]["day"]["lowest_by_step_m"], abs=0.01)
+    assert "CLOCKTIME" not in downloaded(town, f"{url}/options/today/model")
+
+
+def test_what_cannot_be_compared_is_refused_at_once(town):
+    accepted(town.declare("T1", 50, min_m=20, max_m=60, locked=True))
+    assert "'BV' is not a regulating PRV" in refused(town.post("/schedules", floor_m=20, valves=["BV"]))
+    assert "locked" in refused(town.post("/schedules", floor_m=20, valves=["T1"]))
+    assert "no link 'X'" in refused(town.post("/schedules", floor_m=20, boundaries={"links": ["X"]}))
+    for bad in ({"floor_m": -1}, {"periods": 1}, {"step_minutes": 7}, {"valves": []}, {"valves": ["V1", "V1"]}):
+        refused(town.post("/schedules", **{"floor_m": 20} | bad))
+    assert town.get("/engineering") == []
+
+
+def test_an_unfinished_comparison_has_nothing_to_export(town):
+    job = accepted(town.post("/schedules", floor_m=20))
+    for path in ("savings", "options/timed/csv", "options/timed/model"):
+        refused(town.client.get(f"{town.url}/schedules/{job['id']}/{path}"), 409)

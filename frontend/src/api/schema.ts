@@ -2219,6 +2219,103 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/networks/{network_id}/schedules": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Start Valve Schedule
+         * @description Compare today with the best fixed, day-and-night, timed and flow-modulated settings.
+         */
+        post: operations["start_valve_schedule"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/schedules/{job_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get Valve Schedule */
+        get: operations["get_valve_schedule"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/schedules/{job_id}/savings": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get Valve Schedule Savings
+         * @description An estimate for a year, against today, for each option that keeps the limits.
+         */
+        get: operations["get_valve_schedule_savings"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/schedules/{job_id}/options/{kind}/csv": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Export Valve Schedule Table
+         * @description The settings to enter in the controllers, in the network's units.
+         */
+        get: operations["export_valve_schedule_table"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/schedules/{job_id}/options/{kind}/model": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Export Valve Schedule Model
+         * @description The uploaded .inp with clock controls. For flow modulation, they replay the simulated day's settings.
+         */
+        get: operations["export_valve_schedule_model"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/networks/{network_id}/sensors": {
         parameters: {
             query?: never;
@@ -3038,6 +3135,21 @@ export interface components {
              * @default false
              */
             as_model?: boolean;
+        };
+        /** BoundaryMove */
+        BoundaryMove: {
+            /** Link */
+            link: string;
+            /**
+             * From S
+             * @description Seconds after midnight, on the model's clock.
+             */
+            from_s: number;
+            /**
+             * Value
+             * @description A number is a throttle valve's loss coefficient.
+             */
+            value: ("open" | "closed") | number;
         };
         /**
          * BoundaryPlan
@@ -6279,6 +6391,16 @@ export interface components {
              */
             created_at: string;
         };
+        /**
+         * ModulationCurve
+         * @description Straight between its points, and level beyond them.
+         */
+        ModulationCurve: {
+            /** Flow M3S */
+            flow_m3s: number[];
+            /** Setting M */
+            setting_m: number[];
+        };
         /** MonthTotals */
         MonthTotals: {
             /** Month */
@@ -8842,6 +8964,132 @@ export interface components {
             /** Scenarios */
             scenarios: components["schemas"]["ScenarioRow-Output"][];
         };
+        /** ScheduleOption */
+        ScheduleOption: {
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "today" | "fixed" | "two-step" | "timed" | "flow-modulated" | "ideal";
+            /** Name */
+            name: string;
+            /** @description Null where it could not be simulated. */
+            day: components["schemas"]["ScheduledDay"] | null;
+            /**
+             * Holds
+             * @description Whether one run of the whole day keeps every limit, and refills the tanks.
+             */
+            holds: boolean;
+            /**
+             * Problems
+             * @description Why it does not.
+             */
+            problems: string[];
+            /** Warnings */
+            warnings: string[];
+            /**
+             * May Hunt
+             * @description Its valves follow their flow, and several of them feed one zone.
+             */
+            may_hunt: boolean;
+            /**
+             * Tanks
+             * @description In the run of the whole day.
+             */
+            tanks: components["schemas"]["ScheduledTank"][];
+            /**
+             * Periods
+             * @description With flow modulation, the settings that the simulated day had.
+             */
+            periods: components["schemas"]["SchedulePeriod"][];
+            /**
+             * Curves
+             * @description One for each valve, with flow modulation.
+             */
+            curves: components["schemas"]["ModulationCurve"][];
+        };
+        /**
+         * SchedulePeriod
+         * @description It lasts until the next one starts, and the last until the first.
+         */
+        SchedulePeriod: {
+            /**
+             * From S
+             * @description Seconds after midnight, on the model's clock.
+             */
+            from_s: number;
+            /**
+             * Settings M
+             * @description In the order of the result's `valves`.
+             */
+            settings_m: number[];
+        };
+        /** ScheduleSavings */
+        ScheduleSavings: {
+            savings: components["schemas"]["Savings"];
+            basis: components["schemas"]["SavingsBasis"];
+            /** Summary */
+            summary: string;
+            /**
+             * Tiles
+             * @description Water, bursts and money, in the network's units.
+             */
+            tiles: components["schemas"]["ReportTile"][];
+            assumptions: components["schemas"]["ReportTable"];
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "today" | "fixed" | "two-step" | "timed" | "flow-modulated" | "ideal";
+        };
+        /**
+         * ScheduledDay
+         * @description Simulated in EPANET. Lists go by step.
+         */
+        ScheduledDay: {
+            /**
+             * Mean M
+             * @description The average zone pressure.
+             */
+            mean_m: number;
+            /**
+             * Lowest M
+             * @description Of any customer.
+             */
+            lowest_m: number | null;
+            /** Highest M */
+            highest_m: number | null;
+            /** Mean By Step M */
+            mean_by_step_m: number[];
+            /** Lowest By Step M */
+            lowest_by_step_m: (number | null)[];
+            /**
+             * Settings M
+             * @description Step by valve.
+             */
+            settings_m: number[][];
+            /** Flows M3S */
+            flows_m3s: number[][];
+        };
+        /** ScheduledTank */
+        ScheduledTank: {
+            /** Node */
+            node: string;
+            /** Name */
+            name: string;
+            /**
+             * Levels M
+             * @description At each step's start, and at the day's end.
+             */
+            levels_m: number[];
+        };
+        /** ScheduledValve */
+        ScheduledValve: {
+            /** Link */
+            link: string;
+            /** Name */
+            name: string;
+        };
         /** SeasonalCheck */
         SeasonalCheck: {
             /** Id */
@@ -10297,6 +10545,147 @@ export interface components {
             max_change_m?: number | null;
             /** Locked */
             locked?: boolean | null;
+        };
+        /** ValveScheduleJob */
+        ValveScheduleJob: {
+            /** Id */
+            id: number;
+            /** Kind */
+            kind: string;
+            /** Title */
+            title: string;
+            /**
+             * Status
+             * @enum {string}
+             */
+            status: "queued" | "running" | "done" | "failed" | "cancelled";
+            /** Progress */
+            progress: number;
+            /**
+             * Message
+             * @description What it is doing, what it found, or why it failed.
+             */
+            message: string;
+            /** Model Number */
+            model_number: number;
+            /** Created By */
+            created_by: string | null;
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+            /** Finished At */
+            finished_at: string | null;
+            /**
+             * Changed Since
+             * @description What has changed since; the result is then out of date.
+             */
+            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits" | "corrections")[];
+            request: components["schemas"]["ValveScheduleRequest-Output"];
+            result: components["schemas"]["ValveScheduleResult"] | null;
+        };
+        /** ValveScheduleRequest */
+        "ValveScheduleRequest-Input": {
+            /**
+             * Floor M
+             * @description At every customer. One who has less today must lose none of it.
+             */
+            floor_m: number;
+            /**
+             * Step Minutes
+             * @description How often a setting may change. By default, as often as the model's demands do.
+             */
+            step_minutes?: (15 | 30 | 60) | null;
+            /**
+             * Periods
+             * @description Of the time table.
+             * @default 6
+             */
+            periods?: number;
+            /**
+             * Valves
+             * @description Those that may change; by default, all unlocked PRVs.
+             */
+            valves?: string[] | null;
+            /**
+             * Carry Tanks
+             * @description If not, each step is fitted with the tanks at today's levels.
+             * @default true
+             */
+            carry_tanks?: boolean;
+            boundaries?: components["schemas"]["BoundaryPlan-Input"] | null;
+            /**
+             * Goal Set Id
+             * @description For its points' limits, and its scenario set's conditions. By default, the first.
+             */
+            goal_set_id?: number | null;
+        };
+        /** ValveScheduleRequest */
+        "ValveScheduleRequest-Output": {
+            /**
+             * Floor M
+             * @description At every customer. One who has less today must lose none of it.
+             */
+            floor_m: number;
+            /**
+             * Step Minutes
+             * @description How often a setting may change. By default, as often as the model's demands do.
+             */
+            step_minutes: (15 | 30 | 60) | null;
+            /**
+             * Periods
+             * @description Of the time table.
+             * @default 6
+             */
+            periods: number;
+            /**
+             * Valves
+             * @description Those that may change; by default, all unlocked PRVs.
+             */
+            valves: string[] | null;
+            /**
+             * Carry Tanks
+             * @description If not, each step is fitted with the tanks at today's levels.
+             * @default true
+             */
+            carry_tanks: boolean;
+            boundaries: components["schemas"]["BoundaryPlan-Output"] | null;
+            /**
+             * Goal Set Id
+             * @description For its points' limits, and its scenario set's conditions. By default, the first.
+             */
+            goal_set_id: number | null;
+        };
+        /** ValveScheduleResult */
+        ValveScheduleResult: {
+            /** Headline */
+            headline: string;
+            /**
+             * Steps
+             * @description The clock at the start of each step of the simulation.
+             */
+            steps: string[];
+            /** Start Clock S */
+            start_clock_s: number;
+            /**
+             * Valves
+             * @description Those that may change.
+             */
+            valves: components["schemas"]["ScheduledValve"][];
+            /**
+             * Options
+             * @description From today up.
+             */
+            options: components["schemas"]["ScheduleOption"][];
+            /** Boundary Moves */
+            boundary_moves: components["schemas"]["BoundaryMove"][];
+            /** Solver */
+            solver: string;
+            /** Solver Note */
+            solver_note: string;
+            /** Notes */
+            notes: string[];
         };
         /** Verification */
         Verification: {
@@ -15572,6 +15961,167 @@ export interface operations {
         responses: {
             /** @description Successful Response */
             204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    start_valve_schedule: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ValveScheduleRequest-Input"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ValveScheduleJob"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_valve_schedule: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                job_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ValveScheduleJob"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_valve_schedule_savings: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                job_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ScheduleSavings"][];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    export_valve_schedule_table: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                job_id: number;
+                kind: "today" | "fixed" | "two-step" | "timed" | "flow-modulated" | "ideal";
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    export_valve_schedule_model: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                job_id: number;
+                kind: "today" | "fixed" | "two-step" | "timed" | "flow-modulated" | "ideal";
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
                 headers: {
                     [name: string]: unknown;
                 };

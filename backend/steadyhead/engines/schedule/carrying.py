@@ -13,6 +13,7 @@ from steadyhead.engines.schedule.day import DayRun, run_steps
 from steadyhead.engines.schedule.day_check import DIP_TOLERANCE_M, dips_m, drained_tanks
 from steadyhead.engines.schedule.gauges import Guards
 from steadyhead.engines.schedule.results import Report
+from steadyhead.engines.schedule.scouting import Scouting
 from steadyhead.engines.schedule.step_solver import Answer, StepSolver
 from steadyhead.engines.study.types import Study
 
@@ -26,11 +27,11 @@ class Carrier:
         self._guarded = np.zeros(len(today.tanks), dtype=bool)
         self._margin_m = np.zeros(today.lowest_m.shape)
 
-    def solve(self, free: Bools, wide: Bools, report: Report) -> tuple[list[Answer], DayRun]:
+    def solve(self, free: Bools, report: Report) -> tuple[list[Answer], DayRun]:
         """Where no pass is free of faults, the one with the fewest drained tanks and then the least dip is kept."""
         passes: list[tuple[tuple[bool, int, float], list[Answer], DayRun]] = []
         for number in range(len(PROGRESS) - 1):
-            answers, run = self._pass(number, free, passes[-1][1] if passes else [], wide, report)
+            answers, run = self._pass(number, free, passes[-1][1] if passes else [], report)
             drained, dip_m = drained_tanks(run, self._today), dips_m(self._study, self._network, run, self._today)
             passes.append(((not run.is_complete, int(drained.sum()), float(dip_m.max())), answers, run))
             if not run.is_complete or (not drained.any() and dip_m.max() <= DIP_TOLERANCE_M):
@@ -43,10 +44,9 @@ class Carrier:
             self._margin_m = margin_m
         return min(passes, key=lambda one: one[0])[1:]
 
-    def _pass(
-        self, number: int, free: Bools, earlier: list[Answer], wide: Bools, report: Report
-    ) -> tuple[list[Answer], DayRun]:
+    def _pass(self, number: int, free: Bools, earlier: list[Answer], report: Report) -> tuple[list[Answer], DayRun]:
         answers: list[Answer] = []
+        scouting = Scouting(self._study.scenarios)
         begin, end = PROGRESS[number : number + 2]
 
         def choose(place: int, scenario: Scenario, volumes_m3: Floats) -> Floats:
@@ -54,7 +54,8 @@ class Carrier:
             report(begin + (end - begin) * place / len(self._margin_m), f"{doing} the settings for {scenario.name}")
             hints = [answer.settings_m for answer in earlier[place : place + 1] or answers[-1:]]
             guards, footing = self._guards(place, volumes_m3), self._steps.footing(scenario)
-            answers.append(self._steps.solve(footing, free, hints, guards, widely=not number and bool(wide[place])))
+            widely = not number and scouting.is_due(place, answers)
+            answers.append(self._steps.solve(footing, free, hints, guards, widely=widely))
             return answers[-1].settings_m
 
         return answers, run_steps(self._study, self._network, self._steps.limits.current_m, self._times_s, choose)

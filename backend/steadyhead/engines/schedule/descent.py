@@ -8,14 +8,16 @@ from steadyhead.engines.hydraulics.state import SteadyState
 from steadyhead.engines.hydraulics.toolkit import Bools, Floats
 from steadyhead.engines.schedule.gauges import Gauges
 from steadyhead.engines.schedule.plant import Plant
-from steadyhead.engines.schedule.subproblem import FLOOR_WEIGHT, LIMIT_WEIGHT, Box, Direction, Subproblem
+from steadyhead.engines.schedule.subproblem import FLOOR_WEIGHT, LIMIT_WEIGHT, WIDEST_M, Box, Direction, Subproblem
 
 TOLERANCE_M = 1e-3
 SLACK_M = 1e-3  # an iterate may fall this far short of an aim, which is still above the limit if there is a buffer
 MOST_ITERATIONS = 30
 MOST_HALVINGS = 7
 MOST_CORRECTIONS = 2
-WIDEST_M = 200.0
+BEND = 2.0  # how far a correction may go, for each metre past a limit
+NEAR_M = 0.5
+HOPE = 8.0  # a descent is given up once it trails the best by this many times its next forecast gain
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +36,9 @@ class Iterate:
     @property
     def is_feasible(self) -> bool:
         return not self.below_floor_m and not self.missed_m
+
+    def overshoot_m(self, start: "Iterate") -> float:
+        return self.below_floor_m + max(self.missed_m - start.missed_m, 0.0)
 
     def beats(self, other: "Iterate", by_m: float = 0.0) -> bool:
         if bool(self.below_floor_m) != bool(other.below_floor_m):
@@ -67,20 +72,23 @@ class Descent:
     def run(self, here: Iterate, box: Box, rival: Iterate | None = None) -> Iterate:
         """From a start below the floor it first climbs to the floor. From then on, no iterate falls below it.
 
-        It stops on coming to the `rival`, the best answer so far.
+        It stops on coming to the `rival`, the best answer so far, or on losing hope of beating it.
         """
         radius_m = WIDEST_M
         for _ in range(MOST_ITERATIONS):
             direction = self._direction(here, box, radius_m)
             if direction is None or direction.gain_m < TOLERANCE_M:
                 break
+            if rival and here.is_feasible and here.merit_m - HOPE * direction.gain_m > rival.merit_m:
+                break
             found, share = self._line_search(here, direction, box)
             if found is None:
                 break
             gain_m, here = here.merit_m - found.merit_m, found
-            if gain_m < TOLERANCE_M or (rival and _is_near(here, rival)):
+            if (gain_m < TOLERANCE_M and share == 1) or (rival and _is_near(here, rival)):
                 break
-            radius_m = 2 * radius_m if share == 1 else 2 * share * float(np.abs(direction.loss_m).max())
+            asked_m = float(np.abs(direction.loss_m[direction.shares_zone]).max(initial=SLACK_M))
+            radius_m = 2 * radius_m if share == 1 else 1.5 * share * asked_m
         return here
 
     def _direction(self, here: Iterate, box: Box, radius_m: float) -> Direction | None:
@@ -94,18 +102,23 @@ class Descent:
 
     def _line_search(self, here: Iterate, direction: Direction, box: Box) -> tuple[Iterate | None, float]:
         """Halve the step until it is feasible and better. A step that only curved past a limit is first bent back."""
-        corrections = MOST_CORRECTIONS
         for share in 0.5 ** np.arange(MOST_HALVINGS + 1):
             trial = self.at(direction.settings_m(share, box), here)
-            reach_m = share * float(np.abs(direction.loss_m).max())
-            while corrections and trial and not trial.beats(here) and trial.mean_m < here.mean_m:
-                corrections -= 1
-                back = self._direction(trial, box, reach_m / 2)
+            for _ in range(MOST_CORRECTIONS):
+                if not trial or trial.beats(here) or not _is_worth_bending(here, trial):
+                    break
+                back = self._direction(trial, box, BEND * trial.overshoot_m(here) + 2 * SLACK_M)
                 trial = self.at(back.settings_m(1.0, box), trial) if back else None
             if trial and trial.beats(here):
                 return trial, float(share)
         return None, 0.0
 
 
+def _is_worth_bending(here: Iterate, trial: Iterate) -> bool:
+    """Mending an overshoot raises the average pressure by a good part of it."""
+    return here.mean_m - trial.mean_m > trial.overshoot_m(here) / 2
+
+
 def _is_near(one: Iterate, other: Iterate) -> bool:
-    return not one.beats(other) and bool(np.abs(one.state.head_m - other.state.head_m).max() < 0.05)
+    is_alike = (one.state.status == other.state.status).all() and not one.beats(other)
+    return bool(is_alike and np.abs(one.state.head_m - other.state.head_m).max() < NEAR_M)

@@ -18,13 +18,13 @@ from steadyhead.engines.schedule.day_check import judge_day
 from steadyhead.engines.schedule.descent import TOLERANCE_M
 from steadyhead.engines.schedule.gauges import Guards
 from steadyhead.engines.schedule.results import Report, Schedule
+from steadyhead.engines.schedule.scouting import Scouting
 from steadyhead.engines.schedule.step_solver import Answer, StepSolver
 from steadyhead.engines.study import checks
 from steadyhead.engines.study.naming import wording_of
 from steadyhead.engines.study.simulator import Simulator
 from steadyhead.engines.study.types import Study
 
-WIDE_EVERY_H = 1.0
 NO_DAY = (
     "Tank levels were not carried from step to step, because the scenarios do not make a day: there must be two or "
     f"more, each later than the one before by at most {LONGEST_STEP_H} hours, within the first {LAST_HOUR // 24} days."
@@ -59,7 +59,7 @@ class Scheduler:
         checks.check_values(study)
         checks.check_against_model(study, self._simulator.solver.project, self._network)
         free = choose_valves(self._steps, study.scenarios, lambda: report(0.0, "Choosing the valves to change"))
-        times_s, wide = step_times_s(study.scenarios), _wide_steps(study.scenarios)
+        times_s = step_times_s(study.scenarios)
         has_tanks = bool((self._network.node_type == EN.EN_TANK).any())
         today = run = None
         answers: list[Answer] = []
@@ -67,9 +67,9 @@ class Scheduler:
             report(0.0, "Simulating the day with today's settings")
             today = self._run(study, times_s, [self._steps.limits.current_m] * len(study.scenarios))
         if times_s and today and today.is_complete and carry_tanks:
-            answers, run = Carrier(study, self._network, self._steps, times_s, today).solve(free, wide, report)
+            answers, run = Carrier(study, self._network, self._steps, times_s, today).solve(free, report)
         if not (is_carried := len(answers) == len(study.scenarios)):
-            answers = self._one_by_one(study.scenarios, free, wide, report)
+            answers = self._one_by_one(study.scenarios, free, report)
             if times_s and today:
                 report(0.97, "Checking the whole day")
                 run = self._run(study, times_s, [answer.settings_m for answer in answers])
@@ -86,13 +86,14 @@ class Scheduler:
         current_m = self._steps.limits.current_m
         return run_steps(study, self._network, current_m, times_s, lambda place, *_: settings_m[place])
 
-    def _one_by_one(self, scenarios: Sequence[Scenario], free: Bools, wide: Bools, report: Report) -> list[Answer]:
+    def _one_by_one(self, scenarios: Sequence[Scenario], free: Bools, report: Report) -> list[Answer]:
         """Each step starts from the one before. What a wide search finds is also handed back to the steps before it."""
-        steps, answers = self._steps, list[Answer]()
+        steps, answers, scouting = self._steps, list[Answer](), Scouting(scenarios)
         for place, scenario in enumerate(scenarios):
             report(0.97 * place / len(scenarios), f"Finding the settings for {scenario.name}")
             hints = [answer.settings_m for answer in answers[-1:]]
-            answers.append(steps.solve(steps.footing(scenario), free, hints, Guards(), widely=bool(wide[place])))
+            widely = scouting.is_due(place, answers)
+            answers.append(steps.solve(steps.footing(scenario), free, hints, Guards(), widely=widely))
             for back in reversed(range(place if answers[-1].jumped else 0)):
                 old, hints = answers[back], [answers[back + 1].settings_m]
                 new = steps.solve(steps.footing(scenarios[back]), free, hints, Guards(), widely=False)
@@ -131,15 +132,3 @@ class Scheduler:
 def find_schedule(study: Study, *, carry_tanks: bool = False, progress: Report | None = None) -> Schedule:
     with Scheduler(study) as scheduler:
         return scheduler.solve(carry_tanks=carry_tanks, progress=progress)
-
-
-def _wide_steps(scenarios: Sequence[Scenario]) -> Bools:
-    """A step that soon follows a like one only goes on from there. The others, and the last, search widely."""
-    wide, last = np.ones(len(scenarios), dtype=bool), scenarios[0]
-    for place, scenario in enumerate(scenarios[1:-1], start=1):
-        is_like = (scenario.link_status, scenario.demand_factor) == (last.link_status, last.demand_factor)
-        if is_like and 0 < scenario.hour - last.hour < WIDE_EVERY_H - 1e-6:
-            wide[place] = False
-        else:
-            last = scenario
-    return wide

@@ -15,6 +15,7 @@ from steadyhead.engines.schedule.descent import TOLERANCE_M, Descent, Iterate
 from steadyhead.engines.schedule.subproblem import Box
 
 CLEAR_M = 1.0  # an idle valve is set this far from the pressure at which it would start to regulate
+RELEASE_M = 0.2  # a shut valve is let go again if that answer comes this near to the best
 MOST_SWEEPS = 20
 MOST_PAIRED_VALVES = 6
 FORECAST_DOUBT_M = 0.05
@@ -70,7 +71,7 @@ class StepSearch:
                 held = low_m, with_setting(high_m, valve, low_m[valve])
             if start := self.descent.at(start_m, best):
                 found = self.descent.run(start, held, best)
-                if held is not box and found.is_feasible:
+                if held is not box and not best.beats(found, RELEASE_M):
                     found = self.descent.run(found, box, best)
                 best = found if found.beats(best, TOLERANCE_M) else best
         return best

@@ -19,6 +19,7 @@ TOUCHING = 1e-3  # in L/s and metres
 NO_SLOPE = 1e-5  # smaller slopes are the linearisation's noise
 MOST_MODE_CHANGES = 6
 NEW_ROWS = 6
+WIDEST_M = 200.0
 LEAST_GAIN_M = 1e-5
 
 Box = tuple[Floats, Floats]  # each valve's lowest and highest setting
@@ -56,7 +57,9 @@ class Subproblem:
         valve_slopes[np.abs(valve_slopes) < NO_SLOPE] = 0
         slopes = np.where(np.abs(slopes) < NO_SLOPE, 0.0, slopes)
         needed_m = np.where(slopes.any(axis=1), needed_m, -np.inf)
-        self._begin(model.mean_slope[0], valve_slopes, slopes[customers:], needed_m[customers:], radius_m)
+        shares_zone = np.abs(np.diag(valve_slopes[0])) > TOUCHING
+        reach_m = np.where(shares_zone, radius_m, WIDEST_M)  # a zone's only inlet moves all its pressures alike
+        self._begin(model.mean_slope[0], valve_slopes, slopes[customers:], needed_m[customers:], reach_m)
         self._add_customers(slopes, needed_m, np.argsort(-needed_m[:customers])[:NEW_ROWS])
 
         low, high = _modes(box)
@@ -87,14 +90,14 @@ class Subproblem:
             return None
         missed_m = np.maximum(needed_m, 0)
         now_m = FLOOR_WEIGHT * missed_m[:customers].max(initial=0.0) + LIMIT_WEIGHT * missed_m[customers:].sum()
-        return Direction(best, float(now_m - cost_m), now, change, np.abs(np.diag(valve_slopes[0])) > TOUCHING)
+        return Direction(best, float(now_m - cost_m), now, change, shares_zone)
 
-    def _begin(self, cost: Floats, valve_slopes: Floats, slopes: Floats, needed_m: Floats, radius_m: float) -> None:
+    def _begin(self, cost: Floats, valve_slopes: Floats, slopes: Floats, needed_m: Floats, reach_m: Floats) -> None:
         """Columns: each Δη, the customers' slack, and one slack for each other gauge."""
         count, slacks = len(cost), 1 + len(slopes)
         self._highs.clearModel()
-        lower = np.append(np.full(count, -radius_m), np.zeros(slacks))
-        self._highs.addVars(count + slacks, lower, np.append(np.full(count, radius_m), np.full(slacks, np.inf)))
+        lower = np.append(-reach_m, np.zeros(slacks))
+        self._highs.addVars(count + slacks, lower, np.append(reach_m, np.full(slacks, np.inf)))
         costs = np.concatenate([cost, [FLOOR_WEIGHT], np.full(len(slopes), LIMIT_WEIGHT)])
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
         self._add_rows(valve_slopes.reshape(-1, count), np.full(3 * count, -np.inf))

@@ -18,13 +18,13 @@ from steadyhead.engines.schedule.step_solver import Answer, StepSolver
 from steadyhead.engines.study.types import Study
 
 PROGRESS = (0.0, 0.55, 0.7, 0.82, 0.92, 1.0)  # where each pass starts and ends
-OWN_STEP_PASSES = 2  # after these a margin holds all day, since a pump's cycle moves the dip from step to step
 
 
 class Carrier:
     def __init__(self, study: Study, network: Network, steps: StepSolver, times_s: list[int], today: DayRun) -> None:
         self._study, self._network, self._steps, self._times_s, self._today = study, network, steps, times_s, today
         self._guarded = np.zeros(len(today.tanks), dtype=bool)
+        self._aim_m3 = _aimed_volumes_m3(today.volumes_m3)
         self._margin_m = np.zeros(today.lowest_m.shape)
 
     def solve(self, free: Bools, report: Report) -> tuple[list[Answer], DayRun]:
@@ -34,12 +34,18 @@ class Carrier:
             answers, run = self._pass(number, free, passes[-1][1] if passes else [], report)
             drained, dip_m = drained_tanks(run, self._today), dips_m(self._study, self._network, run, self._today)
             passes.append(((not run.is_complete, int(drained.sum()), float(dip_m.max())), answers, run))
-            if not run.is_complete or (not drained.any() and dip_m.max() <= DIP_TOLERANCE_M):
+            if run.is_complete and not drained.any() and dip_m.max() <= DIP_TOLERANCE_M:
                 break
-            # A tank that drains in spite of its guard is starved by way of the others.
-            self._guarded |= drained | (drained & self._guarded).any()
+            # A tank that drains in spite of its guard is starved by way of the others. Empty tanks can stop a run.
+            guarded = self._guarded | drained | (drained & self._guarded).any() | (not run.is_complete)
+            if (guarded != self._guarded).any():
+                self._guarded = guarded
+                continue  # the dips may well have come of the low levels
+            if not run.is_complete:
+                break
+            self._aim_m3 = np.where(drained, self._today.volumes_m3, self._aim_m3)
             margin_m = self._margin_m + np.where(dip_m > DIP_TOLERANCE_M / 2, dip_m + DIP_TOLERANCE_M / 2, 0)
-            if number + 1 >= OWN_STEP_PASSES:
+            if self._margin_m.any():  # a pump's cycle moves a dip from step to step, so now it counts all day
                 margin_m = np.maximum(margin_m, (margin_m * (dip_m > DIP_TOLERANCE_M)).max(axis=0))
             self._margin_m = margin_m
         return min(passes, key=lambda one: one[0])[1:]
@@ -61,8 +67,14 @@ class Carrier:
         return answers, run_steps(self._study, self._network, self._steps.limits.current_m, self._times_s, choose)
 
     def _guards(self, place: int, volumes_m3: Floats) -> Guards:
-        """A guarded tank is to end the step no lower than it does with today's settings."""
+        """A guarded tank is to end the step at the volume that is aimed for."""
         span_s = self._times_s[place + 1] - self._times_s[place]
-        inflow_m3s = (self._today.volumes_m3[place + 1] - volumes_m3) / span_s
+        inflow_m3s = (self._aim_m3[place + 1] - volumes_m3) / span_s
         guarded = np.flatnonzero(self._guarded).tolist()
         return Guards({self._today.tanks[tank]: float(inflow_m3s[tank]) for tank in guarded}, self._margin_m[place])
+
+
+def _aimed_volumes_m3(today_m3: Floats) -> Floats:
+    """Today's, less what a tank gains over the day, which it can do without."""
+    gained_m3 = np.outer(np.linspace(0, 1, len(today_m3)), np.maximum(today_m3[-1] - today_m3[0], 0))
+    return np.asarray(np.maximum(today_m3 - gained_m3, today_m3.min(axis=0)))

@@ -79,7 +79,8 @@ def compare(
     pressures_m = loop.survey.today.pressures_m
     today_m = pressures_m[1:, loop.node].astype(float)
     lowest_m = float(pressures_m[:, loop.survey.served].min(initial=today_m.min()))
-    notes = [*failures, *_notes(loop, words), *dict.fromkeys(note for trial in trials for note in trial.day.notes)]
+    of_runs = dict.fromkeys(note for trial in trials for note in trial.day.notes)
+    notes = [*failures, *_notes(loop, trials, words), *of_runs]
     return Comparison(trials, today_m, _errors(today_m, loop.target_m), lowest_m, notes)
 
 
@@ -133,7 +134,7 @@ def _warnings(loop: Loop, day: Day, words: Wording) -> list[str]:
     return [warning.strip() for warning in warnings]
 
 
-def _notes(loop: Loop, words: Wording) -> list[str]:
+def _notes(loop: Loop, trials: list[Trial], words: Wording) -> list[str]:
     setup, notes = loop.setup, []
     if loop.sustains:
         notes.append("The point lies upstream, so the valve sustains its pressure: it closes to raise it.")
@@ -144,6 +145,11 @@ def _notes(loop: Loop, words: Wording) -> list[str]:
         notes.append(
             f"The point follows the valve weakly, by {words.share(abs(loop.sensitivity))} of a change in its head "
             "loss. Controllers without a gain will be slow."
+        )
+    if flat := [NAMES[trial.controller] for trial in trials if trial.tuning and trial.tuning.is_flat]:
+        notes.append(
+            f"For {' and '.join(flat)}, every gain that was tried does about as well: the target is out of reach, or "
+            "the demand hardly changes. The gain shown is estimated from the point's sensitivity."
         )
     if loop.survey.pattern_step_s > setup.step_s and not setup.smooth_demand:
         notes.append(

@@ -26,6 +26,7 @@ class Tuning:
     lowest_gain: float  # of those tried, the ends of the effective range
     highest_gain: float
     tried: dict[float, float]  # each gain's mean error, in rising order of gain
+    is_flat: bool  # every gain was about as good, so the first guess stands
 
 
 def tune(loop: Loop, controller: Controller, on_run: Callable[[int], None]) -> Tuning:
@@ -77,7 +78,9 @@ def tune(loop: Loop, controller: Controller, on_run: Callable[[int], None]) -> T
         halve(edge(side), side)
     if math.isinf(errors_m[best()]):
         raise HydraulicsError("EPANET cannot balance the network through the day with any gain that was tried.")
-    return Tuning(best(), edge(-1), edge(1), {gain: e for gain, e in sorted(errors_m.items()) if math.isfinite(e)})
+    is_flat = all(map(is_effective, errors_m))
+    tried = {gain: error_m for gain, error_m in sorted(errors_m.items()) if math.isfinite(error_m)}
+    return Tuning(next(iter(errors_m)) if is_flat else best(), edge(-1), edge(1), tried, is_flat)
 
 
 def _first_guess(loop: Loop, controller: Controller) -> float:

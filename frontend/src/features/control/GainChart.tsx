@@ -26,9 +26,10 @@ export function GainChart({ day }: { day: ControllerDay }) {
     ];
     const axis = { type: "log", automargin: true, fixedrange: true, tickformat: ".3~r", nticks: 6 } as const;
     const band = { x0: shown(lowest_gain), x1: shown(highest_gain), y0: 0, y1: 1, fillcolor: COLOURS.goalBand };
+    const tickvals = [gains[0]!, Math.sqrt(gains[0]! * gains.at(-1)!), gains.at(-1)!].map(shown);
     const layout: Partial<Layout> = {
       shapes: [{ ...band, type: "rect", yref: "paper", line: { width: 0 }, layer: "below" }],
-      xaxis: { ...axis, title: { text: `${name} gain`, standoff: 6 }, showgrid: false },
+      xaxis: { ...axis, tickvals, title: { text: `${name} gain`, standoff: 6 }, showgrid: false },
       yaxis: { ...axis, title: { text: `Mean error (${unit.name})`, standoff: 6 } },
     };
     return { data, layout };

@@ -6,7 +6,7 @@ import { useNavigate } from "react-router";
 import type { Schemas } from "../../api/client";
 import { Choice } from "../../components/Choice";
 import { DataTable } from "../../components/DataTable";
-import { Empty, Loaded, Problem } from "../../components/feedback";
+import { Empty, Loaded, Notice, Problem } from "../../components/feedback";
 import { Section } from "../../components/layout";
 import { NumberField } from "../../components/NumberField";
 import { RowButton } from "../../components/RowButton";
@@ -22,6 +22,8 @@ import { type Choices, SetupFields, USUAL } from "./SetupFields";
 
 type Point = Schemas["ControlPoint"];
 type Props = { geometry: Geometry; valves: Map<string, string>; earlier?: TrialRequest };
+
+const WEAK = 0.3;
 
 export function TrialForm({ geometry, valves, earlier }: Props) {
   const { pressure } = useUnits();
@@ -123,6 +125,12 @@ export function TrialForm({ geometry, valves, earlier }: Props) {
           rows.length > 0 ? suggestions(rows) : <Empty>Throttling this valve lowers no pressure. Choose another.</Empty>
         }
       </Loaded>
+      {points.data?.[0] && points.data.every((point) => point.sensitivity < WEAK) && (
+        <Notice>
+          These points follow the valve weakly, because other inlets or tanks also feed them. The valve can hold only a
+          target that is close to today's pressure.
+        </Notice>
+      )}
       {mayStart ? (
         <>
           <SetupFields value={choices} onChange={setChoices} open={!!earlier} />

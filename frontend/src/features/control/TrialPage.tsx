@@ -89,9 +89,9 @@ function Results({ trial, result }: { trial: Trial; result: TrialResult }) {
     <>
       <Section
         title={
-          best.before_next.mean_m < result.today.errors.mean_m
+          best.before_next.mean_m < result.today.errors.mean_m / 2
             ? `${CONTROLLERS[best.controller].name} holds the pressure best`
-            : "No controller comes closer to the target than today's valve"
+            : "No controller gains much on today's valve"
         }
         lead={`Just before each move, ${CONTROLLERS[best.controller].name} misses the target by ${miss(best.before_next.mean_m)} on average, and by ${miss(best.before_next.max_m)} at most. Today the point is ${miss(result.today.errors.mean_m)} from it on average.`}
       >

@@ -69,6 +69,30 @@ def test_a_customer_below_the_floor_today_falls_no_further():
     assert setting_of(single(min_pressure_m=50)) == pytest.approx(30, abs=0.003)
 
 
+def test_with_no_floor_the_valve_goes_to_its_minimum_and_a_note_says_why():
+    found = find_schedule(single(min_pressure_m=None))
+
+    assert found.steps[0].settings_m["V"] == 10
+    assert "No minimum pressure is set" in found.notes[0]
+
+
+def test_with_no_valves_today_is_the_answer():
+    found = find_schedule(single(valves=(), scenarios=[Scenario("one"), Scenario("two", 1)]), carry_tanks=True)
+
+    assert found.objective_m == pytest.approx(found.today_objective_m, abs=1e-3)
+    assert found.day.holds
+
+
+def test_customers_whom_a_scenario_cuts_off_are_left_out():
+    study = town_study(scenarios=(Scenario("burst", link_status={"p5": "closed"}),), **LOWEST)
+
+    found = find_schedule(study)
+
+    assert found.objective_m == pytest.approx(evaluated(study, found.steps[0]).score_m, abs=1e-3)
+    assert found.objective_m < found.today_objective_m - 1
+    assert "cut off" in found.solver_note
+
+
 def test_a_start_that_breaks_a_points_limit_is_left():
     found = find_schedule(single(Point("home", at_least_m=45)))
 

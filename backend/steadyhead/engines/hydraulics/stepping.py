@@ -115,7 +115,9 @@ class Stepper:
         now_s, stops_s = 0, iter(self._stops_s[1:])
         stop_s = 0
         while step := self._solve(now_s):
+            paused = time.monotonic()
             yield step
+            deadline += time.monotonic() - paused  # the caller may be searching for settings
             if now_s >= self._end_s:
                 return
             if self._spent >= self._budget or time.monotonic() > deadline:

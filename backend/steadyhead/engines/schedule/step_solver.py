@@ -23,7 +23,7 @@ from steadyhead.engines.study.types import Study
 
 NAN = float("nan")
 AGREEMENT_M = 0.01
-DISAGREEMENT = "a state that the null-space solver could not settle"
+UNSETTLED = "valves that keep switching"
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +65,8 @@ class StepSolver:
                 plant = null_space.plant(scenario, seen)
                 if not (today := plant.solve(current_m)).fault:
                     return Footing(scenario, plant, today, None)
-        return self._on_epanet(scenario, uncovered or DISAGREEMENT)
+        warm = EpanetPlant(self._solver, self._lineariser, scenario, warm=True)
+        return Footing(scenario, warm, self._solver.solve(scenario, current_m), uncovered or UNSETTLED)
 
     def estimate(self, footing: Footing, free: Bools, hints: Sequence[Floats]) -> Iterate | None:
         """The search alone, with no check."""
@@ -109,10 +110,6 @@ class StepSolver:
         if not self.is_solved(footing):
             return NAN
         return float(self._mean_weight(footing) @ (footing.today.head_m - self._network.elevation_m))
-
-    def _on_epanet(self, scenario: Scenario, uncovered: str) -> Footing:
-        plant = EpanetPlant(self._solver, self._lineariser, scenario, warm=True)
-        return Footing(scenario, plant, self._solver.solve(scenario, self.limits.current_m), uncovered)
 
     def _gauges(self, footing: Footing, guards: Guards) -> Gauges:
         return Gauges(self._study, self._network, footing.today, guards)

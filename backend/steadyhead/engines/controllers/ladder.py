@@ -25,14 +25,16 @@ from steadyhead.engines.study.wording import PRESSURE_DECIMALS
 Kind = Literal["today", "fixed", "two-step", "timed", "flow-modulated", "ideal"]
 HOURS = 24
 MOST_ADVISED_STEPS = 12
+MOST_ADVICE_S = 60.0
 CURVE_POINTS = 5
 LEAST_SPAN_M3S = 1e-3
 STAGES = (
     "Finding the best fixed settings",
-    "Checking the fixed settings through the day",
+    "Fitting the fixed settings to the whole day",
     "Holding the step-by-step settings to the whole day",
     "Fitting the day and night settings",
     "Fitting the time table",
+    "Refining the step-by-step settings",
     "Fitting the flow curves",
 )
 
@@ -75,19 +77,22 @@ class Ladder:
         unit, hand_study = study.pressure_unit, replace(study, valves=by_hand)
         step_m = METRES_PER[unit] / 10 ** PRESSURE_DECIMALS[unit]
         fine = ValveLimits(replace(study, valves=tuple(replace(v, step_m=step_m) for v in study.valves)), current_m)
-        advice = recommend(
-            replace(hand_study, scenarios=self._hardest_steps()), progress=lambda news: stage(0)(news.fraction)
-        )
-        advised = TimeTable(np.array([list(advice.settings_m.values())]))
-        level = fit([self._now, advised], fine, lambda share: stage(1)(share / 2))
-        hand = ValveLimits(hand_study, current_m)
-        fixed = fit([self._now, advised, level.law], hand, lambda share: stage(1)((1 + share) / 2))
+        starts: list[Law] = [self._now]
+        if self._holds or not self._day.tanks:  # it takes the tanks' levels as given, and so would empty them
+            advice = recommend(
+                replace(hand_study, scenarios=self._hardest_steps()),
+                seconds=MOST_ADVICE_S,
+                progress=lambda news: stage(0)(news.fraction),
+            )
+            starts.append(TimeTable(np.array([list(advice.settings_m.values())])))
+        level = fit(starts, fine, lambda share: stage(1)(share / 2))
+        fixed = fit([*starts, level.law], ValveLimits(hand_study, current_m), lambda share: stage(1)((1 + share) / 2))
         level = min(level, fixed, key=lambda trial: trial.rank)
 
         every = self._day.steps // len(ideal_m)
         ideal = self._fitter.attempt(TimeTable(ideal_m, tuple(range(0, self._day.steps, every))))
+        hourly = tuple(range(0, self._day.steps, self._day.steps // HOURS))
         if ideal.breach_m > 0:  # it sees one instant at a time: neither tomorrow's tanks, nor a peak within a step
-            hourly = tuple(range(0, self._day.steps, self._day.steps // HOURS))
             ideal, self.ideal_was_refitted = fit(self._tables(hourly, level, ideal), fine, stage(2)), True
         gain_m = level.run.mean_m - ideal.run.mean_m if level.margins and ideal.margins else np.zeros(self._day.steps)
 
@@ -98,8 +103,10 @@ class Ladder:
         timed = fit(self._tables(cuts(periods), level, two_step, ideal), fine, stage(4))
         two_step = min(two_step, level, key=lambda trial: trial.rank)  # a controller need not use all its periods
         timed = min(timed, two_step, key=lambda trial: trial.rank)
-        ideal = min(ideal, timed, key=lambda trial: trial.rank)
-        curved = fit(self._curves(level, timed), fine, stage(5))
+        if timed.rank < ideal.rank:
+            again = fit(self._tables(hourly, timed), fine, stage(5))
+            ideal, self.ideal_was_refitted = min(again, timed, key=lambda trial: trial.rank), True
+        curved = fit(self._curves(level, timed), fine, stage(6))
         found: dict[Kind, Trial] = {
             "fixed": fixed,
             "two-step": two_step,

@@ -26,7 +26,7 @@ from steadyhead.features.studies.assembly import working_text
 
 IDEAL_SHARE = 0.25  # of the progress bar
 STEPS_MINUTES = (60, 30, 15)
-REFITTED = "Those settings did not hold through the whole day, so they were adjusted, hour by hour."
+REFITTED = "Those settings were then adjusted, hour by hour, to suit the day as a whole."
 
 
 def compare(given: Given, request: ValveScheduleRequest, report: Report) -> Finished[ValveScheduleResult]:

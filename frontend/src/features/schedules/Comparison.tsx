@@ -66,7 +66,7 @@ export function Comparison({ id, result, chosen, onChoose }: Props) {
         rows={result.options}
         rowKey={(option) => option.kind}
         isSelected={(option) => option === chosen}
-        footnote="Lowest and highest are at customers. Savings are estimates against today, before the controllers' cost."
+        footnote="Lowest and highest are at customers. Savings are estimates against today. The money counts water and bursts, but not the controllers' cost."
         columns={[
           {
             header: "Option",

@@ -22,15 +22,22 @@ const LEADS: Record<Option["kind"], string> = {
 
 type Props = { id: number; floor_m: number; result: Result; option: Option; onChoose: (kind: string) => void };
 
+/** The valve whose setting moves most through the day. */
+function busiest({ periods }: Option): number {
+  const spans = (periods[0]?.settings_m ?? [0]).map((_, valve) => {
+    const settings = periods.map(({ settings_m }) => settings_m[valve]!);
+    return Math.max(...settings) - Math.min(...settings);
+  });
+  return spans.indexOf(Math.max(...spans));
+}
+
 export function OptionView({ id, floor_m, result, option, onChoose }: Props) {
   const exporting = useMutation({ mutationFn: useScheduleExport(id, option.kind), onError: showError });
   const [link, setLink] = useUrlParam("valve");
   const [node, setNode] = useUrlParam("tank");
   const today = result.options[0]!;
-  const valve = Math.max(
-    result.valves.findIndex((valve) => valve.link === link),
-    0,
-  );
+  const named = result.valves.findIndex((valve) => valve.link === link);
+  const valve = named < 0 ? busiest(option) : named;
   const tank = option.tanks.find((tank) => tank.node === node) ?? option.tanks[0];
   const isCurved = option.curves.length > 0;
   const shared = { steps: result.steps, today, option };

@@ -5,7 +5,7 @@ import { saveAnswer } from "../../lib/files";
 import { untilEnded } from "../engineering/queries";
 import { useScope } from "../networks/queries";
 
-export type Request = Schemas["ValveScheduleRequest-Output"];
+export type Request = Schemas["ValveScheduleRequest-Input"];
 export type Result = Schemas["ValveScheduleResult"];
 export type Option = Schemas["ScheduleOption"];
 

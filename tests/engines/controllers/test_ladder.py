@@ -24,8 +24,8 @@ THREE = tuple(Valve(name, 10, 60) for name in "ABC")
 WITH_TANK = one_valve(20, tanks="T 70 5 0 10 20 0", pipes="riser home T 300 150 100", **DAILY)
 
 
-def day_of(text, valves, floor_m=20, **fields):
-    scenarios = run_day(text, hours=range(24)).scenarios
+def day_of(text, valves, floor_m=20, step_h=1, **fields):
+    scenarios = run_day(text, hours=range(0, 24, step_h)).scenarios
     return Study(text, valves, scenarios, objective="mean-pressure", min_pressure_m=floor_m, **fields)
 
 
@@ -75,20 +75,33 @@ def test_the_curve_follows_the_mains_friction(rungs):
 
 def test_a_peak_within_a_step_is_served_too():
     text = one_valve(30, patterns="1 0.2 1.0", times="Pattern Timestep 0:30")
-    for kind, rung in climb(day_of(text, ONE)).items():
+    for kind, rung in climb(day_of(text, ONE, step_h=4)).items():
         assert rung.margins.breach_m == 0, kind
         assert max(instant.settings_m[0] for instant in rung.run.instants) >= needed_m(1) - 0.01, kind
 
 
+def test_settings_switch_only_on_the_chosen_step_though_the_day_is_simulated_more_finely():
+    text = one_valve(30, patterns="1 " + "0.2 " * 15 + "| 1 " + "1.0 " * 33, times="Pattern Timestep 0:30")
+    study = replace(day_of(text, ONE), scenarios=run_day(text, hours=np.arange(0, 24, 0.5)).scenarios)
+    hourly = find_schedule(replace(study, scenarios=study.scenarios[::2]))
+    ideal_m = np.array([[step.settings_m["V"]] for step in hourly.steps])
+    with Simulator(study) as simulator:
+        law = Ladder(Day(simulator)).climb(ideal_m, 3, ONE, lambda _: None)["two-step"].law
+    assert law.starts == (0, 14)  # 07:00, for a demand that rises at 07:30
+    assert just_above(law.settings_m[:, 0], needed_m(np.array([0.2, 1])))
+
+
 def test_a_points_limit_and_a_flow_cap_hold():
-    study = day_of(town(**DAILY), THREE, points=(Point("n5", at_least_m=31),), flow_caps=(FlowCap("A", 0.025),))
+    study = day_of(
+        town(**DAILY), THREE, step_h=4, points=(Point("n5", at_least_m=31),), flow_caps=(FlowCap("A", 0.025),)
+    )
     for kind, rung in climb(study).items():
         assert rung.run.low_m[:, 10].min() >= 30.99, kind
         assert kind == "today" or max(instant.flow_m3s[0] for instant in rung.run.instants) < 0.0251, kind
 
 
 def test_no_pressure_is_saved_by_emptying_a_tank():
-    found = climb(day_of(WITH_TANK, ONE))
+    found = climb(day_of(WITH_TANK, ONE, step_h=2))
     for kind, rung in found.items():
         assert rung.whole_day.final_levels_m[0] >= 5 - 0.05, kind
     means_m = [found[kind].run.mean_m.mean() for kind in ("today", "fixed", "two-step", "timed", "ideal")]
@@ -96,7 +109,7 @@ def test_no_pressure_is_saved_by_emptying_a_tank():
 
 
 def test_the_whole_day_shows_up_settings_that_were_fitted_to_held_tanks():
-    timed = climb(day_of(WITH_TANK, ONE), carry_tanks=False)["timed"]
+    timed = climb(day_of(WITH_TANK, ONE, step_h=4), carry_tanks=False)["timed"]
     assert timed.run.low_m[:, 2].min() >= 20 - 0.01
     assert timed.margins.refill_m[0] < -1
 

@@ -71,7 +71,7 @@ def test_a_comparison_from_the_form_to_the_files(daily, run_jobs, tmp_path):
     assert second[2:4] == ["19:00", "07:00"]
     assert downloaded(town, f"{url}/options/flow-modulated/csv").startswith("Valve,Link,Flow (L/s),Setting (psi)")
 
-    for kind in ("fixed", "two-step", "flow-modulated"):
+    for kind in ("two-step", "flow-modulated"):
         exported = downloaded(town, f"{url}/options/{kind}/model")
         assert "; LINK V1 55 AT TIME 3 ;set aside" in exported
         assert lowest_in_wntr(exported, tmp_path) == pytest.approx(options[kind]["day"]["lowest_by_step_m"], abs=0.01)

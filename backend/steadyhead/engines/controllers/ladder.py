@@ -91,7 +91,7 @@ class Ladder:
 
         every = self._day.steps // len(ideal_m)
         ideal = self._fitter.attempt(TimeTable(ideal_m, tuple(range(0, self._day.steps, every))))
-        hourly = tuple(range(0, self._day.steps, self._day.steps // HOURS))
+        hourly = tuple(range(0, self._day.steps, max(1, self._day.steps // HOURS)))
         if ideal.breach_m > 0:  # it sees one instant at a time: neither tomorrow's tanks, nor a peak within a step
             ideal, self.ideal_was_refitted = fit(self._tables(hourly, level, ideal), fine, stage(2)), True
         gain_m = level.run.mean_m - ideal.run.mean_m if level.margins and ideal.margins else np.zeros(self._day.steps)

@@ -12,6 +12,7 @@ from steadyhead.engines.hydraulics.toolkit import EN, Project
 from steadyhead.engines.recommend import Progress
 from steadyhead.engines.schedule import find_schedule
 from steadyhead.engines.schedule.boundaries import with_boundaries
+from steadyhead.engines.study.safety import Days
 from steadyhead.engines.study.simulator import Simulator
 from steadyhead.features.boundaries.day import day_study
 from steadyhead.features.engineering.kinds import Finished, Given, Report
@@ -104,6 +105,12 @@ def _notes(day: Day, ladder: Ladder, request: ValveScheduleRequest, given: Given
         yield (
             "The settings were fitted, and the pressures simulated, with the tanks at today's levels in every step. "
             "The whole-day check shows what the tanks would really do."
+        )
+    days = day.study.days or Days()
+    if days.demand_factor != 1 or days.source_offsets_m or days.link_status or days.inflows_off:
+        yield (
+            "This day has the scenario set's conditions and today's outages. The exported model keeps its own demand "
+            "and sources, so apply the same there to get these pressures."
         )
     if any(network.link_type[network.link_index[link]] != EN.EN_TCV for link in day.moved):
         yield (

@@ -5,7 +5,7 @@ from steadyhead.core.time import moment
 from steadyhead.features.engineering.tasks import work
 from steadyhead.features.rolling import endpoints, service, tasks
 from tests.features.district import TOWN, accepted, changed, main_loss_m, refused
-from tests.features.monitored import DAY, HOUR, Monitored, at, quarters
+from tests.features.monitored import DAY, HOUR, MODEL, Monitored, at, quarters
 
 NOW = at("2024-01-10T14:10Z")
 
@@ -119,6 +119,17 @@ def test_tanks_start_from_their_measured_level_and_are_carried_past_midnight(zon
 
     clock(now_s + 2.5 * HOUR)
     assert "There is no fresh level for T." in solve(zone)["result"]["withheld_because"]
+
+
+def test_a_pump_that_usually_rests_at_this_time_starts_for_a_low_tank(imported, clock):
+    controls = "[STATUS]\n PU Closed\n[CONTROLS]\n LINK PU OPEN IF NODE T BELOW 2\n[CURVES]"
+    store = imported(changed(MODEL, "[CURVES]", controls))
+    store, now_s = Monitored(store.network, store.client, store.manager), at("2024-01-10T02:00Z")
+    clock(now_s)
+    configure(store, floor_m=15, horizon_hours=2, step_minutes=60)
+    store.give(store.tank(), [now_s], 2.1)
+    first, second = solve(store)["result"]["steps"]
+    assert second["tank_levels_m"]["T"] > first["tank_levels_m"]["T"] == pytest.approx(2.1)
 
 
 def test_boundary_valves_follow_their_hours(flat):

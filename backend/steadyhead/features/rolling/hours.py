@@ -45,7 +45,12 @@ def coming_hours(given: Given, request: RollingRequest) -> ComingHours:
         ]
         basis, expected_m3s = model.expected_demand(scenarios)
         planned_m3s = np.maximum(expected_m3s, 0) * (1 + settings.demand_margin)
-        study = replace(day, scenarios=model.drawing(scenarios, planned_m3s))
+        first, *later = model.drawing(scenarios, planned_m3s)
+    if request.levels:
+        inputs = given.inputs
+        held = {*inputs.scenarios.conditions.link_status, *inputs.situation.link_status}
+        later = [_left_to_controls(one, held.union(boundaries.links if boundaries else ())) for one in later]
+    study = replace(day, scenarios=(first, *later))
     openings = [boundaries.opening_at(_clock_s(request, at_s)) if boundaries else None for at_s in starts_s]
     return ComingHours(study, basis, planned_m3s.tolist(), openings, model.doubts, [*notes, *model.notes])
 
@@ -99,6 +104,12 @@ class _Model:
         if unreached := [scenario.name for scenario, match in matches if not match.reached]:
             self.doubts.append(f"The model could not be brought to the forecast demand at {unreached[0]}.")
         return tuple(replace(scenario, demand_factor=match.scenario.demand_factor) for scenario, match in matches)
+
+
+def _left_to_controls(scenario: Scenario, held: set[str]) -> Scenario:
+    """Pumps answer to the measured levels. One that usually rests through these hours is not out of service."""
+    status = {link: state for link, state in scenario.link_status.items() if link in held}
+    return replace(scenario, link_status=status, link_settings={})
 
 
 def _clock_s(request: RollingRequest, time_s: int) -> int:

@@ -40,7 +40,7 @@ def sweep_openings(
     shut = replace(study, scenarios=with_boundaries(study.scenarios, replace(boundaries, opening=0), start_clock_s))
     days: list[OpeningDay] = []
     with Scheduler(shut) as scheduler, Simulator(shut) as simulator:
-        has_tanks, judge = bool((simulator.network.node_type == EN.EN_TANK).any()), _Judge(simulator)
+        has_tanks = bool((simulator.network.node_type == EN.EN_TANK).any())
         shares = [boundaries.hours.share_at(clock_of(scenario, start_clock_s)) for scenario in study.scenarios]
 
         def report(opening: float, fraction: float, _: str) -> None:
@@ -58,6 +58,8 @@ def sweep_openings(
                 schedule = scheduler.solve(wanted, carry_tanks=has_tanks, check_day=has_tanks, progress=tell)
                 steps.update(zip(anew, schedule.steps, strict=True))
                 faults, notes = schedule.day.notes if schedule.day and not schedule.day.holds else (), schedule.notes
+            if not days:
+                judge = _Judge(simulator, list(steps.values()), has_tanks)
             figures = np.array([judge.figures(place, step) for place, step in steps.items()]).T
             days.append(OpeningDay(opening, tuple(steps.values()), figures[0], figures[1], figures[2], faults, notes))
     return days
@@ -71,24 +73,24 @@ def common_means(series: Sequence[Floats], counted: Sequence[bool] | bool = True
 
 
 class _Judge:
-    """Holds every opening to one floor, taken from the first day that it sees: the one with shut boundaries.
+    """Holds every opening to one floor, that of the day with shut boundaries.
 
     A schedule lets off the customers who are below the floor with today's settings. If an open boundary is what
     puts them there, that would pass for a gain.
     """
 
-    def __init__(self, simulator: Simulator) -> None:
+    def __init__(self, simulator: Simulator, shut: Sequence[ScheduleStep], has_tanks: bool) -> None:
         self._simulator, self._network = simulator, simulator.network
         self._required_m = simulator.study.min_pressure_m or 0.0
-        self._floors_m: dict[int, Floats] = {}
+        today = [simulator.solver.solve(step.scenario, simulator.current_m.values()) for step in shut]
+        today_m = np.array([np.where(s.cut_off | bool(s.fault), np.nan, self._pressure_m(s)) for s in today])
+        if has_tanks:  # pumps switch at other times on another day, so only the day's lowest can be compared
+            today_m = np.where(np.isnan(today_m), np.nan, np.fmin.reduce(today_m))
+        guarded = self._network.is_customer & ~np.isnan(today_m)
+        self._floors_m = np.where(guarded, np.minimum(self._required_m, today_m), -np.inf)
 
     def figures(self, place: int, step: ScheduleStep) -> tuple[float, float, float]:
-        solver = self._simulator.solver
-        if place not in self._floors_m:
-            today = solver.solve(step.scenario, self._simulator.current_m.values())
-            guarded = self._network.is_customer & ~today.cut_off & (today.fault is None)
-            self._floors_m[place] = np.where(guarded, np.minimum(self._required_m, self._pressure_m(today)), -np.inf)
-        state = solver.solve(step.scenario, step.settings_m.values())
+        state = self._simulator.solver.solve(step.scenario, step.settings_m.values())
         if not step.solved or state.fault:
             return np.nan, np.nan, np.nan
         below_m = float((self._floors_m[place] - self._pressure_m(state)).max(initial=0.0))

@@ -73,8 +73,8 @@ def _rows(days: list[OpeningDay], is_open: list[bool], words: Wording) -> list[S
 
 
 def _faults(day: OpeningDay, shut: OpeningDay, words: Wording) -> list[str]:
-    """What is wrong with shut boundaries too is not the opening's fault."""
-    faults = list(day.day_faults if day is shut or not shut.day_faults else ())
+    """A step that fails with shut boundaries too is not the opening's fault."""
+    faults = list(day.day_faults)
     if unsolved := int((np.isnan(day.pressure_m) & ~np.isnan(shut.pressure_m)).sum()):
         faults.append(f"EPANET found no solution at {counted(unsolved, 'step')}.")
     pairs = zip(day.steps, shut.steps, strict=True)

@@ -6,16 +6,18 @@ from sqlalchemy.orm import Session
 
 from steadyhead.features.engineering.service import detail
 from steadyhead.features.networks.models import Network
+from steadyhead.features.networks.repository import get_layout
 from steadyhead.features.rolling import service
 from steadyhead.features.rolling.schemas import OfferState, RollingOffer, RollingSettings, RollingSolve
-from steadyhead.features.valves.service import list_valves
+from steadyhead.features.valves.service import is_missing, list_valves
 
 
 def offer_at(db: Session, network: Network, now: datetime) -> RollingOffer:
+    layout = get_layout(db, network)
     fallback_m = {
         valve.link: valve.setting_m
         for valve in list_valves(db, network)
-        if valve.status == "regulating" and valve.setting_m is not None
+        if valve.status == "regulating" and valve.setting_m is not None and not is_missing(valve, layout)
     }
     offer = RollingOffer(
         state="none",

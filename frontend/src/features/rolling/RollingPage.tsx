@@ -58,7 +58,10 @@ export function RollingPage() {
       </Loaded>
       {shown && <SolveView id={shown} offer={shown === offered ? offer.data : undefined} />}
       <Loaded query={settings}>{(stored) => <RollingSettings stored={stored} />}</Loaded>
-      <Section title="For your control system" lead="A viewer's API token is enough. Make one under Password and API tokens.">
+      <Section
+        title="For your control system"
+        lead="A viewer's API token is enough. Make one under Password and API tokens."
+      >
         <Code block>{`GET /api/v1/networks/${id}/coming-hours`}</Code>
         <Text size="sm">
           Each step comes with the times between which it holds. At any other time, use the fall-back settings in the

@@ -71,6 +71,19 @@ def test_a_boundary_that_relieves_a_main_gains_the_mains_loss(imported):
     assert "fully open" in result["finding"] and "lower than with them shut" in result["finding"]
 
 
+def test_customers_whom_shut_boundaries_leave_short_are_mentioned(imported):
+    weak = changed(
+        TWO_ZONES,
+        "V1  A     B    300  PRV  40",
+        "V1  A     B    300  PRV  15",
+        "[OPTIONS]",
+        "[PATTERNS]\n 1 0.1 1\n[TIMES]\n Pattern Timestep 12:00\n[OPTIONS]",
+    )
+    result = swept(imported(weak), openings=2)["result"]
+    assert result["finding"].endswith(f"lifts the lowest customer from {15 - main_loss_m(10):.1f} m to 14.9 m.")
+    assert any("already below 20 m" in note for note in result["notes"])
+
+
 def test_a_loss_is_stated_as_a_loss(town):
     # Opening BV lets the reservoir's 100 m into the PRV's zone.
     sweep = swept(town, openings=2)

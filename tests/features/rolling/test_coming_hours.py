@@ -162,6 +162,13 @@ def test_the_clock_starts_one_solve_a_period_and_another_after_an_edit(flat, mon
     assert [job["created_by"] for job in solves(flat)] == [None, None]
 
 
+def test_a_limit_out_of_reach_is_told_and_withholds_nothing(flat):
+    flat.give(flat.meter, quarters(NOW - 2 * HOUR - 600, 2.1), 13)
+    flat.set_goals({"node": "EAST", "at_most_m": 60})
+    assert any("EAST misses its pressure limit" in note for note in solve(flat)["result"]["notes"])
+    assert flat.get("/coming-hours")["state"] == "offered"
+
+
 def test_a_failed_solve_withdraws_the_offer(flat):
     flat.give(flat.meter, quarters(NOW - 2 * HOUR - 600, 2.1), 13)
     solve(flat)

@@ -37,6 +37,7 @@ def judge_day(
     study: Study, network: Network, times_s: list[int], run: DayRun, today: DayRun, words: Wording
 ) -> DayCheck:
     short_m = dips_m(study, network, run, today)
+    keeps_floor = run.is_complete and today.is_complete and short_m.max() <= DIP_TOLERANCE_M
     for point in study.points:
         node = network.node_index[point.node]
         if point.at_least_m is not None:
@@ -66,4 +67,5 @@ def judge_day(
         shortfall_m=shortfall_m,
         tanks=tuple(TankDay(name, tuple(now), tuple(before), low) for name, now, before, low in tanks),
         notes=(*faults, *run.notes),
+        is_safe=bool(keeps_floor and not low),
     )

@@ -47,6 +47,7 @@ class DayCheck:
     shortfall_m: float
     tanks: tuple[TankDay, ...]
     notes: tuple[str, ...]  # why it does not hold, and what went wrong in the run
+    is_safe: bool = False  # it ran to the end, kept the floor and drained no tank, whatever the points' limits
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,7 @@ class OpeningDay:
     pressure_m: Floats  # the average zone pressure
     resilience: Floats
     below_floor_m: Floats  # of the worst-off customer, against what shut boundaries can keep
-    day_faults: tuple[str, ...]  # why the day does not hold in one simulation with its tanks
+    day_faults: tuple[str, ...]  # why the day is not safe in one simulation with its tanks
     notes: tuple[str, ...]
 
 
@@ -57,7 +57,7 @@ def sweep_openings(
                 wanted, tell = [scenarios[place] for place in anew], partial(report, opening)
                 schedule = scheduler.solve(wanted, carry_tanks=has_tanks, check_day=has_tanks, progress=tell)
                 steps.update(zip(anew, schedule.steps, strict=True))
-                faults, notes = schedule.day.notes if schedule.day and not schedule.day.holds else (), schedule.notes
+                faults, notes = schedule.day.notes if schedule.day and not schedule.day.is_safe else (), schedule.notes
             if not days:
                 judge = _Judge(simulator, list(steps.values()), has_tanks)
             figures = np.array([judge.figures(place, step) for place, step in steps.items()]).T

@@ -32,7 +32,7 @@ def sweep(given: Given, request: SweepRequest, progress: Report) -> Finished[Swe
         valves={valve.id: words.link(valve.id) for valve in study.valves},
         openings=rows,
         best_opening=best.opening if best else None,
-        finding=_finding(rows, best, words),
+        finding=_finding(rows, best, words) + _relief(rows, request.floor_m, words),
         notes=[*notes, *days[0].notes, *_floor_notes(rows[0], request.floor_m, words)],
     )
     return Finished(result, result.finding)
@@ -102,6 +102,14 @@ def _finding(rows: list[SweptOpening], best: SweptOpening | None, words: Wording
         return f"No opening lowers the mean pressure{within}. {fully}"
     gain = f"With the boundaries {_how_far(best.opening, words)}, the mean pressure is {_against_shut(best, words)}."
     return gain if best is widest else f"{gain} {fully}"
+
+
+def _relief(rows: list[SweptOpening], floor_m: float, words: Wording) -> str:
+    """Shut boundaries can look better only because they leave customers below the floor."""
+    shut_m, open_m = rows[0].lowest_customer_m, rows[-1].lowest_customer_m
+    if shut_m is None or open_m is None or shut_m > min(floor_m, open_m) - NOTICEABLE_M:
+        return ""
+    return f" Opening them fully lifts the lowest customer from {words.pressure(shut_m)} to {words.pressure(open_m)}."
 
 
 def _against_shut(row: SweptOpening, words: Wording) -> str:

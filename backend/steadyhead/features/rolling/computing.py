@@ -65,7 +65,7 @@ def _unmeasured(request: RollingRequest) -> list[str]:
 def _unsound(schedule: Schedule) -> list[str]:
     if unsolved := [step.scenario.name for step in schedule.steps if not step.solved]:
         return [f"EPANET found no solution at {counted(len(unsolved), 'step')}, the first at {unsolved[0]}."]
-    if schedule.day and not schedule.day.holds:
+    if schedule.day and not schedule.day.is_safe:
         return ["The settings do not hold in one simulation of all these hours.", *schedule.day.notes]
     return []
 
@@ -82,11 +82,8 @@ def _notes(request: RollingRequest, schedule: Schedule, words: Wording) -> list[
             f"With today's settings, some customers would be below {words.pressure(floor_m)} in these hours. "
             "They keep at least that pressure, and are not raised to the floor."
         )
-    if missed := [step.scenario.name for step in schedule.steps if step.solved and not step.holds]:
-        notes.append(
-            f"No settings keep every point's limit and flow cap at {counted(len(missed), 'step')}, "
-            f"the first at {missed[0]}. These come closest."
-        )
+    if schedule.day and schedule.day.is_safe:
+        notes += schedule.day.notes
     return notes
 
 

@@ -5,6 +5,7 @@ from datetime import datetime
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
+from steadyhead.core.words import counted
 from steadyhead.features import documents
 from steadyhead.features.accounts.models import User
 from steadyhead.features.audit.service import record
@@ -71,7 +72,7 @@ def start_solve(db: Session, user: User | None, network: Network, now: datetime)
     if user:  # a scheduled solve fails in the open instead, where the history shows why
         check_day(db, network, settings.boundaries)
     request = measure(db, network, settings, int(now.timestamp()))
-    job = jobs.start_job(db, user, network, SOLVE, request, f"The next {settings.horizon_hours} h")
+    job = jobs.start_job(db, user, network, SOLVE, request, f"The next {counted(settings.horizon_hours, 'hour')}")
     job.created_at = now
     own = select(EngineeringJob.id).filter_by(network_id=network.id, kind=SOLVE.name)
     old = own.order_by(EngineeringJob.id.desc()).offset(SOLVES_KEPT)

@@ -25,7 +25,7 @@ export function RollingPage() {
   const offer = useOffer(jobs?.find((job) => !isAtWork(job))?.id);
   const offered = offer.data?.solve_id;
   useEffect(() => void (offered && refetch()), [offered, refetch]); // the clock may have started one
-  useEffect(() => window.scrollTo(0, 0), [inAddress]);
+  useEffect(() => void window.scrollTo(0, 0), [inAddress]);
   const settings = useSettings();
   const solving = useMutation({ mutationFn: useRollingActions().solve, onSuccess: () => showSolve(null) });
   const shown = inAddress ? Number(inAddress) : offered;
@@ -36,7 +36,6 @@ export function RollingPage() {
   );
   return (
     <Page
-      narrow
       title="Coming hours"
       lead="Settings for remote-controlled PRVs, from the latest demand and tank levels. Steadyhead writes to no valve."
       actions={solveNow}

@@ -4,7 +4,7 @@ import io
 import numpy as np
 import pytest
 
-from tests.features.district import PSI, TOWN, accepted, changed, main_loss_m, refused
+from tests.features.district import PSI, STORE, TOWN, accepted, changed, main_loss_m, refused
 
 # LOW is the critical customer, and the model starts in the morning with a control of its own on the valve.
 DAILY = changed(
@@ -37,13 +37,13 @@ def downloaded(network, path):
     return response.content.decode("utf-8-sig")
 
 
-def lowest_in_wntr(text, folder):
+def lowest_in_wntr(text, folder, nodes=("LOW", "HILL", "EAST")):
     import wntr
 
     (folder / "export.inp").write_text(text)
     model = wntr.network.WaterNetworkModel(str(folder / "export.inp"))
     pressure_m = wntr.sim.EpanetSimulator(model).run_sim(str(folder / "run")).node["pressure"]
-    return pressure_m[["LOW", "HILL", "EAST"]].min(axis=1).to_numpy()[:24]
+    return pressure_m[list(nodes)].min(axis=1).to_numpy()[:24]
 
 
 def test_a_comparison_from_the_form_to_the_files(daily, run_jobs, tmp_path):
@@ -90,6 +90,20 @@ def test_boundary_valves_move_in_the_exported_model_as_they_did_in_the_compariso
     assert " LINK BV CLOSED AT CLOCKTIME 3:00\n" in exported
     assert lowest_in_wntr(exported, tmp_path) == pytest.approx(options["timed"]["day"]["lowest_by_step_m"], abs=0.01)
     assert "CLOCKTIME" not in downloaded(town, f"{url}/options/today/model")
+
+
+@pytest.mark.parametrize("source", [" R  10", " R  10  tide"])
+def test_the_exported_model_has_the_days_conditions(imported, run_jobs, tmp_path, source):
+    store = imported(changed(STORE, " R  10", source, "[TIMES]", "[PATTERNS]\n tide 1 1.2 0.7 1 1 1 1.1\n[TIMES]"))
+    store.set_scenarios(conditions={"demand_factor": 1.5, "source_offsets_m": {"R": -3}, "closed_sources": ["W"]})
+    accepted(store.save("/situation", tank_levels_m={"T": 3}))
+    url, _, options = compared(store, run_jobs, floor_m=15)
+
+    exported = downloaded(store, f"{url}/options/timed/model")
+
+    (tank,) = options["timed"]["tanks"]
+    assert tank["levels_m"][0] == pytest.approx(3)
+    assert lowest_in_wntr(exported, tmp_path, ["T"]) == pytest.approx(tank["levels_m"][:24], abs=0.005)
 
 
 def test_what_cannot_be_compared_is_refused_at_once(town):

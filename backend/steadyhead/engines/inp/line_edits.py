@@ -12,6 +12,7 @@ class LineEdits:
         self._changed: dict[int, str] = {}
         self._on_links: dict[str, list[tuple[str, int]]] = {}  # new rows, by section
         self._options: list[str] = []
+        self._after: dict[int, list[tuple[str, int]]] = {}
 
     def set_field(self, row: Row, index: int, text: str) -> None:
         self._splice(row, *self._spans(row)[index], text)
@@ -56,8 +57,11 @@ class LineEdits:
     def add_option(self, text: str) -> None:
         self._options.append(f" {text}")
 
+    def add_after(self, row: Row, text: str) -> None:
+        self._after.setdefault(row.line, []).append((f" {text}", row.line))
+
     def applied(self) -> bytes:
-        added: dict[int, list[tuple[str, int]]] = {}
+        added = {line: list(rows) for line, rows in self._after.items()}
         for section, rows in self._on_links.items():
             # The last word on a link counts, and EPANET must have met the link by then.
             document = self._document

@@ -107,10 +107,10 @@ def _notes(day: Day, ladder: Ladder, request: ValveScheduleRequest, given: Given
             "The whole-day check shows what the tanks would really do."
         )
     days = day.study.days or Days()
-    if days.demand_factor != 1 or days.source_offsets_m or days.link_status or days.inflows_off:
+    if days != Days():
         yield (
-            "This day has the scenario set's conditions and today's outages. The exported model keeps its own demand "
-            "and sources, so apply the same there to get these pressures."
+            "This day has the scenario set's conditions, and today's outages and tank levels. The exported model has "
+            "them too, so it does not replace your own."
         )
     if any(network.link_type[network.link_index[link]] != EN.EN_TCV for link in day.moved):
         yield (

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from steadyhead.core.units import M3S_PER, METRES_PER
 from steadyhead.engines.hydraulics.scenario import LinkStatus
+from steadyhead.engines.inp.conditions import with_conditions
 from steadyhead.engines.inp.editor import ClockControl, edit_model
 from steadyhead.features.boundaries.day import clock_text
 from steadyhead.features.networks.models import Network
@@ -38,14 +39,19 @@ def settings_csv(result: ValveScheduleResult, option: ScheduleOption, network: N
 def model_with_controls(
     content: bytes, inputs: StudyInputs, result: ValveScheduleResult, option: ScheduleOption
 ) -> bytes:
-    """Each valve starts with the setting that is in force at the model's start, and has a control for each change."""
+    """Each valve starts with the setting that is in force at the model's start, and has a control for each change.
+
+    The day's conditions and outages are written too, so that a run of the file gives the option's pressures.
+    """
     periods, links = option.periods, [valve.link for valve in result.valves]
+    conditions, now = inputs.scenarios.conditions, inputs.situation
+    outages = conditions.link_status | now.link_status
     at_start = next((p for p in reversed(periods) if p.from_s <= result.start_clock_s), periods[-1])
     controls = [
         ClockControl(link, period.from_s, period.settings_m[place])
         for place, link in enumerate(links)
         for before, period in zip([periods[-1], *periods], periods, strict=False)
-        if period.settings_m[place] != before.settings_m[place]
+        if period.settings_m[place] != before.settings_m[place] and link not in outages
     ]
     moves = result.boundary_moves if option.kind != "today" else []
     controls += [ClockControl(move.link, move.from_s, move.value) for move in moves]
@@ -55,5 +61,10 @@ def model_with_controls(
         if move.from_s == result.start_clock_s
     }
     settings_m = dict(zip(links, at_start.settings_m, strict=True))
-    edits = model_edits(inputs.valves, Changes.model_construct(settings_m=settings_m, link_status=statuses))
-    return edit_model(content, replace(edits, controls=tuple(controls)))
+    changes = Changes.model_construct(
+        settings_m=settings_m,
+        link_status=outages | statuses,
+        closed_sources=[*conditions.closed_sources, *now.closed_sources],
+    )
+    edited = edit_model(content, replace(model_edits(inputs.valves, changes), controls=tuple(controls)))
+    return with_conditions(edited, conditions.demand_factor, conditions.source_offsets_m, now.tank_levels_m)

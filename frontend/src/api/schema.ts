@@ -3714,6 +3714,16 @@ export interface components {
              * @description The fall of its pressure for each metre more across the valve.
              */
             sensitivity: number;
+            /**
+             * Highest Shut M
+             * @description With the valve shut. No lower target holds all day.
+             */
+            highest_shut_m: number | null;
+            /**
+             * Lowest Open M
+             * @description With the valve wide open. No higher target holds all day.
+             */
+            lowest_open_m: number | null;
         };
         /** ControlRequest */
         "ControlRequest-Input": {
@@ -7919,6 +7929,12 @@ export interface components {
              */
             steps: components["schemas"]["RollingStep"][];
             /**
+             * Limits Missed
+             * @description Points' limits or flow caps that the steps do not keep.
+             * @default []
+             */
+            limits_missed: string[];
+            /**
              * Fallback M
              * @description The register's settings, by link id.
              */
@@ -7966,6 +7982,12 @@ export interface components {
              * @description If there is any reason, the settings are not offered.
              */
             withheld_because: string[];
+            /**
+             * Limits Missed
+             * @description Points' limits or flow caps that the settings do not keep.
+             * @default []
+             */
+            limits_missed: string[];
             /** Notes */
             notes: string[];
         };

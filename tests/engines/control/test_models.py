@@ -5,6 +5,7 @@ import pytest
 from steadyhead.core.errors import InputError
 from steadyhead.engines.control.model import open_motorised
 from steadyhead.engines.control.plant import Plant
+from steadyhead.engines.control.survey import reach_m
 from tests.engines.control.zone import NOON, ZONE, looped, surveyed, tried, velocity_head_m, with_sections
 from tests.features.district import changed, main_loss_m
 
@@ -107,6 +108,15 @@ def test_smoothing_keeps_the_days_volume_and_removes_the_jump():
 BEHIND_A_PRV = with_sections(
     "[JUNCTIONS]\n DEEP 0 1\n HIGH 8 0.01\n[PIPES]\n P B HIGH 1 99 140\n[VALVES]\n W NEAR DEEP 100 PRV 15"
 )
+
+
+def test_the_targets_within_reach_lie_between_a_second_supply_and_the_open_valve():
+    backed_up = with_sections("[RESERVOIRS]\n SPARE 40\n[PIPES]\n BACK SPARE FAR 1000 150 100 0 CV")
+
+    ((shut_m, open_m),) = reach_m(*surveyed(backed_up), ["FAR"])
+
+    assert shut_m == pytest.approx(30 - main_loss_m(10), abs=0.02)
+    assert open_m == pytest.approx(70 - main_loss_m(12) - 10**1.5 * velocity_head_m(12), abs=0.02)
 
 
 def test_the_suggested_point_is_the_lowest_of_those_that_follow_the_valve():

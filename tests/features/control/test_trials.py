@@ -12,6 +12,8 @@ def test_points_are_suggested_at_the_registers_setting(town):
 
     assert (hill["node"], hill["lowest_m"]) == ("HILL", pytest.approx(32, abs=0.01))
     assert (low["node"], low["lowest_m"]) == ("LOW", pytest.approx(52 - main_loss_m(10), abs=0.02))
+    assert hill["highest_shut_m"] == pytest.approx(0, abs=0.01)  # the valve is its only supply
+    assert hill["lowest_open_m"] > hill["highest_m"]
 
 
 def test_a_trial_runs_as_a_job_and_goes_out_of_date_with_the_register(town, run_jobs):

@@ -91,6 +91,30 @@ def survey_site(site: Site, setup: Setup) -> Survey:
     return Survey(site, network, today, sensitivity, follows, outlet, inlet, start_clock_s, pattern_step_s)
 
 
+def reach_m(survey: Survey, setup: Setup, nodes: list[str]) -> list[tuple[float, float]]:
+    """For each point downstream, its highest pressure with the valve shut, and its lowest with the valve wide open.
+
+    A target between the two can be held all day. There is none if the first is the greater. Between the hourly probes,
+    the valve has today's head loss, so the tanks stay near today's levels.
+    """
+    places = [survey.network.node_index[node] for node in nodes]
+    shut_m, open_m = [], []
+    with open_motorised(survey.site, setup) as project:
+        plant = Plant(project, survey.site.valve, setup)
+
+        def throttle_to(loss_m: float) -> None:
+            plant.move_to(setup.open_loss)
+            plant.seek(lambda: loss_m - plant.head_loss_m)
+
+        for time_s in plant.instants(HOUR_S):
+            plant.move_to(setup.open_loss)
+            open_m.append(plant.pressures_m()[places])
+            plant.seek(lambda: float(plant.pressures_m()[places].max(initial=0)))
+            shut_m.append(plant.pressures_m()[places])
+            throttle_to(float(survey.today.head_loss_m[time_s // setup.step_s]))
+    return list(zip(np.max(shut_m, axis=0).clip(min=0).tolist(), np.min(open_m, axis=0).tolist(), strict=True))
+
+
 def _run_today(site: Site, setup: Setup) -> Today:
     pressures_m, figures = [], []
     with open_as_it_is(site, setup) as project:

@@ -1,9 +1,12 @@
 """The work of a trial. It calls EPANET, so it runs in a child process."""
 
+from contextlib import suppress
+
+from steadyhead.core.errors import HydraulicsError
 from steadyhead.engines.control.loop import Loop
 from steadyhead.engines.control.model import Site
 from steadyhead.engines.control.setup import NAMES, Setup
-from steadyhead.engines.control.survey import Candidate, survey_site
+from steadyhead.engines.control.survey import reach_m, survey_site
 from steadyhead.engines.control.trial import Trial, compare
 from steadyhead.engines.hydraulics.operation import Overrides
 from steadyhead.engines.hydraulics.toolkit import Floats
@@ -11,6 +14,7 @@ from steadyhead.engines.recommend.effort import Progress
 from steadyhead.features.control.schemas import (
     ControlErrors,
     ControllerDay,
+    ControlPoint,
     ControlRequest,
     ControlResult,
     ControlToday,
@@ -23,8 +27,13 @@ from steadyhead.features.studies.schemas import StudyInputs
 QUICK_LOOK = Setup(step_s=900)
 
 
-def suggest(content: bytes, inputs: StudyInputs, valve: str) -> list[Candidate]:
-    return survey_site(_site(content, inputs, valve), QUICK_LOOK).candidates()
+def suggest(content: bytes, inputs: StudyInputs, valve: str) -> list[ControlPoint]:
+    survey = survey_site(_site(content, inputs, valve), QUICK_LOOK)
+    points = [ControlPoint.model_validate(candidate) for candidate in survey.candidates()]
+    with suppress(HydraulicsError):  # the points are of use even if the network cannot be solved at the valve's stops
+        for point, reach in zip(points, reach_m(survey, QUICK_LOOK, [point.node for point in points]), strict=True):
+            point.highest_shut_m, point.lowest_open_m = reach
+    return points
 
 
 def run_trial(given: Given, request: ControlRequest, report: Report) -> Finished[ControlResult]:

@@ -51,6 +51,8 @@ class ControlPoint(Schema):
     lowest_m: float
     highest_m: float
     sensitivity: float = Field(description="The fall of its pressure for each metre more across the valve.")
+    highest_shut_m: float | None = Field(None, description="With the valve shut. No lower target holds all day.")
+    lowest_open_m: float | None = Field(None, description="With the valve wide open. No higher target holds all day.")
 
 
 class ControlErrors(Schema):

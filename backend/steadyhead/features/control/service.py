@@ -19,8 +19,7 @@ from steadyhead.infra.isolation import interactive_pool
 def suggest_points(db: Session, network: Network, valve: str) -> list[ControlPoint]:
     _require_valve(get_layout(db, network), valve)
     content, inputs = get_version(db, network).content, gather_inputs(db, network)
-    found = interactive_pool.call(computing.suggest, content, inputs, valve, timeout_s=WAIT_LIMIT_S)
-    return [ControlPoint.model_validate(candidate) for candidate in found]
+    return interactive_pool.call(computing.suggest, content, inputs, valve, timeout_s=WAIT_LIMIT_S)
 
 
 def start_trial(db: Session, user: User, network: Network, request: ControlRequest) -> EngineeringJob:
@@ -34,7 +33,7 @@ def start_trial(db: Session, user: User, network: Network, request: ControlReque
         if gain is not None:
             check_gain(gain)
     words = wording_of(gather_inputs(db, network), layout)
-    title = f"{words.link(request.valve)} holds {words.pressure(request.target_m)} at {words.node(request.node)}"
+    title = f"{words.link(request.valve)} to hold {words.pressure(request.target_m)} at {words.node(request.node)}"
     return start_job(db, user, network, CONTROL, request, title)
 
 

@@ -1,4 +1,4 @@
-import { Checkbox, Fieldset, Group, SimpleGrid, Stack, TextInput } from "@mantine/core";
+import { Checkbox, Fieldset, Group, SimpleGrid, Stack, Text, TextInput } from "@mantine/core";
 import type { ReactNode } from "react";
 
 import { Choice } from "../../components/Choice";
@@ -68,7 +68,9 @@ export function SetupFields({
   );
   return (
     <details open={open}>
-      <summary>Controllers, valve, network and signal</summary>
+      <Text component="summary" size="sm" display="list-item" style={{ cursor: "pointer" }}>
+        More options: controllers, gains, valve, leakage, noise and lost signal
+      </Text>
       <Stack gap="sm" mt="sm">
         <Checkbox.Group
           label="Controllers"

@@ -18,6 +18,7 @@ import type { Geometry } from "../../map/geometry";
 import { useMay } from "../accounts/queries";
 import { useAddress, useUnits } from "../networks/context";
 import { type TrialRequest, useControlPoints, useStartTrial } from "./queries";
+import { firstTarget, outOfReach, reachText } from "./reach";
 import { type Choices, SetupFields, USUAL } from "./SetupFields";
 
 type Point = Schemas["ControlPoint"];
@@ -37,8 +38,10 @@ export function TrialForm({ geometry, valves, earlier }: Props) {
   const node = nodeInUrl ?? same?.node ?? points.data?.[0]?.node;
 
   const [typed_m, setTyped] = useState<number | null | undefined>(same?.target_m);
-  const lowest_m = points.data?.find((point) => point.node === node)?.lowest_m ?? 0;
-  const target_m = typed_m === undefined && lowest_m > 1 ? pressure.toSi(pressure.fromSi(lowest_m, 1)) : typed_m;
+  const point = points.data?.find((point) => point.node === node);
+  const first_m = point ? firstTarget(point) : 0;
+  const target_m = typed_m === undefined && first_m > 1 ? pressure.toSi(pressure.fromSi(first_m, 1)) : typed_m;
+  const caution = point && target_m != null && outOfReach(point, target_m, pressure);
   const [choices, setChoices] = useState<Choices>(earlier ?? USUAL);
 
   const junctions = useMemo(
@@ -72,6 +75,16 @@ export function TrialForm({ geometry, valves, earlier }: Props) {
           value: {
             [`Lowest (${pressure.name})`]: (point) => pressure.cell(point.lowest_m),
             [`Highest (${pressure.name})`]: (point) => pressure.cell(point.highest_m),
+          },
+        },
+        {
+          header: `Can be held all day (${pressure.name})`,
+          numeric: true,
+          wideOnly: true,
+          cell: (point) => reachText(point, pressure),
+          value: {
+            [`Highest with the valve shut (${pressure.name})`]: (point) => pressure.cell(point.highest_shut_m),
+            [`Lowest with it wide open (${pressure.name})`]: (point) => pressure.cell(point.lowest_open_m),
           },
         },
         { header: "Follows (%)", numeric: true, value: (point) => PERCENT.fromSi(point.sensitivity, 0) },
@@ -113,7 +126,7 @@ export function TrialForm({ geometry, valves, earlier }: Props) {
         />
         <NumberField
           label="Pressure to hold"
-          description="At first, the point's lowest of today"
+          description="At first, the nearest to today's lowest within reach"
           unit={pressure}
           showUnit
           value={target_m}
@@ -125,7 +138,8 @@ export function TrialForm({ geometry, valves, earlier }: Props) {
           rows.length > 0 ? suggestions(rows) : <Empty>Throttling this valve lowers no pressure. Choose another.</Empty>
         }
       </Loaded>
-      {points.data?.[0] && points.data.every((point) => point.sensitivity < WEAK) && (
+      {caution && <Notice warning>{caution}</Notice>}
+      {!caution && points.data?.[0] && points.data.every((point) => point.sensitivity < WEAK) && (
         <Notice>
           These points follow the valve weakly, because other inlets or tanks also feed them. The valve can hold only a
           target that is close to today's pressure.

@@ -4,8 +4,8 @@ import type { Controller } from "./queries";
 export const CONTROLLERS: Record<Controller, { name: string; about: string }> = {
   proportional: { name: "Proportional", about: "Needs a gain, but no flow meter" },
   "head-loss": { name: "Head-loss", about: "Needs gauges on both sides of the valve" },
-  lcf: { name: "LCF", about: "Needs a flow meter, but no gain" },
-  dcf: { name: "DCF", about: "Needs a flow meter and a gain" },
+  lcf: { name: "LCF", about: "Assumes a constant flow. Needs a flow meter" },
+  dcf: { name: "DCF", about: "Like LCF, with a gain to tune" },
   lvf: { name: "LVF", about: "Like LCF, and follows the flow's trend" },
 };
 

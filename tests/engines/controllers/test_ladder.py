@@ -144,7 +144,7 @@ def test_a_valve_is_nearly_shut_at_a_trickle(demand, expected):
     with Simulator(day_of(one_valve(demand, **DAILY), ONE)) as simulator:
         day = Day(simulator)
         warnings = cautions.nearly_shut(day, day.run(TimeTable(np.array([[30.0]]))), Wording())
-    assert [warning.split(": ")[1].split(" a day")[0] for warning in warnings] == expected
+    assert [warning.split(": ")[1].split(". A PRV")[0] for warning in warnings] == expected
 
 
 @pytest.mark.parametrize("periods", [2, 3, 5])

@@ -165,7 +165,8 @@ def test_the_clock_starts_one_solve_a_period_and_another_after_an_edit(flat, mon
 def test_a_limit_out_of_reach_is_told_and_withholds_nothing(flat):
     flat.give(flat.meter, quarters(NOW - 2 * HOUR - 600, 2.1), 13)
     flat.set_goals({"node": "EAST", "at_most_m": 60})
-    assert any("EAST misses its pressure limit" in note for note in solve(flat)["result"]["notes"])
+    assert solve(flat)["message"].endswith("Not every limit is kept.")
+    assert "EAST misses its pressure limit" in flat.get("/coming-hours")["limits_missed"][0]
     assert flat.get("/coming-hours")["state"] == "offered"
 
 

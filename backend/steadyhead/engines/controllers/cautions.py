@@ -93,6 +93,6 @@ def nearly_shut(day: Day, run: Run, words: Wording) -> list[str]:
     if not tight:
         return []
     return [
-        f"Nearly shut, at less than about {words.share(NEARLY_SHUT)} open: {some_names(tight)} a day. "
+        f"Nearly shut, at less than about {words.share(NEARLY_SHUT)} open, for part of the day: {some_names(tight)}. "
         "A PRV can oscillate by itself there; check the maker's least flow."
     ]

@@ -44,6 +44,7 @@ def solve_coming_hours(given: Given, request: RollingRequest, progress: Report) 
         mean_pressure_m=known(schedule.mean_pressure_m),
         today_pressure_m=known(schedule.today_mean_pressure_m),
         withheld_because=[*_unmeasured(request), *hours.doubts, *_unsound(schedule)],
+        limits_missed=_limits_missed(schedule),
         notes=[*hours.notes, *schedule.notes, *_notes(request, schedule, words)],
     )
     return Finished(result, _headline(result, words))
@@ -82,9 +83,14 @@ def _notes(request: RollingRequest, schedule: Schedule, words: Wording) -> list[
             f"With today's settings, some customers would be below {words.pressure(floor_m)} in these hours. "
             "They keep at least that pressure, and are not raised to the floor."
         )
-    if schedule.day and schedule.day.is_safe:
+    if schedule.day and schedule.day.holds:
         notes += schedule.day.notes
     return notes
+
+
+def _limits_missed(schedule: Schedule) -> list[str]:
+    day = schedule.day
+    return list(day.notes) if day and day.is_safe and not day.holds else []
 
 
 def _headline(result: RollingResult, words: Wording) -> str:
@@ -93,4 +99,5 @@ def _headline(result: RollingResult, words: Wording) -> str:
     now_m, today_m = result.mean_pressure_m or 0.0, result.today_pressure_m or 0.0
     return (
         f"The mean pressure would be {words.pressure(now_m)}, against {words.pressure(today_m)} with today's settings."
+        + (" Not every limit is kept." if result.limits_missed else "")
     )

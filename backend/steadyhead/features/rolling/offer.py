@@ -33,7 +33,7 @@ def offer_at(db: Session, network: Network, now: datetime) -> RollingOffer:
     offer.solve_id, offer.solved_at, offer.demand_measured_at = solve.id, solve.finished_at, solve.request.demand.at
     if solve.result and offer.state == "offered":
         offer.steps = [step for step in solve.result.steps if step.valid_until > now]
-        offer.valid_until = offer.steps[-1].valid_until
+        offer.valid_until, offer.limits_missed = offer.steps[-1].valid_until, solve.result.limits_missed
     return offer
 
 

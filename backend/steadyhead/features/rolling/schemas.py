@@ -88,6 +88,7 @@ class RollingResult(Schema):
     mean_pressure_m: float | None
     today_pressure_m: float | None = Field(description="The mean pressure in the same hours with today's settings.")
     withheld_because: list[str] = Field(description="If there is any reason, the settings are not offered.")
+    limits_missed: list[str] = Field([], description="Points' limits or flow caps that the settings do not keep.")
     notes: list[str]
 
 
@@ -107,4 +108,5 @@ class RollingOffer(Schema):
     demand_measured_at: datetime | None = None
     valid_until: datetime | None = None
     steps: list[RollingStep] = Field([], description="The present step first. Empty unless the state is `offered`.")
+    limits_missed: list[str] = Field([], description="Points' limits or flow caps that the steps do not keep.")
     fallback_m: dict[str, float] = Field(description="The register's settings, by link id.")

@@ -27,6 +27,11 @@ export function SolveView({ id, offer }: { id: number; offer: Offer | undefined 
               {solve.result.withheld_because.join(" ")}
             </Notice>
           )}
+          {!!solve.result?.limits_missed.length && (
+            <Notice warning title="These settings miss a limit">
+              {solve.result.limits_missed.join(" ")} The floor and the tanks are safe.
+            </Notice>
+          )}
           {solve.result && (
             <Section
               title={offer?.state === "offered" ? "Settings" : "Settings, not on offer"}

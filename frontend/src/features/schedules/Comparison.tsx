@@ -38,7 +38,7 @@ export function Comparison({ id, result, chosen, onChoose }: Props) {
     return {
       header,
       numeric: true,
-      wideOnly: field === "water_m3",
+      wideOnly: field === "money",
       value: { [header]: end("likely"), [`${header}, low`]: end("low"), [`${header}, high`]: end("high") },
       cell: (option) => {
         const range = savingOf(option)?.savings[field];

@@ -7,6 +7,7 @@ import pytest
 from steadyhead.core.errors import InputError
 from steadyhead.engines.hydraulics.scenario import Scenario
 from steadyhead.engines.schedule import Scheduler, find_schedule
+from steadyhead.engines.schedule.boundaries import Boundaries, with_boundaries
 from steadyhead.engines.schedule.null_space import NullSpacePlant
 from steadyhead.engines.study.file import load_study
 from steadyhead.engines.study.simulator import Simulator
@@ -137,6 +138,29 @@ def test_an_inlet_that_is_better_shut_is_shut():
 
     assert step.states == {"V": "active", "W": "closed"}
     assert step.settings_m["V"] == pytest.approx(18 + hazen_williams_m(0.02), abs=0.01)
+
+
+@pytest.mark.parametrize("text", [None, town(emitters="n5 0.2")], ids=["null-space", "epanet"])
+@pytest.mark.parametrize("demand_factor", [0, 1e-5])
+def test_a_zone_with_two_inlets_that_draws_nothing_still_comes_down_to_the_floor(text, demand_factor):
+    study = town_study(text=text, scenarios=(Scenario("still", demand_factor=demand_factor),), **LOWEST)
+
+    step = find_schedule(study).steps[0]
+
+    assert step.holds
+    assert max(step.settings_m["A"], step.settings_m["B"]) == pytest.approx(31, abs=0.05)  # n3 is 1 m above them
+
+
+def test_an_inlet_that_cannot_shut_is_turned_down_to_a_trickle(shared):
+    study = load_study(shared / "studies" / "bristol-closed.toml")
+    study = replace(
+        study, scenarios=with_boundaries(study.scenarios[64:65], Boundaries(("link_2839", "link_2840"), 0.7))
+    )
+
+    step = find_schedule(study).steps[0]
+
+    assert step.holds
+    assert step.mean_pressure_m < 30.8  # sharing the flow evenly is a local optimum, at 30.92
 
 
 def test_a_flow_cap_is_kept():

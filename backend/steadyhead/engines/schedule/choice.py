@@ -21,7 +21,7 @@ def choose_valves(steps: StepSolver, scenarios: Sequence[Scenario], tick: Callab
     """
     free, most = steps.limits.adjustable, steps.limits.max_changes
     if most >= free.sum() or not most:
-        return free if most else np.zeros_like(free)
+        return np.asarray(free & bool(most))
     counted = [scenario for scenario in scenarios if scenario.weight]
     footings = [steps.footing(scenario) for scenario in counted[:: -(-len(counted) // SAMPLED_STEPS)]]
     starts = [(footing, best) for footing in footings if (best := steps.estimate(footing, free, []))]

@@ -7,6 +7,7 @@ from steadyhead.engines.schedule.day import step_times_s
 from steadyhead.engines.schedule.step_solver import Answer
 
 SHORTEST_GAP_H, LONGEST_GAP_H = 0.5, 3.0
+LONGEST_GAP_STEPS = 4  # the best share between inlets can change and change back within a few steps
 
 
 class Scouting:
@@ -24,7 +25,8 @@ class Scouting:
         if place == self._last + 1:
             self._gap_h = SHORTEST_GAP_H if answers[self._last].jumped else min(2 * self._gap_h, LONGEST_GAP_H)
         is_like = (now.link_status, now.demand_factor) == (last.link_status, last.demand_factor)
-        if is_like and now.hour - last.hour < self._gap_h and place < len(self._scenarios) - 1:
+        is_recent = now.hour - last.hour < self._gap_h and place - self._last < LONGEST_GAP_STEPS
+        if is_like and is_recent and place < len(self._scenarios) - 1:
             return False
         self._last = place
         return True

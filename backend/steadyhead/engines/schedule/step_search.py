@@ -71,7 +71,8 @@ class StepSearch:
                 held = low_m, with_setting(high_m, valve, low_m[valve])
             if start := self.descent.at(start_m, best):
                 found = self.descent.run(start, held, best)
-                if held is not box and not best.beats(found, RELEASE_M):
+                # A valve that some customers need cannot shut, but may still be best at a trickle.
+                if held is not box and (not found.is_feasible or not best.beats(found, RELEASE_M)):
                     found = self.descent.run(found, box, best)
                 best = found if found.beats(best, TOLERANCE_M) else best
         return best

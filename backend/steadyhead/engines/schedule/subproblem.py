@@ -11,6 +11,7 @@ import highspy
 import numpy as np
 
 from steadyhead.engines.hydraulics.linearisation import Linearisation
+from steadyhead.engines.hydraulics.state import CLOSED
 from steadyhead.engines.hydraulics.toolkit import Bools, Floats, Ints
 
 FLOOR_WEIGHT = 1e4  # metres of average pressure for each metre below the floor
@@ -32,11 +33,12 @@ class Direction:
     now: Floats  # flow, loss and outlet pressure, by valve
     change: Floats
     shares_zone: Bools  # a zone's only inlet sets its pressure even with no flow
+    holds_still: Bools  # so does the highest inlet of a zone that draws nothing
 
     def settings_m(self, share: float, box: Box) -> Floats:
         """The settings that go this share of the way. A valve that is to be shut or open is made surely so."""
         flow_lps, loss_m, outlet_m = self.now + share * self.change
-        is_shut = (flow_lps < TOUCHING) & self.shares_zone
+        is_shut = (flow_lps < TOUCHING) & self.shares_zone & ~self.holds_still
         return np.asarray(np.clip(np.where(is_shut, -np.inf, np.where(loss_m < TOUCHING, np.inf, outlet_m)), *box))
 
 
@@ -90,7 +92,8 @@ class Subproblem:
             return None
         missed_m = np.maximum(needed_m, 0)
         now_m = FLOOR_WEIGHT * missed_m[:customers].max(initial=0.0) + LIMIT_WEIGHT * missed_m[customers:].sum()
-        return Direction(best, float(now_m - cost_m), now, change, shares_zone)
+        holds_still = (model.state[0] != CLOSED) & (now[0] < TOUCHING)
+        return Direction(best, float(now_m - cost_m), now, change, shares_zone, holds_still)
 
     def _begin(self, cost: Floats, valve_slopes: Floats, slopes: Floats, needed_m: Floats, reach_m: Floats) -> None:
         """Columns: each Δη, the customers' slack, and one slack for each other gauge."""

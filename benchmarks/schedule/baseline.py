@@ -20,10 +20,12 @@ class _GoodEnough(Exception):
     pass
 
 
-def slsqp(simulator: Simulator, scenario: Scenario, starts_m: Sequence[Floats], target_m: float) -> tuple[float, float]:
-    """Its best average pressure within the floor, and its CPU seconds.
+def slsqp(
+    simulator: Simulator, scenario: Scenario, starts_m: Sequence[Floats], target_m: float, *, told: bool
+) -> tuple[float, float]:
+    """Its best average pressure within the floor, and its CPU seconds. EPANET starts warm.
 
-    It is treated kindly: EPANET starts warm, and the clock stops at the first solve that reaches the target.
+    No more starts are tried once the target is reached. If it is `told` the target, it stops at that very solve.
     """
     network, study, started = simulator.network, simulator.study, time.process_time()
     weight, best_m = half_pipe_lengths(network), [np.inf]
@@ -36,7 +38,7 @@ def slsqp(simulator: Simulator, scenario: Scenario, starts_m: Sequence[Floats], 
         mean_m, room_m = float(weight @ pressure_m), pressure_m[network.is_customer] - floor_m
         if room_m.min() > -BREACH_M:
             best_m[0] = min(best_m[0], mean_m)
-        if best_m[0] <= target_m:
+        if told and best_m[0] <= target_m:
             raise _GoodEnough
         return mean_m, room_m + BREACH_M / 2
 
@@ -50,6 +52,8 @@ def slsqp(simulator: Simulator, scenario: Scenario, starts_m: Sequence[Floats], 
                 constraints={"type": "ineq", "fun": lambda x: solved(*x)[1]},
                 options={"eps": DIFFERENCE_M, "ftol": 1e-4, "maxiter": 40},
             )
+            if best_m[0] <= target_m:
+                break
     except _GoodEnough:
         pass
     return best_m[0], time.process_time() - started

@@ -81,7 +81,25 @@ def test_customers_whom_shut_boundaries_leave_short_are_mentioned(imported):
     )
     result = swept(imported(weak), openings=2)["result"]
     assert result["finding"].endswith(f"lifts the lowest customer from {15 - main_loss_m(10):.1f} m to 14.9 m.")
-    assert any("already below 20 m" in note for note in result["notes"])
+    assert any("some customers are below 20 m" in note for note in result["notes"])
+
+
+def test_shutting_a_boundary_that_is_open_today_must_keep_the_floor(imported):
+    # NEAR's zone holds FAR at 40 m today. With the boundary shut, V1's setting would leave it under 20 m.
+    district = imported(changed(TWO_ZONES, " BV  Closed", "", "B    300  PRV  40", "B    300  PRV  21"))
+    result = swept(district, openings=2)["result"]
+    shut = at(result, 0, "12:00")
+    assert shut["settings_m"]["V1"] == pytest.approx(20 + main_loss_m(10), abs=0.03)
+    assert shut["lowest_customer_m"] >= 20
+    assert result["notes"] == []
+
+    accepted(district.edit_valve("V1", max_m=22))
+    result = swept(district, openings=2)["result"]
+    shut, full = result["openings"]
+    assert shut["lowest_customer_m"] == pytest.approx(22 - main_loss_m(10), abs=0.03)
+    # The boundary is shut at night at every opening.
+    assert shut["faults"] == full["faults"] == ["Customers fall below the floor, and lower than any is today."]
+    assert result["best_opening"] is None
 
 
 def test_a_loss_is_stated_as_a_loss(town):

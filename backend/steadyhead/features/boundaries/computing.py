@@ -8,16 +8,17 @@ from steadyhead.engines.recommend.effort import Progress
 from steadyhead.engines.schedule.boundaries import clock_of
 from steadyhead.engines.schedule.sweep import NOTICEABLE_M, OpeningDay, common_means, sweep_openings
 from steadyhead.engines.study.wording import Wording
-from steadyhead.features.boundaries.day import day_study
+from steadyhead.features.boundaries.day import check_supply, day_study
+from steadyhead.features.boundaries.floor import with_floor_kept
 from steadyhead.features.boundaries.schemas import SweepRequest, SweepResult, SweptOpening, SweptStep
 from steadyhead.features.engineering.kinds import Finished, Given, Report
 
 
 def sweep(given: Given, request: SweepRequest, progress: Report) -> Finished[SweepResult]:
     words, boundaries = given.wording, request.boundaries.boundaries()
-    study, notes = day_study(
-        given, floor_m=request.floor_m, step_minutes=request.step_minutes, boundaries=request.boundaries
-    )
+    today, notes = day_study(given, floor_m=request.floor_m, step_minutes=request.step_minutes)
+    check_supply(today, request.boundaries, words)
+    study, least_m = with_floor_kept(today, boundaries)
 
     def report(fraction: float, opening: float) -> None:
         progress(Progress(fraction, f"Finding the day's settings with the boundaries {_how_far(opening, words)}"))
@@ -25,6 +26,9 @@ def sweep(given: Given, request: SweepRequest, progress: Report) -> Finished[Swe
     days = sweep_openings(study, boundaries, request.openings, given.start_clock_s, report)
     shares = [boundaries.hours.share_at(clock_of(scenario, given.start_clock_s)) for scenario in study.scenarios]
     rows = _rows(days, [share == 1 for share in shares], words)
+    for row in rows:
+        if least_m is not None and not row.faults and (row.lowest_customer_m or 0.0) < least_m - NOTICEABLE_M:
+            row.faults.append("Customers fall below the floor, and lower than any is today.")
     best = min((row for row in rows if not row.faults), key=_pressure_to_beat, default=None)
     result = SweepResult(
         clocks=[scenario.name for scenario in study.scenarios],
@@ -101,6 +105,8 @@ def _finding(rows: list[SweptOpening], best: SweptOpening | None, words: Wording
         within = " within the limits" if any(row.faults for row in rows) else ""
         return f"No opening lowers the mean pressure{within}. {fully}"
     gain = f"With the boundaries {_how_far(best.opening, words)}, the mean pressure is {_against_shut(best, words)}."
+    if rows[0].faults:
+        gain = f"Shut boundaries do not keep every limit. {gain}"
     return gain if best is widest else f"{gain} {fully}"
 
 
@@ -130,8 +136,8 @@ def _floor_notes(shut: SweptOpening, floor_m: float, words: Wording) -> list[str
     notes = []
     if shut.lowest_customer_m is not None and shut.lowest_customer_m < floor_m - NOTICEABLE_M:
         notes.append(
-            f"With today's settings, some customers are already below {words.pressure(floor_m)}. "
-            "They keep at least the pressure that they have."
+            f"With the boundaries shut, some customers are below {words.pressure(floor_m)}. Those who are already "
+            "below it today keep the pressure that today's settings give them, and the others come as near as they can."
         )
     if unsolved := sum(step.pressure_m is None for step in shut.steps):
         notes.append(f"With shut boundaries EPANET found no solution at {counted(unsolved, 'step')}; no mean has them.")

@@ -40,12 +40,12 @@ def day_study(
     valves = tuple(replace(valve, step_m=None, max_change_m=None) for valve in study.valves)
     scenarios = study.scenarios
     if boundaries:
-        _check_supply(study, boundaries, given.wording)
+        check_supply(study, boundaries, given.wording)
         scenarios = with_boundaries(scenarios, boundaries.boundaries(), given.start_clock_s)
     return replace(study, valves=valves, scenarios=scenarios), notes
 
 
-def _check_supply(study: Study, plan: BoundaryPlan, words: Wording) -> None:
+def check_supply(study: Study, plan: BoundaryPlan, words: Wording) -> None:
     """A link that is some customers' only supply is no boundary."""
     shut = replace(plan.boundaries(), opening=0.0)
     opened = replace(shut, opening=1.0)

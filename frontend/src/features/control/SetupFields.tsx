@@ -38,7 +38,7 @@ export const USUAL: Choices = {
 
 const SECONDS = new Unit("s", 1, 0);
 const SHARE = new Unit("%", 0.01, 1);
-const STROKE_RATE = new Unit("%/min", 0.01 / 60, 2);
+const STROKE_RATE = new Unit("%", 0.01 / 60, 2);
 const FALL_BACKS = { outlet: "Hold a safe outlet pressure", open: "Open fully", hold: "Stay where it is" };
 
 export function SetupFields({
@@ -101,7 +101,7 @@ export function SetupFields({
           />
         </Fields>
         <Fields legend="Valve">
-          {field("shutter_speed", "Fastest travel, of the stroke", STROKE_RATE)}
+          {field("shutter_speed", "Most travel in a minute, of the stroke", STROKE_RATE)}
           {field("open_loss", "Loss coefficient when wide open")}
           {field("curve_exponent", "Exponent of the loss curve")}
           {field("diameter_m", "Diameter", diameter)}

@@ -9,7 +9,9 @@ import { JobState } from "../engineering/JobState";
 import { useAddress } from "../networks/context";
 import { Comparison } from "./Comparison";
 import { OptionView } from "./OptionView";
-import { type Request, type Result, useSchedule } from "./queries";
+import { type Asked, type Result, useSchedule } from "./queries";
+
+const FAR_ABOVE_M = 2;
 
 export function SchedulePage() {
   const id = Number(useParams().jobId);
@@ -31,12 +33,18 @@ export function SchedulePage() {
   );
 }
 
-function Outcome({ id, request, result }: { id: number; request: Request; result: Result }) {
+function Outcome({ id, request, result }: { id: number; request: Asked; result: Result }) {
   const [kind, choose] = useUrlParam("option");
   const option = result.options.find((option) => option.kind === (kind ?? "timed")) ?? result.options[0]!;
   return (
     <>
       <Comparison id={id} result={result} chosen={option} onChoose={choose} />
+      {result.options.every(({ day }) => (day?.lowest_m ?? 0) > request.floor_m + FAR_ABOVE_M) && (
+        <Notice>
+          No option brings a customer near the floor, so something else limits the gain: look at the valves' ranges and
+          the points' limits, and at any tanks, which must refill.
+        </Notice>
+      )}
       {result.notes.map((note) => (
         <Notice key={note}>{note}</Notice>
       ))}

@@ -6,6 +6,7 @@ import { untilEnded } from "../engineering/queries";
 import { useScope } from "../networks/queries";
 
 export type Request = Schemas["ValveScheduleRequest-Input"];
+export type Asked = Schemas["ValveScheduleRequest-Output"];
 export type Result = Schemas["ValveScheduleResult"];
 export type Option = Schemas["ScheduleOption"];
 

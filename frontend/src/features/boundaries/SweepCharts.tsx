@@ -80,7 +80,11 @@ function byOpening({ openings }: SweepResult, chosen: SweptOpening, value: Value
       hovertemplate: "%{x} % open: %{y}<extra></extra>",
     },
   ];
-  return { label: `${title}, by opening`, data, layout: { xaxis: axis("Opening by day (%)"), yaxis: axis(title) } };
+  // The axis spans at least 1 % of the value, so that rounding does not look like a trend.
+  const first = value(openings[0]!);
+  const include = (first ? [0.995 * first, 1.005 * first] : []) as unknown as number; // Plotly's types omit lists
+  const yaxis = { ...axis(title), autorangeoptions: { include } };
+  return { label: `${title}, by opening`, data, layout: { xaxis: axis("Opening by day (%)"), yaxis } };
 }
 
 export function SweepCharts({ result, chosen, onChoose }: Props) {

@@ -13,6 +13,7 @@ class LineEdits:
         self._on_links: dict[str, list[tuple[str, int]]] = {}  # new rows, by section
         self._options: list[str] = []
         self._after: dict[int, list[tuple[str, int]]] = {}
+        self._links: dict[str, list[tuple[str, int]]] = {}  # new pipes and valves, by section
 
     def set_field(self, row: Row, index: int, text: str) -> None:
         self._splice(row, *self._spans(row)[index], text)
@@ -54,6 +55,17 @@ class LineEdits:
         padding = f" ;{' ' * len(name.encode(errors='replace'))}" if name.startswith('"') else ""
         self._on_links.setdefault(section, []).append((f" {before}{name} {after}{padding}", link.line))
 
+    def written(self, row: Row, index: int) -> str:
+        """A field with its quotes."""
+        return self._field(row, index)
+
+    def add_row_after(self, row: Row, fields: list[str]) -> None:
+        self._after.setdefault(row.line, []).append((_new_row(fields), row.line))
+
+    def add_link(self, section: str, fields: list[str], like: Row) -> None:
+        """`like` is a row that spells the ids among the fields."""
+        self._links.setdefault(section, []).append((_new_row(fields), like.line))
+
     def add_option(self, text: str) -> None:
         self._options.append(f" {text}")
 
@@ -62,6 +74,12 @@ class LineEdits:
 
     def applied(self) -> bytes:
         added = {line: list(rows) for line, rows in self._after.items()}
+        for section, rows in self._links.items():
+            # EPANET must have met every node by then.
+            last_node = max(row.line for row in self._document.of("JUNCTIONS", "RESERVOIRS", "TANKS"))
+            headers = [line for name, line in self._document.headers if name == section and line > last_node]
+            end = self._section_end(max(headers, default=last_node))
+            added.setdefault(end, []).extend(rows if headers else [("", end), (f"[{section}]", end), *rows])
         for section, rows in self._on_links.items():
             # The last word on a link counts, and EPANET must have met the link by then.
             document = self._document
@@ -69,7 +87,7 @@ class LineEdits:
             last_row = max([*section_lines, *(row.line for row in document.rows[section])], default=0)
             last_link = max(row.line for row in document.of("PIPES", "PUMPS", "VALVES"))
             if last_row > last_link:
-                added[last_row] = rows
+                added.setdefault(last_row, []).extend(rows)
             else:
                 heading = [("", last_link), (f"[{section}]", last_link)]
                 added.setdefault(self._section_end(last_link), []).extend([*heading, *rows])
@@ -100,3 +118,8 @@ class LineEdits:
     def _splice(self, row: Row, start: int, end: int, text: str) -> None:
         line = self._line(row)
         self._changed[row.line] = line[:start] + text + line[end:]
+
+
+def _new_row(fields: list[str]) -> str:
+    quoted = sum(len(field.encode(errors="replace")) for field in fields if field.startswith('"'))
+    return " " + "  ".join(fields) + " ;added by Steadyhead" + " " * quoted

@@ -1,0 +1,1 @@
+"""District design: dividing a network into metered, pressure-managed districts."""

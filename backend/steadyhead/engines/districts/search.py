@@ -1,0 +1,117 @@
+"""Tries many divisions briefly, and gives the better ones more and more of the effort."""
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from steadyhead.core.words import counted
+from steadyhead.engines.districts.genetic import evolve
+from steadyhead.engines.districts.ground import Ground
+from steadyhead.engines.districts.keeping import kept_zones
+from steadyhead.engines.districts.layout import Division, Layout
+from steadyhead.engines.districts.mains import Mains
+from steadyhead.engines.districts.objective import Objective, Outcome
+from steadyhead.engines.districts.partition import Partitioner
+from steadyhead.engines.districts.pockets import add_pockets
+from steadyhead.engines.districts.revision import Reviser
+from steadyhead.engines.districts.storage import tank_strain
+from steadyhead.engines.districts.trunks import sets_of_mains
+from steadyhead.engines.hydraulics.toolkit import Bools, Ints
+from steadyhead.engines.study.wording import Wording
+
+TURN = 150  # evaluations: a third for the inlets, and the rest for the districts
+WARMTH = 0.004
+FINALISTS = 8  # from this many on, a day is simulated for each
+SPLITS_TRIED = 6
+
+
+def budget_of(ground: Ground) -> int:
+    """Work is counted in evaluations, not seconds, so that a seed gives one answer however busy the machine is."""
+    links = len(ground.network.link_ids)
+    seconds = min(max(22 * (links / 2800) ** 1.4, 16), 240)
+    return max(
+        60, round(ground.brief.effort * min(seconds / (1e-3 + 6e-7 * links * len(ground.scenarios)), 50 * links))
+    )
+
+
+class Search:
+    def __init__(self, objective: Objective, words: Wording, report: Callable[[float, str], None]) -> None:
+        self._objective, self._ground, self._words, self._report = objective, objective.ground, words, report
+        self._random = np.random.default_rng(self._ground.brief.seed)
+        self._mains = Mains(self._ground)
+        self._partitioner = Partitioner(self._ground, self._random)
+        self._reviser = Reviser(objective, self._partitioner, self._mains, self._random)
+        self._budget = budget_of(self._ground)
+        self.moved_kept_districts = False
+
+    def candidates(self) -> Iterator[Outcome]:
+        """The best first. Those that follow are for when its proof fails."""
+        field = self._from_kept_districts() if self._ground.brief.choices.districts else self._from_scratch()
+        for outcome in field:
+            if outcome.is_valid:
+                self._report(0.95, "Looking for low-lying parts that need a PRV of their own")
+                if (
+                    with_pockets := add_pockets(self._objective, outcome, self._budget // 4, self._random)
+                ) is not outcome:
+                    yield with_pockets
+            yield outcome
+
+    def _from_scratch(self) -> list[Outcome]:
+        starts = int(np.clip(self._budget // (250 + 10 * self._ground.count), 4, 24))
+        self._report(0.0, "Finding the trunk mains")
+        field = []
+        trunks = sets_of_mains(
+            self._ground, self._mains, self._partitioner, starts, min(self._budget // 15, 400), self._random
+        )
+        for number, (required, mains) in enumerate(trunks):
+            self._report(0.1 * number / starts, "Dividing the network")
+            if (zone := self._partitioner.divide(mains, required)).max() >= 0:
+                field.append(self._first(zone, required))
+        beaten: list[Outcome] = []
+        rounds = math.ceil(math.log2(len(field))) + 1 if field else 0
+        for number in range(rounds):
+            for place, outcome in enumerate(field):
+                done = (number + place / len(field)) / rounds
+                self._report(0.1 + 0.85 * done, f"Choosing the boundaries, with {counted(len(field), 'division')} left")
+                field[place] = self._improved(outcome, self._budget // (rounds * len(field)))
+            field.sort(key=self._with_tanks if 1 < len(field) <= FINALISTS else lambda outcome: outcome.score)
+            field, beaten = field[: (len(field) + 1) // 2], field[(len(field) + 1) // 2 :] + beaten
+        if field and not field[0].is_valid:
+            self._report(0.95, "No division keeps the hard rules yet. Searching on")
+            field = [self._improved(field[0], self._budget // 2)]
+        return field + [outcome for outcome in beaten if outcome.is_valid]
+
+    def _from_kept_districts(self) -> list[Outcome]:
+        ground = self._ground
+        required = self._mains.required(1.0, np.ones(len(ground.dry)))
+        tries, field = SPLITS_TRIED if ground.brief.choices.splits else 1, []
+        for number in range(tries):
+            self._report(0.6 * number / tries, "Choosing the boundaries")
+            zone = kept_zones(ground, self._partitioner, required, self._words)
+            if zone.max() >= 0:
+                field.append(
+                    evolve(self._objective, self._first(zone, required), self._budget // (3 * tries), self._random)
+                )
+        field.sort(key=lambda outcome: outcome.score)
+        for _ in range(self._budget // TURN + 1):
+            if not field or field[0].is_valid:
+                break
+            self._report(0.7, "The districts as they stand break a hard rule. Moving their boundaries")
+            field, self.moved_kept_districts = [self._improved(field[0], TURN)], True
+        return field
+
+    def _first(self, zone: Ints, required: Bools) -> Outcome:
+        division = Division(self._ground, zone, required)
+        return self._objective.evaluate(Layout(division, division.natural_genes()))
+
+    def _improved(self, outcome: Outcome, evaluations: int) -> Outcome:
+        turns = max(1, evaluations // TURN)
+        for turn in range(1, turns + 1):
+            outcome = evolve(self._objective, outcome, evaluations // (3 * turns), self._random)
+            outcome = self._reviser.revise(outcome, 2 * evaluations // (3 * turns), WARMTH * (1 - turn / turns))
+        return outcome
+
+    def _with_tanks(self, outcome: Outcome) -> float:
+        strain = tank_strain(self._ground, outcome.layout) if outcome.is_valid else 0.0
+        return outcome.score + self._objective.stake * strain

@@ -11,7 +11,7 @@ from steadyhead.engines.hydraulics.slopes import GRAVITY
 from steadyhead.engines.hydraulics.solver import Solver
 from steadyhead.engines.hydraulics.state import ACTIVE, CLOSED, SteadyState
 from steadyhead.engines.hydraulics.toolkit import EN
-from steadyhead.engines.schedule.loops import Loops
+from steadyhead.engines.schedule.loops import Loops, Routes
 from steadyhead.engines.schedule.null_space import NEVER_M, Conditions, NullSpacePlant
 
 COVERED_KINDS = ("check-valve", "pipe", "PRV", "TCV")
@@ -25,7 +25,7 @@ class NullSpace:
 
     def __init__(self, solver: Solver) -> None:
         self._solver, self._network = solver, solver.network
-        self._loops = lru_cache(maxsize=8)(self._find_loops)
+        self._routes = lru_cache(maxsize=8)(self._find_routes)
 
     def uncovered(self, scenario: Scenario, seen: SteadyState) -> str | None:
         """What the scenario holds that the solver does not cover, in words that follow "the model has"."""
@@ -61,7 +61,8 @@ class NullSpace:
             settings_m=np.where(is_free, np.nan, np.where(is_check_valve, NEVER_M, seen.setting))[valves],
             study_valves=len(own),
         )
-        return NullSpacePlant(network, slopes, self._loops(conditions.is_closed.tobytes()), conditions, seen)
+        routes = self._routes(conditions.is_closed.tobytes(), tuple(valves.tolist()))
+        return NullSpacePlant(network, slopes, routes, conditions, seen)
 
     def _pinned(self, scenario: Scenario) -> set[int]:
         names = *scenario.link_status, *scenario.link_settings, *scenario.loss_coefficients
@@ -82,6 +83,8 @@ class NullSpace:
             parts.append(f"as many as {loops:,} loops")
         return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]])) or None
 
-    def _find_loops(self, closed: bytes) -> Loops:
+    def _find_routes(self, closed: bytes, valves: tuple[int, ...]) -> Routes:
         """The forest keeps to the widest links, which keeps the Newton matrix well conditioned."""
-        return Loops(self._network, np.where(np.frombuffer(closed, dtype=bool), np.inf, -self._network.diameter_m))
+        network, links = self._network, np.array(valves, dtype=np.intp)
+        loops = Loops(network, np.where(np.frombuffer(closed, dtype=bool), np.inf, -network.diameter_m))
+        return Routes(loops, links, network.end[links])

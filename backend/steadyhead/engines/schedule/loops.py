@@ -30,11 +30,6 @@ class Loops:
         basis[np.arange(len(chords)), chords] = 1
         self.around = sparse.csr_array(basis, dtype=float)  # loop by link
         self.through = self.around.T.tocsr()
-        # Links in series lie on the same loops, so the Newton matrix needs only their sum.
-        basis *= basis[np.abs(basis).argmax(axis=0), np.arange(self._links)] if len(chords) else 1
-        keys: dict[bytes, int] = {}
-        self._series = np.array([keys.setdefault(column.tobytes(), len(keys)) for column in basis.T])
-        self._series_basis = basis[:, np.unique(self._series, return_index=True)[1]].astype(float)
 
     def paths(self, nodes: Ints) -> np.ndarray:
         """Node by link: 1 or -1 on the way from its root to the node, as the link points."""
@@ -56,9 +51,32 @@ class Loops:
         """The head lost from its root to each node, for one or several columns of losses by link."""
         return np.asarray((self._marks @ loss_m).cumsum(axis=0)[self._first])
 
-    def newton_matrix(self, slope: Floats) -> Floats:
-        """Zᵀ G Z. Every loop has a link of its own, so it is positive definite however many flows are zero."""
-        return np.asarray((self._series_basis * np.bincount(self._series, slope)) @ self._series_basis.T)
+
+class Routes:
+    """The loops, and the ways from the fixed heads to some valves' outlets.
+
+    Links in series lie on the same routes, so Newton's method needs only the sum of their slopes.
+    """
+
+    def __init__(self, loops: Loops, valves: Ints, outlets: Ints) -> None:
+        self.loops = loops
+        to_outlets = loops.paths(outlets)
+        basis = np.vstack([loops.around.astype(np.int8).toarray(), to_outlets])
+        self.along = sparse.csr_array(basis, dtype=float)  # route by link: the loops, and then the ways
+        self.in_loops = loops.through[valves].toarray().T  # loop by valve
+        self.on_ways = to_outlets[:, valves].astype(float)  # outlet by valve
+        basis *= basis[np.abs(basis).argmax(axis=0), np.arange(basis.shape[1])] if len(basis) else 1
+        keys: dict[bytes, int] = {}
+        self._series = np.array([keys.setdefault(column.tobytes(), len(keys)) for column in basis.T])
+        basis = basis[:, np.unique(self._series, return_index=True)[1]].astype(float)
+        self._along_series, self._through_series = sparse.csr_array(basis), basis[: len(loops.chords)].T.copy()
+
+    def loss_slopes(self, slope: Floats) -> Floats:
+        """Route by loop: the loss along the one for a flow around the other.
+
+        The loops' rows are Zᵀ G Z. Every loop has a link of its own, so that is positive definite even at zero flows.
+        """
+        return np.asarray(self._along_series @ (np.bincount(self._series, slope)[:, None] * self._through_series))
 
 
 def _forest(network: Network, cost: Floats) -> tuple[Ints, Ints]:

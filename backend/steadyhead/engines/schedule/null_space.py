@@ -16,7 +16,7 @@ from steadyhead.engines.hydraulics.response import respond
 from steadyhead.engines.hydraulics.slopes import BROAD_MS, CLOSED_CONDUCTANCE, SLOWEST_MS, Slopes
 from steadyhead.engines.hydraulics.state import ACTIVE, OPEN, Fault, SteadyState
 from steadyhead.engines.hydraulics.toolkit import EN, Bools, Floats, Ints
-from steadyhead.engines.schedule.loops import Loops
+from steadyhead.engines.schedule.loops import Routes
 
 TOLERANCE_M = 2e-5
 MOST_ITERATIONS = 60
@@ -42,19 +42,18 @@ class Conditions:
 
 class NullSpacePlant:
     def __init__(
-        self, network: Network, slopes: Slopes, loops: Loops, conditions: Conditions, like: SteadyState
+        self, network: Network, slopes: Slopes, routes: Routes, conditions: Conditions, like: SteadyState
     ) -> None:
         """`like` lends its solutions what no setting changes: the demands, and which nodes are cut off."""
+        self._routes, loops = routes, routes.loops
         self._network, self._slopes, self._loops, self._at, self._like = network, slopes, loops, conditions, like
         self._pipes = np.flatnonzero(network.link_type <= EN.EN_PIPE)
         self._linear = np.where(conditions.is_closed, 1 / CLOSED_CONDUCTANCE, LEAST_SLOPE)  # as EPANET closes a link
         self._forest_m3s = loops.forest_flow(conditions.demand_m3s * network.is_junction)
         self._root_m = root_m = conditions.fixed_head_m[loops.root]
-        self._driving_m = root_m[network.start[loops.chords]] - root_m[network.end[loops.chords]]
+        driving_m = root_m[network.start[loops.chords]] - root_m[network.end[loops.chords]]
         outlets = network.end[conditions.valves]
-        self._to_outlets = loops.paths(outlets).astype(float)
-        self._static_m = root_m[outlets] - network.elevation_m[outlets]
-        self._in_loops = loops.through[conditions.valves].toarray().T  # loop by valve
+        self._available_m = np.append(driving_m, root_m[outlets] - network.elevation_m[outlets])  # by route
         self._still_m3s = STILL_MS * slopes.area_m2
 
     def solve(self, settings_m: Floats, near: SteadyState | None = None) -> SteadyState:
@@ -65,19 +64,19 @@ class NullSpacePlant:
         error_m = np.inf
         for iteration in range(MOST_ITERATIONS):
             loss_m, slope = self._losses(flow_m3s, extra_m)
-            residual_m = loops.around @ loss_m - self._driving_m
-            off_m = (self._static_m - self._to_outlets @ loss_m - wanted_m)[state == ACTIVE]
+            residual_m, outlet_m = self._left(loss_m)
+            off_m = (outlet_m - wanted_m)[state == ACTIVE]
             if iteration and (error_m := np.abs(np.append(residual_m, off_m)).max(initial=0.0)) < TOLERANCE_M:
                 break
             if not iteration and near is None:
                 slope = self._losses(np.maximum(np.abs(flow_m3s), BROAD_MS * self._slopes.area_m2), extra_m)[1]
-            change, model = self._condense(flow_m3s, extra_m, state, loss_m, slope, residual_m)
+            change, model = self._condense(flow_m3s, extra_m, state, outlet_m, slope, residual_m)
             if not np.isfinite(change).all():
                 break
             response = respond(model, wanted_m)
             state, added_m = response.state[0], response.added_loss_m[0]
             share = 0.5 if iteration > FULL_STEPS and error_m > 100 * TOLERANCE_M else 1.0
-            flow_m3s = flow_m3s + share * (change[:, -1] + change[:, :-1] @ added_m)
+            flow_m3s = flow_m3s + loops.through @ (share * (change[:, -1] + change[:, :-1] @ added_m))
             extra_m = extra_m + share * added_m
         status = np.where(self._at.is_closed, 0.0, OPEN)
         status[valves] = np.where(self._at.regulates, state, status[valves])
@@ -89,15 +88,16 @@ class NullSpacePlant:
         """Valves that are not the study's stay in the states that they are in."""
         count, valves = self._at.study_valves, self._at.valves
         flow_m3s, extra_m, states = self._start(state)
-        loss_m = self._losses(flow_m3s, extra_m)[0]
         slope = self._losses(np.maximum(np.abs(flow_m3s), SLOWEST_MS * self._slopes.area_m2), extra_m)[1]
-        change, model = self._condense(flow_m3s, extra_m, states, loss_m, slope, np.zeros(len(self._loops.chords)))
+        pressure_m = state.head_m - self._network.elevation_m
+        outlet_m, balanced_m = pressure_m[self._network.end[valves]], np.zeros(len(self._loops.chords))
+        change, model = self._condense(flow_m3s, extra_m, states, outlet_m, slope, balanced_m)
         held = model.state_slopes[0, states, np.arange(len(valves))][count:]
         follows = np.vstack([np.eye(count), -np.linalg.solve(held[:, count:], held[:, :count])])
-        flow_slope = change[:, :-1] @ follows
+        flow_slope = self._loops.through @ (change[:, :-1] @ follows)
         loss_slope = slope[:, None] * flow_slope
         loss_slope[valves] += follows
-        head_slope, pressure_m = -self._loops.drop(loss_slope), state.head_m - self._network.elevation_m
+        head_slope = -self._loops.drop(loss_slope)
         own, outlets = valves[:count], self._network.end[valves[:count]]
         return Linearisation(
             pressure_m=pressure_m[None, nodes],
@@ -138,26 +138,30 @@ class NullSpacePlant:
         loss_m[self._at.valves] += extra_m
         return loss_m, slope
 
+    def _left(self, loss_m: Floats) -> tuple[Floats, Floats]:
+        """The head that is left over around each loop, and the pressure at each valve's outlet."""
+        left_m, count = self._available_m - self._routes.along @ loss_m, len(self._loops.chords)
+        return left_m[:count], left_m[count:]
+
     def _condense(
-        self, flow_m3s: Floats, extra_m: Floats, state: Ints, loss_m: Floats, slope: Floats, residual_m: Floats
+        self, flow_m3s: Floats, extra_m: Floats, state: Ints, outlet_m: Floats, slope: Floats, residual_m: Floats
     ) -> tuple[Floats, Linearisation]:
-        """The links' change of flow for a metre of each η and, last, for the Newton step; and the valves after it."""
-        loops, valves, nothing = self._loops, self._at.valves, np.zeros((1, 0))
-        around = -np.column_stack([self._in_loops, residual_m])
-        if len(loops.chords):
-            _, around, failed = dposv(loops.newton_matrix(slope), around)
-            around = around * np.nan if failed else around
-        change = loops.through @ around
-        at_outlets = -(self._to_outlets * slope) @ change
+        """The loops' change of flow for a metre of each η and, last, for the Newton step; and the valves after it."""
+        routes, count, nothing = self._routes, len(residual_m), np.zeros((1, 0))
+        loss_slopes, change = routes.loss_slopes(slope), np.column_stack([-routes.in_loops, residual_m])
+        if count:
+            _, change, failed = dposv(loss_slopes[:count], change)
+            change = change * np.nan if failed else change
+        at_outlets, in_valves = -loss_slopes[count:] @ change, routes.in_loops.T @ change
         return change, Linearisation(
             pressure_m=nothing,
             pressure_slope=nothing,
             mean_m=nothing,
             mean_slope=nothing,
-            outlet_m=(self._static_m - self._to_outlets @ loss_m + at_outlets[:, -1])[None],
-            outlet_slope=(at_outlets[:, :-1] - self._to_outlets[:, valves])[None],
-            flow_m3s=(flow_m3s[valves] + change[valves, -1])[None],
-            flow_slope=change[None, valves, :-1],
+            outlet_m=(outlet_m + at_outlets[:, -1])[None],
+            outlet_slope=(at_outlets[:, :-1] - routes.on_ways)[None],
+            flow_m3s=(flow_m3s[self._at.valves] + in_valves[:, -1])[None],
+            flow_slope=in_valves[None, :, :-1],
             link_flow_m3s=nothing,
             link_flow_slope=nothing,
             loss_m=extra_m[None],

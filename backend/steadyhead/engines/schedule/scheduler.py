@@ -42,7 +42,7 @@ class Scheduler:
         try:
             self._steps = StepSolver(self._simulator, summary.with_absolute_minimums(self._simulator))
         except BaseException:
-            self.close()
+            self._simulator.close()
             raise
 
     def solve(
@@ -58,6 +58,7 @@ class Scheduler:
         study = self.study if scenarios is None else replace(self.study, scenarios=tuple(scenarios))
         checks.check_values(study)
         checks.check_against_model(study, self._simulator.solver.project, self._network)
+        self._steps.forget()
         free = choose_valves(self._steps, study.scenarios, lambda: report(0.0, "Choosing the valves to change"))
         times_s = step_times_s(study.scenarios)
         has_tanks = bool((self._network.node_type == EN.EN_TANK).any())
@@ -120,6 +121,7 @@ class Scheduler:
         return Schedule(tuple(steps), *scores_m, mean_m, today_m, *used, None, False, notes, 0.0)
 
     def close(self) -> None:
+        self._steps.close()
         self._simulator.close()
 
     def __enter__(self) -> Self:

@@ -10,6 +10,7 @@ from steadyhead.engines.hydraulics.scenario import Scenario
 from steadyhead.engines.hydraulics.state import SteadyState
 from steadyhead.engines.hydraulics.toolkit import Bools, Floats
 from steadyhead.engines.recommend.limits import ValveLimits
+from steadyhead.engines.schedule.checker import Checker
 from steadyhead.engines.schedule.coverage import NullSpace
 from steadyhead.engines.schedule.descent import Descent, Iterate
 from steadyhead.engines.schedule.gauges import Gauges, Guards
@@ -56,6 +57,14 @@ class StepSolver:
         self._points = np.array([self._network.node_index[point.node] for point in study.points], dtype=np.intp)
         self._null_space = NullSpace(self._solver)
         self._lp = Subproblem()
+        self._checker = Checker(simulator.study)
+
+    def forget(self) -> None:
+        """What follows depends on no step that went before."""
+        self._checker.forget()
+
+    def close(self) -> None:
+        self._checker.close()
 
     def footing(self, scenario: Scenario) -> Footing:
         current_m, null_space = self.limits.current_m, self._null_space
@@ -82,7 +91,11 @@ class StepSolver:
         search, today = self._search(footing, free, gauges)
         found = search.best(today, hints, widely=widely)
         cold = EpanetPlant(self._solver, self._lineariser, footing.scenario, warm=False)
-        checked = search.descent.judge(found.settings_m, cold.solve(found.settings_m))
+        if footing.uncovered:
+            state = cold.solve(found.settings_m)
+        else:
+            state = self._checker.solve(footing.scenario, found.settings_m, found.state)
+        checked = search.descent.judge(found.settings_m, state)
         iterations, repaired = search.descent.iterations, False
         if not checked or not _confirms(gauges, found, checked):
             # Search again from there, on the very solves that serve as the check.

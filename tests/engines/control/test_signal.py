@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 
+from steadyhead.engines.control.loop import Loop
 from steadyhead.engines.control.sensor import Sensors
 from steadyhead.engines.control.setup import Setup
+from steadyhead.engines.study.wording import Wording
 from tests.engines.control.zone import NOON, looped, tried, with_sections
 from tests.features.district import main_loss_m
 
@@ -40,6 +42,17 @@ def test_without_a_signal_the_outlet_holds_what_the_peak_needs():
     assert np.flatnonzero(day.is_lost).tolist() == list(range(20, 28))
     assert day.after_m[20] == pytest.approx(30 + main_loss_m(12) - main_loss_m(10), abs=0.02)
     assert day.after_m[NOON:] == pytest.approx(30, abs=0.05)
+
+
+@pytest.mark.parametrize("fall_back", ["outlet", "open"])
+def test_a_fall_back_stays_within_the_valves_range_and_says_what_that_costs(fall_back):
+    free, top_m = outage(fall_back), 40 + main_loss_m(11)
+    trial = tried(Loop(free.survey, free.setup, "FAR", 30, Wording(), (20, top_m)))
+
+    assert trial.day.outlet_m[20:28] == pytest.approx(top_m, abs=0.01)
+    assert trial.day.after_m[27] == pytest.approx(30 + main_loss_m(11) - main_loss_m(12), abs=0.02)
+    assert any("for 2 hours leaves the point" in warning for warning in trial.warnings)
+    assert any("above the valve's range" in warning for warning in trial.warnings)
 
 
 def test_the_other_fall_backs_open_or_stand_still_by_the_models_clock():

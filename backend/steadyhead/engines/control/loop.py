@@ -1,5 +1,6 @@
 """One day of the closed loop: measure, move the valve, and let the network answer."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -28,6 +29,7 @@ class Day:
     head_loss_m: Floats
     after_m: Floats  # at the control point, just after the move
     before_next_m: Floats
+    outlet_m: Floats  # at the valve, just after the move
     is_lost: Bools
     is_still: Bools  # next to no water passes the valve
     lowest_served_m: float
@@ -36,8 +38,17 @@ class Day:
 
 
 class Loop:
-    def __init__(self, survey: Survey, setup: Setup, node: str, target_m: float, words: Wording) -> None:
+    def __init__(
+        self,
+        survey: Survey,
+        setup: Setup,
+        node: str,
+        target_m: float,
+        words: Wording,
+        outlet_range_m: tuple[float, float] = (-math.inf, math.inf),
+    ) -> None:
         check_target(target_m)
+        self.outlet_range_m = outlet_range_m
         self.survey, self.setup, self.target_m = survey, setup, target_m
         self.node = find_junction(survey.network, node)
         if survey.today.pressures_m[:, self.node].min() < DRY_M and not survey.follows[self.node]:
@@ -54,8 +65,13 @@ class Loop:
         self._local = survey.inlet if self.sustains else survey.outlet
         self._served = np.flatnonzero(survey.served)
 
-    @cached_property
+    @property
     def safe_local_m(self) -> float:
+        least_m, most_m = self.outlet_range_m
+        return self.needed_local_m if self.sustains else min(max(self.needed_local_m, least_m), most_m)
+
+    @cached_property
+    def needed_local_m(self) -> float:
         """The pressure at the valve that keeps the point at its target at the worst time of the day."""
         needed_m = []
         with open_motorised(self.survey.site, self.setup) as project:
@@ -70,6 +86,7 @@ class Loop:
         setup, sensors = self.setup, Sensors(self.setup)
         before_m: list[float] = []
         after_m: list[float] = []
+        outlet_m: list[float] = []
         moves, lowest_m, leakage_m3s = [], [], []
         with open_motorised(self.survey.site, setup) as project:
             plant = Plant(project, self.survey.site.valve, setup)
@@ -92,6 +109,7 @@ class Loop:
                     self._move(plant, controller, gain, excess_m, velocity_ms, after_move_ms)
                 after_move_ms = sensors.velocity_ms(plant.velocity_ms)
                 after_m.append(plant.pressure_m(self.node))
+                outlet_m.append(plant.pressure_m(self.survey.outlet))
                 is_still = plant.velocity_ms < laws.NO_FLOW_MS
                 moves.append((time_s, plant.loss_coefficient, plant.flow_m3s, plant.head_loss_m, is_lost, is_still))
         times_s, coefficients, flow_m3s, head_loss_m, lost, still = np.array(moves).T
@@ -103,6 +121,7 @@ class Loop:
             head_loss_m=head_loss_m,
             after_m=np.array(after_m),
             before_next_m=np.array(before_m[1:]),
+            outlet_m=np.array(outlet_m),
             is_lost=lost > 0,
             is_still=still > 0,
             lowest_served_m=float(min(lowest_m)),
@@ -136,6 +155,9 @@ class Loop:
             plant.move_to(reach[0])
         elif self.setup.fall_back == "outlet":
             self._hold(plant, self._local, self.safe_local_m, reach)
+        outlet, (least_m, most_m) = self.survey.outlet, self.outlet_range_m
+        allowed_m = min(max(plant.pressure_m(outlet), least_m), most_m)
+        plant.seek(lambda: plant.pressure_m(outlet) - allowed_m, reach)
 
     def _hold(self, plant: Plant, node: int, pressure_m: float, reach: tuple[float, float] | None = None) -> None:
         plant.seek(lambda: self._sign * (plant.pressure_m(node) - pressure_m), reach)

@@ -117,6 +117,21 @@ def _warnings(loop: Loop, day: Day, words: Wording) -> list[str]:
             f"{words.pressure(excess_m[still].max())} {when_shut} the target: there is no demand, or other "
             "inlets set the pressure."
         )
+    least_m, most_m = loop.outlet_range_m
+    for side, limit_m, sign in (("above", most_m, 1), ("below", least_m, -1)):
+        beyond_m = sign * (day.outlet_m - limit_m)
+        if (beyond := (beyond_m > OFF_TARGET_M) & ~day.is_lost).any():
+            warnings.append(
+                f"For {lasting(beyond)} the outlet is up to {words.pressure(beyond_m[beyond].max())} {side} the "
+                f"valve's range, which ends at {words.pressure(limit_m)}. Change the target, or check that the pipes "
+                "and the customers allow a wider range."
+            )
+    at_top = day.is_lost & (day.outlet_m > most_m - OFF_TARGET_M)
+    if (short := at_top & (error_m < -OFF_TARGET_M)).any():
+        warnings.append(
+            f"Without a signal, the valve's range ends at {words.pressure(most_m)}, which for {lasting(short)} leaves "
+            f"the point up to {words.pressure(-error_m[short].min())} below the target."
+        )
     swings_m = np.diff(day.after_m)
     reverses = (swings_m[1:] * swings_m[:-1] < 0) & (np.abs(swings_m[1:]) > HUNTING_M + 3 * loop.setup.noise_m)
     if reverses.mean() > HUNTING_SHARE:
@@ -157,8 +172,19 @@ def _notes(loop: Loop, trials: list[Trial], words: Wording) -> list[str]:
             "errors larger than a gradual change would. Smoothing the demand avoids that."
         )
     if setup.lost_for_s and setup.fall_back == "outlet":
+        why = "what the point needs at the worst time of the day"
+        if loop.safe_local_m < loop.needed_local_m:
+            needed = words.pressure(loop.needed_local_m)
+            why = (
+                f"the top of its range. The target is then unmet at the worst time of day, which needs {needed}"
+            )
+        elif loop.safe_local_m > loop.needed_local_m:
+            why = "the bottom of its range, and more than the point needs"
         notes.append(
             f"Without a signal, the valve holds {words.pressure(loop.safe_local_m)} at its "
-            f"{'inlet' if loop.sustains else 'outlet'}: what the point needs at the worst time of the day."
+            f"{'inlet' if loop.sustains else 'outlet'}: {why}."
         )
+    elif setup.lost_for_s and np.isfinite(loop.outlet_range_m[1]):
+        least, most = map(words.pressure, loop.outlet_range_m)
+        notes.append(f"Without a signal, the valve still keeps its outlet within its range, {least} to {most}.")
     return notes

@@ -1,5 +1,6 @@
 """The work of a trial. It calls EPANET, so it runs in a child process."""
 
+import math
 from contextlib import suppress
 
 from steadyhead.core.errors import HydraulicsError
@@ -40,7 +41,7 @@ def run_trial(given: Given, request: ControlRequest, report: Report) -> Finished
     words, setup = given.wording, request.setup.checked()
     report(Progress(0.0, "Simulating today"))
     survey = survey_site(_site(given.content, given.inputs, request.valve), setup)
-    loop = Loop(survey, setup, request.node, request.target_m, words)
+    loop = Loop(survey, setup, request.node, request.target_m, words, _range_m(given.inputs, request.valve))
     found = compare(loop, request.gains, words, lambda fraction, message: report(Progress(fraction, message)))
     best = found.best
     result = ControlResult(
@@ -64,6 +65,15 @@ def run_trial(given: Given, request: ControlRequest, report: Report) -> Finished
         f"against {words.pressure(found.today.mean_m)} today"
     )
     return Finished(result, headline)
+
+
+def _range_m(inputs: StudyInputs, valve: str) -> tuple[float, float]:
+    """The register's range, which a setting of today outside it widens."""
+    for entry in inputs.valves:
+        if entry.link == valve and entry.min_m is not None and entry.max_m is not None:
+            today_m = entry.min_m if entry.setting_m is None else entry.setting_m
+            return min(entry.min_m, today_m), max(entry.max_m, today_m)
+    return -math.inf, math.inf
 
 
 def _site(content: bytes, inputs: StudyInputs, valve: str) -> Site:

@@ -1,0 +1,1 @@
+"""Supply and storage: the check that comes before a district design."""

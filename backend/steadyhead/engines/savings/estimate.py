@@ -26,6 +26,10 @@ class Range:
         return _over(lambda value: value * factor, self)
 
 
+# Placeholders, for a utility that has entered no figures of its own.
+USUAL_LEAKAGE_SHARE, USUAL_LEAKAGE_EXPONENT = Range(0.05, 0.15, 0.25), Range(0.5, 1.0, 1.5)
+
+
 @dataclass(frozen=True)
 class Pressures:
     mean_m: float  # the average zone pressure, which drives leakage

@@ -10,6 +10,7 @@ from steadyhead.core.time import DAY_S
 from steadyhead.core.units import METRES_PER
 from steadyhead.engines.kpis import calendar
 from steadyhead.engines.savings import Assumptions, Range
+from steadyhead.engines.savings.estimate import USUAL_LEAKAGE_EXPONENT, USUAL_LEAKAGE_SHARE
 from steadyhead.features import documents
 from steadyhead.features.accounts.models import User
 from steadyhead.features.audit.service import record
@@ -31,8 +32,8 @@ PLACEHOLDERS = {
     "currency": "USD",
     "water_cost_per_m3": 0.5,
     "repair_cost": 3000.0,
-    "leakage_share": Range(0.05, 0.15, 0.25),
-    "leakage_exponent": Range(0.5, 1.0, 1.5),
+    "leakage_share": USUAL_LEAKAGE_SHARE,
+    "leakage_exponent": USUAL_LEAKAGE_EXPONENT,
     "burst_factor": Range(0.0, 1.4, 2.8),  # a given zone may gain nothing
     "spike_m": 10 * METRES_PER["psi"],
 }

@@ -4,6 +4,7 @@ import csv
 import io
 from dataclasses import replace
 
+from steadyhead.core.spreadsheets import as_text
 from steadyhead.core.units import M3S_PER, METRES_PER
 from steadyhead.engines.hydraulics.scenario import LinkStatus
 from steadyhead.engines.inp.conditions import with_conditions
@@ -13,7 +14,6 @@ from steadyhead.features.networks.models import Network
 from steadyhead.features.schedules.schemas import ScheduleOption, ValveScheduleResult
 from steadyhead.features.studies.assembly import model_edits
 from steadyhead.features.studies.schemas import Changes, StudyInputs
-from steadyhead.features.trends.export import as_text
 
 
 def settings_csv(result: ValveScheduleResult, option: ScheduleOption, network: Network) -> bytes:

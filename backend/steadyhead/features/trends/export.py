@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -11,6 +10,7 @@ from sqlalchemy.orm import Session
 
 from steadyhead.core.errors import InputError
 from steadyhead.core.sensor_units import SI_PER
+from steadyhead.core.spreadsheets import as_text
 from steadyhead.engines.kpis import calendar
 from steadyhead.engines.kpis.flags import FLAG_NAMES, Floats, Times
 from steadyhead.features.kpis.days import ZONE_DAYS
@@ -88,11 +88,6 @@ def _rows(network: Network, subject: Subject, times_s: Times, table: Floats, fla
         )
         for time_s, (value, low, high), flag in zip(times_s.tolist(), shown, flags, strict=True)
     )
-
-
-def as_text(name: str) -> str:
-    """No part of it may start a formula, even where a spreadsheet splits the line at semicolons."""
-    return re.sub(r"(^|;)(?=[\s\"]*[=+\-@])", r"\1'", name)
 
 
 def _lines(rows: Iterable[Iterable[str | None]]) -> str:

@@ -1,0 +1,8 @@
+"""Users' text, made safe to open in a spreadsheet."""
+
+import re
+
+
+def as_text(name: str) -> str:
+    """No part of it may start a formula, even where a spreadsheet splits the line at semicolons."""
+    return re.sub(r"(^|;)(?=[\s\"]*[=+\-@])", r"\1'", name)

@@ -1,0 +1,148 @@
+"""An extended run of one season, before and after: water age, tank levels, and who loses the minimum."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from steadyhead.core.words import counted
+from steadyhead.engines.districts.brief import Brief, Season
+from steadyhead.engines.districts.judge.results import Change, TankLevels, change
+from steadyhead.engines.districts.judge.side import Side
+from steadyhead.engines.hydraulics.operation import Overrides
+from steadyhead.engines.hydraulics.toolkit import Floats
+from steadyhead.engines.safety.multiday import DaysRun, simulate_days
+from steadyhead.engines.safety.tank_history import TankHistory
+from steadyhead.engines.safety.water_age import simulate_age
+from steadyhead.engines.study.wording import Wording
+
+DAYS = 3
+LINK_SEASONS = 30_000  # the work allowed: links times the seasons that are run
+OLD_SHARE = 0.95
+ROUNDING_M = 0.05  # the run has the model's own accuracy, which is coarser than the design's
+EMPTY, CLEARLY_LOWER = 0.01, 0.1  # shares of a tank's volume
+NAMED = 5
+
+
+@dataclass(frozen=True)
+class SeasonDays:
+    simulated: str
+    mean_age_h: Change
+    old_age_h: Change
+    losing_minimum: int | None = None
+    tanks: tuple[TankLevels, ...] = ()
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+def affordable_seasons(today: Side, brief: Brief) -> list[Season]:
+    """The highest demand, which drains tanks, comes first; then the lowest, which ages water."""
+    highest, *others = sorted(brief.seasons, key=lambda season: -season.demand_factor)
+    return [highest, *reversed(others)][: max(1, LINK_SEASONS // len(today.network.link_ids))]
+
+
+def not_run() -> SeasonDays:
+    why = "This season had no extended run: the model is too large to run them all."
+    return SeasonDays(why, Change(None, None, why), Change(None, None, why))
+
+
+def run_days(sides: tuple[Side, Side], brief: Brief, season: Season, words: Wording) -> SeasonDays:
+    overrides = Overrides(
+        demand_factor=season.demand_factor,
+        closed_links=tuple(name for name, status in season.link_status.items() if status == "closed"),
+        opened_links=tuple(name for name, status in season.link_status.items() if status == "open"),
+    )
+    before, after = runs = [simulate_days(side.text, side.network, overrides, side.tanks, DAYS) for side in sides]
+    means_h, olds_h = zip(*(_ages_h(side, overrides, run) for side, run in zip(sides, runs, strict=True)), strict=True)
+    labelled = list(zip(("Today", "With the design"), runs, strict=True))
+    failures = " ".join(f"{label}, {run.failure}." for label, run in labelled if run.failure)
+    why = failures or "EPANET could not work out the water's age."
+    ages = change(means_h[0], means_h[1], why), change(olds_h[0], olds_h[1], why)
+    simulated = f"{DAYS} days were simulated from the model's start, with its own controls and tank levels."
+    within = f"{season.name}: " if len(brief.seasons) > 1 else ""
+    notes = tuple(f"{within}{label}: {note}" for label, run in labelled for note in run.notes)
+    if failures:
+        warning = f"{within}The design is not proved over {DAYS} days. {failures}"
+        return SeasonDays(f"A run of {DAYS} days was tried. {failures}", *ages, warnings=(warning,), notes=notes)
+    today = {history.tank.id: history for history in before.tanks}
+    tanks = [(today[history.tank.id], history) for history in after.tanks]
+    losing, lost = _losing_minimum(sides, before, after, brief.min_pressure_m, words)
+    simulated += " The run departed from EPANET's own in places: see the notes." * bool(notes)
+    if slow := [after for before, after in tanks if min(before.turnover, after.turnover) * DAYS < 1]:
+        notes += (
+            f"{within}Water stays longer than the run in {counted(len(slow), 'tank')}: {_listed(slow, words)}. "
+            "Its age there is estimated from the tank's turnover, so the water ages are rough.",
+        )
+    return SeasonDays(
+        simulated,
+        *ages,
+        losing,
+        tuple(_levels(*pair) for pair in tanks),
+        tuple(within + warning for warning in (*_draining(tanks, words), *lost)),
+        notes,
+    )
+
+
+def _ages_h(side: Side, overrides: Overrides, run: DaysRun) -> tuple[float | None, float | None]:
+    """The mean, and the age of old water, weighted by demand. Each customer has its mean of the last day."""
+    ages_h = simulate_age(side.text, side.network, overrides, run) if run.complete else None
+    if ages_h is None:
+        return None, None
+    weights = side.demand_m3s * np.isfinite(run.moments.pressure_m[:, side.nodes]).any(axis=0)
+    if not weights.any():
+        return None, None
+    last_day_h = ages_h[-24:, side.nodes].mean(axis=0)
+    old_h = np.quantile(last_day_h, OLD_SHARE, weights=weights, method="inverted_cdf")
+    return float(np.average(last_day_h, weights=weights)), float(old_h)
+
+
+def _levels(before: TankHistory, after: TankHistory) -> TankLevels:
+    lowest = Change(float(before.full.min()), float(after.full.min()))
+    return TankLevels(after.tank.id, lowest, Change(float(before.full[-1]), float(after.full[-1])))
+
+
+def _draining(tanks: list[tuple[TankHistory, TankHistory]], words: Wording) -> list[str]:
+    def empties(history: TankHistory) -> bool:
+        bottom = history.tank.volumes_m3[0] / history.tank.volumes_m3[-1]
+        return bool(history.last_day.min() <= bottom + EMPTY)
+
+    def sinks(before: TankHistory, after: TankHistory) -> bool:
+        lower = after.last_day.mean() < before.last_day.mean() - CLEARLY_LOWER
+        return bool(lower and after.fall_a_day > before.fall_a_day)
+
+    emptied = [after for before, after in tanks if empties(after) and not empties(before)]
+    sinking = [after for before, after in tanks if not empties(after) and sinks(before, after)]
+    return [
+        f"With the design, {counted(len(found), 'tank')} would {what}: {_listed(found, words)}."
+        for found, what in (
+            (emptied, f"run empty within {DAYS} days, unlike today"),
+            (sinking, f"still be draining after {DAYS} days, faster than today"),
+        )
+        if found
+    ]
+
+
+def _losing_minimum(
+    sides: tuple[Side, Side], before: DaysRun, after: DaysRun, least_m: float, words: Wording
+) -> tuple[int, list[str]]:
+    network = sides[0].network
+    today_m, hourly_m = _hourly_m(sides[0], before), _hourly_m(sides[1], after)
+    lowest_m = hourly_m.min(axis=0)
+    lost = np.flatnonzero(network.is_customer & (today_m.min(axis=0) >= least_m) & (lowest_m < least_m - ROUNDING_M))
+    if not lost.size:
+        return 0, []
+    worst = int(lost[lowest_m[lost].argmin()])
+    left = words.pressure(lowest_m[worst]) if lowest_m[worst] > 0 else "no pressure"
+    return len(lost), [
+        f"In {DAYS} days with the design, {counted(len(lost), 'customer node')} would fall below "
+        f"{words.pressure(least_m)}, unlike today. The worst, {words.node(network.node_ids[worst])}, has {left} "
+        f"{after.moments.when[int(hourly_m[:, worst].argmin())]}."
+    ]
+
+
+def _hourly_m(side: Side, run: DaysRun) -> Floats:
+    return np.nan_to_num(run.moments.pressure_m[:, side.nodes], nan=-np.inf)
+
+
+def _listed(tanks: list[TankHistory], words: Wording) -> str:
+    names = [words.node(history.tank.id) for history in tanks]
+    return ", ".join(names[:NAMED]) + (f" and {len(names) - NAMED} more" if len(names) > NAMED else "")

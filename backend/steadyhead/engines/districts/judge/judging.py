@@ -1,0 +1,125 @@
+"""Gathers a design's measures."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from steadyhead.engines import savings
+from steadyhead.engines.districts.bill import bill_of_works
+from steadyhead.engines.districts.brief import Brief
+from steadyhead.engines.districts.design import Design, District
+from steadyhead.engines.districts.judge.days import affordable_seasons, not_run, run_days
+from steadyhead.engines.districts.judge.fire import fire_flow, fire_warnings
+from steadyhead.engines.districts.judge.operations import operations
+from steadyhead.engines.districts.judge.pressures import Pressures
+from steadyhead.engines.districts.judge.results import (
+    Change,
+    DistrictMeasures,
+    Judgement,
+    Measures,
+    SeasonMeasures,
+    WaterSaved,
+    change,
+)
+from steadyhead.engines.districts.judge.side import Side
+from steadyhead.engines.districts.model_file import DesignFile, write_design
+from steadyhead.engines.savings.estimate import USUAL_LEAKAGE_EXPONENT, USUAL_LEAKAGE_SHARE
+from steadyhead.engines.study.safety import SafetyLimits
+from steadyhead.engines.study.wording import Wording
+
+LEAKAGE_ALONE = savings.Assumptions(USUAL_LEAKAGE_SHARE, USUAL_LEAKAGE_EXPONENT, savings.Range(0, 0, 0), 0, 0, 0)
+
+
+def judge(
+    content: bytes,
+    brief: Brief,
+    design: Design,
+    words: Wording | None = None,
+    report: Callable[[float, str], None] | None = None,
+    *,
+    limits: SafetyLimits | None = None,
+    assumptions: savings.Assumptions = LEAKAGE_ALONE,
+) -> Judgement:
+    """`content` is the user's own file. `limits` gives the fire flow, and `assumptions` the leakage."""
+    words, report = words or Wording(), report or (lambda fraction, message: None)
+    report(0.0, "Solving the design's file afresh")
+    written, today = write_design(content, design.closed, design.stations), Side(content, design.conditions)
+    sides = today, Side(written.content, design.conditions, today.network)
+    report(0.1, "Testing fire flow")
+    fire = fire_flow(sides, design, limits or SafetyLimits(), words)
+    days, affordable = {season.name: not_run() for season in brief.seasons}, affordable_seasons(today, brief)
+    for done, season in enumerate(affordable):
+        report(0.3 + 0.7 * done / len(affordable), f"Simulating several days: {season.name}")
+        days[season.name] = run_days(sides, brief, season, words)
+    ran = [days[season.name] for season in affordable]
+    pressures = Pressures(sides, brief, design.conditions)
+    overall = pressures.measures(_worst([each.mean_age_h for each in ran]), _worst([each.old_age_h for each in ran]))
+    districts = tuple(_district(sides, brief, design, written, district) for district in design.districts)
+    demands_m3s = np.array([district.demand_m3s for district in districts])
+    supplied_m3s = float(today.demand_m3s[np.isfinite(today.pressure_m).any(axis=0)].sum())
+    switched = [operations(side, brief.seasons) for side in sides]
+    before, after = (sum(not operation.is_pump for operation in each) for each in switched)
+    mean_factor = float(np.mean([season.demand_factor for season in brief.seasons]))
+    return Judgement(
+        cost=bill_of_works(today.network, brief, design, written).total,
+        customers=int(today.network.is_customer.sum()),
+        demand_in_districts=float(demands_m3s.sum() / (supplied_m3s * brief.seasons[0].demand_factor)),
+        demand_spread=Change(None, float(demands_m3s.std() / demands_m3s.mean()), "There are no districts today."),
+        overall=overall,
+        seasons=tuple(
+            SeasonMeasures(
+                name,
+                Pressures(sides, brief, design.conditions, name).measures(run.mean_age_h, run.old_age_h),
+                run.simulated,
+                run.losing_minimum,
+                run.tanks,
+            )
+            for name, run in days.items()
+        ),
+        fire=fire,
+        water_saved=_water_saved(overall, supplied_m3s * mean_factor, assumptions),
+        valve_operations=Change(before, after),
+        operations=switched[1],
+        districts=districts,
+        warnings=(*(warning for run in ran for warning in run.warnings), *fire_warnings(fire, words)),
+        notes=tuple(note for run in ran for note in run.notes),
+    )
+
+
+def _worst(seasons: Sequence[Change]) -> Change:
+    before, after = np.array([(each.before, each.after) for each in seasons], dtype=float).max(axis=0).tolist()
+    return change(before, after, next((each.reason for each in seasons if each.reason), ""))
+
+
+def _district(
+    sides: tuple[Side, Side], brief: Brief, design: Design, written: DesignFile, district: District
+) -> DistrictMeasures:
+    network = sides[0].network
+    inside = np.zeros(len(network.node_ids), dtype=bool)
+    inside[[network.node_index[name] for name in district.junctions]] = True
+    pressures = Pressures(sides, brief, design.conditions, nodes=inside)
+    prvs = [pair for pair in zip(written.prvs, design.stations, strict=True) if pair[1].district == district.name]
+    return DistrictMeasures(
+        name=district.name,
+        demand_m3s=float(sides[1].demand_m3s[inside].sum() * brief.seasons[0].demand_factor),
+        customers=int(network.is_customer[inside].sum()),
+        pipe_length_m=float(network.length_m[inside[network.start] & inside[network.end]].sum()),
+        inlets=tuple(name for name, station in prvs if station.role == "inlet"),
+        local_prvs=tuple(name for name, station in prvs if station.role == "local"),
+        mean_pressure_m=pressures.mean_m(),
+        lowest_pressure_m=pressures.extreme_m(np.fmin),
+        highest_pressure_m=pressures.extreme_m(np.fmax),
+        below_minimum=pressures.below(),
+        above_maximum=pressures.above(),
+        lowest_point=pressures.critical_point(np.fmin),
+        highest_point=pressures.critical_point(np.fmax),
+    )
+
+
+def _water_saved(overall: Measures, supply_m3s: float, assumptions: savings.Assumptions) -> WaterSaved:
+    assumed, mean_m = (assumptions.leakage_share, assumptions.leakage_exponent), overall.mean_pressure_m
+    before, after = (savings.Pressures(each or 0.0, each or 0.0) for each in (mean_m.before, mean_m.after))
+    if not (before.usable and after.usable):
+        return WaterSaved(None, None, *assumed, mean_m.reason or "The mean pressure is not above zero.")
+    saved = savings.estimate(before, after, supply_m3s, assumptions)
+    return WaterSaved(saved.water_m3, saved.leakage_cut, *assumed)

@@ -46,9 +46,14 @@ def bill_xlsx(bill: Bill, words: Wording | None = None) -> bytes:
     return content.getvalue()
 
 
+def size_unit(words: Wording) -> tuple[str, float]:
+    """The unit of diameters, and its length in metres."""
+    return ("in", INCH_M) if words.length_unit == "ft" else ("mm", 0.001)
+
+
 def bill_rows(bill: Bill, words: Wording) -> list[Row]:
     """With the headings first."""
-    unit, (size_unit, size_m) = words.pressure_unit, ("in", INCH_M) if words.length_unit == "ft" else ("mm", 0.001)
+    unit, (sizes_in, size_m) = words.pressure_unit, size_unit(words)
 
     def size(diameter_m: float | None) -> float | None:
         return None if diameter_m is None else round(diameter_m / size_m, 1)
@@ -60,7 +65,7 @@ def bill_rows(bill: Bill, words: Wording) -> list[Row]:
         return [part, "Total", *[None] * 6, cost, remark]
 
     places: Row = ["Link or tank", "At junction", "PRV", "Districts"]
-    rows: list[Row] = [["Part", "Work", *places, f"Size ({size_unit})", f"Setting ({unit})", "Cost", "Remark"]]
+    rows: list[Row] = [["Part", "Work", *places, f"Size ({sizes_in})", f"Setting ({unit})", "Cost", "Remark"]]
     for item in bill.items:
         places = [item.link, item.node, item.prv, ", ".join(item.districts) or None]
         figures = size(item.diameter_m), setting(item.setting_m), item.cost

@@ -24,7 +24,7 @@ from steadyhead.engines.study.safety_keys import PERCENT, SAFETY_NUMBERS
 from steadyhead.engines.study.types import FlowCap, Objective, Point, Priority, Purpose, Study, Valve
 from steadyhead.engines.study.writer import study_to_toml
 
-__all__ = ["load_model_text", "load_study", "parse_study", "read_file", "study_to_toml"]
+__all__ = ["load_model_text", "load_study", "parse_study", "parse_toml", "read_file", "study_to_toml"]
 
 MAX_STUDY_BYTES = 20_000_000
 MAX_MODEL_BYTES = 500_000_000
@@ -77,7 +77,7 @@ def read_file(path: Path, most_bytes: int = MAX_MODEL_BYTES) -> bytes:
 def parse_study(data: bytes, name: str, read_network: Callable[[str], str]) -> Study:
     """`read_network` turns the file's `network` value into a cleaned model."""
     try:
-        fields = Fields(_parse_toml(data), "", STUDY_KEYS)
+        fields = Fields(parse_toml(data), "", STUDY_KEYS)
         safety, days = fields.table("safety", (*SAFETY_NUMBERS, "hydrants")), fields.table("days", DAYS_KEYS)
         fields.require("network", "valves", "scenarios")
         study = _read_study(fields)
@@ -100,7 +100,7 @@ def parse_study(data: bytes, name: str, read_network: Callable[[str], str]) -> S
     return study
 
 
-def _parse_toml(data: bytes) -> dict[str, Any]:
+def parse_toml(data: bytes) -> dict[str, Any]:
     if len(data) > MAX_STUDY_BYTES:
         raise InputError(f"a study file can be at most {MAX_STUDY_BYTES // 1_000_000} MB.")
     text = _decode(data).replace("\r\n", "\n").replace("\r", "\n")

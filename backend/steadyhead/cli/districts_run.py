@@ -1,0 +1,104 @@
+"""The work behind `steadyhead districts`: a design for each count, with its bill and its measures."""
+
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from steadyhead.core.errors import InputError, SteadyheadError
+from steadyhead.engines.districts.bill import Bill, bill_of_works
+from steadyhead.engines.districts.bill_files import bill_csv, bill_xlsx
+from steadyhead.engines.districts.brief import Brief
+from steadyhead.engines.districts.brief_file import BriefFile, load_brief
+from steadyhead.engines.districts.design import Design
+from steadyhead.engines.districts.designer import design_districts
+from steadyhead.engines.districts.geojson import Shapes, design_geojson
+from steadyhead.engines.districts.judge import Judgement, judge
+from steadyhead.engines.districts.model_file import DesignFile, write_design
+from steadyhead.engines.districts.supply import Supply, assess_supply
+from steadyhead.engines.inp.reader import read_model
+from steadyhead.engines.places.placement import in_system
+from steadyhead.engines.study.checks import find_node
+from steadyhead.engines.study.file import read_file
+
+Report = Callable[[float, str], None]
+
+SEARCH_SHARE = 0.85  # of the progress bar
+
+
+@dataclass(frozen=True)
+class Result:
+    brief: Brief
+    design: Design
+    written: DesignFile
+    bill: Bill
+    judgement: Judgement | None
+    supply: Supply | None
+    warnings: tuple[str, ...]
+
+
+Compared = dict[int, Result | str]  # by the count asked for; a text says why there is no design
+
+
+class Request:
+    """Refuses at once what it can, as the search is long."""
+
+    def __init__(self, model: Path, asked: Brief, brief: Path | None, epsg: int | None, judged: bool) -> None:
+        loaded = load_brief(brief, asked) if brief else BriefFile(asked)
+        self._brief, self.words, self._limits = loaded.brief, loaded.words, loaded.limits
+        self._content, self._name, self._judged = read_file(model), model.name, judged
+        self._placement = None if epsg is None else in_system(epsg)
+        self._network = Shapes(read_model(self._content, self._name), self._placement).network
+        for name in self._limits.hydrants:
+            find_node(self._network, name, f"{brief}: fire: hydrants", "junction")
+
+    def run(self, others: Sequence[int], progress: Report | None) -> tuple[Result, Compared]:
+        if others and self._brief.choices.districts:
+            raise InputError("--compare cannot be used with an earlier design, whose districts set the count.")
+
+        def share(done: int) -> Report:
+            return lambda fraction, message: (
+                progress((done + fraction) / (1 + len(others)), message) if progress else None
+            )
+
+        result = self._design(self._brief, share(0))
+        compared: Compared = {self._brief.count: result} if others else {}
+        for done, count in enumerate(others, 1):
+            try:
+                compared[count] = self._design(replace(self._brief, count=count), share(done))
+            except SteadyheadError as error:
+                compared[count] = str(error)
+        return result, dict(sorted(compared.items()))
+
+    def files(self, result: Result, out: Path, bill: Path | None, geojson: Path | None) -> dict[Path, bytes]:
+        files = {out: result.written.content}
+        if bill and bill.suffix.lower() == ".xlsx":
+            files[bill] = bill_xlsx(result.bill, self.words)
+        elif bill:
+            files[bill] = bill_csv(result.bill, self.words).encode("utf-8-sig")
+        if geojson:
+            shapes = design_geojson(self._content, result.design, result.written, self._placement)
+            files[geojson] = json.dumps(shapes, ensure_ascii=False).encode()
+        return files
+
+    def _design(self, brief: Brief, report: Report) -> Result:
+        content, words = self._content, self.words
+
+        def judging(fraction: float, message: str) -> None:
+            report(SEARCH_SHARE + (1 - SEARCH_SHARE) * fraction, message)
+
+        design = design_districts(
+            content, brief, words, lambda part, text: report(SEARCH_SHARE * part, text), self._name
+        )
+        judgement, supply, warnings = None, None, list[str]()
+        try:
+            if self._judged:
+                judgement = judge(content, brief, design, words, judging, limits=self._limits)
+                warnings += judgement.warnings
+                judging(1.0, "Checking the supply and storage")
+                supply = assess_supply(content, brief, design, words)
+        except SteadyheadError as error:  # the design is proved, and worth having without them
+            warnings.append(f"The {'supply' if judgement else 'design'} could not be assessed. {error}")
+        written = write_design(content, design.closed, design.stations)
+        bill = bill_of_works(self._network, brief, design, written, supply)
+        return Result(brief, design, written, bill, judgement, supply, tuple(warnings))

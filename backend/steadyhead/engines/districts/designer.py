@@ -1,7 +1,6 @@
 """From a model and a brief to a design that EPANET has shown to keep the hard rules."""
 
 from collections.abc import Callable
-from itertools import islice
 
 from steadyhead.core.errors import InputError
 from steadyhead.engines.districts.bench import Bench
@@ -19,7 +18,7 @@ from steadyhead.engines.hydraulics.toolkit import Project
 from steadyhead.engines.inp.reader import read_model
 from steadyhead.engines.study.wording import Wording
 
-PROOFS = 6
+FINALISTS_PROVED, ATTEMPTS = 3, 3
 MOVED = "The districts as they stood broke a hard rule with these choices, so their boundaries were moved."
 
 
@@ -41,15 +40,17 @@ def design_districts(
         with Bench(ground) as bench:
             objective, prover = Objective(ground, bench), Prover(ground, content)
             search = Search(objective, words, lambda fraction, message: report(0.03 + 0.92 * fraction, message))
-            best, short = None, None
-            for outcome in islice(search.candidates(), PROOFS):
-                best = best or outcome
-                if not (outcome.is_valid and outcome.predicted):
-                    continue
-                report(0.96, "Checking the design in EPANET, hour by hour")
-                draft = Draft(outcome, outcome.predicted)
-                if (proof := prover.prove(outcome.layout, draft.stations())).holds:
-                    notes = [*[MOVED] * search.moved_kept_districts, *notes_on(outcome.layout.division, words)]
-                    return draft.design(proof, tuple(notes), objective.evaluations)
-                short = proof.short
-            raise InputError(why_none(ground, best, short, words))
+            finalists, short = search.finalists(), None
+            for outcome in finalists[:FINALISTS_PROVED]:
+                for attempt in range(ATTEMPTS):
+                    # Pockets are the first thing to give up.
+                    final = search.with_pockets(outcome) if outcome.is_valid and attempt < ATTEMPTS - 1 else outcome
+                    if not (final.is_valid and final.predicted):
+                        break
+                    report(0.96, "Checking the design in EPANET, hour by hour")
+                    draft = Draft(final, final.predicted)
+                    if (proof := prover.prove(final.layout, draft.stations())).holds:
+                        notes = [*[MOVED] * search.moved_kept_districts, *notes_on(final.layout.division, words)]
+                        return draft.design(proof, tuple(notes), objective.evaluations)
+                    short, outcome = proof.short, search.made_good(outcome, proof.short, proof.short_by_m)
+            raise InputError(why_none(ground, finalists[0] if finalists else None, short, words))

@@ -20,7 +20,7 @@ def notes_on(division: Division, words: Wording) -> list[str]:
             ground, ground.parts(ground.joins & inside[network.start] & inside[network.end]), inside, words
         )
         notes.append(f"The design has {division.districts} districts, not {ground.count}. {reasons}")
-    if (share := ground.demand_m3s[inside].sum() / ground.demand_m3s[ground.served].sum()) < COVERED - 0.02:
+    if (share := ground.demand_m3s[inside].sum() / ground.demand_m3s[ground.served].sum()) < COVERED - 0.01:
         notes.append(
             f"The districts hold only {words.share(share)} of the demand. The rest is drawn from the mains, from small "
             "branches off them, or where closing pipes would cost customers their pressure."

@@ -20,6 +20,7 @@ from steadyhead.engines.hydraulics.toolkit import EN, Bools, Floats, Ints, Proje
 
 NO_VALVES: Ints = np.empty(0, dtype=np.intp)
 CLEARANCE_M = 0.05  # above the minimum, so that another solver's rounding finds no fault
+RESERVE_M = 0.25  # closed pipes leave this much, as the search only estimates what PRVs do to the flows
 LEAST_PRESSURE_M = 1.0  # settings keep even pipes without customers full
 
 
@@ -41,7 +42,7 @@ class Ground:
         self.judged = len(self.scenarios)
         states = [self._solved(scenario) for scenario in self.scenarios]
         day = self.run_day() if (network.node_type == EN.EN_TANK).any() else None
-        self.day = day.scenarios if day and not day.notes else ()  # a run that goes wrong today tells nothing
+        self.day = day.scenarios if day and day.exact else ()  # a run that goes wrong today tells nothing
         for scenario, state in self._hardest_hour():
             self.scenarios.append(scenario)
             states.append(state)
@@ -82,7 +83,7 @@ class Ground:
         """The heads that the hard rule protects, and those that no setting should undercut."""
         network, least_m = self.network, self.brief.min_pressure_m
         pressure_m = np.where(today.cut_off | ~network.is_junction, -np.inf, today.head_m - network.elevation_m)
-        floor_m = np.clip(pressure_m - CLEARANCE_M, least_m, least_m + CLEARANCE_M)
+        floor_m = np.clip(pressure_m - CLEARANCE_M, least_m, least_m + RESERVE_M)
         floor_m[~network.is_customer | (pressure_m < least_m)] = -np.inf
         wanted_m = np.minimum(pressure_m, np.where(network.is_customer, least_m + CLEARANCE_M, LEAST_PRESSURE_M))
         return network.elevation_m + floor_m, network.elevation_m + wanted_m

@@ -40,14 +40,19 @@ class Division:
             self.doors[label].append(door)
         self._pinned = {door for door in self.feeder if ground.kept_open[door // 2]}
 
-    def natural_genes(self, earlier: Iterable[int] = ()) -> tuple[Gene, ...]:
-        """The earlier doors that still lead into a zone, or else those through which most water enters today."""
-        kept, appeal, genes = set(earlier), self.ground.door_appeal, []
-        for doors in self.doors:
+    def natural_genes(self, earlier: "Layout | None" = None) -> tuple[Gene, ...]:
+        """The doors through which most water enters today. An earlier layout's stay, unless a new one is likelier."""
+        appeal, genes = self.ground.door_appeal, []
+        kept, known = (set(earlier.doors.tolist()), earlier.division.feeder) if earlier else (set(), {})
+        lost = {
+            int(self.zone[self.ground.outlet[door ^ side]]) for door in kept - self.feeder.keys() for side in (0, 1)
+        }
+        for label, doors in enumerate(self.doors):
             usual = [door for door in doors[:MOST_INLETS] if appeal[door] > 0.1 * appeal[doors[0]]]
-            old = [door for door in doors if door in kept]
-            stronger = [door for door in usual if door not in kept and old and appeal[door] > appeal[old[0]]]
-            genes.append(tuple((old + stronger)[:MOST_INLETS] or usual))
+            if old := [door for door in doors if door in kept]:
+                least = appeal[old[0]] * (0.1 if label in lost else 1.0)
+                usual = old + [door for door in doors if door not in known and appeal[door] > least]
+            genes.append(tuple(usual[:MOST_INLETS]))
         return self.repaired(genes)
 
     def repaired(self, genes: Iterable[Gene]) -> tuple[Gene, ...]:

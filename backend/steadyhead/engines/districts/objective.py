@@ -49,7 +49,7 @@ class Objective:
         costs = ground.brief.costs
         self._scale = USUAL_INLET / max(float(price(costs.prv, 150) + price(costs.meter, 150)), 1e-9)
         new_valve = price(costs.isolation_valve, 1000 * ground.diameter_m)
-        self._closing = np.where(ground.is_isolation_valve | ground.is_prv, costs.shutting_a_valve, new_valve)
+        self.closing_cost = np.where(ground.is_isolation_valve | ground.is_prv, costs.shutting_a_valve, new_valve)
         self._total_m3s = float(ground.demand_m3s[ground.served].sum())
         # What today's high pressures cost, which is the most that is at stake.
         self.stake = float(self.high_cost(ground.highest_m).sum()) + 20 * USUAL_INLET * ground.count
@@ -155,7 +155,7 @@ class Objective:
         closed = np.flatnonzero(layout.closed)
         owner = np.maximum(zone[network.start[closed]], zone[network.end[closed]]) % size
         return np.asarray(
-            self._scale * (np.bincount(into, inlets, size) + np.bincount(owner, self._closing[closed], size))
+            self._scale * (np.bincount(into, inlets, size) + np.bincount(owner, self.closing_cost[closed], size))
         )
 
     def _shape(self, division: Division) -> tuple[float, bool]:
@@ -165,7 +165,7 @@ class Objective:
             over_m = too_tall_m(ground, district)
             faults = int((over_m > 0).sum() + (demands_m3s <= 0).sum())
             penalty = self.stake * shape_penalty(demands_m3s, self._total_m3s, ground.count)
-            broken = 100 * (BROKEN_RULE + self.stake) * (faults + over_m.sum())
+            broken = 1e5 * (BROKEN_RULE + self.stake) * (faults + over_m.sum())
             self._shapes = division, penalty + broken, not faults and division.districts >= ground.count
         return self._shapes[1:]
 

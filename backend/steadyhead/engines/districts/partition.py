@@ -1,12 +1,14 @@
 """Divides what is not a main into connected districts of like demand, none taller than the pressure band."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.sparse import csr_array
 
 from steadyhead.core.errors import SteadyheadError
 from steadyhead.engines.districts.cuts import Cutter
 from steadyhead.engines.districts.ground import Ground
-from steadyhead.engines.districts.shape import OUTSIDE, mend, shape_penalty, too_tall_m, zone_demands
+from steadyhead.engines.districts.shape import COVERED, EVEN, OUTSIDE, mend, shape_penalty, too_tall_m, zone_demands
 from steadyhead.engines.districts.weights import link_weights
 from steadyhead.engines.hydraulics.toolkit import Bools, Floats, Ints
 
@@ -32,14 +34,15 @@ class Partitioner:
         piece = ground.parts(ground.joins & ~mains[network.start] & ~mains[network.end])
         inside = np.where(mains, 0.0, ground.demand_m3s)
         demands_m3s, customers = (np.bincount(piece, each).astype(float) for each in (inside, inside > 0))
-        order = np.argsort(-demands_m3s, kind="stable")[: min(int((demands_m3s > 0).sum()), 2 * ground.count + 20)]
+        order = np.argsort(-demands_m3s, kind="stable")[: int((demands_m3s > 0).sum())]
+        held = np.cumsum(demands_m3s[order]) / self._total_m3s
+        takings = np.searchsorted(held, (0.5, 0.65, 0.75, 0.82, COVERED, 0.9, 0.95, 0.99)) + 1
         best: tuple[float, dict[int, int]] = np.inf, {}
-        for taken in range(1, len(order) + 1):
+        for taken in np.unique(np.minimum([*takings, ground.count], min(len(order), 3 * ground.count + 10))).tolist():
             pieces = order[:taken]
-            seats = _apportion(demands_m3s[pieces], customers[pieces], ground.count)
-            penalty = self._penalty(np.repeat(demands_m3s[pieces] / seats, seats))
-            if penalty < best[0]:
-                best = penalty, dict(zip(pieces.tolist(), seats.tolist(), strict=True))
+            for seats in _apportionments(demands_m3s[pieces], customers[pieces], ground.count) if taken else ():
+                if (penalty := self._penalty(np.repeat(demands_m3s[pieces] / seats, seats))) < best[0]:
+                    best = penalty, dict(zip(pieces.tolist(), seats.tolist(), strict=True))
         return best[0], piece, best[1]
 
     def divide(self, mains: Bools, required: Bools) -> Ints:
@@ -156,11 +159,14 @@ class Partitioner:
         return np.array(found.vertex_part, dtype=np.intp)
 
 
-def _apportion(demands_m3s: Floats, customers: Floats, count: int) -> Ints:
+def _apportionments(demands_m3s: Floats, customers: Floats, count: int) -> Iterator[Ints]:
+    """The count asked for, and then more, until the districts are alike."""
     seats = np.ones(len(demands_m3s), dtype=np.intp)
-    for _ in range(count - len(seats)):
+    while True:
         claim = np.where(seats < customers, demands_m3s**2 / (seats * (seats + 1)), -1.0)
-        if claim.max() < 0:
-            break
+        if seats.sum() >= count or claim.max() < 0:
+            yield seats
+            shares = np.repeat(demands_m3s / seats, seats)
+            if claim.max() < 0 or seats.sum() >= 3 * count or shares.std() < 0.9 * EVEN * shares.mean():
+                return
         seats[np.argmax(claim)] += 1
-    return seats

@@ -9,13 +9,14 @@ from steadyhead.engines.districts.ground import Ground
 from steadyhead.engines.districts.layout import Division, Layout
 from steadyhead.engines.districts.objective import ROUNDING_M, Objective, Outcome, Predicted
 from steadyhead.engines.districts.shape import OUTSIDE
-from steadyhead.engines.hydraulics.toolkit import Bools, Ints
+from steadyhead.engines.hydraulics.toolkit import Bools, Floats, Ints
 
 TRIES_PER_ZONE = 6
 
 
 def add_pockets(objective: Objective, best: Outcome, evaluations: int, random: np.random.Generator) -> Outcome:
     ground, failures = objective.ground, Counter[int]()
+    tried_at = np.zeros(len(ground.dry))  # a branch that failed is less likely to be tried again
     least, last = ground.brief.customers_per_local_prv, objective.evaluations + evaluations
     while least and best.predicted and objective.evaluations < last:
         division, is_high = best.layout.division, _is_high(ground, best.predicted)
@@ -28,12 +29,13 @@ def add_pockets(objective: Objective, best: Outcome, evaluations: int, random: n
             break
         label = max(promise, key=promise.__getitem__)
         failures[label] += 1
-        if (nodes := _best_branch(best.layout, best.predicted, label, random)) is None:
+        if (nodes := _best_branch(best.layout, best.predicted, label, tried_at, random)) is None:
             continue
+        tried_at[nodes[0]] += 1
         zone = division.zone.copy()
         zone[nodes] = division.size
         carved = Division(ground, zone, division.required, (*division.pockets_in, int(division.district[label])))
-        tried = objective.evaluate(Layout(carved, carved.natural_genes(best.layout.doors.tolist())), best.score)
+        tried = objective.evaluate(Layout(carved, carved.natural_genes(best.layout)), best.score)
         if tried.score < best.score and tried.is_valid and tried.predicted:
             valves = max(len(tried.layout.doors) - len(best.layout.doors), 1)
             if is_high.sum() - _is_high(ground, tried.predicted).sum() >= least * valves:
@@ -45,7 +47,9 @@ def _is_high(ground: Ground, now: Predicted) -> Bools:
     return now.highest_m > ground.brief.max_pressure_m - ROUNDING_M
 
 
-def _best_branch(layout: Layout, now: Predicted, label: int, random: np.random.Generator) -> Ints | None:
+def _best_branch(
+    layout: Layout, now: Predicted, label: int, tried_at: Floats, random: np.random.Generator
+) -> Ints | None:
     """The branch of the zone in which a PRV would bring most customers under the maximum, if its losses stayed."""
     ground, tree = layout.division.ground, _tree(layout, now, label, random)
     spare_m, least = np.minimum(now.spare_m, 1e3), ground.brief.customers_per_local_prv
@@ -60,7 +64,11 @@ def _best_branch(layout: Layout, now: Predicted, label: int, random: np.random.G
     cured = np.array([(excess_m[first[at] : stop[at]] < drop_m[at]).sum() for at in branches.tolist()])
     if cured.max(initial=0) < least:
         return None
-    at = branches[np.argmax(cured * random.uniform(0.75, 1.0, len(cured)))]
+    at = branches[
+        np.argmax(
+            cured * (cured >= least) * random.uniform(0.75, 1.0, len(cured)) / (1 + 3 * tried_at[tree.nodes[branches]])
+        )
+    ]
     return tree.nodes[at : tree.stop[at]]
 
 

@@ -24,6 +24,7 @@ class Proof:
     stations: tuple[Station, ...]
     highest_m: Floats  # by node of the model
     short: Ints  # the customers who lose the minimum, or their supply
+    short_by_m: Floats
     solved: bool
 
     @property
@@ -66,14 +67,15 @@ class Prover:
                     settings_m = rounded_up(settings_m + rise_m)
         head_m = np.array([np.where(state.cut_off, -np.inf, state.head_m)[nodes] for state in states])
         least_m = np.minimum(self._floor_m, network.elevation_m + ground.brief.min_pressure_m + 0.005)
-        short = ((head_m < least_m) | (self._served & np.isinf(head_m))).any(axis=0)
+        short_m = np.where(np.isinf(head_m), 1e3 * self._served, least_m - np.nan_to_num(head_m)).max(axis=0)
+        short = np.flatnonzero(short_m > 0)
         flows_m3s = np.max([state.flow_m3s[valves] for state in states], axis=0)
         stations = tuple(
             replace(station, setting_m=float(setting_m), peak_flow_m3s=max(float(flow_m3s), 0.0))
             for station, setting_m, flow_m3s in zip(stations, settings_m, flows_m3s, strict=True)
         )
         highest_m = np.where(network.is_customer, head_m[: ground.judged].max(axis=0) - network.elevation_m, -np.inf)
-        return Proof(stations, highest_m, np.flatnonzero(short), not any(state.fault for state in states))
+        return Proof(stations, highest_m, short, short_m[short], not any(state.fault for state in states))
 
     def _rises(self, layout: Layout, states: list[SteadyState], nodes: Ints, valves: Ints) -> Floats:
         """A zone that is short raises its PRVs, or if they are wide open, those of the zones that feed it."""

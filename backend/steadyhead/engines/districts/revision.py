@@ -28,7 +28,7 @@ class Reviser:
                 continue
             changed = Division(self._ground, zone, division.required)
             ceiling = now.score + warmth * objective.stake * random.exponential()
-            tried = objective.evaluate(Layout(changed, changed.natural_genes(now.layout.doors.tolist())), ceiling)
+            tried = objective.evaluate(Layout(changed, changed.natural_genes(now.layout)), ceiling)
             if tried.score < ceiling:
                 now = tried
                 best = min(best, now, key=lambda each: each.score)

@@ -1,13 +1,13 @@
 """Tries many divisions briefly, and gives the better ones more and more of the effort."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 
 from steadyhead.core.words import counted
 from steadyhead.engines.districts.genetic import evolve
-from steadyhead.engines.districts.ground import Ground
+from steadyhead.engines.districts.ground import CLEARANCE_M, RESERVE_M, Ground
 from steadyhead.engines.districts.keeping import kept_zones
 from steadyhead.engines.districts.layout import Division, Layout
 from steadyhead.engines.districts.mains import Mains
@@ -16,8 +16,9 @@ from steadyhead.engines.districts.partition import Partitioner
 from steadyhead.engines.districts.pockets import add_pockets
 from steadyhead.engines.districts.revision import Reviser
 from steadyhead.engines.districts.storage import tank_strain
+from steadyhead.engines.districts.tidying import tidy
 from steadyhead.engines.districts.trunks import sets_of_mains
-from steadyhead.engines.hydraulics.toolkit import Bools, Ints
+from steadyhead.engines.hydraulics.toolkit import Bools, Floats, Ints
 from steadyhead.engines.study.wording import Wording
 
 TURN = 150  # evaluations: a third for the inlets, and the rest for the districts
@@ -45,24 +46,49 @@ class Search:
         self._budget = budget_of(self._ground)
         self.moved_kept_districts = False
 
-    def candidates(self) -> Iterator[Outcome]:
-        """The best first. Those that follow are for when its proof fails."""
-        field = self._from_kept_districts() if self._ground.brief.choices.districts else self._from_scratch()
-        for outcome in field:
-            if outcome.is_valid:
-                self._report(0.95, "Looking for low-lying parts that need a PRV of their own")
-                if (
-                    with_pockets := add_pockets(self._objective, outcome, self._budget // 4, self._random)
-                ) is not outcome:
-                    yield with_pockets
-            yield outcome
+    def finalists(self) -> list[Outcome]:
+        """The best first."""
+        if self._ground.brief.choices.districts:
+            return self._from_kept_districts()
+        field = self._from_scratch()
+        if field and field[0].is_valid:
+            field[0] = tidy(self._objective, field[0], self._budget // 8)
+        return field
+
+    def with_pockets(self, outcome: Outcome) -> Outcome:
+        self._report(0.95, "Looking for low-lying parts that need a PRV of their own")
+        return add_pockets(self._objective, outcome, self._budget // 4, self._random)
+
+    def made_good(self, outcome: Outcome, nodes: Ints, short_by_m: Floats) -> Outcome:
+        """The proof found these customers short: from now on they need more than the search thought they had."""
+        ground, predicted = self._ground, outcome.predicted
+        floor_m = ground.floor_m[ground.peak, nodes]
+        had_m = np.maximum(floor_m, predicted.head_m[nodes]) if predicted else floor_m
+        wanted_m = np.minimum(had_m + short_by_m + RESERVE_M, ground.head_m[ground.peak, nodes] - CLEARANCE_M)
+        ground.floor_m[ground.peak, nodes] = np.maximum(floor_m, wanted_m)
+        return self._made_valid(self._objective.evaluate(outcome.layout), self._budget // 4)
+
+    def _made_valid(self, outcome: Outcome, evaluations: int) -> Outcome:
+        if not outcome.is_valid:
+            outcome = evolve(self._objective, outcome, TURN // 3, self._random)
+        for _ in range(evaluations // TURN + 1):
+            if not outcome.is_valid:
+                self._report(0.95, "A hard rule is broken. Moving the districts' boundaries")
+                outcome = self._improved(outcome, TURN)
+                self.moved_kept_districts = bool(self._ground.brief.choices.districts)
+        return outcome
 
     def _from_scratch(self) -> list[Outcome]:
         starts = int(np.clip(self._budget // (250 + 10 * self._ground.count), 4, 24))
         self._report(0.0, "Finding the trunk mains")
         field = []
         trunks = sets_of_mains(
-            self._ground, self._mains, self._partitioner, starts, min(self._budget // 15, 400), self._random
+            self._ground,
+            self._mains,
+            self._partitioner,
+            starts,
+            min(self._budget // 6, 2_000_000 // len(self._ground.joins), 600),
+            self._random,
         )
         for number, (required, mains) in enumerate(trunks):
             self._report(0.1 * number / starts, "Dividing the network")
@@ -77,10 +103,7 @@ class Search:
                 field[place] = self._improved(outcome, self._budget // (rounds * len(field)))
             field.sort(key=self._with_tanks if 1 < len(field) <= FINALISTS else lambda outcome: outcome.score)
             field, beaten = field[: (len(field) + 1) // 2], field[(len(field) + 1) // 2 :] + beaten
-        if field and not field[0].is_valid:
-            self._report(0.95, "No division keeps the hard rules yet. Searching on")
-            field = [self._improved(field[0], self._budget // 2)]
-        return field + [outcome for outcome in beaten if outcome.is_valid]
+        return [self._made_valid(best, self._budget) for best in field] + [each for each in beaten if each.is_valid]
 
     def _from_kept_districts(self) -> list[Outcome]:
         ground = self._ground
@@ -93,13 +116,7 @@ class Search:
                 field.append(
                     evolve(self._objective, self._first(zone, required), self._budget // (3 * tries), self._random)
                 )
-        field.sort(key=lambda outcome: outcome.score)
-        for _ in range(self._budget // TURN + 1):
-            if not field or field[0].is_valid:
-                break
-            self._report(0.7, "The districts as they stand break a hard rule. Moving their boundaries")
-            field, self.moved_kept_districts = [self._improved(field[0], TURN)], True
-        return field
+        return [self._made_valid(min(field, key=lambda outcome: outcome.score), self._budget)] if field else []
 
     def _first(self, zone: Ints, required: Bools) -> Outcome:
         division = Division(self._ground, zone, required)

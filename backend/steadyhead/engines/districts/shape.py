@@ -6,19 +6,18 @@ from steadyhead.engines.districts.ground import Ground
 from steadyhead.engines.hydraulics.toolkit import Bools, Floats, Ints
 
 OUTSIDE = -1  # the zone of the mains, and of what hangs from them in no district
-EVEN = 0.3  # the demands' standard deviation over their mean, up to which districts count as alike
-COVERED = 0.87  # the share of the demand that the districts should hold
+EVEN = 0.33  # the demands' standard deviation over their mean, up to which districts count as alike
+COVERED = 0.86  # the share of the demand that the districts should hold
 
 
 def shape_penalty(demands_m3s: Floats, total_m3s: float, count: int) -> float:
     """1 is as bad as leaving every high pressure as it is. Balance counts only so far, as hills may forbid it."""
     spread = float(demands_m3s.std() / max(demands_m3s.mean(), 1e-12))
     share = float(demands_m3s.sum()) / total_m3s
-    uneven = 0.3 * min(spread, 2.0) + 2 * min(max(spread - EVEN, 0.0), 0.25)
+    uneven = 0.3 * min(spread, 2.0) + (0.15 + 2 * min(spread - EVEN, 0.25) if spread > EVEN else 0.0)
+    uncovered = 0.5 * (1 - share) + (0.15 + 6 * (COVERED - share) if share < COVERED else 0.0)
     extra = len(demands_m3s) - count
-    return (
-        uneven + 0.5 * (1 - share) + 6 * max(COVERED - share, 0.0) + (0.6 * extra / count if extra > 0 else -9 * extra)
-    )
+    return uneven + uncovered + (0.15 + 0.45 * extra / count if extra > 0 else -9 * extra)
 
 
 def zone_demands(ground: Ground, zone: Ints) -> Floats:

@@ -7,7 +7,7 @@ from steadyhead.engines.districts.mains import Mains
 from steadyhead.engines.districts.partition import Partitioner
 from steadyhead.engines.hydraulics.toolkit import Bools, Floats
 
-THRIFTS = (0.3, 3.0, 1.0, 10.0)
+THRIFTS = (0.3, 3.0, 10.0, 30.0)
 CARRIED = (np.inf, 1.0, 0.45, 1.5, 0.7, 0.25, np.inf)  # a main carries more than this many districts' demand
 
 

@@ -20,6 +20,7 @@ EMPTY_M = 1e-3  # steps last whole seconds, so one can end just short of the bot
 class DayRun:
     scenarios: tuple[Scenario, ...]  # one for each hour that was asked for, in that order
     notes: tuple[str, ...]  # what went wrong in the run and what was done, in the operator's words
+    exact: bool = True  # EPANET took its own steps to the end
 
 
 @dataclass(frozen=True)
@@ -60,15 +61,17 @@ def run_day(
         network = read_network(project)
         apply_overrides(project, network, overrides)
         start_s = project.gettimeparam(EN.EN_STARTTIME)
-        states, notes = _states_at(project, network, set(times_s))
+        states, notes, exact = _states_at(project, network, set(times_s))
     scenarios = (
         _scenario(_name(start_s, time_s), hour, states[time_s], overrides)
         for hour, time_s in zip(hours, times_s, strict=True)
     )
-    return DayRun(tuple(scenarios), notes)
+    return DayRun(tuple(scenarios), notes, exact)
 
 
-def _states_at(project: Project, network: Network, times_s: set[int]) -> tuple[dict[int, _State], tuple[str, ...]]:
+def _states_at(
+    project: Project, network: Network, times_s: set[int]
+) -> tuple[dict[int, _State], tuple[str, ...], bool]:
     links = controlled_links(project)
     stepper = Stepper(project, network, times_s)
     states, latest = {}, _State()
@@ -85,7 +88,8 @@ def _states_at(project: Project, network: Network, times_s: set[int]) -> tuple[d
             )
             if step.time_s in times_s:
                 states[step.time_s] = latest
-    return {time_s: states.get(time_s, latest) for time_s in times_s}, stepper.notes + _empty_tank_notes(emptied)
+    notes = stepper.notes + _empty_tank_notes(emptied)
+    return {time_s: states.get(time_s, latest) for time_s in times_s}, notes, not stepper.notes
 
 
 def _empty_tank_notes(emptied: Mapping[str, int]) -> tuple[str, ...]:

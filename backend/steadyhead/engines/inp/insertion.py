@@ -13,7 +13,7 @@ from steadyhead.engines.inp.rows import keyword
 
 INCH_M = 0.0254
 STUB_LENGTH = "1"  # a metre or a foot
-SMOOTH = {"H-W": "140", "D-W": "0.01", "C-M": "0.01"}
+SMOOTH = {"Hazen-Williams": "140", "Darcy-Weisbach": "0.01", "Chezy-Manning": "0.01"}
 
 
 @dataclass(frozen=True)

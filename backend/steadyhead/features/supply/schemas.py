@@ -3,10 +3,12 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
-from steadyhead.engines.districts.brief import MOST_SEASONS, Season
+from steadyhead.engines.districts.brief import MOST_SEASONS, Brief, Season
 from steadyhead.engines.districts.costs import Costs
+from steadyhead.engines.districts.supply import Supply, supply_brief
 from steadyhead.engines.hydraulics.scenario import LinkStatus
-from steadyhead.features.fields import ElementId, Name, Schema, refuse_repeats
+from steadyhead.features.engineering.schemas import JobSummary
+from steadyhead.features.fields import ElementId, Name, Pressure, Schema, refuse_repeats
 
 MOST_SIZES = 30
 MOST_ELEMENTS = 500
@@ -79,3 +81,22 @@ class CostTable(Schema):
             shutting_a_valve=self.shutting_a_valve,
             resetting_a_prv=self.resetting_a_prv,
         )
+
+
+class SupplyRequest(Schema):
+    min_pressure_m: Pressure = Field(description="Pipes are proposed for the customers below it.")
+    seasons: Seasons = [SeasonIn()]
+    costs: CostTable = CostTable()
+
+    def brief(self) -> Brief:
+        seasons = tuple(season.season() for season in self.seasons)
+        return supply_brief(self.min_pressure_m, seasons, self.costs.costs())
+
+
+class SupplyResult(Schema):
+    supply: Supply
+
+
+class SupplyCheck(JobSummary):
+    request: SupplyRequest
+    result: SupplyResult | None

@@ -1,39 +1,87 @@
 """Before a design: whether the sources and tanks can carry the demand, who feeds where, and what to build."""
 
-from dataclasses import replace
+from collections.abc import Callable
 
-import numpy as np
-
-from steadyhead.engines.districts.brief import Brief, Choices
-from steadyhead.engines.districts.checking import check_brief
-from steadyhead.engines.districts.conditions import DemandCycle
+from steadyhead.core.errors import InputError
+from steadyhead.engines.districts.brief import Brief, Season
+from steadyhead.engines.districts.checking import NARROWEST_BAND_M, check_brief
+from steadyhead.engines.districts.conditions import DemandCycle, design_conditions
+from steadyhead.engines.districts.costs import Costs
 from steadyhead.engines.districts.design import Design
+from steadyhead.engines.districts.ground import NO_VALVES, distinct
+from steadyhead.engines.districts.model_file import write_design
+from steadyhead.engines.districts.supply import remarks
+from steadyhead.engines.districts.supply.areas import trace
 from steadyhead.engines.districts.supply.balance import water_balance
-from steadyhead.engines.districts.supply.results import Supply
+from steadyhead.engines.districts.supply.capacity import BOTTOM, TOP
+from steadyhead.engines.districts.supply.day import TracedDay
+from steadyhead.engines.districts.supply.pipes import PipeCures
+from steadyhead.engines.districts.supply.results import Balance, Supply
 from steadyhead.engines.districts.supply.sources import Sources
+from steadyhead.engines.districts.supply.stores import hardest, stores_of, tank_checks
+from steadyhead.engines.districts.supply.tank_works import TankWorks
 from steadyhead.engines.hydraulics.network import read_network
-from steadyhead.engines.hydraulics.toolkit import EN, Project
+from steadyhead.engines.hydraulics.solver import Solver
+from steadyhead.engines.hydraulics.toolkit import EN, Floats, Project
 from steadyhead.engines.inp.reader import read_model
 from steadyhead.engines.study.wording import Wording
 
-__all__ = ["Supply", "assess_supply"]
+__all__ = ["Supply", "assess_supply", "supply_brief"]
 
 
-def assess_supply(content: bytes, brief: Brief, design: Design | None = None, words: Wording | None = None) -> Supply:
-    """`content` is the user's own file, without the design. The brief's count and choices are not used."""
+def supply_brief(min_pressure_m: float, seasons: tuple[Season, ...], costs: Costs) -> Brief:
+    """A brief for a check on its own, which has no use for a count or a maximum pressure."""
+    return Brief(1, min_pressure_m, min_pressure_m + 2 * NARROWEST_BAND_M, seasons, costs)
+
+
+def assess_supply(
+    content: bytes,
+    brief: Brief,
+    design: Design | None = None,
+    words: Wording | None = None,
+    report: Callable[[float, str], None] = lambda fraction, message: None,
+    name: str = "The model",
+) -> Supply:
+    """`content` is the user's own file, without the design. The brief's count, maximum and choices are not used."""
     words = words or Wording()
-    with Project(read_model(content, "The model").text) as project:
+    text = read_model(write_design(content, design.closed, design.stations).content if design else content, name).text
+    with Project(text) as project:
         network = read_network(project)
-        check_brief(replace(brief, count=1, choices=Choices()), network, words)
         cycle, sources = DemandCycle(project, network), Sources(project, network, words)
+        if not cycle.total_m3s.mean() > 0:
+            raise InputError("The model has no demand, so there is no supply to check.")
+        check_brief(supply_brief(brief.min_pressure_m, brief.seasons, brief.costs), network, words)
         step_s = project.gettimeparam(EN.EN_PATTERNSTEP)
         volumes_m3 = project.node_values(EN.EN_MAXVOLUME) - project.node_values(EN.EN_MINVOLUME)
-        stored_m3 = 0.8 * float(np.sum(volumes_m3[network.node_type == EN.EN_TANK]))
+        solver, days = Solver(project, network, NO_VALVES), list[TracedDay]()
+        for season in brief.seasons:
+            report(0.7 * len(days) / len(brief.seasons), f"Following the water through a day: {season.name}")
+            days.append(TracedDay(text, solver, season, sources.nodes))
+        by_season = [stores_of(day, cycle, sources.base_m3s, step_s, volumes_m3, sources.may_open) for day in days]
+        stores, offers_m3 = list(zip(*by_season, strict=True)), sorted(brief.costs.tank_enlargement)
+        tanks = [each for row in stores for each in tank_checks(hardest(row), network.node_ids, volumes_m3, offers_m3)]
+        works = TankWorks(solver, days, stores, brief.costs, words)
+        proposals = [*works.enlargements(), *works.inlet_flows(cycle.hour_of("peak"))]
+        report(0.7, "Looking for pipes that would cure a low pressure")
+        scenarios = distinct(condition.scenario for condition in design_conditions(cycle, brief.seasons))
+        cures = PipeCures(solver, scenarios, brief.min_pressure_m, brief.costs)
+        pipes, low = cures.find(words)
+    unsolved = (f"EPANET finds no solution for {each}, so its pressures are left out." for each in cures.unsolved)
     return Supply(
-        tuple(
-            water_balance(
-                each.name, cycle.total_m3s * each.demand_factor, step_s, sources.in_season(each), stored_m3, words
-            )
-            for each in brief.seasons
-        )
+        balances=tuple(_balance(day, cycle, step_s, sources, volumes_m3, words) for day in days),
+        tanks=tuple(tanks),
+        traces=tuple(trace(day, cycle.mean_m3s, design, words) for day in days),
+        proposals=(*proposals, *pipes),
+        low_customers=tuple(low),
+        notes=(*remarks.on_days(days, words), *remarks.on_tanks(tanks, words), *unsolved),
     )
+
+
+def _balance(
+    day: TracedDay, cycle: DemandCycle, step_s: float, sources: Sources, volumes_m3: Floats, words: Wording
+) -> Balance:
+    season = day.season
+    drawn_m3s = (cycle.mean_m3s * season.demand_factor + day.leak_m3s) @ day.sourced_from
+    stored_m3 = (TOP - BOTTOM) * float(volumes_m3[day.tanks] @ sources.reaches_customers(season)[day.tanks])
+    demand_m3s = cycle.total_m3s * season.demand_factor + day.leak_m3s.sum()
+    return water_balance(season.name, demand_m3s, step_s, sources.in_season(season, drawn_m3s), stored_m3, words)

@@ -8,6 +8,7 @@ from steadyhead.engines.hydraulics.toolkit import Floats
 from steadyhead.engines.study.wording import Wording
 
 ROUNDING = 1 - 1e-9
+OVERDRAWN = 0.995
 
 
 def water_balance(
@@ -40,6 +41,11 @@ def water_balance(
     for source in sources:
         if source.capacity_m3s and not source.in_service:
             finding += f" {words.node(source.id)} is not counted, because closed links cut it off."
+        elif source.capacity_m3s is not None and source.drawn_m3s * OVERDRAWN > source.capacity_m3s + 1e-6:
+            finding += (
+                f" As the network runs, {words.flow(source.drawn_m3s)} is drawn from {words.node(source.id)}, "
+                f"which can give {words.flow(source.capacity_m3s)}."
+            )
     margin = None if unknown else known - mean
     return Balance(season, mean, peak, sources, known, margin, needed_m3, verdict, finding)
 

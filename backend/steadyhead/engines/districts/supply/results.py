@@ -5,6 +5,7 @@ from typing import Literal
 
 Verdict = Literal["covers-peak", "needs-storage", "short", "unknown"]
 ProposalKind = Literal["tank-enlargement", "inlet-flow", "pipe-replacement"]
+Filling = Literal["own-inlet", "floats", "not-filled"]
 LowReason = Literal["too-high", "head-loss"]
 
 
@@ -17,12 +18,13 @@ class Source:
     capacity_m3s: float | None  # None is unknown
     suggested_m3s: float | None  # from the model's equipment; never counted until the engineer gives it
     suggested_from: str | None
+    drawn_m3s: float  # the demand that is traced to it
 
 
 @dataclass(frozen=True)
 class Balance:
     season: str
-    mean_m3s: float
+    mean_m3s: float  # with the model's leakage
     peak_m3s: float
     sources: tuple[Source, ...]
     known_capacity_m3s: float  # of the sources in service
@@ -48,7 +50,7 @@ class TankCheck:
     serves_m3s: float  # in the season that asks most of it
     needed_m3: float  # the volume that this takes
     carried: tuple[Carried, ...]  # as it is, then with each enlargement on offer
-    filling: Literal["own-inlet", "floats", "not-filled"]
+    filling: Filling
     twins: tuple[str, ...]  # tanks beside it at the same level, which share its load
 
 
@@ -97,8 +99,8 @@ class LowCustomer:
 @dataclass(frozen=True)
 class Supply:
     balances: tuple[Balance, ...]
-    tanks: tuple[TankCheck, ...] = ()
-    traces: tuple[Trace, ...] = ()
-    proposals: tuple[Proposal, ...] = ()
-    low_customers: tuple[LowCustomer, ...] = ()  # lowest first
-    notes: tuple[str, ...] = ()
+    tanks: tuple[TankCheck, ...]
+    traces: tuple[Trace, ...]
+    proposals: tuple[Proposal, ...]
+    low_customers: tuple[LowCustomer, ...]  # lowest first
+    notes: tuple[str, ...]

@@ -8,7 +8,7 @@ from steadyhead.engines.hydraulics.checks import components
 from steadyhead.engines.hydraulics.network import Network
 from steadyhead.engines.hydraulics.operation import controlled_links
 from steadyhead.engines.hydraulics.state import CLOSED
-from steadyhead.engines.hydraulics.toolkit import EN, Bools, Ints, Project
+from steadyhead.engines.hydraulics.toolkit import EN, Bools, Floats, Ints, Project
 from steadyhead.engines.study.wording import Wording
 
 Suggestion = tuple[float, str] | tuple[None, None]
@@ -26,33 +26,28 @@ class Sources:
                 base_m3s = scale * project.getbasedemand(node + 1, category + 1)
                 (self.base_m3s if base_m3s > 0 else inflow_m3s)[node] += abs(base_m3s)
         self.nodes: Ints = np.flatnonzero((network.node_type == EN.EN_RESERVOIR) | (inflow_m3s > self.base_m3s))
-        self._may_open = project.link_values(EN.EN_INITSTATUS) != CLOSED
-        self._may_open[np.array(controlled_links(project), dtype=np.intp) - 1] = True
-        self._may_open |= project.link_values(EN.EN_LINKPATTERN) > 0
+        self.may_open = project.link_values(EN.EN_INITSTATUS) != CLOSED
+        self.may_open[np.array(controlled_links(project), dtype=np.intp) - 1] = True
+        self.may_open |= project.link_values(EN.EN_LINKPATTERN) > 0
         self._limits_m3s = _limits(project, network)
         limiting = np.isin(network.link_type, (EN.EN_PUMP, EN.EN_FCV))
-        self._part = components(network, self._may_open & ~limiting)
+        self._part = components(network, self.may_open & ~limiting)
         self._suggestions = {node: self._suggest(node) for node in self.nodes.tolist()}
 
-    def in_season(self, season: Season) -> tuple[Source, ...]:
-        network = self._network
-        part = components(network, self.open_in(season))
+    def in_season(self, season: Season, drawn_m3s: Floats) -> tuple[Source, ...]:
+        ids, reaches = self._network.node_ids, self.reaches_customers(season)
         return tuple(
-            Source(
-                network.node_ids[node],
-                bool(network.is_customer[part == part[node]].any()),
-                season.source_capacities_m3s.get(network.node_ids[node]),
-                *suggestion,
-            )
-            for node, suggestion in self._suggestions.items()
+            Source(ids[node], bool(reaches[node]), season.source_capacities_m3s.get(ids[node]), *suggestion, drawn)
+            for (node, suggestion), drawn in zip(self._suggestions.items(), drawn_m3s.tolist(), strict=True)
         )
 
-    def open_in(self, season: Season) -> Bools:
-        """The links that are open, or that a control may open."""
-        is_open = self._may_open.copy()
+    def reaches_customers(self, season: Season) -> Bools:
+        """By node, through the links that are open in the season or that a control may open."""
+        is_open = self.may_open.copy()
         for name, status in season.link_status.items():
             is_open[self._network.link_index[name]] = status == "open"
-        return np.asarray(is_open)
+        part = components(self._network, is_open)
+        return np.isin(part, part[self._network.is_customer])
 
     def _suggest(self, node: int) -> Suggestion:
         """Only where all of the source's water must pass pumps or flow control valves before it meets anything."""

@@ -2496,6 +2496,66 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/networks/{network_id}/supply-checks": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Start Supply Check
+         * @description Balances each season, sizes the tanks, traces who feeds where and proposes works. Poll it for the result.
+         */
+        post: operations["start_supply_check"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/supply-checks/placeholder-costs": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get Placeholder Costs
+         * @description The prices that a check or a district design takes where none are given.
+         */
+        get: operations["get_placeholder_costs"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/supply-checks/{job_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get Supply Check
+         * @description Checks are listed, cancelled and deleted as engineering jobs of the kind `supply-check`.
+         */
+        get: operations["get_supply_check"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/networks/{network_id}/trends": {
         parameters: {
             query?: never;
@@ -2962,6 +3022,21 @@ export interface components {
                 [key: string]: number;
             };
         };
+        /** Area */
+        Area: {
+            /** Name */
+            name: string;
+            /** Junctions */
+            junctions: string[];
+            /** Customers */
+            customers: number;
+            /** Demand M3S */
+            demand_m3s: number;
+            /** Sources */
+            sources: components["schemas"]["Share"][];
+            /** Tanks */
+            tanks: components["schemas"]["Share"][];
+        };
         /** Assumptions */
         Assumptions: {
             leakage_share: components["schemas"]["Range"];
@@ -2997,6 +3072,30 @@ export interface components {
             summary: string;
             before: components["schemas"]["JsonValue"];
             after: components["schemas"]["JsonValue"];
+        };
+        /** Balance */
+        Balance: {
+            /** Season */
+            season: string;
+            /** Mean M3S */
+            mean_m3s: number;
+            /** Peak M3S */
+            peak_m3s: number;
+            /** Sources */
+            sources: components["schemas"]["Source"][];
+            /** Known Capacity M3S */
+            known_capacity_m3s: number;
+            /** Margin M3S */
+            margin_m3s: number | null;
+            /** Storage Needed M3 */
+            storage_needed_m3: number | null;
+            /**
+             * Verdict
+             * @enum {string}
+             */
+            verdict: "covers-peak" | "needs-storage" | "short" | "unknown";
+            /** Finding */
+            finding: string;
         };
         /** BatchOut */
         BatchOut: {
@@ -3416,6 +3515,18 @@ export interface components {
              * @description Those who may acknowledge, to choose from.
              */
             people: components["schemas"]["Person"][];
+        };
+        /**
+         * Carried
+         * @description The most demand that a tank can carry on a steady inflow. None: the demand never varies, so there is no limit.
+         */
+        Carried: {
+            /** Added M3 */
+            added_m3: number;
+            /** Mean M3S */
+            mean_m3s: number | null;
+            /** Base M3S */
+            base_m3s: number | null;
         };
         /** ChannelIn */
         ChannelIn: {
@@ -4107,6 +4218,460 @@ export interface components {
             unit_name: string;
             /** Area */
             area: string;
+        };
+        /**
+         * CostTable
+         * @description What is left out takes Steadyhead's placeholder, which is in no currency and is no one's quotation.
+         */
+        "CostTable-Input": {
+            /**
+             * Prv
+             * @description Its sizes are those on offer.
+             * @default [
+             *       {
+             *         "size": 50,
+             *         "price": 6000
+             *       },
+             *       {
+             *         "size": 80,
+             *         "price": 8000
+             *       },
+             *       {
+             *         "size": 100,
+             *         "price": 10000
+             *       },
+             *       {
+             *         "size": 150,
+             *         "price": 15000
+             *       },
+             *       {
+             *         "size": 200,
+             *         "price": 21000
+             *       },
+             *       {
+             *         "size": 250,
+             *         "price": 28000
+             *       },
+             *       {
+             *         "size": 300,
+             *         "price": 36000
+             *       },
+             *       {
+             *         "size": 400,
+             *         "price": 55000
+             *       },
+             *       {
+             *         "size": 500,
+             *         "price": 78000
+             *       },
+             *       {
+             *         "size": 600,
+             *         "price": 105000
+             *       }
+             *     ]
+             */
+            prv?: components["schemas"]["SizePrice"][];
+            /**
+             * Meter
+             * @default [
+             *       {
+             *         "size": 50,
+             *         "price": 2000
+             *       },
+             *       {
+             *         "size": 80,
+             *         "price": 2400
+             *       },
+             *       {
+             *         "size": 100,
+             *         "price": 2800
+             *       },
+             *       {
+             *         "size": 150,
+             *         "price": 3600
+             *       },
+             *       {
+             *         "size": 200,
+             *         "price": 4600
+             *       },
+             *       {
+             *         "size": 250,
+             *         "price": 5800
+             *       },
+             *       {
+             *         "size": 300,
+             *         "price": 7000
+             *       },
+             *       {
+             *         "size": 400,
+             *         "price": 10000
+             *       },
+             *       {
+             *         "size": 500,
+             *         "price": 13500
+             *       },
+             *       {
+             *         "size": 600,
+             *         "price": 17500
+             *       }
+             *     ]
+             */
+            meter?: components["schemas"]["SizePrice"][];
+            /**
+             * Isolation Valve
+             * @default [
+             *       {
+             *         "size": 50,
+             *         "price": 900
+             *       },
+             *       {
+             *         "size": 80,
+             *         "price": 1100
+             *       },
+             *       {
+             *         "size": 100,
+             *         "price": 1300
+             *       },
+             *       {
+             *         "size": 150,
+             *         "price": 1900
+             *       },
+             *       {
+             *         "size": 200,
+             *         "price": 2700
+             *       },
+             *       {
+             *         "size": 250,
+             *         "price": 3700
+             *       },
+             *       {
+             *         "size": 300,
+             *         "price": 4900
+             *       },
+             *       {
+             *         "size": 400,
+             *         "price": 8000
+             *       },
+             *       {
+             *         "size": 500,
+             *         "price": 12000
+             *       },
+             *       {
+             *         "size": 600,
+             *         "price": 17000
+             *       }
+             *     ]
+             */
+            isolation_valve?: components["schemas"]["SizePrice"][];
+            /**
+             * Pipe Per M
+             * @default [
+             *       {
+             *         "size": 50,
+             *         "price": 90
+             *       },
+             *       {
+             *         "size": 80,
+             *         "price": 105
+             *       },
+             *       {
+             *         "size": 100,
+             *         "price": 120
+             *       },
+             *       {
+             *         "size": 150,
+             *         "price": 160
+             *       },
+             *       {
+             *         "size": 200,
+             *         "price": 210
+             *       },
+             *       {
+             *         "size": 250,
+             *         "price": 270
+             *       },
+             *       {
+             *         "size": 300,
+             *         "price": 340
+             *       },
+             *       {
+             *         "size": 400,
+             *         "price": 500
+             *       },
+             *       {
+             *         "size": 500,
+             *         "price": 690
+             *       },
+             *       {
+             *         "size": 600,
+             *         "price": 900
+             *       }
+             *     ]
+             */
+            pipe_per_m?: components["schemas"]["SizePrice"][];
+            /**
+             * Tank Enlargement
+             * @default [
+             *       {
+             *         "size": 500,
+             *         "price": 250000
+             *       },
+             *       {
+             *         "size": 1000,
+             *         "price": 420000
+             *       },
+             *       {
+             *         "size": 2000,
+             *         "price": 700000
+             *       },
+             *       {
+             *         "size": 3750,
+             *         "price": 1120000
+             *       },
+             *       {
+             *         "size": 5000,
+             *         "price": 1390000
+             *       }
+             *     ]
+             */
+            tank_enlargement?: components["schemas"]["SizePrice"][];
+            /**
+             * Shutting A Valve
+             * @default 100
+             */
+            shutting_a_valve?: number;
+            /**
+             * Resetting A Prv
+             * @default 200
+             */
+            resetting_a_prv?: number;
+        };
+        /**
+         * CostTable
+         * @description What is left out takes Steadyhead's placeholder, which is in no currency and is no one's quotation.
+         */
+        "CostTable-Output": {
+            /**
+             * Prv
+             * @description Its sizes are those on offer.
+             * @default [
+             *       {
+             *         "size": 50,
+             *         "price": 6000
+             *       },
+             *       {
+             *         "size": 80,
+             *         "price": 8000
+             *       },
+             *       {
+             *         "size": 100,
+             *         "price": 10000
+             *       },
+             *       {
+             *         "size": 150,
+             *         "price": 15000
+             *       },
+             *       {
+             *         "size": 200,
+             *         "price": 21000
+             *       },
+             *       {
+             *         "size": 250,
+             *         "price": 28000
+             *       },
+             *       {
+             *         "size": 300,
+             *         "price": 36000
+             *       },
+             *       {
+             *         "size": 400,
+             *         "price": 55000
+             *       },
+             *       {
+             *         "size": 500,
+             *         "price": 78000
+             *       },
+             *       {
+             *         "size": 600,
+             *         "price": 105000
+             *       }
+             *     ]
+             */
+            prv: components["schemas"]["SizePrice"][];
+            /**
+             * Meter
+             * @default [
+             *       {
+             *         "size": 50,
+             *         "price": 2000
+             *       },
+             *       {
+             *         "size": 80,
+             *         "price": 2400
+             *       },
+             *       {
+             *         "size": 100,
+             *         "price": 2800
+             *       },
+             *       {
+             *         "size": 150,
+             *         "price": 3600
+             *       },
+             *       {
+             *         "size": 200,
+             *         "price": 4600
+             *       },
+             *       {
+             *         "size": 250,
+             *         "price": 5800
+             *       },
+             *       {
+             *         "size": 300,
+             *         "price": 7000
+             *       },
+             *       {
+             *         "size": 400,
+             *         "price": 10000
+             *       },
+             *       {
+             *         "size": 500,
+             *         "price": 13500
+             *       },
+             *       {
+             *         "size": 600,
+             *         "price": 17500
+             *       }
+             *     ]
+             */
+            meter: components["schemas"]["SizePrice"][];
+            /**
+             * Isolation Valve
+             * @default [
+             *       {
+             *         "size": 50,
+             *         "price": 900
+             *       },
+             *       {
+             *         "size": 80,
+             *         "price": 1100
+             *       },
+             *       {
+             *         "size": 100,
+             *         "price": 1300
+             *       },
+             *       {
+             *         "size": 150,
+             *         "price": 1900
+             *       },
+             *       {
+             *         "size": 200,
+             *         "price": 2700
+             *       },
+             *       {
+             *         "size": 250,
+             *         "price": 3700
+             *       },
+             *       {
+             *         "size": 300,
+             *         "price": 4900
+             *       },
+             *       {
+             *         "size": 400,
+             *         "price": 8000
+             *       },
+             *       {
+             *         "size": 500,
+             *         "price": 12000
+             *       },
+             *       {
+             *         "size": 600,
+             *         "price": 17000
+             *       }
+             *     ]
+             */
+            isolation_valve: components["schemas"]["SizePrice"][];
+            /**
+             * Pipe Per M
+             * @default [
+             *       {
+             *         "size": 50,
+             *         "price": 90
+             *       },
+             *       {
+             *         "size": 80,
+             *         "price": 105
+             *       },
+             *       {
+             *         "size": 100,
+             *         "price": 120
+             *       },
+             *       {
+             *         "size": 150,
+             *         "price": 160
+             *       },
+             *       {
+             *         "size": 200,
+             *         "price": 210
+             *       },
+             *       {
+             *         "size": 250,
+             *         "price": 270
+             *       },
+             *       {
+             *         "size": 300,
+             *         "price": 340
+             *       },
+             *       {
+             *         "size": 400,
+             *         "price": 500
+             *       },
+             *       {
+             *         "size": 500,
+             *         "price": 690
+             *       },
+             *       {
+             *         "size": 600,
+             *         "price": 900
+             *       }
+             *     ]
+             */
+            pipe_per_m: components["schemas"]["SizePrice"][];
+            /**
+             * Tank Enlargement
+             * @default [
+             *       {
+             *         "size": 500,
+             *         "price": 250000
+             *       },
+             *       {
+             *         "size": 1000,
+             *         "price": 420000
+             *       },
+             *       {
+             *         "size": 2000,
+             *         "price": 700000
+             *       },
+             *       {
+             *         "size": 3750,
+             *         "price": 1120000
+             *       },
+             *       {
+             *         "size": 5000,
+             *         "price": 1390000
+             *       }
+             *     ]
+             */
+            tank_enlargement: components["schemas"]["SizePrice"][];
+            /**
+             * Shutting A Valve
+             * @default 100
+             */
+            shutting_a_valve: number;
+            /**
+             * Resetting A Prv
+             * @default 200
+             */
+            resetting_a_prv: number;
         };
         /** CreatedToken */
         CreatedToken: {
@@ -6086,6 +6651,17 @@ export interface components {
             /** Password */
             password: string;
         };
+        /** LowCustomer */
+        LowCustomer: {
+            /** Node */
+            node: string;
+            /** Pressure M */
+            pressure_m: number;
+            /** After M */
+            after_m: number;
+            /** Reason */
+            reason: ("too-high" | "head-loss") | null;
+        };
         /** MailTrial */
         MailTrial: {
             /** To */
@@ -7406,6 +7982,29 @@ export interface components {
         Problem: {
             /** Detail */
             detail: string;
+        };
+        /** Proposal */
+        Proposal: {
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "tank-enlargement" | "inlet-flow" | "pipe-replacement";
+            /** Element */
+            element: string;
+            /** Description */
+            description: string;
+            /** Quantity */
+            quantity: number;
+            /**
+             * Unit
+             * @enum {string}
+             */
+            unit: "m3" | "m3/s" | "m";
+            /** Cost */
+            cost: number;
+            /** Diameter M */
+            diameter_m: number | null;
         };
         /**
          * Range
@@ -9112,6 +9711,75 @@ export interface components {
             /** Name */
             name: string;
         };
+        /** SeasonIn */
+        "SeasonIn-Input": {
+            /**
+             * Name
+             * @default All year
+             */
+            name?: string;
+            /**
+             * Demand Factor
+             * @description Multiplies every demand of the model.
+             * @default 1
+             */
+            demand_factor?: number;
+            /**
+             * Source Capacities M3S
+             * @description By reservoir or well. A source that is left out is unknown.
+             * @default {}
+             */
+            source_capacities_m3s?: {
+                [key: string]: number;
+            };
+            /**
+             * Link Status
+             * @description Pumps, valves and pipes that the season switches.
+             * @default {}
+             */
+            link_status?: {
+                [key: string]: "open" | "closed";
+            };
+        };
+        /** SeasonIn */
+        "SeasonIn-Output": {
+            /**
+             * Name
+             * @default All year
+             */
+            name: string;
+            /**
+             * Demand Factor
+             * @description Multiplies every demand of the model.
+             * @default 1
+             */
+            demand_factor: number;
+            /**
+             * Source Capacities M3S
+             * @description By reservoir or well. A source that is left out is unknown.
+             * @default {}
+             */
+            source_capacities_m3s: {
+                [key: string]: number;
+            };
+            /**
+             * Link Status
+             * @description Pumps, valves and pipes that the season switches.
+             * @default {}
+             */
+            link_status: {
+                [key: string]: "open" | "closed";
+            };
+        };
+        /** SeasonTrace */
+        SeasonTrace: {
+            /** Season */
+            season: string;
+            /** Method */
+            method: string;
+            /** Areas */
+            areas: components["schemas"]["Area"][];
+        };
         /** SeasonalCheck */
         SeasonalCheck: {
             /** Id */
@@ -9510,6 +10178,13 @@ export interface components {
             /** Password */
             password: string;
         };
+        /** Share */
+        Share: {
+            /** Id */
+            id: string;
+            /** Share */
+            share: number;
+        };
         /** ShelveIn */
         ShelveIn: {
             /** Duration S */
@@ -9683,6 +10358,34 @@ export interface components {
              * @description The revision that was edited. A stale one is refused.
              */
             revision: number;
+        };
+        /** SizePrice */
+        SizePrice: {
+            /**
+             * Size
+             * @description A diameter in mm, or a tank's added volume in m³.
+             */
+            size: number;
+            /** Price */
+            price: number;
+        };
+        /**
+         * Source
+         * @description A reservoir or a well, in one season.
+         */
+        Source: {
+            /** Id */
+            id: string;
+            /** In Service */
+            in_service: boolean;
+            /** Capacity M3S */
+            capacity_m3s: number | null;
+            /** Suggested M3S */
+            suggested_m3s: number | null;
+            /** Suggested From */
+            suggested_from: string | null;
+            /** Drawn M3S */
+            drawn_m3s: number;
         };
         /**
          * SqlSettings
@@ -9976,6 +10679,498 @@ export interface components {
             /** Miss M */
             miss_m: number;
         };
+        /** Supply */
+        Supply: {
+            /** Balances */
+            balances: components["schemas"]["Balance"][];
+            /** Tanks */
+            tanks: components["schemas"]["TankCheck"][];
+            /** Traces */
+            traces: components["schemas"]["SeasonTrace"][];
+            /** Proposals */
+            proposals: components["schemas"]["Proposal"][];
+            /** Low Customers */
+            low_customers: components["schemas"]["LowCustomer"][];
+            /** Notes */
+            notes: string[];
+        };
+        /** SupplyCheck */
+        SupplyCheck: {
+            /** Id */
+            id: number;
+            /** Kind */
+            kind: string;
+            /** Title */
+            title: string;
+            /**
+             * Status
+             * @enum {string}
+             */
+            status: "queued" | "running" | "done" | "failed" | "cancelled";
+            /** Progress */
+            progress: number;
+            /**
+             * Message
+             * @description What it is doing, what it found, or why it failed.
+             */
+            message: string;
+            /** Model Number */
+            model_number: number;
+            /** Created By */
+            created_by: string | null;
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+            /** Finished At */
+            finished_at: string | null;
+            /**
+             * Changed Since
+             * @description What has changed since; the result is then out of date.
+             */
+            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits" | "corrections")[];
+            request: components["schemas"]["SupplyRequest-Output"];
+            result: components["schemas"]["SupplyResult"] | null;
+        };
+        /** SupplyRequest */
+        "SupplyRequest-Input": {
+            /**
+             * Min Pressure M
+             * @description Pipes are proposed for the customers below it.
+             */
+            min_pressure_m: number;
+            /**
+             * Seasons
+             * @default [
+             *       {
+             *         "name": "All year",
+             *         "demand_factor": 1,
+             *         "source_capacities_m3s": {},
+             *         "link_status": {}
+             *       }
+             *     ]
+             */
+            seasons?: components["schemas"]["SeasonIn-Input"][];
+            /**
+             * @default {
+             *       "prv": [
+             *         {
+             *           "price": 6000,
+             *           "size": 50
+             *         },
+             *         {
+             *           "price": 8000,
+             *           "size": 80
+             *         },
+             *         {
+             *           "price": 10000,
+             *           "size": 100
+             *         },
+             *         {
+             *           "price": 15000,
+             *           "size": 150
+             *         },
+             *         {
+             *           "price": 21000,
+             *           "size": 200
+             *         },
+             *         {
+             *           "price": 28000,
+             *           "size": 250
+             *         },
+             *         {
+             *           "price": 36000,
+             *           "size": 300
+             *         },
+             *         {
+             *           "price": 55000,
+             *           "size": 400
+             *         },
+             *         {
+             *           "price": 78000,
+             *           "size": 500
+             *         },
+             *         {
+             *           "price": 105000,
+             *           "size": 600
+             *         }
+             *       ],
+             *       "meter": [
+             *         {
+             *           "price": 2000,
+             *           "size": 50
+             *         },
+             *         {
+             *           "price": 2400,
+             *           "size": 80
+             *         },
+             *         {
+             *           "price": 2800,
+             *           "size": 100
+             *         },
+             *         {
+             *           "price": 3600,
+             *           "size": 150
+             *         },
+             *         {
+             *           "price": 4600,
+             *           "size": 200
+             *         },
+             *         {
+             *           "price": 5800,
+             *           "size": 250
+             *         },
+             *         {
+             *           "price": 7000,
+             *           "size": 300
+             *         },
+             *         {
+             *           "price": 10000,
+             *           "size": 400
+             *         },
+             *         {
+             *           "price": 13500,
+             *           "size": 500
+             *         },
+             *         {
+             *           "price": 17500,
+             *           "size": 600
+             *         }
+             *       ],
+             *       "isolation_valve": [
+             *         {
+             *           "price": 900,
+             *           "size": 50
+             *         },
+             *         {
+             *           "price": 1100,
+             *           "size": 80
+             *         },
+             *         {
+             *           "price": 1300,
+             *           "size": 100
+             *         },
+             *         {
+             *           "price": 1900,
+             *           "size": 150
+             *         },
+             *         {
+             *           "price": 2700,
+             *           "size": 200
+             *         },
+             *         {
+             *           "price": 3700,
+             *           "size": 250
+             *         },
+             *         {
+             *           "price": 4900,
+             *           "size": 300
+             *         },
+             *         {
+             *           "price": 8000,
+             *           "size": 400
+             *         },
+             *         {
+             *           "price": 12000,
+             *           "size": 500
+             *         },
+             *         {
+             *           "price": 17000,
+             *           "size": 600
+             *         }
+             *       ],
+             *       "pipe_per_m": [
+             *         {
+             *           "price": 90,
+             *           "size": 50
+             *         },
+             *         {
+             *           "price": 105,
+             *           "size": 80
+             *         },
+             *         {
+             *           "price": 120,
+             *           "size": 100
+             *         },
+             *         {
+             *           "price": 160,
+             *           "size": 150
+             *         },
+             *         {
+             *           "price": 210,
+             *           "size": 200
+             *         },
+             *         {
+             *           "price": 270,
+             *           "size": 250
+             *         },
+             *         {
+             *           "price": 340,
+             *           "size": 300
+             *         },
+             *         {
+             *           "price": 500,
+             *           "size": 400
+             *         },
+             *         {
+             *           "price": 690,
+             *           "size": 500
+             *         },
+             *         {
+             *           "price": 900,
+             *           "size": 600
+             *         }
+             *       ],
+             *       "tank_enlargement": [
+             *         {
+             *           "price": 250000,
+             *           "size": 500
+             *         },
+             *         {
+             *           "price": 420000,
+             *           "size": 1000
+             *         },
+             *         {
+             *           "price": 700000,
+             *           "size": 2000
+             *         },
+             *         {
+             *           "price": 1120000,
+             *           "size": 3750
+             *         },
+             *         {
+             *           "price": 1390000,
+             *           "size": 5000
+             *         }
+             *       ],
+             *       "shutting_a_valve": 100,
+             *       "resetting_a_prv": 200
+             *     }
+             */
+            costs?: components["schemas"]["CostTable-Input"];
+        };
+        /** SupplyRequest */
+        "SupplyRequest-Output": {
+            /**
+             * Min Pressure M
+             * @description Pipes are proposed for the customers below it.
+             */
+            min_pressure_m: number;
+            /**
+             * Seasons
+             * @default [
+             *       {
+             *         "name": "All year",
+             *         "demand_factor": 1,
+             *         "source_capacities_m3s": {},
+             *         "link_status": {}
+             *       }
+             *     ]
+             */
+            seasons: components["schemas"]["SeasonIn-Output"][];
+            /**
+             * @default {
+             *       "prv": [
+             *         {
+             *           "price": 6000,
+             *           "size": 50
+             *         },
+             *         {
+             *           "price": 8000,
+             *           "size": 80
+             *         },
+             *         {
+             *           "price": 10000,
+             *           "size": 100
+             *         },
+             *         {
+             *           "price": 15000,
+             *           "size": 150
+             *         },
+             *         {
+             *           "price": 21000,
+             *           "size": 200
+             *         },
+             *         {
+             *           "price": 28000,
+             *           "size": 250
+             *         },
+             *         {
+             *           "price": 36000,
+             *           "size": 300
+             *         },
+             *         {
+             *           "price": 55000,
+             *           "size": 400
+             *         },
+             *         {
+             *           "price": 78000,
+             *           "size": 500
+             *         },
+             *         {
+             *           "price": 105000,
+             *           "size": 600
+             *         }
+             *       ],
+             *       "meter": [
+             *         {
+             *           "price": 2000,
+             *           "size": 50
+             *         },
+             *         {
+             *           "price": 2400,
+             *           "size": 80
+             *         },
+             *         {
+             *           "price": 2800,
+             *           "size": 100
+             *         },
+             *         {
+             *           "price": 3600,
+             *           "size": 150
+             *         },
+             *         {
+             *           "price": 4600,
+             *           "size": 200
+             *         },
+             *         {
+             *           "price": 5800,
+             *           "size": 250
+             *         },
+             *         {
+             *           "price": 7000,
+             *           "size": 300
+             *         },
+             *         {
+             *           "price": 10000,
+             *           "size": 400
+             *         },
+             *         {
+             *           "price": 13500,
+             *           "size": 500
+             *         },
+             *         {
+             *           "price": 17500,
+             *           "size": 600
+             *         }
+             *       ],
+             *       "isolation_valve": [
+             *         {
+             *           "price": 900,
+             *           "size": 50
+             *         },
+             *         {
+             *           "price": 1100,
+             *           "size": 80
+             *         },
+             *         {
+             *           "price": 1300,
+             *           "size": 100
+             *         },
+             *         {
+             *           "price": 1900,
+             *           "size": 150
+             *         },
+             *         {
+             *           "price": 2700,
+             *           "size": 200
+             *         },
+             *         {
+             *           "price": 3700,
+             *           "size": 250
+             *         },
+             *         {
+             *           "price": 4900,
+             *           "size": 300
+             *         },
+             *         {
+             *           "price": 8000,
+             *           "size": 400
+             *         },
+             *         {
+             *           "price": 12000,
+             *           "size": 500
+             *         },
+             *         {
+             *           "price": 17000,
+             *           "size": 600
+             *         }
+             *       ],
+             *       "pipe_per_m": [
+             *         {
+             *           "price": 90,
+             *           "size": 50
+             *         },
+             *         {
+             *           "price": 105,
+             *           "size": 80
+             *         },
+             *         {
+             *           "price": 120,
+             *           "size": 100
+             *         },
+             *         {
+             *           "price": 160,
+             *           "size": 150
+             *         },
+             *         {
+             *           "price": 210,
+             *           "size": 200
+             *         },
+             *         {
+             *           "price": 270,
+             *           "size": 250
+             *         },
+             *         {
+             *           "price": 340,
+             *           "size": 300
+             *         },
+             *         {
+             *           "price": 500,
+             *           "size": 400
+             *         },
+             *         {
+             *           "price": 690,
+             *           "size": 500
+             *         },
+             *         {
+             *           "price": 900,
+             *           "size": 600
+             *         }
+             *       ],
+             *       "tank_enlargement": [
+             *         {
+             *           "price": 250000,
+             *           "size": 500
+             *         },
+             *         {
+             *           "price": 420000,
+             *           "size": 1000
+             *         },
+             *         {
+             *           "price": 700000,
+             *           "size": 2000
+             *         },
+             *         {
+             *           "price": 1120000,
+             *           "size": 3750
+             *         },
+             *         {
+             *           "price": 1390000,
+             *           "size": 5000
+             *         }
+             *       ],
+             *       "shutting_a_valve": 100,
+             *       "resetting_a_prv": 200
+             *     }
+             */
+            costs: components["schemas"]["CostTable-Output"];
+        };
+        /** SupplyResult */
+        SupplyResult: {
+            supply: components["schemas"]["Supply"];
+        };
         /** SweepRequest */
         "SweepRequest-Input": {
             /** @description Its `opening` is not used: every opening is tried. */
@@ -10108,6 +11303,26 @@ export interface components {
             settings_m: {
                 [key: string]: number;
             };
+        };
+        /** TankCheck */
+        TankCheck: {
+            /** Id */
+            id: string;
+            /** Volume M3 */
+            volume_m3: number;
+            /** Serves M3S */
+            serves_m3s: number;
+            /** Needed M3 */
+            needed_m3: number;
+            /** Carried */
+            carried: components["schemas"]["Carried"][];
+            /**
+             * Filling
+             * @enum {string}
+             */
+            filling: "own-inlet" | "floats" | "not-filled";
+            /** Twins */
+            twins: string[];
         };
         /** TankDays */
         TankDays: {
@@ -16551,6 +17766,104 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["StudyImport"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    start_supply_check: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SupplyRequest-Input"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SupplyCheck"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_placeholder_costs: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CostTable-Output"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_supply_check: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                job_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SupplyCheck"];
                 };
             };
             /** @description A refusal */

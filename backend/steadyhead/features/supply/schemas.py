@@ -85,7 +85,7 @@ class CostTable(Schema):
 
 class SupplyRequest(Schema):
     min_pressure_m: Pressure = Field(description="Pipes are proposed for the customers below it.")
-    seasons: Seasons = [SeasonIn()]
+    seasons: Seasons = Field([SeasonIn()])
     costs: CostTable = CostTable()
 
     def brief(self) -> Brief:

@@ -4,20 +4,20 @@ import numpy as np
 
 from steadyhead.engines.districts.design import Design
 from steadyhead.engines.districts.supply.day import TracedDay
-from steadyhead.engines.districts.supply.results import Area, Share, Trace
+from steadyhead.engines.districts.supply.results import Area, SeasonTrace, Share
 from steadyhead.engines.hydraulics.toolkit import Floats, Ints
 from steadyhead.engines.study.wording import Wording
 
 LEAST_SHARE = 0.005
 
 
-def trace(day: TracedDay, mean_m3s: Floats, design: Design | None, words: Wording) -> Trace:
+def trace(day: TracedDay, mean_m3s: Floats, design: Design | None, words: Wording) -> SeasonTrace:
     groups = _districts(day, design) if design else _by_feeder(day, words)
     demand_m3s = mean_m3s * day.season.demand_factor
     areas = [_area(day, name, nodes, demand_m3s[nodes]) for name, nodes in groups if demand_m3s[nodes].sum() > 0]
     if not design:
         areas.sort(key=lambda area: -area.demand_m3s)
-    return Trace(day.season.name, day.method, tuple(areas))
+    return SeasonTrace(day.season.name, day.method, tuple(areas))
 
 
 def _districts(day: TracedDay, design: Design) -> list[tuple[str, Ints]]:

@@ -71,7 +71,7 @@ class Area:
 
 
 @dataclass(frozen=True)
-class Trace:
+class SeasonTrace:
     season: str
     method: str  # which flows were traced
     areas: tuple[Area, ...]
@@ -100,7 +100,7 @@ class LowCustomer:
 class Supply:
     balances: tuple[Balance, ...]
     tanks: tuple[TankCheck, ...]
-    traces: tuple[Trace, ...]
+    traces: tuple[SeasonTrace, ...]
     proposals: tuple[Proposal, ...]
     low_customers: tuple[LowCustomer, ...]  # lowest first
     notes: tuple[str, ...]

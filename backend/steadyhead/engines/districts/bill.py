@@ -22,6 +22,7 @@ WORKS: dict[Work, str] = {
     "new-valve": "Fit an isolation valve and shut it",
     "shut-valve": "Shut a valve",
 }
+SUPPLY_PRICES = ("pipe_per_m", "tank_enlargement")
 
 
 @dataclass(frozen=True)
@@ -63,12 +64,13 @@ def bill_of_works(
             diameter_m = round(float(network.diameter_m[link]), 6)
             items.append(Item("new-valve", name, beside, _price(costs.isolation_valve, diameter_m), diameter_m))
     proposals = supply.proposals if supply else ()
+    used = [key for key in vars(costs) if proposals or key not in SUPPLY_PRICES]
     return Bill(
         items=tuple(items),
         total=round(float(sum(item.cost for item in items)), 2),
         proposals=proposals,
         proposals_total=round(float(sum(proposal.cost for proposal in proposals)), 2),
-        has_placeholder_prices=any(prices == getattr(costs, key) for key, prices in vars(Costs()).items()),
+        has_placeholder_prices=any(getattr(costs, key) == getattr(Costs(), key) for key in used),
     )
 
 

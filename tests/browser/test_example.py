@@ -11,7 +11,7 @@ PAGES = [
     *("Alerts", "Trends", "KPIs", "Goals", "Tanks and outages", "Recommendations", "What-if", "Model", "Valves"),
     *("Critical points", "Scenarios", "Safety limits", "Sensors", "Import readings", "Data feeds", "Alert rules"),
     *("History", "Changes", "Seasonal watch", "Leaks and complaints", "Reports", "Model fit", "Map and streets"),
-    *("Valve schedules", "Boundary valves", "Coming hours", "Real-time control"),
+    *("Valve schedules", "Boundary valves", "Coming hours", "Real-time control", "District design"),
 ]
 
 

@@ -757,6 +757,146 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/networks/{network_id}/district-designs": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Start District Design
+         * @description Makes one design for each count. Poll the job for its result.
+         */
+        post: operations["start_district_design"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/district-designs/start": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get District Design Start
+         * @description What a new request starts from: the last one without its choices, or else the defaults.
+         */
+        get: operations["get_district_design_start"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/district-designs/{job_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get District Design
+         * @description Designs are listed, cancelled and deleted as engineering jobs of the kind `district-design`.
+         */
+        get: operations["get_district_design"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/district-designs/{job_id}/options/{count}/files/{kind}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Export District Design
+         * @description The user's own .inp with the works in it, the map as GeoJSON, or the bill of works as CSV or a workbook.
+         */
+        get: operations["export_district_design"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/district-designs/{job_id}/options/{count}/consequences": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get District Design Consequences
+         * @description What would stop its adoption now, and what else that would touch.
+         */
+        get: operations["get_district_design_consequences"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/district-designs/{job_id}/options/{count}/adoption": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Adopt District Design
+         * @description Says that the works are built. The design becomes the model in use, with its valves, points and goals.
+         */
+        post: operations["adopt_district_design"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/district-designs/{job_id}/adoption": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        /**
+         * Withdraw District Design
+         * @description Returns to the earlier model version, and puts back what the adoption changed.
+         */
+        delete: operations["withdraw_district_design"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/networks/{network_id}/engineering": {
         parameters: {
             query?: never;
@@ -2800,6 +2940,33 @@ export interface paths {
 export type webhooks = Record<string, never>;
 export interface components {
     schemas: {
+        /** Adoption */
+        Adoption: {
+            /** Count */
+            count: number;
+            /** Model Number */
+            model_number: number;
+            /** Earlier Model Number */
+            earlier_model_number: number;
+            /** By */
+            by: string;
+            /**
+             * At
+             * Format: date-time
+             */
+            at: string;
+            /** Added Valves */
+            added_valves: string[];
+            /**
+             * Earlier Valves
+             * @description The entries that it changed, as they were.
+             */
+            earlier_valves: components["schemas"]["ValveEntry"][];
+            /** Added Points */
+            added_points: string[];
+            /** Goal Set Id */
+            goal_set_id: number;
+        };
         /** Advice */
         Advice: {
             /**
@@ -3123,6 +3290,19 @@ export interface components {
             before: number;
             /** After */
             after: number;
+        };
+        /** Bill */
+        Bill: {
+            /** Items */
+            items: components["schemas"]["Item"][];
+            /** Total */
+            total: number;
+            /** Proposals */
+            proposals: components["schemas"]["Proposal"][];
+            /** Proposals Total */
+            proposals_total: number;
+            /** Has Placeholder Prices */
+            has_placeholder_prices: boolean;
         };
         /** Body_add_model */
         Body_add_model: {
@@ -3528,6 +3708,15 @@ export interface components {
             /** Base M3S */
             base_m3s: number | null;
         };
+        /** Change */
+        Change: {
+            /** Before */
+            before: number | null;
+            /** After */
+            after: number | null;
+            /** Reason */
+            reason?: string | null;
+        };
         /** ChannelIn */
         ChannelIn: {
             /**
@@ -3765,6 +3954,16 @@ export interface components {
             source_offsets_m: {
                 [key: string]: number;
             };
+        };
+        /** Consequences */
+        Consequences: {
+            /**
+             * Obstacles
+             * @description While there is one, the design cannot be adopted.
+             */
+            obstacles: string[];
+            /** Warnings */
+            warnings: string[];
         };
         /** ControlErrors */
         ControlErrors: {
@@ -4693,6 +4892,12 @@ export interface components {
             /** Token */
             token: string;
         };
+        /** CriticalPoint */
+        CriticalPoint: {
+            /** Node */
+            node: string;
+            pressure_m: components["schemas"]["Change"];
+        };
         /** DayTotals */
         DayTotals: {
             /**
@@ -4784,6 +4989,702 @@ export interface components {
             /** Sent At */
             sent_at: string | null;
         };
+        /** DesignChoices */
+        "DesignChoices-Input": {
+            /**
+             * Kept Open
+             * @description Never closed. One may become an inlet.
+             * @default []
+             */
+            kept_open?: string[];
+            /**
+             * Kept Closed
+             * @default []
+             */
+            kept_closed?: string[];
+            /**
+             * Mains
+             * @description They stay open, and outside the districts.
+             * @default []
+             */
+            mains?: string[];
+            /** @description Its districts are kept, and they set the count. */
+            going_on_from?: components["schemas"]["EarlierDesign"] | null;
+            /**
+             * Merges
+             * @description Names of that design's districts.
+             * @default []
+             */
+            merges?: string[][];
+            /**
+             * Splits
+             * @default []
+             */
+            splits?: string[];
+        };
+        /** DesignChoices */
+        "DesignChoices-Output": {
+            /**
+             * Kept Open
+             * @description Never closed. One may become an inlet.
+             * @default []
+             */
+            kept_open: string[];
+            /**
+             * Kept Closed
+             * @default []
+             */
+            kept_closed: string[];
+            /**
+             * Mains
+             * @description They stay open, and outside the districts.
+             * @default []
+             */
+            mains: string[];
+            /** @description Its districts are kept, and they set the count. */
+            going_on_from: components["schemas"]["EarlierDesign"] | null;
+            /**
+             * Merges
+             * @description Names of that design's districts.
+             * @default []
+             */
+            merges: string[][];
+            /**
+             * Splits
+             * @default []
+             */
+            splits: string[];
+        };
+        /** DesignJob */
+        DesignJob: {
+            /** Id */
+            id: number;
+            /** Kind */
+            kind: string;
+            /** Title */
+            title: string;
+            /**
+             * Status
+             * @enum {string}
+             */
+            status: "queued" | "running" | "done" | "failed" | "cancelled";
+            /** Progress */
+            progress: number;
+            /**
+             * Message
+             * @description What it is doing, what it found, or why it failed.
+             */
+            message: string;
+            /** Model Number */
+            model_number: number;
+            /** Created By */
+            created_by: string | null;
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+            /** Finished At */
+            finished_at: string | null;
+            /**
+             * Changed Since
+             * @description What has changed since; the result is then out of date.
+             */
+            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits" | "corrections")[];
+            request: components["schemas"]["DesignRequest-Output"];
+            result: components["schemas"]["DesignResult"] | null;
+        };
+        /** DesignOption */
+        DesignOption: {
+            /**
+             * Count
+             * @description As asked for. The design's notes say why it has more, if it has.
+             */
+            count: number;
+            design: components["schemas"]["DesignOut"] | null;
+            /**
+             * Refusal
+             * @description Why there is no design.
+             */
+            refusal: string | null;
+        };
+        /**
+         * DesignOut
+         * @description Ids are those of the model that it was made from.
+         */
+        DesignOut: {
+            /** Districts */
+            districts: components["schemas"]["District"][];
+            /** Stations */
+            stations: components["schemas"]["Station"][];
+            /**
+             * Prvs
+             * @description Each station's id in the design's own file.
+             */
+            prvs: string[];
+            /** Closed */
+            closed: string[];
+            /** Mains */
+            mains: string[];
+            /** Still High */
+            still_high: components["schemas"]["HighCustomer"][];
+            /** Notes */
+            notes: string[];
+            /** Evaluations */
+            evaluations: number;
+            /**
+             * Points
+             * @description Suggested critical points.
+             */
+            points: components["schemas"]["DesignPoint"][];
+            judgement: components["schemas"]["Judgement"];
+            supply: components["schemas"]["Supply"];
+            bill: components["schemas"]["Bill"];
+        };
+        /** DesignPoint */
+        DesignPoint: {
+            /** Node */
+            node: string;
+            /** Name */
+            name: string;
+            /**
+             * At Least M
+             * @description The minimum, at a district's lowest pressure if that keeps it.
+             */
+            at_least_m: number | null;
+        };
+        /** DesignRequest */
+        "DesignRequest-Input": {
+            /**
+             * Counts
+             * @description One design is made for each.
+             */
+            counts: number[];
+            /**
+             * Min Pressure M
+             * @description Nobody who has this today loses it.
+             */
+            min_pressure_m: number;
+            /**
+             * Max Pressure M
+             * @description As many customers as possible are brought under it.
+             */
+            max_pressure_m: number;
+            /**
+             * Seasons
+             * @default [
+             *       {
+             *         "name": "All year",
+             *         "demand_factor": 1,
+             *         "source_capacities_m3s": {},
+             *         "link_status": {}
+             *       }
+             *     ]
+             */
+            seasons?: components["schemas"]["SeasonIn-Input"][];
+            /**
+             * @default {
+             *       "prv": [
+             *         {
+             *           "price": 6000,
+             *           "size": 50
+             *         },
+             *         {
+             *           "price": 8000,
+             *           "size": 80
+             *         },
+             *         {
+             *           "price": 10000,
+             *           "size": 100
+             *         },
+             *         {
+             *           "price": 15000,
+             *           "size": 150
+             *         },
+             *         {
+             *           "price": 21000,
+             *           "size": 200
+             *         },
+             *         {
+             *           "price": 28000,
+             *           "size": 250
+             *         },
+             *         {
+             *           "price": 36000,
+             *           "size": 300
+             *         },
+             *         {
+             *           "price": 55000,
+             *           "size": 400
+             *         },
+             *         {
+             *           "price": 78000,
+             *           "size": 500
+             *         },
+             *         {
+             *           "price": 105000,
+             *           "size": 600
+             *         }
+             *       ],
+             *       "meter": [
+             *         {
+             *           "price": 2000,
+             *           "size": 50
+             *         },
+             *         {
+             *           "price": 2400,
+             *           "size": 80
+             *         },
+             *         {
+             *           "price": 2800,
+             *           "size": 100
+             *         },
+             *         {
+             *           "price": 3600,
+             *           "size": 150
+             *         },
+             *         {
+             *           "price": 4600,
+             *           "size": 200
+             *         },
+             *         {
+             *           "price": 5800,
+             *           "size": 250
+             *         },
+             *         {
+             *           "price": 7000,
+             *           "size": 300
+             *         },
+             *         {
+             *           "price": 10000,
+             *           "size": 400
+             *         },
+             *         {
+             *           "price": 13500,
+             *           "size": 500
+             *         },
+             *         {
+             *           "price": 17500,
+             *           "size": 600
+             *         }
+             *       ],
+             *       "isolation_valve": [
+             *         {
+             *           "price": 900,
+             *           "size": 50
+             *         },
+             *         {
+             *           "price": 1100,
+             *           "size": 80
+             *         },
+             *         {
+             *           "price": 1300,
+             *           "size": 100
+             *         },
+             *         {
+             *           "price": 1900,
+             *           "size": 150
+             *         },
+             *         {
+             *           "price": 2700,
+             *           "size": 200
+             *         },
+             *         {
+             *           "price": 3700,
+             *           "size": 250
+             *         },
+             *         {
+             *           "price": 4900,
+             *           "size": 300
+             *         },
+             *         {
+             *           "price": 8000,
+             *           "size": 400
+             *         },
+             *         {
+             *           "price": 12000,
+             *           "size": 500
+             *         },
+             *         {
+             *           "price": 17000,
+             *           "size": 600
+             *         }
+             *       ],
+             *       "pipe_per_m": [
+             *         {
+             *           "price": 90,
+             *           "size": 50
+             *         },
+             *         {
+             *           "price": 105,
+             *           "size": 80
+             *         },
+             *         {
+             *           "price": 120,
+             *           "size": 100
+             *         },
+             *         {
+             *           "price": 160,
+             *           "size": 150
+             *         },
+             *         {
+             *           "price": 210,
+             *           "size": 200
+             *         },
+             *         {
+             *           "price": 270,
+             *           "size": 250
+             *         },
+             *         {
+             *           "price": 340,
+             *           "size": 300
+             *         },
+             *         {
+             *           "price": 500,
+             *           "size": 400
+             *         },
+             *         {
+             *           "price": 690,
+             *           "size": 500
+             *         },
+             *         {
+             *           "price": 900,
+             *           "size": 600
+             *         }
+             *       ],
+             *       "tank_enlargement": [
+             *         {
+             *           "price": 250000,
+             *           "size": 500
+             *         },
+             *         {
+             *           "price": 420000,
+             *           "size": 1000
+             *         },
+             *         {
+             *           "price": 700000,
+             *           "size": 2000
+             *         },
+             *         {
+             *           "price": 1120000,
+             *           "size": 3750
+             *         },
+             *         {
+             *           "price": 1390000,
+             *           "size": 5000
+             *         }
+             *       ],
+             *       "shutting_a_valve": 100,
+             *       "resetting_a_prv": 200
+             *     }
+             */
+            costs?: components["schemas"]["CostTable-Input"];
+            /**
+             * @default {
+             *       "kept_open": [],
+             *       "kept_closed": [],
+             *       "mains": [],
+             *       "merges": [],
+             *       "splits": []
+             *     }
+             */
+            choices?: components["schemas"]["DesignChoices-Input"];
+            /**
+             * Margin M
+             * @description Kept above the minimum, where there is room.
+             * @default 2
+             */
+            margin_m?: number;
+            /**
+             * Customers Per Local Prv
+             * @description How many a PRV that is no inlet must bring under the maximum. 0 allows none.
+             * @default 5
+             */
+            customers_per_local_prv?: number;
+            /**
+             * Seed
+             * @default 0
+             */
+            seed?: number;
+            /**
+             * Effort
+             * @description Scales the length of the search.
+             * @default 1
+             */
+            effort?: number;
+        };
+        /** DesignRequest */
+        "DesignRequest-Output": {
+            /**
+             * Counts
+             * @description One design is made for each.
+             */
+            counts: number[];
+            /**
+             * Min Pressure M
+             * @description Nobody who has this today loses it.
+             */
+            min_pressure_m: number;
+            /**
+             * Max Pressure M
+             * @description As many customers as possible are brought under it.
+             */
+            max_pressure_m: number;
+            /**
+             * Seasons
+             * @default [
+             *       {
+             *         "name": "All year",
+             *         "demand_factor": 1,
+             *         "source_capacities_m3s": {},
+             *         "link_status": {}
+             *       }
+             *     ]
+             */
+            seasons: components["schemas"]["SeasonIn-Output"][];
+            /**
+             * @default {
+             *       "prv": [
+             *         {
+             *           "price": 6000,
+             *           "size": 50
+             *         },
+             *         {
+             *           "price": 8000,
+             *           "size": 80
+             *         },
+             *         {
+             *           "price": 10000,
+             *           "size": 100
+             *         },
+             *         {
+             *           "price": 15000,
+             *           "size": 150
+             *         },
+             *         {
+             *           "price": 21000,
+             *           "size": 200
+             *         },
+             *         {
+             *           "price": 28000,
+             *           "size": 250
+             *         },
+             *         {
+             *           "price": 36000,
+             *           "size": 300
+             *         },
+             *         {
+             *           "price": 55000,
+             *           "size": 400
+             *         },
+             *         {
+             *           "price": 78000,
+             *           "size": 500
+             *         },
+             *         {
+             *           "price": 105000,
+             *           "size": 600
+             *         }
+             *       ],
+             *       "meter": [
+             *         {
+             *           "price": 2000,
+             *           "size": 50
+             *         },
+             *         {
+             *           "price": 2400,
+             *           "size": 80
+             *         },
+             *         {
+             *           "price": 2800,
+             *           "size": 100
+             *         },
+             *         {
+             *           "price": 3600,
+             *           "size": 150
+             *         },
+             *         {
+             *           "price": 4600,
+             *           "size": 200
+             *         },
+             *         {
+             *           "price": 5800,
+             *           "size": 250
+             *         },
+             *         {
+             *           "price": 7000,
+             *           "size": 300
+             *         },
+             *         {
+             *           "price": 10000,
+             *           "size": 400
+             *         },
+             *         {
+             *           "price": 13500,
+             *           "size": 500
+             *         },
+             *         {
+             *           "price": 17500,
+             *           "size": 600
+             *         }
+             *       ],
+             *       "isolation_valve": [
+             *         {
+             *           "price": 900,
+             *           "size": 50
+             *         },
+             *         {
+             *           "price": 1100,
+             *           "size": 80
+             *         },
+             *         {
+             *           "price": 1300,
+             *           "size": 100
+             *         },
+             *         {
+             *           "price": 1900,
+             *           "size": 150
+             *         },
+             *         {
+             *           "price": 2700,
+             *           "size": 200
+             *         },
+             *         {
+             *           "price": 3700,
+             *           "size": 250
+             *         },
+             *         {
+             *           "price": 4900,
+             *           "size": 300
+             *         },
+             *         {
+             *           "price": 8000,
+             *           "size": 400
+             *         },
+             *         {
+             *           "price": 12000,
+             *           "size": 500
+             *         },
+             *         {
+             *           "price": 17000,
+             *           "size": 600
+             *         }
+             *       ],
+             *       "pipe_per_m": [
+             *         {
+             *           "price": 90,
+             *           "size": 50
+             *         },
+             *         {
+             *           "price": 105,
+             *           "size": 80
+             *         },
+             *         {
+             *           "price": 120,
+             *           "size": 100
+             *         },
+             *         {
+             *           "price": 160,
+             *           "size": 150
+             *         },
+             *         {
+             *           "price": 210,
+             *           "size": 200
+             *         },
+             *         {
+             *           "price": 270,
+             *           "size": 250
+             *         },
+             *         {
+             *           "price": 340,
+             *           "size": 300
+             *         },
+             *         {
+             *           "price": 500,
+             *           "size": 400
+             *         },
+             *         {
+             *           "price": 690,
+             *           "size": 500
+             *         },
+             *         {
+             *           "price": 900,
+             *           "size": 600
+             *         }
+             *       ],
+             *       "tank_enlargement": [
+             *         {
+             *           "price": 250000,
+             *           "size": 500
+             *         },
+             *         {
+             *           "price": 420000,
+             *           "size": 1000
+             *         },
+             *         {
+             *           "price": 700000,
+             *           "size": 2000
+             *         },
+             *         {
+             *           "price": 1120000,
+             *           "size": 3750
+             *         },
+             *         {
+             *           "price": 1390000,
+             *           "size": 5000
+             *         }
+             *       ],
+             *       "shutting_a_valve": 100,
+             *       "resetting_a_prv": 200
+             *     }
+             */
+            costs: components["schemas"]["CostTable-Output"];
+            /**
+             * @default {
+             *       "kept_open": [],
+             *       "kept_closed": [],
+             *       "mains": [],
+             *       "merges": [],
+             *       "splits": []
+             *     }
+             */
+            choices: components["schemas"]["DesignChoices-Output"];
+            /**
+             * Margin M
+             * @description Kept above the minimum, where there is room.
+             * @default 2
+             */
+            margin_m: number;
+            /**
+             * Customers Per Local Prv
+             * @description How many a PRV that is no inlet must bring under the maximum. 0 allows none.
+             * @default 5
+             */
+            customers_per_local_prv: number;
+            /**
+             * Seed
+             * @default 0
+             */
+            seed: number;
+            /**
+             * Effort
+             * @description Scales the length of the search.
+             * @default 1
+             */
+            effort: number;
+        };
+        /** DesignResult */
+        DesignResult: {
+            /** Options */
+            options: components["schemas"]["DesignOption"][];
+            adoption: components["schemas"]["Adoption"] | null;
+        };
+        /** DesignStart */
+        DesignStart: {
+            request: components["schemas"]["DesignRequest-Output"];
+            /** From Job Id */
+            from_job_id: number | null;
+        };
         /** Disagreement */
         Disagreement: {
             /** Sensor Id */
@@ -4799,6 +5700,43 @@ export interface components {
             /** High M */
             high_m: number;
         };
+        /** District */
+        District: {
+            /** Name */
+            name: string;
+            /** Junctions */
+            junctions: string[];
+            /** Demand M3S */
+            demand_m3s: number;
+            /** Customers */
+            customers: number;
+            /** Lowest M */
+            lowest_m: number;
+            /** Highest M */
+            highest_m: number;
+        };
+        /** DistrictMeasures */
+        DistrictMeasures: {
+            /** Name */
+            name: string;
+            /** Demand M3S */
+            demand_m3s: number;
+            /** Customers */
+            customers: number;
+            /** Pipe Length M */
+            pipe_length_m: number;
+            /** Inlets */
+            inlets: string[];
+            /** Local Prvs */
+            local_prvs: string[];
+            mean_pressure_m: components["schemas"]["Change"];
+            lowest_pressure_m: components["schemas"]["Change"];
+            highest_pressure_m: components["schemas"]["Change"];
+            below_minimum: components["schemas"]["Change"];
+            above_maximum: components["schemas"]["Change"];
+            lowest_point: components["schemas"]["CriticalPoint"] | null;
+            highest_point: components["schemas"]["CriticalPoint"] | null;
+        };
         /** Drift */
         Drift: {
             /** Sensor Id */
@@ -4809,6 +5747,16 @@ export interface components {
             days: number;
             /** Others */
             others: number;
+        };
+        /** EarlierDesign */
+        EarlierDesign: {
+            /** Job Id */
+            job_id: number;
+            /**
+             * Count
+             * @description Which of that job's options.
+             */
+            count: number;
         };
         /** EpisodeOut */
         EpisodeOut: {
@@ -5112,6 +6060,16 @@ export interface components {
             message: string;
             /** Line */
             line: number | null;
+        };
+        /** FireFlow */
+        FireFlow: {
+            /** Flow M3S */
+            flow_m3s: number;
+            /** Needed M */
+            needed_m: number;
+            failing: components["schemas"]["Change"];
+            /** Hydrants */
+            hydrants: components["schemas"]["Hydrant"][];
         };
         /** FitFlag */
         FitFlag: {
@@ -5543,6 +6501,20 @@ export interface components {
              */
             tanks: components["schemas"]["TankGoal-Output"][];
         };
+        /** HighCustomer */
+        HighCustomer: {
+            /** Node */
+            node: string;
+            /** Pressure M */
+            pressure_m: number;
+            /** District */
+            district: string | null;
+            /**
+             * Reason
+             * @enum {string}
+             */
+            reason: "on-a-main" | "outside" | "low-lying" | "head-loss";
+        };
         /** HoursCovered */
         HoursCovered: {
             /** Hours */
@@ -5578,6 +6550,14 @@ export interface components {
              * @enum {string}
              */
             kind: "http";
+        };
+        /** Hydrant */
+        Hydrant: {
+            /** Node */
+            node: string;
+            /** District */
+            district: string | null;
+            residual_m: components["schemas"]["Change"];
         };
         /**
          * ImportOptions
@@ -5769,6 +6749,28 @@ export interface components {
             /** Coverage */
             coverage: number[];
         };
+        /** Item */
+        Item: {
+            /**
+             * Work
+             * @enum {string}
+             */
+            work: "new-prv" | "reset-prv" | "meter" | "new-valve" | "shut-valve";
+            /** Link */
+            link: string;
+            /** Districts */
+            districts: string[];
+            /** Cost */
+            cost: number;
+            /** Diameter M */
+            diameter_m: number | null;
+            /** Setting M */
+            setting_m: number | null;
+            /** Node */
+            node: string | null;
+            /** Prv */
+            prv: string | null;
+        };
         /**
          * JobSummary
          * @description Each kind adds its `request` and its `result`.
@@ -5810,6 +6812,30 @@ export interface components {
             changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits" | "corrections")[];
         };
         JsonValue: unknown;
+        /** Judgement */
+        Judgement: {
+            /** Cost */
+            cost: number;
+            /** Customers */
+            customers: number;
+            /** Demand In Districts */
+            demand_in_districts: number;
+            demand_spread: components["schemas"]["Change"];
+            overall: components["schemas"]["Measures"];
+            /** Seasons */
+            seasons: components["schemas"]["SeasonMeasures"][];
+            fire: components["schemas"]["FireFlow"];
+            water_saved: components["schemas"]["WaterSaved"];
+            valve_operations: components["schemas"]["Change"];
+            /** Operations */
+            operations: components["schemas"]["Operation"][];
+            /** Districts */
+            districts: components["schemas"]["DistrictMeasures"][];
+            /** Warnings */
+            warnings: string[];
+            /** Notes */
+            notes: string[];
+        };
         /** KnownPlace */
         KnownPlace: {
             /** Lon */
@@ -6903,6 +7929,21 @@ export interface components {
              */
             edited: boolean;
         };
+        /**
+         * Measures
+         * @description Customers are junctions with a demand. Night is the hour of minimum demand.
+         */
+        Measures: {
+            mean_pressure_m: components["schemas"]["Change"];
+            pressure_spread_m: components["schemas"]["Change"];
+            resilience: components["schemas"]["Change"];
+            below_minimum: components["schemas"]["Change"];
+            above_maximum: components["schemas"]["Change"];
+            below_minimum_at_night: components["schemas"]["Change"];
+            above_maximum_at_night: components["schemas"]["Change"];
+            mean_water_age_h: components["schemas"]["Change"];
+            old_water_age_h: components["schemas"]["Change"];
+        };
         /** Misplaced */
         Misplaced: {
             /** Sensor Id */
@@ -7423,6 +8464,20 @@ export interface components {
              * @default
              */
             server_fingerprint: string;
+        };
+        /** Operation */
+        Operation: {
+            /** Link */
+            link: string;
+            /** Season */
+            season: string;
+            /**
+             * Status
+             * @enum {string}
+             */
+            status: "open" | "closed";
+            /** Is Pump */
+            is_pump: boolean;
         };
         /**
          * OrderIn
@@ -8004,7 +9059,7 @@ export interface components {
             /** Cost */
             cost: number;
             /** Diameter M */
-            diameter_m: number | null;
+            diameter_m?: number | null;
         };
         /**
          * Range
@@ -9771,6 +10826,18 @@ export interface components {
                 [key: string]: "open" | "closed";
             };
         };
+        /** SeasonMeasures */
+        SeasonMeasures: {
+            /** Name */
+            name: string;
+            measures: components["schemas"]["Measures"];
+            /** Simulated */
+            simulated: string;
+            /** Losing Minimum */
+            losing_minimum: number | null;
+            /** Tanks */
+            tanks: components["schemas"]["TankLevels"][];
+        };
         /** SeasonTrace */
         SeasonTrace: {
             /** Season */
@@ -10476,6 +11543,33 @@ export interface components {
              * @default 7
              */
             history_days: number;
+        };
+        /**
+         * Station
+         * @description A PRV at one end of a link. An inlet has a meter too; a local PRV only serves a low-lying part.
+         */
+        Station: {
+            /** Link */
+            link: string;
+            /** Outlet */
+            outlet: string;
+            /**
+             * Role
+             * @enum {string}
+             */
+            role: "inlet" | "local";
+            /** District */
+            district: string | null;
+            /** Fed From */
+            fed_from: string | null;
+            /** Setting M */
+            setting_m: number;
+            /** Diameter M */
+            diameter_m: number;
+            /** Peak Flow M3S */
+            peak_flow_m3s: number;
+            /** Exists */
+            exists: boolean;
         };
         /**
          * StopGuide
@@ -11401,6 +12495,16 @@ export interface components {
              */
             turnover: (number | null)[];
         };
+        /**
+         * TankLevels
+         * @description Shares of the volume when full.
+         */
+        TankLevels: {
+            /** Id */
+            id: string;
+            lowest: components["schemas"]["Change"];
+            at_end: components["schemas"]["Change"];
+        };
         /** TankMonth */
         TankMonth: {
             /** Node */
@@ -12141,6 +13245,18 @@ export interface components {
              * @description The revision that was edited. A stale one is refused.
              */
             revision: number;
+        };
+        /**
+         * WaterSaved
+         * @description An estimate from assumed leakage. A rise in pressure makes it negative.
+         */
+        WaterSaved: {
+            m3_a_year: components["schemas"]["Range"] | null;
+            leakage_cut: components["schemas"]["Range"] | null;
+            leakage_share: components["schemas"]["Range"];
+            leakage_exponent: components["schemas"]["Range"];
+            /** Reason */
+            reason: string | null;
         };
         /**
          * WhatIf
@@ -13740,6 +14856,232 @@ export interface operations {
                 content: {
                     "application/json": components["schemas"]["ControlJob"];
                 };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    start_district_design: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["DesignRequest-Input"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["DesignJob"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_district_design_start: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["DesignStart"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_district_design: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                job_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["DesignJob"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    export_district_design: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                job_id: number;
+                count: number;
+                kind: "model" | "geojson" | "bill" | "bill-xlsx";
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_district_design_consequences: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                job_id: number;
+                count: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Consequences"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    adopt_district_design: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                job_id: number;
+                count: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Adoption"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    withdraw_district_design: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                job_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
             };
             /** @description A refusal */
             "4XX": {

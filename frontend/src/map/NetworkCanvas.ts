@@ -258,7 +258,7 @@ function ring(at: Position): Feature {
 }
 
 function isKey({ symbol }: Marker): boolean {
-  return ["missed", "point", "silent", "changed", "closed"].includes(symbol);
+  return ["missed", "point", "silent", "changed", "closed", "district"].includes(symbol);
 }
 
 function label(marker: Marker): Text {

@@ -12,6 +12,11 @@ const shape = (body: string) =>
 const bowTie = (fill: string, stroke: string) =>
   shape(`<path d="M3 6l18 12V6L3 18z" fill="${fill}" stroke="${stroke}" stroke-width="1.6"/>`);
 
+const badge = (sign: string) =>
+  shape(
+    `<g stroke="${COLOURS.ink}" stroke-width="1.800" fill="${COLOURS.selected}"><circle cx="12" cy="12" r="9"/><path d="${sign}"/></g>`,
+  );
+
 /** Shapes differ as well as colours. */
 export const SYMBOLS = {
   point: {
@@ -76,6 +81,16 @@ export const SYMBOLS = {
       `<path d="M12 2v20M2 12h20" stroke="${COLOURS.ink}" stroke-width="2"/><circle cx="12" cy="12" r="6" fill="none" stroke="${COLOURS.ink}" stroke-width="2"/>`,
     ),
   },
+  district: {
+    label: "District",
+    src: shape(`<circle cx="12" cy="12" r="3.500" fill="#fff" stroke="${COLOURS.ink}" stroke-width="2"/>`),
+  },
+  inlet: { label: "Inlet", src: bowTie(COLOURS.ink, "#fff") },
+  local: { label: "Local PRV", src: bowTie("#fff", COLOURS.ink) },
+  high: { label: "Too high", src: shape(`<path d="M12 7l5 9H7z" fill="${COLOURS.missed}" stroke="#fff"/>`) },
+  pinnedOpen: { label: "Pinned open", src: badge("M8 12l3 3 5-6") },
+  pinnedClosed: { label: "Pinned closed", src: badge("M8.500 8.500l7 7m0-7l-7 7") },
+  pinnedMain: { label: "Marked as a main", src: badge("M8 10h8M8 14h8") },
   tank: { label: "Tank", src: shape(`<path d="M5 6h14v12H5z" fill="#566270" stroke="#fff" stroke-width="1.500"/>`) },
   source: {
     label: "Source",

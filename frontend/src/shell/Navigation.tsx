@@ -20,6 +20,7 @@ import {
   IconMap,
   IconMapPin,
   IconPlugConnected,
+  IconPuzzle,
   IconReportAnalytics,
   IconRulerMeasure,
   IconSettings,
@@ -49,6 +50,7 @@ const DAILY = [
   { path: "/reports", label: "Reports", Icon: IconReportAnalytics },
 ];
 const ENGINEERING = [
+  { path: "/districts", label: "District design", Icon: IconPuzzle },
   { path: "/schedules", label: "Valve schedules", Icon: IconTimeline },
   { path: "/boundaries", label: "Boundary valves", Icon: IconArrowsExchange },
   { path: "/coming-hours", label: "Coming hours", Icon: IconClockPlay },

@@ -12,6 +12,8 @@ import { OrderPage } from "../features/changes/OrderPage";
 import { OrdersPage } from "../features/changes/OrdersPage";
 import { ControlPage } from "../features/control/ControlPage";
 import { TrialPage } from "../features/control/TrialPage";
+import { DesignPage } from "../features/districts/DesignPage";
+import { DistrictsPage } from "../features/districts/DistrictsPage";
 import { FeedsPage } from "../features/feeds/FeedsPage";
 import { FitPage } from "../features/fit/FitPage";
 import { GoalsPage } from "../features/goals/GoalsPage";
@@ -63,6 +65,8 @@ const networkPages = [
   { path: "schedules/:jobId", element: <SchedulePage /> },
   { path: "boundaries", element: <BoundariesPage /> },
   { path: "boundaries/:jobId", element: <SweepPage /> },
+  { path: "districts", element: <DistrictsPage /> },
+  { path: "districts/:jobId", element: <DesignPage /> },
   { path: "coming-hours", element: <RollingPage /> },
   { path: "control", element: <ControlPage /> },
   { path: "control/:jobId", element: <TrialPage /> },

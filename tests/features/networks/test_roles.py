@@ -10,7 +10,7 @@ def needed_role(method, path):
         return "administrator"
     if method == "delete" and path.endswith("/sensors/{sensor_id}"):
         return "manager"
-    if re.search("/report/(schedule|mailings)", path):
+    if re.search("/report/(schedule|mailings)|/adoption$", path):
         return "manager"
     if method == "get" or "/what-if" in path or path.endswith(("/alert-rules/preview", "/siting/check")):
         return "viewer"

@@ -1,0 +1,1 @@
+"""District designs: asking for them, revising them, and adopting one."""

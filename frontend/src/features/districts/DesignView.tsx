@@ -1,0 +1,94 @@
+import { Paper, Stack, Tabs, Text } from "@mantine/core";
+import { useSessionStorage } from "@mantine/hooks";
+import { useMemo } from "react";
+
+import { Notice } from "../../components/feedback";
+import { Workspace } from "../../components/layout";
+import { useUrlParam } from "../../lib/useUrlParam";
+import { count as counted } from "../../lib/words";
+import type { Geometry } from "../../map/geometry";
+import { useMay } from "../accounts/queries";
+import { SupplyView } from "../supply/SupplyView";
+import { pinsAlone } from "./choices";
+import { DesignMap } from "./DesignMap";
+import { JudgementView } from "./JudgementView";
+import { Plan } from "./plan";
+import type { Design, DesignJob } from "./queries";
+import { Revision } from "./Revision";
+import { BillTable, DistrictTable, HighTable, StationTable } from "./tables";
+import { WHOLE } from "./words";
+
+type Props = { job: DesignJob; count: number; design: Design; geometry: Geometry };
+
+export function DesignView({ job, count, design, geometry }: Props) {
+  const plan = useMemo(() => new Plan(geometry, design), [geometry, design]);
+  const [inAddress, setTab] = useUrlParam("tab");
+  // Kept for as long as the browser's tab, so that a run that fails does not cost the choices that led to it.
+  const [choices, setChoices] = useSessionStorage({
+    key: `steadyhead.design-choices.${job.id}.${job.created_at}.${count}`,
+    defaultValue: useMemo(() => pinsAlone(job.request.choices), [job.request.choices]),
+    getInitialValueInEffect: false,
+  });
+  const onChange = useMay("operator") && !job.result!.adoption ? setChoices : undefined;
+  const tabs = [
+    [
+      "districts",
+      "Districts",
+      <DistrictTable design={design} plan={plan} editing={onChange && { plan, choices, onChange }} />,
+    ],
+    ["prvs", "PRVs", <StationTable plan={plan} />],
+    ["judgement", "Before and after", <JudgementView design={design} />],
+    ["high", "Still too high", <HighTable design={design} />],
+    ["supply", "Supply", <SupplyView supply={design.supply} modelNumber={job.model_number} />],
+    ["bill", "Bill", <BillTable design={design} />],
+  ] as const;
+  const [tab, , content] = tabs.find(([value]) => value === inAddress) ?? tabs[0];
+  return (
+    <Workspace map={<DesignMap plan={plan} choices={choices} onChange={onChange} />}>
+      <Text fw={550}>{findingOf(design)}</Text>
+      <Remarks warning title="What the design makes worse" remarks={design.judgement.warnings} />
+      <Remarks remarks={design.notes} />
+      <Revision job={job} count={count} choices={choices} onChange={onChange} />
+      <Tabs value={tab} onChange={setTab}>
+        <Tabs.List mb="sm">
+          {tabs.map(([value, label]) => (
+            <Tabs.Tab key={value} value={value} px="xs">
+              {label}
+            </Tabs.Tab>
+          ))}
+        </Tabs.List>
+        <Tabs.Panel value={tab}>
+          {tab === "supply" ? (
+            <Stack>{content}</Stack>
+          ) : (
+            <Paper withBorder p={{ base: "sm", sm: "md" }}>
+              <Stack gap="sm">{content}</Stack>
+            </Paper>
+          )}
+        </Tabs.Panel>
+      </Tabs>
+    </Workspace>
+  );
+}
+
+function Remarks({ remarks, ...look }: { remarks: string[]; warning?: boolean; title?: string }) {
+  if (remarks.length === 0) return null;
+  return (
+    <Notice {...look}>
+      <Stack gap={4}>
+        {remarks.map((remark) => (
+          <div key={remark}>{remark}</div>
+        ))}
+      </Stack>
+    </Notice>
+  );
+}
+
+function findingOf({ districts, stations, closed, judgement: { overall, customers } }: Design): string {
+  const { before, after } = overall.above_maximum;
+  return (
+    `${counted(districts.length, "district")}, with ${counted(stations.length, "PRV")} and ` +
+    `${counted(closed.length, "closure")}. Of ${counted(customers, "customer")}, the number above the maximum is ` +
+    `${WHOLE.number(before)} today, and ${WHOLE.number(after)} with the design.`
+  );
+}

@@ -175,9 +175,7 @@ def _notes(loop: Loop, trials: list[Trial], words: Wording) -> list[str]:
         why = "what the point needs at the worst time of the day"
         if loop.safe_local_m < loop.needed_local_m:
             needed = words.pressure(loop.needed_local_m)
-            why = (
-                f"the top of its range. The target is then unmet at the worst time of day, which needs {needed}"
-            )
+            why = f"the top of its range. The target is then unmet at the worst time of day, which needs {needed}"
         elif loop.safe_local_m > loop.needed_local_m:
             why = "the bottom of its range, and more than the point needs"
         notes.append(

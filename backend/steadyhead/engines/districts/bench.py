@@ -19,15 +19,13 @@ WARM_TRIALS, COLD_TRIALS = 25, 60
 
 class Bench:
     def __init__(self, ground: Ground) -> None:
-        with ExitStack() as stack:
-            self._rigs = [
-                _Rig(stack.enter_context(Project(ground.text)), ground, scenario, today)
-                for scenario, today in zip(ground.scenarios, ground.states, strict=True)
-            ]
-            self._stack = stack.pop_all()
+        self._ground, self._stack, self._rigs = ground, ExitStack(), dict[int, _Rig]()
 
     def solve(self, row: int, closed: Bools) -> tuple[Floats, Floats] | None:
         """Heads and flows in one of the ground's scenarios, or None if EPANET finds no solution."""
+        if row not in self._rigs:
+            ground, project = self._ground, self._stack.enter_context(Project(self._ground.text))
+            self._rigs[row] = _Rig(project, ground, ground.scenarios[row], ground.states[row])
         return self._rigs[row].solve(closed)
 
     def __enter__(self) -> Self:

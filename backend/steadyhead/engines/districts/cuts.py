@@ -73,9 +73,7 @@ class Cutter:
         outer_m3s = inner_m3s[0] - inner_m3s
         cost = ((inner_m3s - aim_m3s) ** 2 + (outer_m3s - aim_m3s) ** 2) / max(aim_m3s, inner_m3s[0] / 2) ** 2
         for least in (tree.least, tree.least_elsewhere):
-            over_m = np.maximum(
-                -least(-ground.network.elevation_m) - least(ground.network.elevation_m) - ground.band_m, 0.0
-            )
+            over_m = np.maximum(-least(-ground.height_m) - least(ground.height_m) - ground.band_m, 0.0)
             cost += 3 * (over_m > 0) + 10 * over_m / ground.band_m
         usable = np.flatnonzero(np.minimum(inner_m3s, outer_m3s) > 1e-9 * inner_m3s[0])
         if not len(usable):

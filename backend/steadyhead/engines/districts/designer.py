@@ -18,7 +18,7 @@ from steadyhead.engines.hydraulics.toolkit import Project
 from steadyhead.engines.inp.reader import read_model
 from steadyhead.engines.study.wording import Wording
 
-FINALISTS_PROVED, ATTEMPTS = 3, 3
+ATTEMPTS = 3
 MOVED = "The districts as they stood broke a hard rule with these choices, so their boundaries were moved."
 
 
@@ -40,8 +40,9 @@ def design_districts(
         with Bench(ground) as bench:
             objective, prover = Objective(ground, bench), Prover(ground, content)
             search = Search(objective, words, lambda fraction, message: report(0.03 + 0.92 * fraction, message))
-            finalists, short = search.finalists(), None
-            for outcome in finalists[:FINALISTS_PROVED]:
+            best, short = None, None
+            for outcome in search.finalists():
+                best = best or outcome
                 for attempt in range(ATTEMPTS):
                     # Pockets are the first thing to give up.
                     final = search.with_pockets(outcome) if outcome.is_valid and attempt < ATTEMPTS - 1 else outcome
@@ -52,5 +53,5 @@ def design_districts(
                     if (proof := prover.prove(final.layout, draft.stations())).holds:
                         notes = [*[MOVED] * search.moved_kept_districts, *notes_on(final.layout.division, words)]
                         return draft.design(proof, tuple(notes), objective.evaluations)
-                    short, outcome = proof.short, search.made_good(outcome, proof.short, proof.short_by_m)
-            raise InputError(why_none(ground, finalists[0] if finalists else None, short, words))
+                    short, outcome = proof.short, search.made_good(outcome, proof)
+            raise InputError(why_none(ground, best, short, words))

@@ -101,8 +101,8 @@ class Draft:
             junctions=tuple(network.node_ids[node] for node in np.flatnonzero(inside)),
             demand_m3s=float(ground.demand_m3s[inside].sum()),
             customers=int(network.is_customer[inside].sum()),
-            lowest_m=float(network.elevation_m[inside].min()),
-            highest_m=float(network.elevation_m[inside].max()),
+            lowest_m=float(ground.height_m[inside].min()),
+            highest_m=float(ground.height_m[inside].max()),
         )
 
     def _margins_m(self) -> Floats:

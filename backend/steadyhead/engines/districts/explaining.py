@@ -44,7 +44,7 @@ def _why_more(ground: Ground, part: Ints, inside: Bools, words: Wording) -> str:
     piece = np.full(len(part), OUTSIDE)
     piece[inside] = pieces
     if too_tall_m(ground, piece).any():
-        span, band = words.length(float(np.ptp(ground.network.elevation_m[inside]))), words.length(ground.band_m)
+        span, band = words.length(float(np.ptp(ground.height_m[inside]))), words.length(ground.band_m)
         reasons.append(
             f"The ground spans {span} of height, and to keep {words.pressure(brief.min_pressure_m)} to "
             f"{words.pressure(brief.max_pressure_m)} a district may span only {band}."

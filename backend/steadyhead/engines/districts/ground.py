@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import connected_components, dijkstra
 
 from steadyhead.core.errors import HydraulicsError
 from steadyhead.engines.districts.brief import Brief
@@ -25,7 +25,7 @@ LEAST_PRESSURE_M = 1.0  # settings keep even pipes without customers full
 
 
 class Ground:
-    """Arrays with two axes have a row for each of `scenarios`: the distinct conditions, then the day's hardest hour."""
+    """Arrays with two axes have a row for each of `scenarios`: the distinct conditions, then others."""
 
     def __init__(self, text: str, project: Project, network: Network, brief: Brief) -> None:
         self.text, self.network, self.brief = text, network, brief
@@ -62,6 +62,15 @@ class Ground:
         for name, capacity_m3s in (pair for season in brief.seasons for pair in season.source_capacities_m3s.items()):
             self.capacity_m3s[network.node_index[name]] = min(self.capacity_m3s[network.node_index[name]], capacity_m3s)
         self._sort_links(is_controlled | self.links(name for season in brief.seasons for name in season.link_status))
+        self.height_m = self._heights()
+
+    def add(self, scenario: Scenario, today: SteadyState) -> None:
+        """One more state in which the hard rule must hold."""
+        self.scenarios.append(scenario)
+        self.states.append(today)
+        floor_m, wanted_m = self.heads_to_keep(today)
+        self.floor_m, self.wanted_m = np.vstack([self.floor_m, floor_m]), np.vstack([self.wanted_m, wanted_m])
+        self.head_m = np.vstack([self.head_m, today.head_m])
 
     def links(self, names: Iterable[str]) -> Bools:
         marked = np.zeros(len(self.network.link_ids), dtype=bool)
@@ -102,6 +111,19 @@ class Ground:
             closed_links=[*closed, *(name for name, status in season.link_status.items() if status == "closed")],
             opened_links=[name for name, status in season.link_status.items() if status == "open"],
         )
+
+    def _heights(self) -> Floats:
+        """A junction without demand that is far above or below its nearest customer is a pipe's crest or dip, or a
+        placeholder. It counts at that customer's height."""
+        network, count = self.network, len(self.network.node_ids)
+        graph = coo_array(
+            (np.ones(self.joins.sum()), (network.start[self.joins], network.end[self.joins])), (count, count)
+        )
+        nearest = dijkstra(graph, False, np.flatnonzero(network.is_customer), return_predecessors=True, min_only=True)[
+            2
+        ]
+        beside_m = network.elevation_m[np.maximum(nearest, 0)]
+        return np.where(np.abs(network.elevation_m - beside_m) > self.band_m / 2, beside_m, network.elevation_m)
 
     def _solved(self, scenario: Scenario) -> SteadyState:
         state = self.solver.solve(scenario, ())

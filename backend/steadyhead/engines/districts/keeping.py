@@ -41,7 +41,7 @@ def _check_merge(ground: Ground, both: Bools, names: str, words: Wording) -> Non
     if len(np.unique(ground.parts(ground.joins & both[network.start] & both[network.end])[both])) > 1:
         raise InputError(f"{names} cannot be merged: no open pipe joins them, except by way of a main.")
     if too_tall_m(ground, np.where(both, 0, OUTSIDE)).any():
-        span = words.length(float(np.ptp(network.elevation_m[both])))
+        span = words.length(float(np.ptp(ground.height_m[both])))
         raise InputError(
             f"{names} cannot be merged: together they span {span} of height, and the pressure band allows "
             f"{words.length(ground.band_m)}."

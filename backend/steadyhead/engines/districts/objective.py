@@ -20,6 +20,7 @@ BROKEN_RULE, PER_METRE = 1e6, 1e3  # λ1, and λ2 = λ3
 USUAL_INLET = 2e3  # prices are scaled so that one of 150 mm costs about what the paper's did, in any currency
 HIGH_CUSTOMER_M = 10.0  # being above the maximum at all counts as this many metres
 EXCESS_SHARE = 0.3  # and each metre above it as this much
+NEWLY_HIGH = 4.0  # times as much, for a customer who is under it today
 ROUNDING_M = 0.15  # settings are rounded up
 BACKFLOW_M3S = -1e-6
 
@@ -45,7 +46,7 @@ class Outcome:
 
 class Objective:
     def __init__(self, ground: Ground, bench: Bench) -> None:
-        self.ground, self._bench, self.evaluations = ground, bench, 0
+        self.ground, self.bench, self.evaluations = ground, bench, 0
         costs = ground.brief.costs
         self._scale = USUAL_INLET / max(float(price(costs.prv, 150) + price(costs.meter, 150)), 1e-9)
         new_valve = price(costs.isolation_valve, 1000 * ground.diameter_m)
@@ -54,6 +55,7 @@ class Objective:
         # What today's high pressures cost, which is the most that is at stake.
         self.stake = float(self.high_cost(ground.highest_m).sum()) + 20 * USUAL_INLET * ground.count
         self._uniformity = 0.05 * self.stake / (ground.served.sum() * ground.band_m)
+        self._newly_high = np.where(ground.highest_m > ground.brief.max_pressure_m - ROUNDING_M, 1.0, NEWLY_HIGH)
         self._today_m3s = self._drawn_m3s(ground.flow_m3s)
         self._shapes: tuple[Division, float, bool] | None = None
 
@@ -69,17 +71,17 @@ class Objective:
         failed = Outcome(layout, CUT_OFF * (1 + layout.genes.count(())), np.full(division.size + 1, CUT_OFF))
         if not all(layout.genes) or (layout.closed & (ground.kept_open | ground.bound)).any() or shape > ceiling:
             return failed
-        if (peak := self._bench.solve(ground.peak, layout.closed)) is None:
+        if (peak := self.bench.solve(ground.peak, layout.closed)) is None:
             return failed
         if backward := set(layout.doors[layout.inflows_m3s(peak[1]) < BACKFLOW_M3S].tolist()):
             genes = (tuple(door for door in gene if door not in backward) for gene in layout.genes)
             layout = Layout(division, division.repaired(genes))
-            peak = self._bench.solve(ground.peak, layout.closed) if all(layout.genes) else None
+            peak = self.bench.solve(ground.peak, layout.closed) if all(layout.genes) else None
             if peak is None or (layout.inflows_m3s(peak[1]) < BACKFLOW_M3S).any():
                 return failed
         if shape + BROKEN_RULE * np.maximum(ground.floor_m[ground.peak] - peak[0], 0.0).sum() > ceiling:
             return failed
-        solved = [self._bench.solve(row, layout.closed) for row in range(len(ground.scenarios))]
+        solved = [self.bench.solve(row, layout.closed) for row in range(len(ground.scenarios))]
         if any(each is None for each in solved):
             return failed
         head_m, flow_m3s = (np.array(rows) for rows in zip(*filter(None, solved), strict=True))
@@ -98,7 +100,9 @@ class Objective:
         top_m = np.where(has_two, (inlet_m - drop_m)[: ground.judged, zone] - loss_m, lowered_m[: ground.judged])
         highest_m = np.where(ground.served, top_m.max(axis=0) - elevation_m, -np.inf)
         shortfall_m = np.clip((ground.floor_m - head_m).max(axis=0), 0.0, 1e3)
-        by_node = self.high_cost(highest_m) + (BROKEN_RULE + self.stake) * (shortfall_m + 0.2 * (shortfall_m > 0))
+        by_node = self.high_cost(highest_m) * self._newly_high + (BROKEN_RULE + self.stake) * (
+            shortfall_m + 0.2 * (shortfall_m > 0)
+        )
         by_node += (
             PER_METRE * np.clip((ground.wanted_m - head_m).max(axis=0), 0.0, 1e3) * np.where(ground.served, 3.0, 0.3)
         )

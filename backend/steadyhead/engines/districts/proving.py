@@ -10,6 +10,7 @@ from steadyhead.engines.districts.ground import Ground, distinct
 from steadyhead.engines.districts.layout import Layout
 from steadyhead.engines.districts.model_file import write_design
 from steadyhead.engines.hydraulics.network import read_network
+from steadyhead.engines.hydraulics.scenario import Scenario
 from steadyhead.engines.hydraulics.solver import Solver
 from steadyhead.engines.hydraulics.state import ACTIVE, CLOSED, SteadyState
 from steadyhead.engines.hydraulics.toolkit import Floats, Ints, Project
@@ -25,6 +26,7 @@ class Proof:
     highest_m: Floats  # by node of the model
     short: Ints  # the customers who lose the minimum, or their supply
     short_by_m: Floats
+    worst: tuple[Scenario, SteadyState]  # where they lose most, and how that is today
     solved: bool
 
     @property
@@ -44,6 +46,7 @@ class Prover:
                 today.append(state)
         self._floor_m, self._wanted_m = map(np.array, zip(*map(ground.heads_to_keep, today), strict=True))
         self._floor_m[ground.judged : len(ground.scenarios)] = -np.inf
+        self._today, self._first = today, len(ground.scenarios)
         self._served = ~np.array([state.cut_off for state in today]) & ground.network.is_customer
 
     def prove(self, layout: Layout, stations: tuple[Station, ...]) -> Proof:
@@ -58,7 +61,7 @@ class Prover:
             valves = np.array([built.link_index[name] for name in written.prvs])
             solver = Solver(project, built, valves)
             # The conditions alone ask for nearly every rise, and are far fewer.
-            for scenarios in (self._scenarios[: len(ground.scenarios)], self._scenarios):
+            for scenarios in (self._scenarios[: self._first], self._scenarios):
                 for left in reversed(range(ROUNDS)):
                     states = [solver.solve(scenario, settings_m) for scenario in scenarios]
                     rise_m = self._rises(layout, states, nodes, valves)
@@ -67,15 +70,23 @@ class Prover:
                     settings_m = rounded_up(settings_m + rise_m)
         head_m = np.array([np.where(state.cut_off, -np.inf, state.head_m)[nodes] for state in states])
         least_m = np.minimum(self._floor_m, network.elevation_m + ground.brief.min_pressure_m + 0.005)
-        short_m = np.where(np.isinf(head_m), 1e3 * self._served, least_m - np.nan_to_num(head_m)).max(axis=0)
-        short = np.flatnonzero(short_m > 0)
+        short_m = np.where(np.isinf(head_m), 1e3 * self._served, least_m - np.nan_to_num(head_m))
+        worst = int(np.argmax(short_m.max(axis=1)))
+        short = np.flatnonzero(short_m[worst] > 0)
         flows_m3s = np.max([state.flow_m3s[valves] for state in states], axis=0)
         stations = tuple(
             replace(station, setting_m=float(setting_m), peak_flow_m3s=max(float(flow_m3s), 0.0))
             for station, setting_m, flow_m3s in zip(stations, settings_m, flows_m3s, strict=True)
         )
         highest_m = np.where(network.is_customer, head_m[: ground.judged].max(axis=0) - network.elevation_m, -np.inf)
-        return Proof(stations, highest_m, short, short_m[short], not any(state.fault for state in states))
+        return Proof(
+            stations,
+            highest_m,
+            short,
+            short_m[worst, short],
+            (self._scenarios[worst], self._today[worst]),
+            not any(state.fault for state in states),
+        )
 
     def _rises(self, layout: Layout, states: list[SteadyState], nodes: Ints, valves: Ints) -> Floats:
         """A zone that is short raises its PRVs, or if they are wide open, those of the zones that feed it."""

@@ -1,11 +1,12 @@
 """Tries many divisions briefly, and gives the better ones more and more of the effort."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from steadyhead.core.words import counted
+from steadyhead.engines.districts.branches import single_feed_zones
 from steadyhead.engines.districts.genetic import evolve
 from steadyhead.engines.districts.ground import CLEARANCE_M, RESERVE_M, Ground
 from steadyhead.engines.districts.keeping import kept_zones
@@ -14,11 +15,12 @@ from steadyhead.engines.districts.mains import Mains
 from steadyhead.engines.districts.objective import Objective, Outcome
 from steadyhead.engines.districts.partition import Partitioner
 from steadyhead.engines.districts.pockets import add_pockets
+from steadyhead.engines.districts.proving import Proof
 from steadyhead.engines.districts.revision import Reviser
 from steadyhead.engines.districts.storage import tank_strain
 from steadyhead.engines.districts.tidying import tidy
 from steadyhead.engines.districts.trunks import sets_of_mains
-from steadyhead.engines.hydraulics.toolkit import Bools, Floats, Ints
+from steadyhead.engines.hydraulics.toolkit import Bools, Ints
 from steadyhead.engines.study.wording import Wording
 
 TURN = 150  # evaluations: a third for the inlets, and the rest for the districts
@@ -46,26 +48,37 @@ class Search:
         self._budget = budget_of(self._ground)
         self.moved_kept_districts = False
 
-    def finalists(self) -> list[Outcome]:
-        """The best first."""
+    def finalists(self) -> Iterator[Outcome]:
+        """The best first. Those that follow are for when it breaks a hard rule, and are made only then."""
         if self._ground.brief.choices.districts:
-            return self._from_kept_districts()
+            yield from self._from_kept_districts()
+            return
         field = self._from_scratch()
-        if field and field[0].is_valid:
-            field[0] = tidy(self._objective, field[0], self._budget // 8)
-        return field
+        for outcome in [*field[:1], *[each for each in field[1:] if each.is_valid][:1]]:
+            outcome = self._made_valid(self._objective.evaluate(outcome.layout), self._budget // 2)
+            yield tidy(self._objective, outcome, self._budget // 8) if outcome.is_valid else outcome
+        required = self._mains.required(1.0, np.ones(len(self._ground.dry)))
+        if (zone := single_feed_zones(self._ground, required)).max() >= 0:
+            self._report(0.95, "No division keeps the hard rules. Growing districts from single branches")
+            yield self._improved(self._first(zone, required), self._budget // 2)
+            yield self._first(zone, required)
 
     def with_pockets(self, outcome: Outcome) -> Outcome:
         self._report(0.95, "Looking for low-lying parts that need a PRV of their own")
         return add_pockets(self._objective, outcome, self._budget // 4, self._random)
 
-    def made_good(self, outcome: Outcome, nodes: Ints, short_by_m: Floats) -> Outcome:
-        """The proof found these customers short: from now on they need more than the search thought they had."""
-        ground, predicted = self._ground, outcome.predicted
-        floor_m = ground.floor_m[ground.peak, nodes]
-        had_m = np.maximum(floor_m, predicted.head_m[nodes]) if predicted else floor_m
-        wanted_m = np.minimum(had_m + short_by_m + RESERVE_M, ground.head_m[ground.peak, nodes] - CLEARANCE_M)
-        ground.floor_m[ground.peak, nodes] = np.maximum(floor_m, wanted_m)
+    def made_good(self, outcome: Outcome, proof: Proof) -> Outcome:
+        """Searches on with the state in which the proof failed, or if it knew that, with more to spare there."""
+        ground, nodes = self._ground, proof.short
+        if proof.worst[0] not in ground.scenarios:
+            ground.add(*proof.worst)
+        elif solved := self._objective.bench.solve(
+            row := ground.scenarios.index(proof.worst[0]), outcome.layout.closed
+        ):
+            wanted_m = np.minimum(
+                solved[0][nodes] + proof.short_by_m + RESERVE_M, ground.head_m[row, nodes] - CLEARANCE_M
+            )
+            ground.floor_m[row, nodes] = np.maximum(ground.floor_m[row, nodes], wanted_m)
         return self._made_valid(self._objective.evaluate(outcome.layout), self._budget // 4)
 
     def _made_valid(self, outcome: Outcome, evaluations: int) -> Outcome:
@@ -103,7 +116,7 @@ class Search:
                 field[place] = self._improved(outcome, self._budget // (rounds * len(field)))
             field.sort(key=self._with_tanks if 1 < len(field) <= FINALISTS else lambda outcome: outcome.score)
             field, beaten = field[: (len(field) + 1) // 2], field[(len(field) + 1) // 2 :] + beaten
-        return [self._made_valid(best, self._budget) for best in field] + [each for each in beaten if each.is_valid]
+        return field + beaten
 
     def _from_kept_districts(self) -> list[Outcome]:
         ground = self._ground

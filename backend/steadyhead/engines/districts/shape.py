@@ -14,8 +14,9 @@ def shape_penalty(demands_m3s: Floats, total_m3s: float, count: int) -> float:
     """1 is as bad as leaving every high pressure as it is. Balance counts only so far, as hills may forbid it."""
     spread = float(demands_m3s.std() / max(demands_m3s.mean(), 1e-12))
     share = float(demands_m3s.sum()) / total_m3s
+    gap = COVERED - share
     uneven = 0.3 * min(spread, 2.0) + (0.15 + 2 * min(spread - EVEN, 0.25) if spread > EVEN else 0.0)
-    uncovered = 0.5 * (1 - share) + (0.15 + 6 * (COVERED - share) if share < COVERED else 0.0)
+    uncovered = 0.5 * (1 - share) + (0.15 + 1.5 * gap + 6 * min(gap, 0.1) if gap > 0 else 0.0)
     extra = len(demands_m3s) - count
     return uneven + uncovered + (0.15 + 0.45 * extra / count if extra > 0 else -9 * extra)
 
@@ -28,8 +29,8 @@ def too_tall_m(ground: Ground, zone: Ints) -> Floats:
     """By how much each zone spans more height than the pressure band."""
     count = int(zone.max()) + 2
     lowest_m, highest_m = np.full(count, np.inf), np.full(count, -np.inf)
-    np.minimum.at(lowest_m, zone + 1, ground.network.elevation_m)
-    np.maximum.at(highest_m, zone + 1, ground.network.elevation_m)
+    np.minimum.at(lowest_m, zone + 1, ground.height_m)
+    np.maximum.at(highest_m, zone + 1, ground.height_m)
     return np.asarray(np.maximum(highest_m - lowest_m - ground.band_m, 0.0)[1:])
 
 

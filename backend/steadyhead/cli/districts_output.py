@@ -18,6 +18,7 @@ from steadyhead.engines.study.wording import Wording
 
 Figures = dict[str, tuple[Change, Callable[[float], str]]]
 
+NAMED = 30
 HIGH_REASONS = {
     "on-a-main": "on a main, which stays at full pressure",
     "outside": "outside the districts",
@@ -116,7 +117,8 @@ def _print_design(result: Result, words: Wording) -> None:
         for name, station in zip(result.written.prvs, design.stations, strict=True)
     ]
     output.print_table("PRVs", ["PRV", "On link", "Inlet of", "From", "Size", "Setting"], rows)
-    typer.echo(f"Links to close: {', '.join(design.closed) or 'none'}\n")
+    more = f" and {len(design.closed) - NAMED:,} more, which --bill lists" if len(design.closed) > NAMED else ""
+    typer.echo(f"Links to close: {', '.join(design.closed[:NAMED]) or 'none'}{more}\n")
 
 
 def _print_judgement(judgement: Judgement, words: Wording) -> None:

@@ -16,17 +16,18 @@ from steadyhead.engines.districts.geojson import design_geojson
 from steadyhead.engines.districts.model_file import junctions_in_file, write_design
 from steadyhead.engines.districts.supply.results import Proposal, Supply
 from steadyhead.engines.hydraulics.network import read_network
-from steadyhead.engines.hydraulics.toolkit import Project
+from steadyhead.engines.hydraulics.toolkit import EN, Project
 from steadyhead.engines.inp.reader import read_model
 from steadyhead.engines.places.placement import in_system
 from steadyhead.engines.study.wording import Wording
 from tests.engines.districts.two_districts import BRIEF, design, network
-from tests.engines.inp.samples import bare_run
+from tests.engines.inp.samples import bare_run, bare_toolkit
 
 WITH_VALVES = network(junctions="low -20 1", valves="old b2 low 100 PRV 70 | =gate a1 b1 900 TCV 0")
 RESET = Station("old", "low", "local", "B", "B", 30.0, 0.1, 0.0015, True)
 DESIGN = design(closed=("tie", "=gate"), more_stations=(RESET,))
 TANK = Proposal("tank-enlargement", "+Tower", "Enlarge it.", 500, "m3", 250000)
+SUPPLY = Supply(balances=(), tanks=(), traces=(), proposals=(TANK,), low_customers=(), notes=())
 
 
 def written(content, planned):
@@ -52,6 +53,14 @@ def test_the_bare_toolkit_finds_each_station_at_its_setting_and_the_boundaries_s
     assert [pressures_m[node] for node in ("a1", "b1", "low")] == pytest.approx([35, 55, 30], abs=0.01)
 
 
+@pytest.mark.parametrize(("option", "limit"), [("", 0.01), ("damplimit\t0.000 ;none", 0.01), ("DAMPLIMIT 0.2", 0.2)])
+def test_the_file_has_damping_and_keeps_the_models_own(option, limit):
+    content = written(network().replace(b"[END]", f"{option}\n[END]".encode()), design()).content
+
+    with bare_toolkit(content) as call:
+        assert call("getoption", EN.EN_DAMPLIMIT) == pytest.approx(limit)
+
+
 def test_new_junctions_belong_to_the_side_of_the_prv_on_which_they_lie():
     planned = design(closed=(), more_stations=(Station("tie", "b2", "inlet", "B", "A", 60.0, 0.05, 0.0, False),))
 
@@ -61,7 +70,7 @@ def test_new_junctions_belong_to_the_side_of_the_prv_on_which_they_lie():
 
 
 def test_the_bill_prices_each_work():
-    found = bill(supply=Supply((), proposals=(TANK,)))
+    found = bill(supply=SUPPLY)
 
     assert [(item.work, item.link, item.districts, item.cost) for item in found.items] == [
         ("new-prv", "toA", ("A",), 10000),
@@ -92,11 +101,11 @@ def test_prices_are_called_placeholders_until_the_designs_own_are_replaced():
     assert bill(brief=replace(BRIEF, costs=replace(own, meter=Costs().meter))).has_placeholder_prices
     assert not (found := bill(brief=replace(BRIEF, costs=own))).has_placeholder_prices
     assert found.total == 10
-    assert bill(brief=replace(BRIEF, costs=own), supply=Supply((), proposals=(TANK,))).has_placeholder_prices
+    assert bill(brief=replace(BRIEF, costs=own), supply=SUPPLY).has_placeholder_prices
 
 
 def test_the_csv_is_in_the_users_units_and_starts_no_formula():
-    text = bill_csv(bill(supply=Supply((), proposals=(TANK,))), Wording("psi", "ft"))
+    text = bill_csv(bill(supply=SUPPLY), Wording("psi", "ft"))
 
     rows = list(csv.DictReader(io.StringIO(text)))
     assert (rows[0]["Size (in)"], rows[0]["Setting (psi)"]) == ("3.9", "49.78")

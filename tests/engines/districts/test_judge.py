@@ -124,6 +124,13 @@ def test_a_tank_that_the_design_stops_filling_is_warned_of(diameter_m, warning):
     assert found.warnings[0].endswith("Tower.")
 
 
+def test_a_towers_shaft_does_not_hide_its_fall():
+    found = judge(network(tanks="Tower 0 74 70 75 40", pipes="riser b2 Tower 100 150 100"), BRIEF, design())
+
+    assert found.seasons[0].tanks[0].at_end.after == pytest.approx(0.8 - 2074 / 6283, abs=0.01)
+    assert "still be draining" in found.warnings[0]
+
+
 def test_a_customer_who_is_cut_off_counts_as_below_the_minimum():
     found = judge(network(), BRIEF, design(closed=("tie", "inB")))
 

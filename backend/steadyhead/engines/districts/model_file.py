@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from steadyhead.engines.districts.design import Design, Station
+from steadyhead.engines.inp.damping import with_damping
 from steadyhead.engines.inp.editor import ModelEdits, PrvEdit, edit_model
 from steadyhead.engines.inp.insertion import AddedPrv, NewPrv, insert_prvs
 
@@ -28,7 +29,7 @@ def write_design(content: bytes, closed: Sequence[str], stations: Sequence[Stati
     by_link = {prv.link: added for prv, added in zip(new, inserted, strict=True)}
     added = tuple(by_link.get(station.link) for station in stations)
     ids = tuple(each.id if each else station.link for station, each in zip(stations, added, strict=True))
-    return DesignFile(content, ids, added)
+    return DesignFile(with_damping(content) if new else content, ids, added)
 
 
 def junctions_in_file(design: Design, written: DesignFile) -> dict[str, list[str]]:

@@ -11,7 +11,7 @@ from steadyhead.engines.districts.judge.side import Side
 from steadyhead.engines.hydraulics.operation import Overrides
 from steadyhead.engines.hydraulics.toolkit import Floats
 from steadyhead.engines.safety.multiday import DaysRun, simulate_days
-from steadyhead.engines.safety.tank_history import TankHistory
+from steadyhead.engines.safety.tank_history import FALLING_A_DAY, TankHistory
 from steadyhead.engines.safety.water_age import simulate_age
 from steadyhead.engines.study.wording import Wording
 
@@ -19,7 +19,7 @@ DAYS = 3
 LINK_SEASONS = 30_000  # the work allowed: links times the seasons that are run
 OLD_SHARE = 0.95
 ROUNDING_M = 0.05  # the run has the model's own accuracy, which is coarser than the design's
-EMPTY, CLEARLY_LOWER = 0.01, 0.1  # shares of a tank's volume
+EMPTY, CLEARLY_LOWER = 0.01, 0.1  # shares of a tank's usable volume
 NAMED = 5
 
 
@@ -66,18 +66,18 @@ def run_days(sides: tuple[Side, Side], brief: Brief, season: Season, words: Word
     today = {history.tank.id: history for history in before.tanks}
     tanks = [(today[history.tank.id], history) for history in after.tanks]
     losing, lost = _losing_minimum(sides, before, after, brief.min_pressure_m, words)
-    simulated += " The run departed from EPANET's own in places: see the notes." * bool(notes)
+    caveat = " The run departed from EPANET's own in places: see the notes." * bool(notes)
     if slow := [after for before, after in tanks if min(before.turnover, after.turnover) * DAYS < 1]:
         notes += (
             f"{within}Water stays longer than the run in {counted(len(slow), 'tank')}: {_listed(slow, words)}. "
             "Its age there is estimated from the tank's turnover, so the water ages are rough.",
         )
     return SeasonDays(
-        simulated,
+        simulated + caveat,
         *ages,
         losing,
         tuple(_levels(*pair) for pair in tanks),
-        tuple(within + warning for warning in (*_draining(tanks, words), *lost)),
+        tuple(within + warning + caveat for warning in (*_draining(tanks, words), *lost)),
         notes,
     )
 
@@ -95,19 +95,26 @@ def _ages_h(side: Side, overrides: Overrides, run: DaysRun) -> tuple[float | Non
     return float(np.average(last_day_h, weights=weights)), float(old_h)
 
 
+def _usable(history: TankHistory, full: Floats) -> Floats:
+    """Models of water towers count the whole shaft as volume, which would hide a fall."""
+    bottom = history.tank.volumes_m3[0] / history.tank.volumes_m3[-1]
+    return np.asarray(np.clip((full - bottom) / (1 - bottom), 0.0, 1.0))
+
+
 def _levels(before: TankHistory, after: TankHistory) -> TankLevels:
-    lowest = Change(float(before.full.min()), float(after.full.min()))
-    return TankLevels(after.tank.id, lowest, Change(float(before.full[-1]), float(after.full[-1])))
+    today, designed = _usable(before, before.full), _usable(after, after.full)
+    lowest = Change(float(today.min()), float(designed.min()))
+    return TankLevels(after.tank.id, lowest, Change(float(today[-1]), float(designed[-1])))
 
 
 def _draining(tanks: list[tuple[TankHistory, TankHistory]], words: Wording) -> list[str]:
     def empties(history: TankHistory) -> bool:
-        bottom = history.tank.volumes_m3[0] / history.tank.volumes_m3[-1]
-        return bool(history.last_day.min() <= bottom + EMPTY)
+        return bool(_usable(history, history.last_day).min() <= EMPTY)
 
-    def sinks(before: TankHistory, after: TankHistory) -> bool:
-        lower = after.last_day.mean() < before.last_day.mean() - CLEARLY_LOWER
-        return bool(lower and after.fall_a_day > before.fall_a_day)
+    def sinks(*pair: TankHistory) -> bool:
+        today, designed = (_usable(each, each.hourly[1:]).reshape(DAYS, -1).mean(axis=1) for each in pair)
+        falls_faster = designed[-2] - designed[-1] > max(today[-2] - today[-1], 0.0) + FALLING_A_DAY
+        return bool(falls_faster and designed[-1] < today[-1] - CLEARLY_LOWER)
 
     emptied = [after for before, after in tanks if empties(after) and not empties(before)]
     sinking = [after for before, after in tanks if not empties(after) and sinks(before, after)]

@@ -37,7 +37,7 @@ class Measures:
 
 @dataclass(frozen=True)
 class TankLevels:
-    """Shares of the volume when full."""
+    """Shares of the volume between the tank's lowest and highest levels."""
 
     id: str
     lowest: Change

@@ -167,6 +167,8 @@ def test_a_limit_out_of_reach_is_told_and_withholds_nothing(flat):
     flat.set_goals({"node": "EAST", "at_most_m": 60})
     assert solve(flat)["message"].endswith("Not every limit is kept.")
     assert "EAST misses its pressure limit" in flat.get("/coming-hours")["limits_missed"][0]
+    assert "Today's settings would miss a limit by up to 40 m" in flat.get("/coming-hours")["limits_missed"][-1]
+    assert flat.get("/coming-hours")["steps"][0]["states"] == {"V1": "active"}
     assert flat.get("/coming-hours")["state"] == "offered"
 
 

@@ -7,9 +7,11 @@ from steadyhead.core.words import counted
 from steadyhead.engines.recommend.effort import Progress
 from steadyhead.engines.schedule import Schedule, find_schedule
 from steadyhead.engines.schedule.sweep import NOTICEABLE_M
+from steadyhead.engines.study.types import Study
 from steadyhead.engines.study.wording import Wording
 from steadyhead.features.boundaries.computing import known
 from steadyhead.features.engineering.kinds import Finished, Given, Report
+from steadyhead.features.rolling.explaining import largest_jump, why_missed
 from steadyhead.features.rolling.hours import coming_hours
 from steadyhead.features.rolling.schemas import RollingRequest, RollingResult, RollingStep, RollingValve
 
@@ -32,6 +34,7 @@ def solve_coming_hours(given: Given, request: RollingRequest, progress: Report) 
                 valid_from=moment(start_s),
                 valid_until=moment(end_s),
                 settings_m=step.settings_m,
+                states=step.states,
                 boundary_opening=opening,
                 demand_m3s=known(demand_m3s),
                 mean_pressure_m=known(step.mean_pressure_m),
@@ -44,8 +47,8 @@ def solve_coming_hours(given: Given, request: RollingRequest, progress: Report) 
         mean_pressure_m=known(schedule.mean_pressure_m),
         today_pressure_m=known(schedule.today_mean_pressure_m),
         withheld_because=[*_unmeasured(request), *hours.doubts, *_unsound(schedule)],
-        limits_missed=_limits_missed(schedule),
-        notes=[*hours.notes, *schedule.notes, *_notes(request, schedule, words)],
+        limits_missed=_limits_missed(hours.study, schedule, words),
+        notes=[*hours.notes, *schedule.notes, *_notes(request, schedule, words), *largest_jump(schedule, words)],
     )
     return Finished(result, _headline(result, words))
 
@@ -88,9 +91,9 @@ def _notes(request: RollingRequest, schedule: Schedule, words: Wording) -> list[
     return notes
 
 
-def _limits_missed(schedule: Schedule) -> list[str]:
+def _limits_missed(study: Study, schedule: Schedule, words: Wording) -> list[str]:
     day = schedule.day
-    return list(day.notes) if day and day.is_safe and not day.holds else []
+    return [*day.notes, *why_missed(study, schedule, words)] if day and day.is_safe and not day.holds else []
 
 
 def _headline(result: RollingResult, words: Wording) -> str:

@@ -3,6 +3,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from steadyhead.engines.study.evaluation import ValveState
 from steadyhead.features.boundaries.schemas import BoundaryPlan
 from steadyhead.features.engineering.schemas import JobSummary
 from steadyhead.features.fields import Pressure, Schema
@@ -74,6 +75,7 @@ class RollingStep(Schema):
     valid_from: datetime
     valid_until: datetime
     settings_m: dict[str, float] = Field(description="Each PRV's outlet pressure, by link id.")
+    states: dict[str, ValveState] = Field({}, description="A closed or open valve's setting only keeps it so.")
     boundary_opening: float | None = Field(description="From 0 to 1, where the boundary valves are taken to stand.")
     demand_m3s: float | None = Field(description="What was planned for, margin included.")
     mean_pressure_m: float | None

@@ -63,7 +63,7 @@ function Steps({ result: { steps, valves }, current }: { result: SolveResult; cu
       rows={steps}
       rowKey={(step) => step.valid_from}
       isSelected={isNow}
-      footnote={`The register has ${valves.map((valve) => `${valve.name} at ${pressure.text(valve.today_m)}`).join(", ")}.`}
+      footnote={`The register has ${valves.map((valve) => `${valve.name} at ${pressure.text(valve.today_m)}`).join(", ")}. Where a valve is shut or wide open, its setting only keeps it so.`}
       columns={[
         {
           header: "From",
@@ -74,6 +74,15 @@ function Steps({ result: { steps, valves }, current }: { result: SolveResult; cu
         ...valves.map(({ link, name }) => ({
           ...figure<Step>(name, pressure, (step) => step.settings_m[link]),
           key: `valve ${link}`,
+          cell: (step: Step) => {
+            const [setting, state] = [pressure.number(step.settings_m[link]), step.states?.[link]];
+            if (!state || state === "active") return setting;
+            return (
+              <Text span inherit c="dimmed">
+                {state === "closed" ? "shut" : "open"}&nbsp;{setting}
+              </Text>
+            );
+          },
         })),
         steps[0]?.boundary_opening !== null && figure("Boundaries open", PERCENT, (step) => step.boundary_opening),
         figure("Demand planned for", flow, (step) => step.demand_m3s),

@@ -12,6 +12,7 @@ PAGES = [
     *("Critical points", "Scenarios", "Safety limits", "Sensors", "Import readings", "Data feeds", "Alert rules"),
     *("History", "Changes", "Seasonal watch", "Leaks and complaints", "Reports", "Model fit", "Map and streets"),
     *("Valve schedules", "Boundary valves", "Coming hours", "Real-time control", "District design"),
+    "One more PRV",
 ]
 
 

@@ -6,13 +6,13 @@ from typing import Annotated
 
 import typer
 
-from steadyhead.cli import control, districts, evaluate, inspect, recommend, schedule, serve
+from steadyhead.cli import control, districts, evaluate, inspect, recommend, schedule, serve, sites
 from steadyhead.core.errors import SteadyheadError
 
 BAD_INPUT = 2
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (serve, recommend, schedule, evaluate, inspect, control, districts):
+for command in (serve, recommend, schedule, evaluate, inspect, control, districts, sites):
     command.register(app)
 
 

@@ -2495,6 +2495,86 @@ export interface paths {
         patch: operations["update_sensor"];
         trace?: never;
     };
+    "/api/v1/networks/{network_id}/prv-sites": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Start Site Search
+         * @description Ranks the sites at which a new PRV would save the most water. Poll the search for its result.
+         */
+        post: operations["start_site_search"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/prv-sites/{job_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get Site Search
+         * @description Searches are listed, cancelled and deleted as engineering jobs of the kind `prv-sites`.
+         */
+        get: operations["get_site_search"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/prv-sites/{job_id}/savings": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get Site Savings
+         * @description Estimates, with the network's assumptions as they are now.
+         */
+        get: operations["get_site_savings"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/prv-sites/{job_id}/model": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Export Site Model
+         * @description The uploaded .inp with the register's settings and the best `count` sites: by default, all.
+         */
+        get: operations["export_site_model"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/networks/{network_id}/situation": {
         parameters: {
             query?: never;
@@ -8724,6 +8804,18 @@ export interface components {
             /** New Password */
             new_password: string;
         };
+        /**
+         * Payback
+         * @description Simple payback in years. None is never.
+         */
+        Payback: {
+            /** Soonest */
+            soonest: number | null;
+            /** Likely */
+            likely: number | null;
+            /** Latest */
+            latest: number | null;
+        };
         /** Person */
         Person: {
             /** Id */
@@ -9011,6 +9103,13 @@ export interface components {
             /** Avg M */
             avg_m?: number | null;
         };
+        /** Pressures */
+        Pressures: {
+            /** Mean M */
+            mean_m: number;
+            /** Highest M */
+            highest_m: number;
+        };
         /** Preview */
         Preview: {
             /** Days */
@@ -9072,6 +9171,18 @@ export interface components {
             likely: number;
             /** High */
             high: number;
+        };
+        /** Ranking */
+        Ranking: {
+            today: components["schemas"]["Pressures"];
+            /** Supply M3S */
+            supply_m3s: number;
+            /** Pipes M */
+            pipes_m: number;
+            /** Sites */
+            sites: components["schemas"]["Site"][];
+            /** Notes */
+            notes: string[];
         };
         /**
          * RateTest
@@ -9847,6 +9958,14 @@ export interface components {
              */
             settings_m: {
                 [key: string]: number;
+            };
+            /**
+             * States
+             * @description A closed or open valve's setting only keeps it so.
+             * @default {}
+             */
+            states: {
+                [key: string]: "active" | "open" | "closed";
             };
             /**
              * Boundary Opening
@@ -11269,6 +11388,176 @@ export interface components {
             outcome: components["schemas"]["Outcome"];
             /** Pressure M */
             pressure_m: (number | null)[][];
+        };
+        /**
+         * Site
+         * @description Flows, drops and the lowest pressure are those with the sites ranked before it in place.
+         */
+        Site: {
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "branch" | "closures" | "loop";
+            /** Pipe */
+            pipe: string;
+            /** Inlet */
+            inlet: string;
+            /** Outlet */
+            outlet: string;
+            /** Closed */
+            closed: string[];
+            /** Diameter M */
+            diameter_m: number;
+            /** Setting M */
+            setting_m: number;
+            /** Inlet Pressure M */
+            inlet_pressure_m: number;
+            /** Least Flow M3S */
+            least_flow_m3s: number;
+            /** Most Flow M3S */
+            most_flow_m3s: number;
+            /** Customers */
+            customers: number;
+            /** Length M */
+            length_m: number;
+            /** Mean Drop M */
+            mean_drop_m: number;
+            /** Lowest M */
+            lowest_m: number | null;
+            /** Lowest Node */
+            lowest_node: string | null;
+            /** Cost */
+            cost: number;
+            alone: components["schemas"]["Pressures"];
+            together: components["schemas"]["Pressures"];
+            /** Drops M */
+            drops_m: {
+                [key: string]: number;
+            };
+            /** Warnings */
+            warnings: string[];
+        };
+        /** SiteRequest */
+        "SiteRequest-Input": {
+            /**
+             * Floor M
+             * @description No customer who has this pressure today loses it.
+             */
+            floor_m: number;
+            /**
+             * Count
+             * @default 3
+             */
+            count?: number;
+            /**
+             * Most Closures
+             * @description For each site.
+             * @default 2
+             */
+            most_closures?: number;
+            /**
+             * Prv Cost
+             * @description By default, a placeholder for its size.
+             */
+            prv_cost?: number | null;
+            /**
+             * Closure Cost
+             * @description By default, a placeholder.
+             */
+            closure_cost?: number | null;
+        };
+        /** SiteRequest */
+        "SiteRequest-Output": {
+            /**
+             * Floor M
+             * @description No customer who has this pressure today loses it.
+             */
+            floor_m: number;
+            /**
+             * Count
+             * @default 3
+             */
+            count: number;
+            /**
+             * Most Closures
+             * @description For each site.
+             * @default 2
+             */
+            most_closures: number;
+            /**
+             * Prv Cost
+             * @description By default, a placeholder for its size.
+             */
+            prv_cost: number | null;
+            /**
+             * Closure Cost
+             * @description By default, a placeholder.
+             */
+            closure_cost: number | null;
+        };
+        /** SiteResult */
+        SiteResult: {
+            ranking: components["schemas"]["Ranking"];
+        };
+        /** SiteSavings */
+        SiteSavings: {
+            /**
+             * Sites
+             * @description For a year, in the order of the ranking.
+             */
+            sites: components["schemas"]["SiteWorth"][];
+            basis: components["schemas"]["SavingsBasis"];
+            /** @description The basis in the network's units; null without sites. */
+            assumptions: components["schemas"]["ReportTable"] | null;
+        };
+        /** SiteSearch */
+        SiteSearch: {
+            /** Id */
+            id: number;
+            /** Kind */
+            kind: string;
+            /** Title */
+            title: string;
+            /**
+             * Status
+             * @enum {string}
+             */
+            status: "queued" | "running" | "done" | "failed" | "cancelled";
+            /** Progress */
+            progress: number;
+            /**
+             * Message
+             * @description What it is doing, what it found, or why it failed.
+             */
+            message: string;
+            /** Model Number */
+            model_number: number;
+            /** Created By */
+            created_by: string | null;
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+            /** Finished At */
+            finished_at: string | null;
+            /**
+             * Changed Since
+             * @description What has changed since; the result is then out of date.
+             */
+            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits" | "corrections")[];
+            request: components["schemas"]["SiteRequest-Output"];
+            result: components["schemas"]["SiteResult"] | null;
+        };
+        /** SiteWorth */
+        SiteWorth: {
+            alone: components["schemas"]["Savings"];
+            added: components["schemas"]["Savings"];
+            together: components["schemas"]["Savings"];
+            /** Cost Together */
+            cost_together: number;
+            payback: components["schemas"]["Payback"];
         };
         /**
          * Siting
@@ -18837,6 +19126,137 @@ export interface operations {
                 content: {
                     "application/json": components["schemas"]["SensorOut"];
                 };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    start_site_search: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SiteRequest-Input"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SiteSearch"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_site_search: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                job_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SiteSearch"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_site_savings: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                job_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SiteSavings"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    export_site_model: {
+        parameters: {
+            query?: {
+                count?: number | null;
+            };
+            header?: never;
+            path: {
+                job_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
             };
             /** @description A refusal */
             "4XX": {

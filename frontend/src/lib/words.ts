@@ -6,6 +6,11 @@ export function listed(items: string[]): string {
   return new Intl.ListFormat("en-GB").format(items);
 }
 
+/** More digits would claim too much of an estimate. */
+export function rough(value: number): string {
+  return Math.round(value).toLocaleString("en-US", { maximumSignificantDigits: 2 }).replace(/^-0$/, "0").replace("-", "−");
+}
+
 export function capitalised(text: string): string {
   return text.charAt(0).toUpperCase() + text.slice(1);
 }

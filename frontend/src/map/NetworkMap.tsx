@@ -37,6 +37,8 @@ type Props = {
   shown?: Simulation;
   /** Where `shown` is a proposal: what it is compared with. */
   today?: Simulation;
+  /** In place of a simulation: a change of pressure, by node id. Other nodes have none. */
+  changes?: Record<string, number>;
   extraMarkers?: Marker[];
   busy?: boolean;
   actions?: (item: MapNode | MapLink) => ReactNode;
@@ -96,12 +98,12 @@ export function NetworkMap(props: Props) {
 type LoadedProps = Props & { geometry: Geometry; resize: ReactNode };
 
 function LoadedMap({ geometry, shown, today, extraMarkers, busy, actions, resize, ...props }: LoadedProps) {
-  const { pins = NO_PINS, chosenPin, onPin, onPlace, card, trial } = props;
+  const { pins = NO_PINS, chosenPin, onPin, onPlace, card, trial, changes } = props;
   const unit = useUnits().pressure;
   const { selected, select } = useSelection();
   const { cursor } = useCursor(shown?.pressure_m.length ?? 1);
   const [colouring, setColouring] = useUrlParam("colour");
-  const byChange = !!today && colouring !== "pressure";
+  const byChange = !!changes || (!!today && colouring !== "pressure");
   const scale = useMemo(() => (byChange ? changeScale(unit) : pressureScale(unit)), [byChange, unit]);
   const markers = useMarkers(geometry, cursor, shown?.outcome, today?.outcome, extraMarkers);
 
@@ -121,8 +123,9 @@ function LoadedMap({ geometry, shown, today, extraMarkers, busy, actions, resize
     return () => drawing.dispose();
   }, [geometry]);
 
-  const after = shown?.pressure_m[cursor];
-  const before = byChange ? today.pressure_m[cursor] : undefined;
+  const given = useMemo(() => changes && geometry.nodes.map(({ id }) => changes[id] ?? 0), [geometry, changes]);
+  const after = given ?? shown?.pressure_m[cursor];
+  const before = byChange ? today?.pressure_m[cursor] : undefined;
   useEffect(() => {
     const change = (value: number | null, was: number | null = null) =>
       value === null || was === null ? null : value - was;
@@ -236,7 +239,7 @@ function LoadedMap({ geometry, shown, today, extraMarkers, busy, actions, resize
       </div>
       <Stack gap={6} p="xs">
         {shown && <TimeSlider scenarios={shown.outcome.scenarios} />}
-        <Legend scale={shown && scale} markers={[...pins, ...markers]} />
+        <Legend scale={after && scale} markers={[...pins, ...markers]} />
       </Stack>
     </Stack>
   );

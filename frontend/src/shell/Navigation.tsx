@@ -19,6 +19,7 @@ import {
   IconLayoutDashboard,
   IconMap,
   IconMapPin,
+  IconMapPinPlus,
   IconPlugConnected,
   IconPuzzle,
   IconReportAnalytics,
@@ -55,6 +56,7 @@ const ENGINEERING = [
   { path: "/boundaries", label: "Boundary valves", Icon: IconArrowsExchange },
   { path: "/coming-hours", label: "Coming hours", Icon: IconClockPlay },
   { path: "/control", label: "Real-time control", Icon: IconWaveSine },
+  { path: "/sites", label: "One more PRV", Icon: IconMapPinPlus },
 ];
 const SETUP = [
   { path: "/model", label: "Model", Icon: IconFileDescription },

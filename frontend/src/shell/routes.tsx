@@ -11,6 +11,8 @@ import { CrewSheetPage } from "../features/changes/CrewSheetPage";
 import { OrderPage } from "../features/changes/OrderPage";
 import { OrdersPage } from "../features/changes/OrdersPage";
 import { ControlPage } from "../features/control/ControlPage";
+import { RankingPage } from "../features/sites/RankingPage";
+import { SitesPage } from "../features/sites/SitesPage";
 import { TrialPage } from "../features/control/TrialPage";
 import { DesignPage } from "../features/districts/DesignPage";
 import { DistrictsPage } from "../features/districts/DistrictsPage";
@@ -70,6 +72,8 @@ const networkPages = [
   { path: "coming-hours", element: <RollingPage /> },
   { path: "control", element: <ControlPage /> },
   { path: "control/:jobId", element: <TrialPage /> },
+  { path: "sites", element: <SitesPage /> },
+  { path: "sites/:jobId", element: <RankingPage /> },
   { path: "alerts", element: <AlertsPage /> },
   { path: "alert-rules", element: <RulesPage /> },
   { path: "trends", element: <TrendsPage /> },

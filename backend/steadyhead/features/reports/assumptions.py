@@ -9,8 +9,8 @@ from sqlalchemy.orm import Session
 from steadyhead.core.time import DAY_S
 from steadyhead.core.units import METRES_PER
 from steadyhead.engines.kpis import calendar
-from steadyhead.engines.savings import Assumptions, Range
-from steadyhead.engines.savings.estimate import USUAL_LEAKAGE_EXPONENT, USUAL_LEAKAGE_SHARE
+from steadyhead.engines.savings import Assumptions
+from steadyhead.engines.savings.placeholders import placeholder_assumptions
 from steadyhead.features import documents
 from steadyhead.features.accounts.models import User
 from steadyhead.features.audit.service import record
@@ -28,16 +28,7 @@ from steadyhead.features.reports.assumption_schemas import (
 from steadyhead.features.reports.leaks import Log
 from steadyhead.features.reports.models import StoredAssumptions
 
-PLACEHOLDERS = {
-    "currency": "USD",
-    "water_cost_per_m3": 0.5,
-    "repair_cost": 3000.0,
-    "leakage_share": USUAL_LEAKAGE_SHARE,
-    "leakage_exponent": USUAL_LEAKAGE_EXPONENT,
-    "burst_factor": Range(0.0, 1.4, 2.8),  # a given zone may gain nothing
-    "spike_m": 10 * METRES_PER["psi"],
-}
-BURSTS_PER_KM = 0.15  # in a year
+PLACEHOLDERS = {"currency": "USD", "spike_m": 10 * METRES_PER["psi"]}
 LEAST_METERED_S = 7 * DAY_S
 
 
@@ -73,12 +64,12 @@ def save_assumptions(db: Session, user: User, network: Network, edit: ReportAssu
 
 def _basis(db: Session, network: Network, entered: ReportAssumptions, until: datetime) -> SavingsBasis:
     layout = get_layout(db, network)
-    pipes_km = sum(link.length_m for link in layout.links if link.kind in ("pipe", "check-valve")) / 1000
+    pipes_m = sum(link.length_m for link in layout.links if link.kind in ("pipe", "check-valve"))
     layers: dict[Source, dict[str, Any]] = {
         "placeholder": {
             **PLACEHOLDERS,
             "supply_m3s": _modelled_m3s(layout),
-            "bursts_per_year": BURSTS_PER_KM * pipes_km,
+            **vars(placeholder_assumptions(pipes_m)),
         },
         "measured": {
             "supply_m3s": _metered_m3s(db, network, until),

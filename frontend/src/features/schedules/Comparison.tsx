@@ -5,6 +5,7 @@ import { type Column, DataTable } from "../../components/DataTable";
 import { Problem } from "../../components/feedback";
 import { Section } from "../../components/layout";
 import { NO_VALUE } from "../../lib/units";
+import { rough } from "../../lib/words";
 import { useUnits } from "../networks/context";
 import { AssumptionsButton } from "../reports/Assumptions";
 import { ReportTable } from "../reports/parts";
@@ -12,10 +13,6 @@ import { CheckVerdict } from "../safety/CheckVerdict";
 import { type Option, type Result, useScheduleSavings } from "./queries";
 
 type Props = { id: number; result: Result; chosen: Option; onChoose: (kind: string) => void };
-
-/** More digits would claim too much of an estimate. */
-const rough = (value: number) =>
-  Math.round(value).toLocaleString("en-US", { maximumSignificantDigits: 2 }).replace(/^-0$/, "0").replace("-", "−");
 
 export function Comparison({ id, result, chosen, onChoose }: Props) {
   const { pressure, volume } = useUnits();

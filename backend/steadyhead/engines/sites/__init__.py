@@ -1,0 +1,1 @@
+"""Where one more PRV would save the most water."""

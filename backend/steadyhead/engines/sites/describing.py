@@ -1,0 +1,77 @@
+"""What an engineer needs to know of a site."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from steadyhead.engines.districts.costs import price
+from steadyhead.engines.hydraulics.toolkit import EN
+from steadyhead.engines.sites.areas import Hope
+from steadyhead.engines.sites.today import FLOW_NOISE_M3S, Picture, Today
+from steadyhead.engines.sites.types import Site
+from steadyhead.engines.study.wording import Wording
+
+NOTICEABLE_M = 0.3
+MORE_SUPPLY = 1.1
+CAVITATION_RATIO = 3.0  # a common rule of thumb for the inlet's pressure over the outlet's
+
+
+def describe(today: Today, hope: Hope, setting_m: float, before: Picture, after: Picture, words: Wording) -> Site:
+    """`alone` is left as if this were the first site."""
+    network, works, costs = today.network, hope.works, today.wish.costs
+    inlet = int(network.start[works.link] + network.end[works.link]) - works.outlet
+    drop_m = np.where(today.wet, today.time_share @ (before.head_m - after.head_m), 0)
+    lowered = drop_m >= NOTICEABLE_M
+    lengths_m = network.length_m * (lowered[network.start] * 0.5 + lowered[network.end] * 0.5)
+    customers = np.flatnonzero(lowered & network.is_customer)
+    lowest_m = (after.head_m - network.elevation_m).min(axis=0)
+    lowest = min(customers.tolist(), key=lowest_m.__getitem__, default=None)
+    flow_m3s = np.abs(after.flow_m3s[:, works.link])
+    size_mm = float(costs.prv_size_mm(flow_m3s.max()))
+    inlet_m = float(after.head_m[:, inlet].max() - network.elevation_m[works.outlet])
+    closing = sum(
+        costs.shutting_a_valve
+        if today.ground.is_isolation_valve[link]
+        else float(price(costs.isolation_valve, 1000 * network.diameter_m[link]))
+        for link in works.closed
+    )
+    warnings = list(_shifted_supply(today, before, after, words))
+    if inlet_m > CAVITATION_RATIO * setting_m:
+        warnings.append(
+            f"It reduces up to {words.pressure(inlet_m)} to {words.pressure(setting_m)}, which is more than "
+            f"{CAVITATION_RATIO:g} to 1. Ask the maker about cavitation."
+        )
+    if hope.area is None and flow_m3s.min() < FLOW_NOISE_M3S:
+        warnings.append("At some demands it is shut, and the water in its pipe stands still.")
+    return Site(
+        kind="loop" if hope.area is None else "closures" if works.closed else "branch",
+        pipe=network.link_ids[works.link],
+        inlet=network.node_ids[inlet],
+        outlet=network.node_ids[works.outlet],
+        closed=tuple(network.link_ids[link] for link in works.closed),
+        diameter_m=size_mm / 1000,
+        setting_m=setting_m,
+        inlet_pressure_m=inlet_m,
+        least_flow_m3s=float(flow_m3s.min()),
+        most_flow_m3s=float(flow_m3s.max()),
+        customers=len(customers),
+        length_m=float(lengths_m.sum()),
+        mean_drop_m=float(today.weight[lowered] @ drop_m[lowered] / max(today.weight[lowered].sum(), 1e-12)),
+        lowest_m=None if lowest is None else float(lowest_m[lowest]),
+        lowest_node=None if lowest is None else network.node_ids[lowest],
+        cost=float(price(costs.prv, size_mm)) + closing,
+        alone=today.pressures(after),
+        together=today.pressures(after),
+        drops_m={network.node_ids[node]: round(float(drop_m[node]), 2) for node in np.flatnonzero(lowered)},
+        warnings=tuple(warnings),
+    )
+
+
+def _shifted_supply(today: Today, before: Picture, after: Picture, words: Wording) -> Iterator[str]:
+    then, now = (np.max([-today.inflows_m3s(row) for row in each.flow_m3s], axis=0) for each in (before, after))
+    gives_more = (today.network.node_type == EN.EN_RESERVOIR) & (now > MORE_SUPPLY * np.maximum(then, 0) + 1e-3)
+    for node in np.flatnonzero(gives_more).tolist():
+        yield (
+            f"Source {words.node(today.network.node_ids[node])} then gives up to {words.flow(now[node])}, against "
+            f"{words.flow(then[node])}. Check that it can."
+        )

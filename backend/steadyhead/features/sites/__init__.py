@@ -1,0 +1,1 @@
+"""The best sites for one more PRV, as an engineering job."""

@@ -1,0 +1,44 @@
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Response
+
+from steadyhead.core.words import counted
+from steadyhead.engines.sites.types import MOST_SITES
+from steadyhead.features.accounts.access import Db, Operator
+from steadyhead.features.engineering.service import detail, get_job, start_job
+from steadyhead.features.fields import RowId
+from steadyhead.features.networks.repository import LockedNetwork, TheNetwork
+from steadyhead.features.sites import service
+from steadyhead.features.sites.schemas import SiteRequest, SiteSavings, SiteSearch
+from steadyhead.features.sites.tasks import SITES
+from steadyhead.features.transfers import download
+from steadyhead.features.wording import pressure_text
+
+router = APIRouter(prefix="/networks/{network_id}/prv-sites", tags=["PRV sites"])
+
+
+@router.post("", status_code=202)
+def start_site_search(user: Operator, db: Db, network: LockedNetwork, request: SiteRequest) -> SiteSearch:
+    """Ranks the sites at which a new PRV would save the most water. Poll the search for its result."""
+    title = f"Up to {counted(request.count, 'site')}, at least {pressure_text(request.floor_m, network.pressure_unit)}"
+    return detail(db, network, start_job(db, user, network, SITES, request, title), SiteSearch)
+
+
+@router.get("/{job_id}")
+def get_site_search(db: Db, network: TheNetwork, job_id: RowId) -> SiteSearch:
+    """Searches are listed, cancelled and deleted as engineering jobs of the kind `prv-sites`."""
+    return detail(db, network, get_job(db, network, job_id, SITES), SiteSearch)
+
+
+@router.get("/{job_id}/savings")
+def get_site_savings(db: Db, network: TheNetwork, job_id: RowId) -> SiteSavings:
+    """Estimates, with the network's assumptions as they are now."""
+    return service.savings(db, network, get_job(db, network, job_id, SITES))
+
+
+@router.get("/{job_id}/model", response_class=Response)
+def export_site_model(
+    db: Db, network: TheNetwork, job_id: RowId, count: Annotated[int | None, Query(ge=1, le=MOST_SITES)] = None
+) -> Response:
+    """The uploaded .inp with the register's settings and the best `count` sites: by default, all."""
+    return download(*service.model_file(db, network, get_job(db, network, job_id, SITES), count))

@@ -1,0 +1,33 @@
+from pydantic import Field
+
+from steadyhead.engines.sites.types import MOST_CLOSURES, MOST_SITES, Ranking
+from steadyhead.engines.sites.worth import SiteWorth
+from steadyhead.features.engineering.schemas import JobSummary
+from steadyhead.features.fields import Pressure, Schema
+from steadyhead.features.reports.assumption_schemas import SavingsBasis
+from steadyhead.features.reports.layout.parts import ReportTable
+
+MOST_COST = 1e12
+
+
+class SiteRequest(Schema):
+    floor_m: Pressure = Field(description="No customer who has this pressure today loses it.")
+    count: int = Field(3, ge=1, le=MOST_SITES)
+    most_closures: int = Field(MOST_CLOSURES, ge=0, le=MOST_CLOSURES, description="For each site.")
+    prv_cost: float | None = Field(None, ge=0, le=MOST_COST, description="By default, a placeholder for its size.")
+    closure_cost: float | None = Field(None, ge=0, le=MOST_COST, description="By default, a placeholder.")
+
+
+class SiteResult(Schema):
+    ranking: Ranking
+
+
+class SiteSearch(JobSummary):
+    request: SiteRequest
+    result: SiteResult | None
+
+
+class SiteSavings(Schema):
+    sites: list[SiteWorth] = Field(description="For a year, in the order of the ranking.")
+    basis: SavingsBasis
+    assumptions: ReportTable | None = Field(description="The basis in the network's units; null without sites.")

@@ -1,0 +1,116 @@
+import { Anchor, Text } from "@mantine/core";
+
+import type { Schemas } from "../../api/client";
+import { type Column, DataTable } from "../../components/DataTable";
+import { NO_VALUE } from "../../lib/units";
+import { rough } from "../../lib/words";
+import { figure } from "../boundaries/figure";
+import { useUnits } from "../networks/context";
+import type { Site, SiteSavings } from "./queries";
+
+type Props = { sites: Site[]; chosen: Site; onChoose: (rank: number) => void };
+
+const years = (value: number | null) =>
+  value === null ? "never" : value >= 100 ? "over 100" : value.toLocaleString("en-US", { maximumSignificantDigits: 2 });
+
+function spread(likely: string, low: string, high: string) {
+  return (
+    <>
+      {likely}
+      {low !== high && (
+        <Text size="xs" c="dimmed">
+          {low} to {high}
+        </Text>
+      )}
+    </>
+  );
+}
+
+function SiteTable(props: Props & { name: string; columns: Column<Site>[]; footnote?: string }) {
+  const { sites, chosen, onChoose, columns, ...table } = props;
+  const rank = (site: Site) => sites.indexOf(site) + 1;
+  const first: Column<Site> = {
+    header: "Site",
+    oneLine: true,
+    value: { Site: rank, Pipe: (site) => site.pipe },
+    cell: (site) => (
+      <Anchor component="button" size="sm" fw={550} ta="left" onClick={() => onChoose(rank(site))}>
+        {rank(site)}: {site.pipe}
+      </Anchor>
+    ),
+  };
+  return (
+    <DataTable<Site> {...table} rows={sites} rowKey={rank} isSelected={(site) => site === chosen} columns={[first, ...columns]} />
+  );
+}
+
+export function SavingsTable({ savings, ownCosts, ...props }: Props & { savings: SiteSavings; ownCosts: boolean }) {
+  const { volume } = useUnits();
+  const worth = (site: Site) => savings.sites[props.sites.indexOf(site)]!;
+  const water = (title: string, which: "alone" | "added" | "together"): Column<Site> => {
+    const header = `${title} (${volume.name})`;
+    const end = (end: keyof Schemas["Range"]) => (site: Site) => volume.fromSi(worth(site)[which].water_m3[end], 0);
+    const [likely, low, high] = [end("likely"), end("low"), end("high")];
+    return {
+      header,
+      numeric: true,
+      wideOnly: which === "added",
+      value: { [header]: likely, [`${header}, low`]: low, [`${header}, high`]: high },
+      cell: (site) => spread(rough(likely(site)), rough(low(site)), rough(high(site))),
+    };
+  };
+  return (
+    <SiteTable
+      {...props}
+      name="Savings"
+      footnote={`Water saved in a year. "Together" is with the sites above, and counts no water twice. The payback is from the water and bursts that a site adds to those, without upkeep.${ownCosts ? "" : " The costs are placeholders."}`}
+      columns={[
+        water("Alone", "alone"),
+        water("Adds", "added"),
+        water("Together", "together"),
+        {
+          header: `Cost (${savings.basis.currency})`,
+          numeric: true,
+          value: (site) => Math.round(site.cost),
+          cell: (site) => Math.round(site.cost).toLocaleString("en-US"),
+        },
+        {
+          header: "Payback (years)",
+          numeric: true,
+          value: {
+            "Payback (years)": (site) => worth(site).payback.likely,
+            "Payback, soonest": (site) => worth(site).payback.soonest,
+            "Payback, latest": (site) => worth(site).payback.latest,
+          },
+          cell: (site) => {
+            const { likely, soonest, latest } = worth(site).payback;
+            return spread(years(likely), years(soonest), years(latest));
+          },
+        },
+      ]}
+    />
+  );
+}
+
+export function WorksTable(props: Props) {
+  const { pressure, diameter } = useUnits();
+  return (
+    <SiteTable
+      {...props}
+      name="Works"
+      columns={[
+        {
+          header: "Direction",
+          wideOnly: true,
+          value: { From: (site) => site.inlet, To: (site) => site.outlet },
+          cell: (site) => `${site.inlet} → ${site.outlet}`,
+        },
+        figure("Size", diameter, (site) => site.diameter_m),
+        figure("Setting", pressure, (site) => site.setting_m),
+        { header: "Close", value: (site) => site.closed.join(", "), cell: (site) => site.closed.join(", ") || NO_VALUE },
+        { header: "Customer nodes", numeric: true, wideOnly: true, value: (site) => site.customers },
+        figure("Drop", pressure, (site) => site.mean_drop_m),
+      ]}
+    />
+  );
+}

@@ -1,0 +1,30 @@
+import pytest
+
+from tests.features.district import accepted, refused
+
+
+def test_a_search_ranks_prices_and_exports_its_sites(town, run_jobs):
+    accepted(town.edit_valve("V1", setting_m=35))
+    job = accepted(town.post("/prv-sites", floor_m=25, count=2, prv_cost=1234))
+    url = f"/prv-sites/{job['id']}"
+    refused(town.client.get(f"{town.url}{url}/savings"), 409)
+
+    run_jobs()
+
+    sites = town.get(url)["result"]["ranking"]["sites"]
+    main = next(site for site in sites if site["pipe"] == "MAIN")
+    assert (main["outlet"], main["setting_m"], main["cost"]) == ("LOW", 25.1, 1234)
+    one, two = town.get(f"{url}/savings")["sites"]
+    assert one["added"]["water_m3"]["likely"] + two["added"]["water_m3"]["likely"] == pytest.approx(
+        two["together"]["water_m3"]["likely"]
+    )
+    text = town.client.get(f"{town.url}{url}/model?count=1").text
+    assert "PRV-S1" in text and "PRV-S2" not in text and "PRV  35" in text
+    assert town.upload_model(text).is_success
+    assert "found 2 sites" in refused(town.client.get(f"{town.url}{url}/model?count=3"))
+
+
+def test_a_bad_request_starts_nothing(town):
+    for change in ({"floor_m": -1}, {"count": 0}, {"most_closures": 3}, {"prv_cost": -5}):
+        refused(town.post("/prv-sites", **{"floor_m": 20} | change))
+    assert town.get("/engineering") == []

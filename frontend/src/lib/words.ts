@@ -8,7 +8,10 @@ export function listed(items: string[]): string {
 
 /** More digits would claim too much of an estimate. */
 export function rough(value: number): string {
-  return Math.round(value).toLocaleString("en-US", { maximumSignificantDigits: 2 }).replace(/^-0$/, "0").replace("-", "−");
+  return Math.round(value)
+    .toLocaleString("en-US", { maximumSignificantDigits: 2 })
+    .replace(/^-0$/, "0")
+    .replace("-", "−");
 }
 
 export function capitalised(text: string): string {

@@ -94,7 +94,11 @@ def test_the_exported_model_keeps_the_minimum_as_wntr_reads_and_runs_it(tmp_path
     (path := tmp_path / "sites.inp").write_bytes(write_sites(text.encode(), ranking.sites)[0])
 
     model = wntr.network.WaterNetworkModel(str(path))
-    pressure_m = wntr.sim.EpanetSimulator(model).run_sim(str(tmp_path / "run"), convergence_error=True).node["pressure"][list(heights)]
+    pressure_m = (
+        wntr.sim.EpanetSimulator(model)
+        .run_sim(str(tmp_path / "run"), convergence_error=True)
+        .node["pressure"][list(heights)]
+    )
 
     assert len(model.prv_name_list) == len(ranking.sites) > 1
     assert 20 <= pressure_m.min().min() < 20.2

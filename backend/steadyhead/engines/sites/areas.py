@@ -12,7 +12,9 @@ from steadyhead.engines.hydraulics.toolkit import Floats, Ints
 from steadyhead.engines.sites.types import Works
 from steadyhead.engines.sites.zones import Zones
 
-TREES = 12
+TREE_LINKS = 40_000  # the work allowed for each rank: trees times links
+FEWEST_TREES, MOST_TREES = 12, 40
+VALLEY_M = 3.0  # lying this much lower counts as much as e times the flow
 LEAST_DROP_M = 1.0  # at the outlet, on average: less is not worth a valve
 
 
@@ -26,11 +28,13 @@ class Hope:
 
 
 def find_areas(zones: Zones) -> Iterator[Hope]:
-    """The first tree keeps the links with the most flow, and the others depart from it more and more."""
+    """The first tree keeps the busiest links, and the rest depart from it. Half keep low ground together."""
     today, random, seen = zones.today, np.random.default_rng(0), set[Works]()
     flow = np.log(np.abs(zones.now.flow_m3s).max(axis=0) + 1e-5)
-    for spread in np.linspace(0, 3, TREES if today.wish.most_closures else 1):
-        tree, feeds = _spanning_tree(zones, flow + random.normal(0, spread, len(flow)))
+    network, count = today.network, int(np.clip(TREE_LINKS // len(flow), FEWEST_TREES, MOST_TREES))
+    valleys = -np.maximum(network.elevation_m[network.start], network.elevation_m[network.end]) / VALLEY_M
+    for number, spread in enumerate(np.linspace(0, 3, count if today.wish.most_closures else 1)):
+        tree, feeds = _spanning_tree(zones, flow + number % 2 * valleys + random.normal(0, spread, len(flow)))
         weight = tree.sums(np.r_[today.weight, 0])
         room_m = np.array([tree.least(np.r_[row, 0]) for row in zones.now.head_m - zones.floor_m]).clip(max=1e4)
         head_m = np.c_[zones.now.head_m, np.zeros(len(room_m))][:, tree.nodes]

@@ -14,7 +14,7 @@ from steadyhead.engines.sites.zones import Zones
 
 BUSIEST_PIPES = 500
 CURVATURE = 3.0  # losses grow faster than their tangents say, and a hope should not fall short
-NO_OTHER_WAY = 1e-5
+NO_OTHER_WAY = 1e-7
 FELT = 1e-3
 
 

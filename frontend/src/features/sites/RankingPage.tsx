@@ -33,7 +33,9 @@ export function RankingPage() {
           <>
             <JobState job={search} />
             {search.result && <Text fw={550}>{search.message}</Text>}
-            {search.result?.ranking.notes.map((note) => <Notice key={note}>{note}</Notice>)}
+            {search.result?.ranking.notes.map((note) => (
+              <Notice key={note}>{note}</Notice>
+            ))}
             {!!search.result?.ranking.sites.length && (
               <Found id={id} request={search.request} ranking={search.result.ranking} />
             )}
@@ -86,8 +88,13 @@ function markersOf(site: Site, index: number): Marker[] {
   const name = `Site ${index + 1}`;
   return [
     { type: "link", id: site.pipe, symbol: "suggested", name, detail: `${name}: a PRV towards ${site.outlet}` },
-    ...site.closed.map(
-      (id): Marker => ({ type: "link", id, symbol: "closed", name: id, detail: `Closed for ${name}`, unlabelled: true }),
-    ),
+    ...site.closed.map((id): Marker => ({
+      type: "link",
+      id,
+      symbol: "closed",
+      name: id,
+      detail: `Closed for ${name}`,
+      unlabelled: true,
+    })),
   ];
 }

@@ -25,11 +25,12 @@ export function SiteCard({ id, site, rank }: { id: number; site: Site; rank: num
   return (
     <Section title={`Site ${rank}`} lead={KINDS[site.kind]} actions={button}>
       <Text size="sm">
-        Fit a PRV of {diameter.text(site.diameter_m)} on pipe {site.pipe}, which runs from {site.inlet} to {site.outlet},
-        at the {site.outlet} end. Set it to {pressure.text(site.setting_m)}.
+        Fit a PRV of {diameter.text(site.diameter_m)} on pipe {site.pipe}, which runs from {site.inlet} to {site.outlet}
+        , at the {site.outlet} end. Set it to {pressure.text(site.setting_m)}.
         {site.closed.length > 0 && ` Close ${listed(site.closed)}.`} It passes{" "}
         {flow.range(site.least_flow_m3s, site.most_flow_m3s)} {flow.name}, with up to{" "}
-        {pressure.text(site.inlet_pressure_m)} at its inlet.
+        {pressure.text(site.inlet_pressure_m)} at its inlet. The works cost{" "}
+        {Math.round(site.cost).toLocaleString("en-US")}.
       </Text>
       <Text size="sm">
         It lowers {count(site.customers, "customer node")} and {distance.text(site.length_m)} of pipe by{" "}

@@ -13,6 +13,13 @@ type Props = { sites: Site[]; chosen: Site; onChoose: (rank: number) => void };
 const years = (value: number | null) =>
   value === null ? "never" : value >= 100 ? "over 100" : value.toLocaleString("en-US", { maximumSignificantDigits: 2 });
 
+const ids = (names: string[]) =>
+  names.map((name) => (
+    <div key={name} style={{ whiteSpace: "nowrap" }}>
+      {name}
+    </div>
+  ));
+
 function spread(likely: string, low: string, high: string) {
   return (
     <>
@@ -40,7 +47,13 @@ function SiteTable(props: Props & { name: string; columns: Column<Site>[]; footn
     ),
   };
   return (
-    <DataTable<Site> {...table} rows={sites} rowKey={rank} isSelected={(site) => site === chosen} columns={[first, ...columns]} />
+    <DataTable<Site>
+      {...table}
+      rows={sites}
+      rowKey={rank}
+      isSelected={(site) => site === chosen}
+      columns={[first, ...columns]}
+    />
   );
 }
 
@@ -71,6 +84,7 @@ export function SavingsTable({ savings, ownCosts, ...props }: Props & { savings:
         {
           header: `Cost (${savings.basis.currency})`,
           numeric: true,
+          wideOnly: true,
           value: (site) => Math.round(site.cost),
           cell: (site) => Math.round(site.cost).toLocaleString("en-US"),
         },
@@ -103,11 +117,15 @@ export function WorksTable(props: Props) {
           header: "Direction",
           wideOnly: true,
           value: { From: (site) => site.inlet, To: (site) => site.outlet },
-          cell: (site) => `${site.inlet} → ${site.outlet}`,
+          cell: (site) => ids([site.inlet, `→ ${site.outlet}`]),
         },
         figure("Size", diameter, (site) => site.diameter_m),
         figure("Setting", pressure, (site) => site.setting_m),
-        { header: "Close", value: (site) => site.closed.join(", "), cell: (site) => site.closed.join(", ") || NO_VALUE },
+        {
+          header: "Close",
+          value: (site) => site.closed.join(", "),
+          cell: (site) => (site.closed.length ? ids(site.closed) : NO_VALUE),
+        },
         { header: "Customer nodes", numeric: true, wideOnly: true, value: (site) => site.customers },
         figure("Drop", pressure, (site) => site.mean_drop_m),
       ]}

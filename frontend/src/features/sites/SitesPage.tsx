@@ -73,7 +73,13 @@ function SearchForm({ first }: { first: SiteRequest }) {
       >
         <Stack gap="sm">
           <SimpleGrid cols={{ base: 1, sm: 3 }} spacing="xs">
-            <NumberField label="Minimum at every customer" unit={pressure} showUnit value={floor_m} onChange={setFloor} />
+            <NumberField
+              label="Minimum at every customer"
+              unit={pressure}
+              showUnit
+              value={floor_m}
+              onChange={setFloor}
+            />
             <Choice
               label="Sites to rank"
               options={COUNTS}

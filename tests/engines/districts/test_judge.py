@@ -94,6 +94,16 @@ def test_night_is_counted_apart():
     assert "1 customer node would fall below 24 m, unlike today. The worst, a2," in found.warnings[0]
 
 
+def test_a_design_that_puts_more_customers_above_the_maximum_is_warned_of():
+    # Today the side branch drains the trunk to a head of about 42 m. Once it is shut, b2 gets 65 m.
+    content = network(reservoirs="Low 30", pipes="side T Low 100 400 100")
+
+    found = judge(content, BRIEF, design(closed=("tie", "side")))
+
+    assert found.overall.above_maximum == Change(0, 1)
+    assert "above 60 m than today: 1, against 0" in found.warnings[0]
+
+
 def test_a_fire_that_the_design_can_no_longer_feed_is_warned_of():
     limits = SafetyLimits(fire_flow_m3s=0.04, hydrants=("a2", "b1"))
 

@@ -81,9 +81,22 @@ def judge(
         valve_operations=Change(before, after),
         operations=switched[1],
         districts=districts,
-        warnings=(*(warning for run in ran for warning in run.warnings), *fire_warnings(fire, words)),
+        warnings=(
+            *(warning for run in ran for warning in run.warnings),
+            *_more_high(overall.above_maximum, brief, words),
+            *fire_warnings(fire, words),
+        ),
         notes=tuple(note for run in ran for note in run.notes),
     )
+
+
+def _more_high(above: Change, brief: Brief, words: Wording) -> list[str]:
+    if above.before is None or above.after is None or above.after <= above.before:
+        return []
+    return [
+        f"With the design, more customer nodes are above {words.pressure(brief.max_pressure_m)} than today: "
+        f"{above.after:,.0f}, against {above.before:,.0f}."
+    ]
 
 
 def _worst(seasons: Sequence[Change]) -> Change:

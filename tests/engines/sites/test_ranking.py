@@ -60,6 +60,9 @@ def brute_force(heights, pipes, most_closures):
         if len(graph) <= len(heights) or not networkx.is_connected(graph):
             continue
         for site in ((name, end) for name in pipes if name not in closed for end in pipes[name][:2] if end != "R"):
+            area = networkx.node_connected_component(networkx.restricted_view(graph, [], [pipes[site[0]][:2]]), site[1])
+            if not all((pipes[name][0] in area) != (pipes[name][1] in area) for name in closed):
+                continue  # only the boundary of the site's area may be closed
             with Project(written(heights, pipes, site, 99, closed, factors="1")) as project:
                 project.openH()
                 fails, holds, best = 0.0, 110.0, None

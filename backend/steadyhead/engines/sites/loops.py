@@ -14,7 +14,7 @@ from steadyhead.engines.sites.zones import Zones
 
 BUSIEST_PIPES = 500
 CURVATURE = 3.0  # losses grow faster than their tangents say, and a hope should not fall short
-NO_OTHER_WAY = 1e-7
+NO_OTHER_WAY = 1e-6
 FELT = 1e-3
 
 
@@ -22,7 +22,7 @@ def find_throttles(zones: Zones) -> Iterator[Hope]:
     today, ground, network = zones.today, zones.today.ground, zones.today.network
     slopes, flow_m3s, links = ground.solver.slopes, zones.now.flow_m3s, np.flatnonzero(zones.passes)
     minor = slopes.minor_resistance([ground.scenarios[ground.peak]])
-    conductance = np.minimum(slopes.open_conductance([ground.states[ground.peak]], minor)[0], 1e3)
+    conductance = np.minimum(slopes.open_conductance([ground.states[ground.peak]], minor, broad=True)[0], 1e3)
     rows = np.tile(np.arange(len(links)), 2)
     ends = np.r_[network.start[links], network.end[links]]
     incidence = csr_array((np.repeat([1.0, -1.0], len(links)), (rows, ends)), (len(links), len(zones.roots)))

@@ -23,7 +23,13 @@ export function SitesPage() {
   const [from] = useUrlParam("from");
   const earlier = useSearch(from ? Number(from) : undefined);
   const goals = useGoalSets();
-  const usual = { floor_m: goals.data?.[0]?.min_pressure_m ?? USUAL_FLOOR_M, count: 3, most_closures: 2 };
+  const usual = {
+    floor_m: goals.data?.[0]?.min_pressure_m ?? USUAL_FLOOR_M,
+    count: 3,
+    most_closures: 2,
+    prv_cost: null,
+    closure_cost: null,
+  };
   return (
     <Page narrow title="One more PRV" lead="Where would a new PRV save the most water, and how soon would it pay?">
       {mayStart &&

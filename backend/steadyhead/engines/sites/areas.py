@@ -15,6 +15,7 @@ from steadyhead.engines.sites.zones import Zones
 TREE_LINKS = 40_000  # the work allowed for each rank: trees times links
 FEWEST_TREES, MOST_TREES = 12, 40
 VALLEY_M = 3.0  # lying this much lower counts as much as e times the flow
+DETOUR = 1.5  # closures add friction, which may lower the mean further, and a hope should not fall short
 LEAST_DROP_M = 1.0  # at the outlet, on average: less is not worth a valve
 
 
@@ -47,7 +48,8 @@ def find_areas(zones: Zones) -> Iterator[Hope]:
                 continue
             if (works := Works(int(feeds[place]), int(tree.nodes[place]), tuple(closed))) not in seen:
                 seen.add(works)
-                yield Hope(works, float(weight[place] * drop_m[place]), tree.nodes[place : tree.stop[place]])
+                gain_m = float(weight[place] * drop_m[place]) * (DETOUR if closed else 1.0)
+                yield Hope(works, gain_m, tree.nodes[place : tree.stop[place]])
 
 
 def _spanning_tree(zones: Zones, keenness: Floats) -> tuple[Tree, Ints]:

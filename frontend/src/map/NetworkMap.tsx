@@ -25,7 +25,7 @@ import type { Geometry, Position } from "./geometry";
 import { Legend } from "./Legend";
 import type { Marker, Pin } from "./markers";
 import { type Click, NetworkCanvas } from "./NetworkCanvas";
-import { changeScale, pressureScale } from "./scales";
+import { changeScale, pressureScale, type Scale } from "./scales";
 import { SelectionCard } from "./SelectionCard";
 import { findableStreets, nearestStreet } from "./streets";
 import { TimeSlider } from "./TimeSlider";
@@ -51,6 +51,8 @@ type Props = {
   card?: ReactNode;
   /** A placing on Earth that is being checked. It is drawn with lines of latitude and longitude. */
   trial?: Warp | null;
+  /** Colours the junctions by something other than pressure. The page gives the key. */
+  painted?: { values: number[]; scale: Scale };
 };
 
 const NO_PINS: Pin[] = [];
@@ -98,7 +100,7 @@ export function NetworkMap(props: Props) {
 type LoadedProps = Props & { geometry: Geometry; resize: ReactNode };
 
 function LoadedMap({ geometry, shown, today, extraMarkers, busy, actions, resize, ...props }: LoadedProps) {
-  const { pins = NO_PINS, chosenPin, onPin, onPlace, card, trial, changes } = props;
+  const { pins = NO_PINS, chosenPin, onPin, onPlace, card, trial, changes, painted } = props;
   const unit = useUnits().pressure;
   const { selected, select } = useSelection();
   const { cursor } = useCursor(shown?.pressure_m.length ?? 1);
@@ -127,10 +129,11 @@ function LoadedMap({ geometry, shown, today, extraMarkers, busy, actions, resize
   const after = given ?? shown?.pressure_m[cursor];
   const before = byChange ? today?.pressure_m[cursor] : undefined;
   useEffect(() => {
+    if (painted) return canvas.current!.paint(painted.values, painted.scale);
     const change = (value: number | null, was: number | null = null) =>
       value === null || was === null ? null : value - was;
     canvas.current!.paint(before ? after?.map((value, node) => change(value, before[node])) : after, scale);
-  }, [geometry, after, before, scale]);
+  }, [geometry, after, before, scale, painted]);
   useEffect(() => canvas.current!.mark(markers), [geometry, markers]);
   useEffect(() => canvas.current!.highlight(selected), [geometry, selected]);
   useEffect(() => canvas.current!.showPins(pins), [geometry, pins]);

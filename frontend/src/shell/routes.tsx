@@ -40,6 +40,8 @@ import { ScenariosPage } from "../features/scenarios/ScenariosPage";
 import { SchedulePage } from "../features/schedules/SchedulePage";
 import { SchedulesPage } from "../features/schedules/SchedulesPage";
 import { SensorsPage } from "../features/sensors/SensorsPage";
+import { SupplyCheckPage } from "../features/supply/SupplyCheckPage";
+import { SupplyPage } from "../features/supply/SupplyPage";
 import { TanksPage } from "../features/tanks/TanksPage";
 import { TrendsPage } from "../features/trends/TrendsPage";
 import { ValvesPage } from "../features/valves/ValvesPage";
@@ -69,6 +71,8 @@ const networkPages = [
   { path: "boundaries/:jobId", element: <SweepPage /> },
   { path: "districts", element: <DistrictsPage /> },
   { path: "districts/:jobId", element: <DesignPage /> },
+  { path: "supply", element: <SupplyPage /> },
+  { path: "supply/:jobId", element: <SupplyCheckPage /> },
   { path: "coming-hours", element: <RollingPage /> },
   { path: "control", element: <ControlPage /> },
   { path: "control/:jobId", element: <TrialPage /> },

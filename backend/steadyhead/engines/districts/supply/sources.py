@@ -37,8 +37,8 @@ class Sources:
     def in_season(self, season: Season, drawn_m3s: Floats) -> tuple[Source, ...]:
         ids, reaches = self._network.node_ids, self.reaches_customers(season)
         return tuple(
-            Source(ids[node], bool(reaches[node]), season.source_capacities_m3s.get(ids[node]), *suggestion, drawn)
-            for (node, suggestion), drawn in zip(self._suggestions.items(), drawn_m3s.tolist(), strict=True)
+            Source(ids[node], bool(reaches[node]), season.source_capacities_m3s.get(ids[node]), m3s, basis, drawn)
+            for (node, (m3s, basis)), drawn in zip(self._suggestions.items(), drawn_m3s.tolist(), strict=True)
         )
 
     def reaches_customers(self, season: Season) -> Bools:

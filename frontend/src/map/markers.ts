@@ -85,6 +85,10 @@ export const SYMBOLS = {
     label: "District",
     src: shape(`<circle cx="12" cy="12" r="3.500" fill="#fff" stroke="${COLOURS.ink}" stroke-width="2"/>`),
   },
+  closure: {
+    label: "To close",
+    src: shape(`<path d="M8.500 8.500l7 7m0-7l-7 7" stroke="${COLOURS.ink}" stroke-width="2.200"/>`),
+  },
   inlet: { label: "Inlet", src: bowTie(COLOURS.ink, "#fff") },
   local: { label: "Local PRV", src: bowTie("#fff", COLOURS.ink) },
   high: { label: "Too high", src: shape(`<path d="M12 7l5 9H7z" fill="${COLOURS.missed}" stroke="#fff"/>`) },

@@ -37,7 +37,7 @@ def foresee(db: Session, network: Network, job: EngineeringJob, design: DesignOu
         warnings.append(f"Open change orders were checked on today's model, and will be held back: {titles}.")
     if list_sensors(db, network):
         warnings.append(
-            "Readings from before the works describe another network. Leave the model fit's corrections off, and do "
+            "Readings from before the works describe another network. Keep the model fit's corrections off, and do "
             "not calibrate, until its period holds only newer ones."
         )
     return Consequences(obstacles=obstacles, warnings=warnings)

@@ -38,6 +38,9 @@ export function DesignPage() {
     options.find(({ count }) => count === (inAddress ? Number(inAddress) : adoption?.count)) ??
     options.find(({ design }) => design);
   const design = option?.design;
+  const sideBySide = options.length > 1 && (
+    <SideBySide options={options} chosen={option} onChoose={(count) => setCount(`${count}`)} />
+  );
   const actions = (
     <>
       {mayStart && (
@@ -55,20 +58,20 @@ export function DesignPage() {
         {(job) => (
           <>
             {adoption ? <Adopted job={job} /> : <JobState job={job} />}
-            {options.length > 1 && (
-              <SideBySide options={options} chosen={option} onChoose={(count) => setCount(`${count}`)} />
-            )}
+            {!design && sideBySide}
             {option?.refusal && <Problem title="There is no design" error={new Error(option.refusal)} />}
             {design && (
               <Loaded query={geometry} label="Loading the map">
                 {(loaded) => (
                   <DesignView
-                    key={`${id} ${option.count}`}
+                    key={id}
                     job={job}
                     count={option.count}
                     design={design}
                     geometry={loaded}
-                  />
+                  >
+                    {sideBySide}
+                  </DesignView>
                 )}
               </Loaded>
             )}

@@ -1,6 +1,6 @@
 import { Paper, Stack, Tabs, Text } from "@mantine/core";
 import { useSessionStorage } from "@mantine/hooks";
-import { useMemo } from "react";
+import { type ReactNode, useMemo } from "react";
 
 import { Notice } from "../../components/feedback";
 import { Workspace } from "../../components/layout";
@@ -18,9 +18,9 @@ import { Revision } from "./Revision";
 import { BillTable, DistrictTable, HighTable, StationTable } from "./tables";
 import { WHOLE } from "./words";
 
-type Props = { job: DesignJob; count: number; design: Design; geometry: Geometry };
+type Props = { job: DesignJob; count: number; design: Design; geometry: Geometry; children: ReactNode };
 
-export function DesignView({ job, count, design, geometry }: Props) {
+export function DesignView({ job, count, design, geometry, children }: Props) {
   const plan = useMemo(() => new Plan(geometry, design), [geometry, design]);
   const [inAddress, setTab] = useUrlParam("tab");
   // Kept for as long as the browser's tab, so that a run that fails does not cost the choices that led to it.
@@ -45,6 +45,7 @@ export function DesignView({ job, count, design, geometry }: Props) {
   const [tab, , content] = tabs.find(([value]) => value === inAddress) ?? tabs[0];
   return (
     <Workspace map={<DesignMap plan={plan} choices={choices} onChange={onChange} />}>
+      {children}
       <Text fw={550}>{findingOf(design)}</Text>
       <Remarks warning title="What the design makes worse" remarks={design.judgement.warnings} />
       <Remarks remarks={design.notes} />

@@ -8,7 +8,7 @@ import type { Choices } from "./queries";
 
 export const OUTSIDE = "#adb5bd";
 export const MAIN = COLOURS.ink;
-const CROWD = 30; // more PRVs than this are drawn small, or they would hide the districts
+const CROWD = 12; // more PRVs than this are drawn small, or they would hide the districts
 
 /** The canvas draws wide pipes boldly. Here only the mains are to stand out. */
 export function withBoldMains({ geometry: { nodes, links }, mains }: Plan): Geometry {
@@ -78,7 +78,7 @@ export function pinsOf(plan: Plan, layers: Layer[]): Pin[] {
     ...(layers.includes("high") ? still_high : []).map(
       ({ node }) => ({ type: "node", id: node, symbol: "high" }) as const,
     ),
-    ...(layers.includes("closed") ? closed : []).map((id) => ({ type: "link", id, symbol: "closed" }) as const),
+    ...(layers.includes("closed") ? closed : []).map((id) => ({ type: "link", id, symbol: "closure" }) as const),
     ...(isCrowded(plan) ? stationMarkers(plan) : []),
   ];
   return all.map((element, id) => ({ id, symbol: element.symbol, at: plan.geometry.position(element)! }));

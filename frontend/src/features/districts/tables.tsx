@@ -64,10 +64,10 @@ export function DistrictTable({ design, plan, editing }: { design: Design; plan:
           ),
         },
         editing && {
-          header: "Change",
+          header: "Edit",
           hiddenHeader: true,
           numeric: true,
-          cell: ({ name }) => <DistrictActions name={name} label="Change" {...editing} />,
+          cell: ({ name }) => <DistrictActions name={name} label="Edit" {...editing} />,
         },
       ]}
       footnote="A customer is a junction with a demand. Pressures are the customers' lowest and highest, in any season."
@@ -111,7 +111,8 @@ export function StationTable({ plan }: { plan: Plan }) {
 
 export function HighTable({ design: { still_high } }: { design: Design }) {
   const [{ pressure }, { selected }] = [useUnits(), useSelection()];
-  const [showAll, setShowAll] = useState(still_high.length <= FIRST_ROWS);
+  const [asked, setAsked] = useState(false);
+  const showAll = asked || still_high.length <= FIRST_ROWS;
   if (still_high.length === 0) return <Empty>No customer is above the maximum.</Empty>;
   const reasons = Object.entries(WHY_HIGH)
     .map(([reason, words]) => ({ ...words, many: still_high.filter((each) => each.reason === reason).length }))
@@ -145,7 +146,7 @@ export function HighTable({ design: { still_high } }: { design: Design }) {
         ]}
         footnote={
           !showAll && (
-            <Button size="compact-xs" variant="default" onClick={() => setShowAll(true)}>
+            <Button size="compact-xs" variant="default" onClick={() => setAsked(true)}>
               Show all {WHOLE.number(still_high.length)}, here and in the CSV file
             </Button>
           )

@@ -1,8 +1,8 @@
-import { ColorSwatch, Group } from "@mantine/core";
+import { ColorSwatch, Group, Text } from "@mantine/core";
 
 import type { Schemas } from "../../api/client";
 import { Choice } from "../../components/Choice";
-import { DataTable } from "../../components/DataTable";
+import { type Column, DataTable } from "../../components/DataTable";
 import { Section } from "../../components/layout";
 import { PERCENT } from "../../lib/units";
 import { useUnits } from "../networks/context";
@@ -19,8 +19,19 @@ export function AreaSection({ supply, nameOf, colours }: Props) {
   const told = (shares: Schemas["Share"][], rest: string) => {
     const missing = 1 - shares.reduce((sum, { share }) => sum + share, 0);
     const parts = shares.map(({ id, share }) => `${nameOf(id)} ${PERCENT.text(share)}`);
-    return [...parts, ...(missing >= LEAST_TOLD ? [`${rest} ${PERCENT.text(missing)}`] : [])].join(", ");
+    return [...parts, ...(missing >= LEAST_TOLD ? [`${rest} ${PERCENT.text(missing)}`] : [])];
   };
+  const column = (header: string, lines: (area: Schemas["Area"]) => string[]): Column<Schemas["Area"]> => ({
+    header,
+    oneLine: true,
+    value: (area) => lines(area).join(", "),
+    cell: (area) =>
+      lines(area).map((line) => (
+        <Text key={line} size="xs">
+          {line}
+        </Text>
+      )),
+  });
   const choice = supply.traces.length > 1 && (
     <Choice
       aria-label="Season to trace"
@@ -39,7 +50,7 @@ export function AreaSection({ supply, nameOf, colours }: Props) {
         columns={[
           {
             header: "Area",
-            value: ({ name }) => name,
+            value: { Area: ({ name }) => name, "Customer nodes": ({ customers }) => customers },
             cell: ({ name }) => (
               <Group gap={6} wrap="nowrap">
                 {colours && <ColorSwatch color={colours.get(name)!} size={12} withShadow={false} flex="none" />}
@@ -47,15 +58,14 @@ export function AreaSection({ supply, nameOf, colours }: Props) {
               </Group>
             ),
           },
-          { header: "Customer nodes", numeric: true, wideOnly: true, value: (area) => area.customers },
           {
             header: `Demand, ${flow.name}`,
             numeric: true,
             value: (area) => flow.cell(area.demand_m3s),
             cell: (area) => flow.number(area.demand_m3s),
           },
-          { header: "Source", value: (area) => told(area.sources, "untraced") },
-          supply.tanks.length > 0 && { header: "Last tank passed", value: (area) => told(area.tanks, "none") },
+          column("Source", (area) => told(area.sources, "untraced")),
+          supply.tanks.length > 0 && column("Last tank passed", (area) => told(area.tanks, "No tank")),
         ]}
       />
     </Section>

@@ -26,6 +26,7 @@ export function BalanceSection({ balances, nameOf }: { balances: Balance[]; name
       columns={[
         {
           header: "Source",
+          oneLine: true,
           value: { Source: ({ id }) => nameOf(id), "In service": ({ in_service }) => (in_service ? "yes" : "no") },
           cell: ({ id, in_service }) => (
             <ElementName type="node" id={id} name={nameOf(id)} detail={in_service ? undefined : "Cut off"} />

@@ -88,7 +88,11 @@ function OneSeason({ season, onChange, onRemove }: OneProps) {
         <Text size="xs" c="dimmed">
           The most that each source can give. Leave it empty if you do not know.
         </Text>
-        <SimpleGrid cols={{ base: 2, sm: 3 }} spacing="xs" style={{ alignItems: "end", overflowWrap: "anywhere" }}>
+        <SimpleGrid
+          cols={{ base: 1, xs: 2, sm: 3 }}
+          spacing="xs"
+          style={{ alignItems: "end", overflowWrap: "anywhere" }}
+        >
           {sources.map(({ id, label }) => (
             <NumberField
               key={id}

@@ -42,10 +42,11 @@ export function TankSection({ tanks, nameOf }: { tanks: Tank[]; nameOf: (id: str
         rowKey={({ id }) => id}
         footnote="Mean demand in the season that asks most. Tanks that work as one share their load by volume."
         columns={[
-          name(({ twins }) => (twins.length ? `With ${listed(twins.map(nameOf))}` : undefined)),
+          name(({ twins, filling }) => (twins.length ? `With ${listed(twins.map(nameOf))}` : FILLING[filling])),
           {
             header: "Size",
-            value: standing,
+            oneLine: true,
+            value: { Size: standing, Filling: (tank) => FILLING[tank.filling] },
             cell: (tank) =>
               standing(tank) === "Too small" ? <CheckVerdict verdict="failed" text="Too small" /> : standing(tank),
           },
@@ -53,7 +54,6 @@ export function TankSection({ tanks, nameOf }: { tanks: Tank[]; nameOf: (id: str
           figure(`Can carry, ${flow.name}`, flow, (tank) => tank.carried[0]!.mean_m3s),
           { ...figure(`Holds, ${volume.name}`, volume, (tank) => tank.volume_m3), wideOnly: true },
           { ...figure(`Needs, ${volume.name}`, volume, (tank) => tank.needed_m3), wideOnly: true },
-          { header: "Filling", wideOnly: true, value: (tank) => FILLING[tank.filling] },
         ]}
       />
       <Text size="sm" fw={550}>

@@ -41,6 +41,7 @@ export function ProposalSection({ proposals }: { proposals: Proposal[] }) {
           columns={[
             {
               header: "Where",
+              oneLine: true,
               value: { Kind: ({ kind }) => KINDS[kind], Element: ({ element }) => element },
               cell: (each) => <ElementName {...elementOf(each)} name={each.element} detail={KINDS[each.kind]} />,
             },

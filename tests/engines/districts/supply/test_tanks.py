@@ -91,3 +91,9 @@ def test_a_tank_on_a_single_pipe_gets_no_steady_inflow():
     assert supply.tanks[1].filling == "floats"
     assert list(proposed(supply, "inlet-flow")) == ["FLOW"]
     assert "without an inlet of its own: LOWER" in supply.notes[-1]
+
+
+def test_an_inlet_with_a_flow_valve_is_preferred_to_a_busier_one():
+    flows = proposed(assessed(CASCADE.replace("FCV  12", "FCV  2"), Season(link_status={"LIFT": "open"})), "inlet-flow")
+    assert list(flows) == ["FLOW", "DOWN"]
+    assert "It also fills through LINK" in flows["FLOW"].description

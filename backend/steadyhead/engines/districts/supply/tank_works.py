@@ -31,7 +31,9 @@ class TankWorks:
         self._solver, self._days, self._costs, self._words = solver, days, costs, words
         self._network = solver.network
         fed = [[store for store in row if store.inlets and store.inflow_m3s > TRICKLE_M3S] for row in stores]
-        self._rows = [(row, hardest(among)) for row, among in zip(stores, fed, strict=True) if among]
+        self._rows = [
+            (row, self._valved_first(hardest(among))) for row, among in zip(stores, fed, strict=True) if among
+        ]
 
     def enlargements(self) -> Iterator[Proposal]:
         words, table = self._words, self._costs.tank_enlargement
@@ -98,6 +100,11 @@ class TankWorks:
             sum(flow_m3s[link] * (1 if network.end[link] in fed.tanks else -1) for link in fed.inlets)
             for _, fed in self._rows
         ]
+
+    def _valved_first(self, store: Store) -> Store:
+        """An inlet that has a flow control valve already is the one to use, even if another is busier."""
+        inlets = sorted(store.inlets, key=lambda link: self._valve_on(replace(store, inlets=(link,))) is None)
+        return replace(store, inlets=tuple(inlets))
 
     def _filled(self, store: Store) -> int:
         start, end = self._network.start[store.inlets[0]], self._network.end[store.inlets[0]]

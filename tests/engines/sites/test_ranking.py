@@ -6,7 +6,7 @@ import pytest
 import wntr
 
 from steadyhead.core.errors import InputError
-from steadyhead.engines.hydraulics.toolkit import EN, Project
+from steadyhead.engines.hydraulics.toolkit import EN, Project, ToolkitError
 from steadyhead.engines.savings.placeholders import placeholder_assumptions
 from steadyhead.engines.sites.model_file import write_sites
 from steadyhead.engines.sites.ranking import rank_sites
@@ -49,7 +49,10 @@ def brute_force(heights, pipes, most_closures):
         for factor in (0.4, 1, 1.6):
             project.setoption(EN.EN_DEMANDMULT, factor)
             project.initH(EN.EN_INITFLOW)
-            project.runH()
+            try:
+                project.runH()
+            except ToolkitError:  # a PRV that faces the only supply
+                return np.zeros(1), 0.0
             rows.append(project.node_values(EN.EN_PRESSURE)[: len(heights)])
             flows.append(project.getlinkvalue(project.getlinkindex("V"), EN.EN_FLOW))
         return np.array(rows), max(flows)

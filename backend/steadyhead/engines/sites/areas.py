@@ -13,7 +13,7 @@ from steadyhead.engines.sites.types import Works
 from steadyhead.engines.sites.zones import Zones
 
 TREE_LINKS = 40_000  # the work allowed for each rank: trees times links
-FEWEST_TREES, MOST_TREES = 12, 40
+FEWEST_TREES, MOST_TREES = 12, 200
 VALLEY_M = 3.0  # lying this much lower counts as much as e times the flow
 DETOUR = 1.5  # closures add friction, which may lower the mean further, and a hope should not fall short
 LEAST_DROP_M = 1.0  # at the outlet, on average: less is not worth a valve
@@ -34,7 +34,7 @@ def find_areas(zones: Zones) -> Iterator[Hope]:
     flow = np.log(np.abs(zones.now.flow_m3s).max(axis=0) + 1e-5)
     network, count = today.network, int(np.clip(TREE_LINKS // len(flow), FEWEST_TREES, MOST_TREES))
     valleys = -np.maximum(network.elevation_m[network.start], network.elevation_m[network.end]) / VALLEY_M
-    for number, spread in enumerate(np.linspace(0, 3, count if today.wish.most_closures else 1)):
+    for number, spread in enumerate(np.linspace(0, 5, count if today.wish.most_closures else 1)):
         tree, feeds = _spanning_tree(zones, flow + number % 2 * valleys + random.normal(0, spread, len(flow)))
         weight = tree.sums(np.r_[today.weight, 0])
         room_m = np.array([tree.least(np.r_[row, 0]) for row in zones.now.head_m - zones.floor_m]).clip(max=1e4)

@@ -68,13 +68,19 @@ class Cutter:
         ground, network, random = self._ground, self._ground.network, self._random
         by_height = (0.0, self._valleys, self._hills)[random.integers(3)]
         noise = random.normal(0.0, random.uniform(0.2, 1.5), len(self._flow))
-        tree = spanning_tree(ground, area, self._flow + 20 * by_height + noise, np.flatnonzero(area)[:1])
+        # A tree that takes valves last crosses a line of them only once, and so can be cut along it.
+        by_valves = ground.is_isolation_valve * (random.random() < 0.7)
+        tree = spanning_tree(
+            ground, area, self._flow + 20 * by_height - 100 * by_valves + noise, np.flatnonzero(area)[:1]
+        )
         inner_m3s = tree.sums(ground.demand_m3s)
         outer_m3s = inner_m3s[0] - inner_m3s
         cost = ((inner_m3s - aim_m3s) ** 2 + (outer_m3s - aim_m3s) ** 2) / max(aim_m3s, inner_m3s[0] / 2) ** 2
         for least in (tree.least, tree.least_elsewhere):
             over_m = np.maximum(-least(-ground.height_m) - least(ground.height_m) - ground.band_m, 0.0)
             cost += 3 * (over_m > 0) + 10 * over_m / ground.band_m
+        at_valve = ground.ends(by_valves)[tree.nodes]
+        cost += 0.1 * ~(at_valve & at_valve[tree.parent])
         usable = np.flatnonzero(np.minimum(inner_m3s, outer_m3s) > 1e-9 * inner_m3s[0])
         if not len(usable):
             return None

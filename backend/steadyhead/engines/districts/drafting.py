@@ -107,7 +107,7 @@ class Draft:
 
     def _margins_m(self) -> Floats:
         brief, gap_m = self._ground.brief, self._ground.brief.max_pressure_m - self._predicted.highest_m
-        margins_m = np.full(self._division.size + 1, brief.margin_m)
+        margins_m = np.full(self._division.size + 1, float(brief.margin_m))
         np.minimum.at(margins_m, self._division.zone, np.where(gap_m >= 0, gap_m - UNDER_MAXIMUM_M, np.inf))
         return np.asarray(np.maximum(margins_m, 0.0))
 

@@ -54,6 +54,9 @@ class Objective:
         self._total_m3s = float(ground.demand_m3s[ground.served].sum())
         # What today's high pressures cost, which is the most that is at stake.
         self.stake = float(self.high_cost(ground.highest_m).sum()) + 20 * USUAL_INLET * ground.count
+        if ground.is_isolation_valve.any():  # digging is a trouble beyond its price, where a valve would do
+            trouble = 0.12 * self.stake / np.sqrt(len(new_valve)) / self._scale
+            self.closing_cost = self.closing_cost + trouble * ~(ground.is_isolation_valve | ground.is_prv)
         self._uniformity = 0.05 * self.stake / (ground.served.sum() * ground.band_m)
         self._newly_high = np.where(ground.highest_m > ground.brief.max_pressure_m - ROUNDING_M, 1.0, NEWLY_HIGH)
         self._today_m3s = self._drawn_m3s(ground.flow_m3s)

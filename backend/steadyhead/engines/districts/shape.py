@@ -15,7 +15,8 @@ def shape_penalty(demands_m3s: Floats, total_m3s: float, count: int) -> float:
     spread = float(demands_m3s.std() / max(demands_m3s.mean(), 1e-12))
     share = float(demands_m3s.sum()) / total_m3s
     gap = COVERED - share
-    uneven = 0.3 * min(spread, 2.0) + (0.15 + 2 * min(spread - EVEN, 0.25) if spread > EVEN else 0.0)
+    over = spread - EVEN
+    uneven = 0.1 * spread + (0.15 + 0.2 * min(over, 2.0) + 2 * min(over, 0.25) if over > 0 else 0.0)
     uncovered = 0.5 * (1 - share) + (0.15 + 1.5 * gap + 6 * min(gap, 0.1) if gap > 0 else 0.0)
     extra = len(demands_m3s) - count
     return uneven + uncovered + (0.15 + 0.45 * extra / count if extra > 0 else -9 * extra)

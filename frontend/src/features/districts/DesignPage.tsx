@@ -63,13 +63,7 @@ export function DesignPage() {
             {design && (
               <Loaded query={geometry} label="Loading the map">
                 {(loaded) => (
-                  <DesignView
-                    key={id}
-                    job={job}
-                    count={option.count}
-                    design={design}
-                    geometry={loaded}
-                  >
+                  <DesignView key={id} job={job} count={option.count} design={design} geometry={loaded}>
                     {sideBySide}
                   </DesignView>
                 )}

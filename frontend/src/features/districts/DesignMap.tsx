@@ -10,7 +10,7 @@ import {
 } from "@tabler/icons-react";
 import { useEffect, useEffectEvent, useMemo, useRef, useState } from "react";
 
-import { useSelection } from "../../lib/useSelection";
+import { type Element, elementKey, useSelection } from "../../lib/useSelection";
 import { ElementSearch } from "../../map/ElementSearch";
 import { type Findable, findable } from "../../map/elements";
 import { Legend } from "../../map/Legend";
@@ -34,7 +34,8 @@ export function DesignMap({ plan, choices, onChange }: Props) {
 
   const host = useRef<HTMLDivElement>(null);
   const canvas = useRef<NetworkCanvas>(null);
-  const onClick = useEffectEvent(({ element }: Click) => select(element));
+  const clicked = useRef<Element>(null);
+  const onClick = useEffectEvent(({ element }: Click) => select((clicked.current = element)));
   useEffect(() => {
     const drawing = (canvas.current = new NetworkCanvas(host.current!, withBoldMains(plan), (click) => onClick(click)));
     return () => drawing.dispose();
@@ -51,6 +52,14 @@ export function DesignMap({ plan, choices, onChange }: Props) {
   useEffect(() => canvas.current!.mark(markers), [plan, markers]);
   useEffect(() => canvas.current!.showPins(pins), [plan, pins]);
   useEffect(() => canvas.current!.highlight(selected), [plan, selected]);
+  // What is chosen in a table may be a speck on the map. What is clicked is in view already.
+  useEffect(() => {
+    if (!selected || !plan.geometry.position(selected)) return;
+    if (clicked.current && elementKey(clicked.current) === elementKey(selected)) return;
+    const pipes = focus && plan.middles.get(focus) === selected.id ? plan.pipesIn(focus) : [];
+    if (pipes.length) canvas.current!.zoomToStreet(pipes);
+    else canvas.current!.zoomTo(selected);
+  }, [plan, selected, focus]);
   useEffect(() => canvas.current!.backdrop.showStreets(streets), [plan, streets]);
   useEffect(() => canvas.current!.backdrop.showTiles(tiles, warp, () => {}), [plan, tiles, warp]);
 
@@ -72,8 +81,8 @@ export function DesignMap({ plan, choices, onChange }: Props) {
             placeholder="Search for a district, PRV, pipe or junction"
             items={searchable}
             onPick={({ element }) => {
+              clicked.current = null;
               select(element);
-              canvas.current!.zoomTo(element);
             }}
           />
           <ActionIcon

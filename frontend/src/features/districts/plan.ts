@@ -1,4 +1,4 @@
-import { type Geometry, nearest } from "../../map/geometry";
+import { type Geometry, nearest, type Position } from "../../map/geometry";
 import type { Design, District, Station } from "./queries";
 
 /** Far enough apart to be told from each other, from the mains' black and from the warnings' red. */
@@ -53,6 +53,11 @@ export class Plan {
   districtsAt(link: string): (District | undefined)[] {
     const { start, end } = this.geometry.link(link)!;
     return [start, end].map((node) => this.districtOf.get(this.geometry.nodes[node]!.id));
+  }
+
+  pipesIn(name: string): Position[][] {
+    const { links, paths } = this.geometry;
+    return paths.filter((_, link) => this.districtsAt(links[link]!.id).every((district) => district?.name === name));
   }
 
   private middleOf({ junctions }: District): string {

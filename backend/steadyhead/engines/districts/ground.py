@@ -21,6 +21,7 @@ from steadyhead.engines.hydraulics.toolkit import EN, Bools, Floats, Ints, Proje
 NO_VALVES: Ints = np.empty(0, dtype=np.intp)
 CLEARANCE_M = 0.05  # above the minimum, so that another solver's rounding finds no fault
 RESERVE_M = 0.25  # closed pipes leave this much, as the search only estimates what PRVs do to the flows
+DAYS = 3  # a tank that no longer fills may take this long to show it
 LEAST_PRESSURE_M = 1.0  # settings keep even pipes without customers full
 
 
@@ -41,7 +42,8 @@ class Ground:
         self.scenarios = distinct(condition.scenario for condition in self.conditions)
         self.judged = len(self.scenarios)
         states = [self._solved(scenario) for scenario in self.scenarios]
-        day = self.run_day() if (network.node_type == EN.EN_TANK).any() else None
+        has_tanks = (network.node_type == EN.EN_TANK).any()
+        day = self.run_day() if has_tanks and self.run_day(days=1).exact else None
         self.day = day.scenarios if day and day.exact else ()  # a run that goes wrong today tells nothing
         for scenario, state in self._hardest_hour():
             self.scenarios.append(scenario)
@@ -101,12 +103,12 @@ class Ground:
         heads_m = np.max([np.where(state.cut_off, -np.inf, state.head_m) for state in states], axis=0)
         return np.where(self.network.is_customer, heads_m - self.network.elevation_m, -np.inf)
 
-    def run_day(self, closed: Iterable[str] = ()) -> DayRun:
+    def run_day(self, closed: Iterable[str] = (), days: int = DAYS) -> DayRun:
         """In the season of the highest demand."""
         season = max(self.brief.seasons, key=lambda season: season.demand_factor)
         return run_day(
             self.text,
-            hours=range(25),
+            hours=range(0, 24 * days + 1),
             demand_factor=season.demand_factor,
             closed_links=[*closed, *(name for name, status in season.link_status.items() if status == "closed")],
             opened_links=[name for name, status in season.link_status.items() if status == "open"],
@@ -133,7 +135,7 @@ class Ground:
 
     def _hardest_hour(self) -> list[tuple[Scenario, SteadyState]]:
         """With tanks, pressures may be lowest when they are drawn down."""
-        network, hours = self.network, [(each, self.solver.solve(each, ())) for each in self.day]
+        network, hours = self.network, [(each, self.solver.solve(each, ())) for each in self.day[::2]]
         sound = [pair for pair in hours if not pair[1].fault and not pair[1].drained.any()]
         return sorted(sound, key=lambda pair: pair[1].head_m[network.is_customer].mean())[:1]
 

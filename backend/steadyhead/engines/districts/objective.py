@@ -55,7 +55,7 @@ class Objective:
         # What today's high pressures cost, which is the most that is at stake.
         self.stake = float(self.high_cost(ground.highest_m).sum()) + 20 * USUAL_INLET * ground.count
         if ground.is_isolation_valve.any():  # digging is a trouble beyond its price, where a valve would do
-            trouble = 0.12 * self.stake / np.sqrt(len(new_valve)) / self._scale
+            trouble = 0.07 * self.stake / np.sqrt(len(new_valve)) / self._scale
             self.closing_cost = self.closing_cost + trouble * ~(ground.is_isolation_valve | ground.is_prv)
         self._uniformity = 0.05 * self.stake / (ground.served.sum() * ground.band_m)
         self._newly_high = np.where(ground.highest_m > ground.brief.max_pressure_m - ROUNDING_M, 1.0, NEWLY_HIGH)
@@ -183,10 +183,12 @@ class Objective:
         return np.asarray(np.bincount(network.start, mean_m3s, size) - np.bincount(network.end, mean_m3s, size))
 
     def _strain(self, flow_m3s: Floats) -> float:
-        """A design should draw no tank harder than today, no source past its capacity, and shut no source out."""
+        """A design should fill each tank as well as today, draw no source past its capacity, and shut no source out."""
         ground, today_m3s = self.ground, self._today_m3s
         drawn_m3s, kind = self._drawn_m3s(flow_m3s), ground.network.node_type
-        allowed_m3s = np.maximum(today_m3s, np.where(kind == EN.EN_TANK, 0.0, ground.capacity_m3s))
+        # Where tanks cannot even be simulated today, how fast they fill is no guide.
+        tanks_m3s = today_m3s if ground.day else 0.0
+        allowed_m3s = np.maximum(today_m3s, np.where(kind == EN.EN_TANK, tanks_m3s, ground.capacity_m3s))
         over_m3s = np.maximum(drawn_m3s - allowed_m3s, 0.0)[~ground.network.is_junction].sum()
         idle_m3s = np.maximum(0.25 * today_m3s - np.abs(drawn_m3s), 0.0)[kind == EN.EN_RESERVOIR].sum()
         return float(self.stake * (0.5 * over_m3s + 4 * idle_m3s) / self._total_m3s)

@@ -25,7 +25,6 @@ from steadyhead.engines.study.wording import Wording
 
 TURN = 150  # evaluations: a third for the inlets, and the rest for the districts
 WARMTH = 0.004
-FINALISTS = 8  # from this many on, a day is simulated for each
 SPLITS_TRIED = 6
 
 
@@ -114,7 +113,7 @@ class Search:
                 done = (number + place / len(field)) / rounds
                 self._report(0.1 + 0.85 * done, f"Choosing the boundaries, with {counted(len(field), 'division')} left")
                 field[place] = self._improved(outcome, self._budget // (rounds * len(field)))
-            field.sort(key=self._with_tanks if 1 < len(field) <= FINALISTS else lambda outcome: outcome.score)
+            field.sort(key=self._with_tanks)
             field, beaten = field[: (len(field) + 1) // 2], field[(len(field) + 1) // 2 :] + beaten
         return field + beaten
 

@@ -33,11 +33,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.districts", description=__doc__)
     parser.add_argument("--networks", type=Path, default=Path(__file__).parents[3] / "shared" / "networks")
     parser.add_argument("--only", nargs="+", default=[case[0] for case in CASES], help="names of networks")
+    parser.add_argument("--count", type=int, help="only the case with this many districts")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--no-baseline", action="store_true")
     arguments = parser.parse_args()
     for name, count, min_m, max_m in CASES:
-        if name in arguments.only:
+        if name in arguments.only and arguments.count in (None, count):
             if not (path := arguments.networks / f"{name}.inp").exists():
                 sys.exit(f"{path} is missing.")
             brief = Brief(count, min_m, max_m, seed=arguments.seed)
@@ -85,7 +86,7 @@ def design(path: Path, brief: Brief) -> float:
     )
     print(f"{path.name}, {brief.count} districts asked, {brief.min_pressure_m} to {brief.max_pressure_m} m")
     print(f"  {wall_s:.0f} s, {cpu_s:.0f} s CPU, {usage.ru_maxrss / 1024:.0f} MB")
-    print(f"  broken hard rules: {found.faults[:5] or 'none'}")
+    print(f"  score {answer['score']:.3g}; broken hard rules: {found.faults[:5] or 'none'}")
     print(f"  {len(answer['districts'])} districts, {found.share:.1%} of the demand, spread {found.spread:.2f}")
     print(f"  {inlets} inlets, {len(answer['local_prvs'])} local PRVs")
     print(f"  {len(answer['closed'])} links closed, of which {found.valves_closed} are valves")

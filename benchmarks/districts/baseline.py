@@ -48,6 +48,11 @@ def draw_boundaries(path: Path, brief: Brief, cpu_s: float) -> Drawn:
             short = int((best.predicted.shortfall_m > 0).sum()) if best.predicted else "all"
             return Drawn(tries, valid, f"{short} lose the minimum")
         demands = zone_demands(ground, best.layout.division.zone)
-        high = (add_pockets(objective, best, 1000, random).predicted.highest_m > brief.max_pressure_m).sum()
+        best = add_pockets(objective, best, 1000, random)
+        high = (best.predicted.highest_m > brief.max_pressure_m).sum()
         share, spread = demands.sum() / ground.demand_m3s.sum(), demands.std() / demands.mean()
-        return Drawn(tries, valid, f"{high} above; {len(demands)} districts, {share:.1%}, spread {spread:.2f}")
+        return Drawn(
+            tries,
+            valid,
+            f"score {best.score:.3g}, {high} above; {len(demands)} districts, {share:.1%}, spread {spread:.2f}",
+        )

@@ -39,6 +39,7 @@ def as_json(result: Result, compared: Compared) -> dict[str, Any]:
         "closed": design.closed,
         "inlets": inlets,
         "cost": result.bill.total,
+        "score": design.score,
         "local_prvs": [station["id"] for station in stations if station["role"] == "local"],
         "stations": stations,
         "mains": design.mains,

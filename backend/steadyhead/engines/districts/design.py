@@ -61,3 +61,4 @@ class Design:
     still_high: tuple[HighCustomer, ...]  # above the maximum in some condition, highest first
     notes: tuple[str, ...]  # in the user's words, such as why there are more districts than were asked for
     evaluations: int
+    score: float = 0.0  # equation 6; it compares designs for one brief only

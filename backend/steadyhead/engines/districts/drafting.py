@@ -18,7 +18,7 @@ UNDER_MAXIMUM_M = 0.3  # what a margin leaves
 
 class Draft:
     def __init__(self, outcome: Outcome, predicted: Predicted) -> None:
-        self.layout, self._predicted = outcome.layout, predicted
+        self.layout, self._predicted, self._score = outcome.layout, predicted, outcome.score
         self._division, self._ground = outcome.layout.division, outcome.layout.division.ground
         self._district = self._division.district[self._division.zone]
         self._names: list[str | None] = [*self._named(), None]
@@ -70,6 +70,7 @@ class Draft:
             ),
             notes=notes,
             evaluations=evaluations,
+            score=self._score,
         )
 
     def _sized(self, station: Station) -> Station:

@@ -66,7 +66,7 @@ def why_none(ground: Ground, best: Outcome | None, short: Ints | None, words: Wo
     division = best.layout.division
     if division.districts < ground.count:
         return f"{asked} Beside the mains, the network has room for only {division.districts}. Ask for fewer."
-    if too_tall_m(ground, division.zone).any():
+    if too_tall_m(ground, division.zone, customers_only=True).any():
         band = words.length(ground.band_m)
         return f"{asked} Some junctions that belong together differ in height by more than the band's {band}. Widen it."
     if short is None and best.predicted:

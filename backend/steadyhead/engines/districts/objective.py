@@ -169,9 +169,10 @@ class Objective:
         if self._shapes is None or self._shapes[0] is not division:
             ground, district = self.ground, division.district[division.zone]
             demands_m3s = zone_demands(ground, district)
-            over_m = too_tall_m(ground, district)
+            over_m = too_tall_m(ground, district, customers_only=True)
             faults = int((over_m > 0).sum() + (demands_m3s <= 0).sum())
             penalty = self.stake * shape_penalty(demands_m3s, self._total_m3s, ground.count)
+            penalty += self.stake * int((too_tall_m(ground, district) > 0).sum())
             broken = 1e5 * (BROKEN_RULE + self.stake) * (faults + over_m.sum())
             self._shapes = division, penalty + broken, not faults and division.districts >= ground.count
         return self._shapes[1:]

@@ -90,25 +90,24 @@ class Partitioner:
         return zone
 
     def even_out(self, zone: Ints, required: Bools) -> Ints:
-        """Merges and redraws neighbours while that brings the division nearer to what was asked."""
+        """Splits, merges and redraws districts while that brings the division nearer to what was asked."""
         ground, network, random = self._ground, self._ground.network, self._random
         score = self.score(zone)
-        for _ in range(min(8 * (int(zone.max()) + 1), 250)):
+        for _ in range(min(12 * (int(zone.max()) + 1), 250)):
             start, end = zone[network.start], zone[network.end]
             across = np.flatnonzero(ground.joins & (start != end) & (np.minimum(start, end) >= 0))
-            if not len(across):
-                break
-            demands_m3s = zone_demands(ground, zone)
-            odds = 0.1 + np.abs(np.log(demands_m3s[start[across]] / demands_m3s[end[across]] + 1e-9))
-            link = random.choice(across, p=odds / odds.sum())
-            first, second = int(start[link]), int(end[link])
-            tried = (
-                mend(ground, np.where(zone == second, first, zone), required) if zone.max() >= ground.count else zone
-            )
-            if (tried_score := self.score(tried)) >= score:
-                tried = self.redraw(zone, first, second)
-                tried_score = self.score(tried)
-            if tried_score < score:
+            demands_m3s, action = zone_demands(ground, zone), random.random()
+            if action < 0.15 or not len(across):
+                tried = self.split(zone, int(np.argmax(demands_m3s)))
+            else:
+                odds = 0.1 + np.abs(np.log((demands_m3s[start[across]] + 1e-9) / (demands_m3s[end[across]] + 1e-9)))
+                link = random.choice(across, p=odds / odds.sum())
+                first, second = int(start[link]), int(end[link])
+                if action < 0.4 and zone.max() >= ground.count:
+                    tried = mend(ground, np.where(zone == second, first, zone), required)
+                else:
+                    tried = self.redraw(zone, first, second)
+            if (tried_score := self.score(tried)) < score:
                 zone, score = tried, tried_score
         return zone
 

@@ -31,9 +31,9 @@ SPLITS_TRIED = 6
 def budget_of(ground: Ground) -> int:
     """Work is counted in evaluations, not seconds, so that a seed gives one answer however busy the machine is."""
     links = len(ground.network.link_ids)
-    seconds = min(max(22 * (links / 2800) ** 1.4, 22), 240)
+    seconds = min(max(15 * (links / 2800) ** 1.65, 15), 240)
     return max(
-        60, round(ground.brief.effort * min(seconds / (1e-3 + 6e-7 * links * len(ground.scenarios)), 50 * links))
+        60, round(ground.brief.effort * min(seconds / (7e-4 + 6e-7 * links * len(ground.scenarios)), 50 * links))
     )
 
 

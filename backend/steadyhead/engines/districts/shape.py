@@ -26,12 +26,12 @@ def zone_demands(ground: Ground, zone: Ints) -> Floats:
     return np.asarray(np.bincount(zone + 1, ground.demand_m3s)[1:], dtype=float)
 
 
-def too_tall_m(ground: Ground, zone: Ints) -> Floats:
+def too_tall_m(ground: Ground, zone: Ints, customers_only: bool = False) -> Floats:
     """By how much each zone spans more height than the pressure band."""
-    count = int(zone.max()) + 2
+    count, counts = int(zone.max()) + 2, ground.network.is_customer if customers_only else slice(None)
     lowest_m, highest_m = np.full(count, np.inf), np.full(count, -np.inf)
-    np.minimum.at(lowest_m, zone + 1, ground.height_m)
-    np.maximum.at(highest_m, zone + 1, ground.height_m)
+    np.minimum.at(lowest_m, zone[counts] + 1, ground.height_m[counts])
+    np.maximum.at(highest_m, zone[counts] + 1, ground.height_m[counts])
     return np.asarray(np.maximum(highest_m - lowest_m - ground.band_m, 0.0)[1:])
 
 

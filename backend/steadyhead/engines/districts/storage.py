@@ -1,4 +1,4 @@
-"""Whether the tanks still fill through a day with a layout's pipes closed. PRVs change the flows little."""
+"""Whether the tanks still fill through some days with a layout's pipes closed. PRVs change the flows little."""
 
 import numpy as np
 
@@ -6,10 +6,11 @@ from steadyhead.engines.districts.ground import Ground
 from steadyhead.engines.districts.layout import Layout
 
 ALLOWED_FALL = 0.1  # of a tank's range
+DAYS_AHEAD = 4
 
 
 def tank_strain(ground: Ground, layout: Layout) -> float:
-    """0 if no tank ends the day, or ever falls, much lower than today. An emptied tank counts 1."""
+    """0 if no tank falls much lower than today, or sinks faster on the last day. An emptied tank counts 1."""
     if not ground.day:
         return 0.0
     network, board = ground.network, ground.solver.board
@@ -23,6 +24,6 @@ def tank_strain(ground: Ground, layout: Layout) -> float:
         for hours in (ground.day, day.scenarios)
     )
     fall = today.min(axis=0) - designed.min(axis=0)
-    return float(
-        np.maximum(fall - ALLOWED_FALL, 0.0).sum() + (designed.min(axis=0) < 0.01)[today.min(axis=0) >= 0.01].sum()
-    )
+    sinking = (today[-1] - today[-25]) - np.minimum(designed[-1] - designed[-25], today[-1] - today[-25])
+    emptied = (designed.min(axis=0) < 0.01) & (today.min(axis=0) >= 0.01)
+    return float(np.maximum(fall - ALLOWED_FALL, 0.0).sum() + DAYS_AHEAD * sinking.sum() + emptied.sum())

@@ -91,7 +91,7 @@ class Search:
         return outcome
 
     def _from_scratch(self) -> list[Outcome]:
-        starts = int(np.clip(self._budget // (250 + 10 * self._ground.count), 4, 24))
+        starts = int(np.clip(self._budget // (200 + 8 * self._ground.count), 6, 24))
         self._report(0.0, "Finding the trunk mains")
         field = []
         trunks = sets_of_mains(

@@ -6,7 +6,7 @@ from steadyhead.engines.districts.ground import Ground
 from steadyhead.engines.districts.layout import Layout
 
 ALLOWED_FALL = 0.1  # of a tank's range
-DAYS_AHEAD = 4
+DAYS_AHEAD = 3
 
 
 def tank_strain(ground: Ground, layout: Layout) -> float:

@@ -7,8 +7,8 @@ from steadyhead.engines.districts.mains import Mains
 from steadyhead.engines.districts.partition import Partitioner
 from steadyhead.engines.hydraulics.toolkit import Bools, Floats
 
-THRIFTS = (0.3, 3.0, 10.0, 30.0)
-CARRIED = (np.inf, 1.0, 0.45, 1.5, 0.7, 0.25, np.inf)  # a main carries more than this many districts' demand
+THRIFTS = (0.3, 1.0, 3.0, 20.0)
+CARRIED = (np.inf, 1.0, 0.45, np.inf, 1.5, 0.7, 0.25)  # a main carries more than this many districts' demand
 
 
 def sets_of_mains(
@@ -32,10 +32,11 @@ def sets_of_mains(
             if not np.array_equal(tried, tree) and (tried_penalty := penalty(tried)) < least:
                 tolls, tree, least = tried_tolls, tried, tried_penalty
         trees.append(tree)
-    # The most direct tree keeps a place, in case the detours cannot carry the water.
-    trees = [*sorted(trees[1::2], key=penalty)[:3], trees[0]]
+    # Direct trees keep their places, since a detour may not carry the water.
+    direct, detoured = (sorted(trees[first::2], key=penalty) for first in (0, 1))
+    trees = list({tree.tobytes(): tree for tree in (detoured[0], direct[0], detoured[1], direct[1], trees[0])}.values())
     peak_m3s = ground.states[ground.peak].outflow_m3s[ground.served].sum() / ground.count
-    pairs = ((trees[at % len(trees)], CARRIED[at // 2 % len(CARRIED)]) for at in range(count))
+    pairs = ((trees[at % len(trees)], CARRIED[at // len(trees) % len(CARRIED)]) for at in range(count))
     return [(tree, mains.with_bound(tree | mains.carrying(carried * peak_m3s))) for tree, carried in pairs]
 
 

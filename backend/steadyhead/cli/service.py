@@ -25,13 +25,13 @@ def run_service(data_folder: Path | None, host: str, port: int, example: bool) -
     logs.configure()
     embedded = not os.environ.get(settings.DATABASE_URL)
     if data_folder is not None and not embedded:
-        _say(f"{settings.DATABASE_URL} is set, so the data folder is not used for the database.")
+        say(f"{settings.DATABASE_URL} is set, so the data folder is not used for the database.")
     folder = (data_folder or settings.default_data_folder()).expanduser().resolve()
     with ExitStack() as running:
         # The quick refusals come first, then the downloads, which Ctrl-C may simply interrupt.
         if embedded:
             running.enter_context(_sole_use_of(folder))
-        listener = running.enter_context(_listen(host, port))
+        listener = running.enter_context(listen(host, port))
         _provide_secret_key(folder)
         if resources.IS_CHECKOUT:
             frontend.build_if_stale(resources.FRONTEND_FOLDER)
@@ -44,7 +44,7 @@ def run_service(data_folder: Path | None, host: str, port: int, example: bool) -
         migrations.upgrade()
         worker = running.enter_context(Supervised("worker", "steadyhead.worker.runner:run"))
         if example and not stopping.is_set():
-            _load_example()
+            load_example()
         api = running.enter_context(Supervised("API", "steadyhead.api.server:run", listener))
         running.callback(worker.ask_to_stop)  # so that the two stop side by side
         started = api.wait_until_ready() and worker.wait_until_ready()
@@ -52,9 +52,9 @@ def run_service(data_folder: Path | None, host: str, port: int, example: bool) -
             return
         if not started:
             raise SteadyheadError("Steadyhead could not start. The lines above say why.")
-        _announce(listener, host, folder if embedded else None)
+        _announce(url_of(listener, host), folder if embedded else None)
         _watch(postgres, [api, worker], stopping)
-        _say("Stopping...")
+        say("Stopping...")
 
 
 @contextmanager
@@ -78,7 +78,7 @@ def _sole_use_of(folder: Path) -> Iterator[None]:
 
 
 @contextmanager
-def _listen(host: str, port: int) -> Iterator[socket.socket]:
+def listen(host: str, port: int, flag_prefix: str = "--") -> Iterator[socket.socket]:
     """The socket is ours and not the API's, so that requests wait, and do not fail, while the API restarts."""
     with ExitStack() as opened:
         try:
@@ -90,8 +90,12 @@ def _listen(host: str, port: int) -> Iterator[socket.socket]:
             listener.listen()
         except (OSError, UnicodeError) as error:
             if getattr(error, "errno", None) == errno.EADDRINUSE:
-                raise SteadyheadError(f"Port {port} is in use by another program. Pass another with --port.") from None
-            raise SteadyheadError(f"Cannot listen on {host}, port {port} ({error}). Check --host and --port.") from None
+                problem = f"Port {port} is in use by another program. Pass another with {flag_prefix}port."
+            else:
+                problem = (
+                    f"Cannot listen on {host}, port {port} ({error}). Check {flag_prefix}host and {flag_prefix}port."
+                )
+            raise SteadyheadError(problem) from None
         yield listener
 
 
@@ -105,27 +109,35 @@ def _provide_secret_key(folder: Path) -> None:
         logger.warning("The secret key in %s cannot be used (%s). Set %s.", folder, error, settings.SECRET_KEY)
 
 
-def _load_example() -> None:
-    from steadyhead.features.example.service import load_example
+def load_example() -> None:
+    from steadyhead.features.example import service as example
 
     registry.load("models")
     try:
         with database.transaction() as db:
-            load_example(db)
+            example.load_example(db)
     finally:
         isolation.discard_spare()
         isolation.interactive_pool.close()
 
 
-def _announce(listener: socket.socket, host: str, folder: Path | None) -> None:
+def url_of(listener: socket.socket, host: str) -> str:
     shown_host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-    url = f"http://{f'[{shown_host}]' if ':' in shown_host else shown_host}:{listener.getsockname()[1]}"
+    return f"http://{f'[{shown_host}]' if ':' in shown_host else shown_host}:{listener.getsockname()[1]}"
+
+
+def setup_invitation(url: str) -> list[str]:
+    """The lines that give a new link for the first administrator, unless there is one."""
     with database.transaction() as db:
         token = users.issue_setup_token(db)
+    if token is None:
+        return []
+    return ["Open this link to create the administrator (it works once):", f"  {url}/setup#token={token}"]
+
+
+def _announce(url: str, folder: Path | None) -> None:
     lines = [f"Data folder: {folder}"] if folder else []
-    if token:
-        lines += ["Open this link to create the administrator (it works once):", f"  {url}/setup#token={token}"]
-    _say("\n".join([*lines, f"Steadyhead is running at {url} (Ctrl-C stops it)"]))
+    say("\n".join([*lines, *setup_invitation(url), f"Steadyhead is running at {url} (Ctrl-C stops it)"]))
 
 
 def _watch(postgres: EmbeddedPostgres | None, processes: list[Supervised], stopping: threading.Event) -> None:
@@ -144,6 +156,6 @@ def _watch(postgres: EmbeddedPostgres | None, processes: list[Supervised], stopp
             process.restart_if_dead()
 
 
-def _say(text: str) -> None:
+def say(text: str) -> None:
     with suppress(OSError):  # the terminal may have closed
         print(text, flush=True)

@@ -40,6 +40,20 @@ def upgrade() -> None:
         raise SteadyheadError(f"The database could not be prepared: {reason}") from error
 
 
+def require_current() -> None:
+    """Refuse a database whose schema is not this version's."""
+    config = alembic_config()
+    try:
+        with database.engine().connect() as connection:
+            stored = MigrationContext.configure(connection).get_current_revision()
+    except DBAPIError as error:
+        reason = str(error.orig).strip().partition("\n")[0]
+        raise SteadyheadError(f"The database cannot be reached: {reason}") from error
+    _refuse_unknown(stored, config)
+    if stored != ScriptDirectory.from_config(config).get_current_head():
+        raise SteadyheadError("The database is not up to date. Run `steadyhead migrate` first.")
+
+
 def _refuse_unknown(stored: str | None, config: Config) -> None:
     known = {script.revision for script in ScriptDirectory.from_config(config).walk_revisions()}
     if stored is not None and stored not in known:

@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import os
+import socket
 import threading
 from collections.abc import AsyncIterator, Coroutine
 from concurrent.futures import ThreadPoolExecutor
@@ -16,6 +17,7 @@ from sqlalchemy.exc import SQLAlchemyError
 from steadyhead.features import registry
 from steadyhead.infra import isolation, jobs, settings
 from steadyhead.infra.supervisor import Lifecycle
+from steadyhead.worker import health
 from steadyhead.worker.feeds import FeedKeeper
 
 GRACE_S = 2
@@ -45,7 +47,7 @@ class _QueueWorker(Worker):
         super().stop()  # type: ignore[no-untyped-call]
 
 
-def run(lifecycle: Lifecycle) -> NoReturn:
+def run(lifecycle: Lifecycle, health_listener: socket.socket | None = None) -> NoReturn:
     """Work until told to stop or until the database is lost, then end the process.
 
     A job that has not finished after a short grace is abandoned, and the next worker starts it again.
@@ -59,6 +61,8 @@ def run(lifecycle: Lifecycle) -> NoReturn:
     thread = threading.Thread(target=run_loop, args=[_work(workers, stopping)], daemon=True)
     thread.start()
     FeedKeeper(stopping).start()
+    if health_listener is not None:
+        health.answer_on(health_listener, lambda: [worker.worker_id for worker in workers])
     lifecycle.ready()
     while not stopping.wait(0.5):
         pass  # a wait with no limit would keep Windows from handling signals

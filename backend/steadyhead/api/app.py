@@ -15,10 +15,12 @@ from steadyhead.api.headers import DefaultHeaders
 from steadyhead.api.limits import BodyLimit
 from steadyhead.api.pages import Pages
 from steadyhead.api.screening import Screening
+from steadyhead.api.timing import Timing
 from steadyhead.features import registry
 from steadyhead.features.accounts import auth_routes
 from steadyhead.features.accounts.access import current_caller
 from steadyhead.features.feeds import batch_routes
+from steadyhead.features.status import presence
 from steadyhead.infra import resources
 from steadyhead.infra.database import transaction
 
@@ -32,6 +34,7 @@ def create_app(pages_folder: Path = resources.FRONTEND_FOLDER / "dist") -> FastA
         docs_url=None,  # both of FastAPI's documentation pages load from a CDN
         redoc_url=None,
         generate_unique_id_function=lambda route: route.name,
+        lifespan=lambda _: presence.announced("api"),
     )
     errors.install(app)
     # A request passes through these from the last to the first.
@@ -40,6 +43,7 @@ def create_app(pages_folder: Path = resources.FRONTEND_FOLDER / "dist") -> FastA
     app.add_middleware(Gate)
     app.add_middleware(GZipMiddleware, compresslevel=3)
     app.add_middleware(DefaultHeaders)
+    app.add_middleware(Timing)
 
     registry.load("models")
     app.include_router(auth_routes.router, prefix=API_PREFIX, responses=_REFUSALS)

@@ -23,7 +23,8 @@ from steadyhead.infra.database import transaction
 
 COMPUTE = "compute"  # long work
 DEFAULT = "default"  # short work, which never waits behind the long
-JOBS_AT_ONCE = {COMPUTE: 2, DEFAULT: 4}
+ALERTS = "alerts"  # from a new reading to its notice, which waits behind no calculation, import or report
+JOBS_AT_ONCE = {ALERTS: 6, DEFAULT: 4, COMPUTE: 2}
 
 HEARTBEAT_S = 5
 DEAD_AFTER_S = 30

@@ -15,6 +15,7 @@ from procrastinate.worker import Worker
 from sqlalchemy.exc import SQLAlchemyError
 
 from steadyhead.features import registry
+from steadyhead.features.status import presence
 from steadyhead.infra import isolation, jobs, settings
 from steadyhead.infra.supervisor import Lifecycle
 from steadyhead.worker import health
@@ -73,6 +74,7 @@ def run(lifecycle: Lifecycle, health_listener: socket.socket | None = None) -> N
     if busy := [worker.worker_id for worker in workers if worker.worker_id is not None]:
         with suppress(SQLAlchemyError):
             jobs.release_jobs(busy)
+    presence.leave()
     os._exit(0)  # a normal exit would wait for the abandoned jobs' threads
 
 
@@ -97,7 +99,7 @@ async def connected() -> AsyncIterator[None]:
 
 async def _work(workers: list[_QueueWorker], stopping: threading.Event) -> None:
     try:
-        async with connected():
+        async with connected(), presence.announced("worker"):
             await asyncio.gather(*(worker.run() for worker in workers))  # type: ignore[no-untyped-call]
     except Exception as error:
         logger.error("The worker stopped: %s", error)

@@ -2596,6 +2596,67 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/status": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get Status
+         * @description The processes, queues and feeds of the whole installation, and what needs attention.
+         */
+        get: operations["get_status"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/status/heartbeat": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /**
+         * Set Heartbeat
+         * @description The address gets a GET at once, and then each minute. It is stored encrypted, and never shown whole.
+         */
+        put: operations["set_heartbeat"];
+        post?: never;
+        /** Remove Heartbeat */
+        delete: operations["remove_heartbeat"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/metrics": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get Metrics
+         * @description For Prometheus. Every API process answers for the whole installation.
+         */
+        get: operations["get_metrics"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/networks/{network_id}/what-if": {
         parameters: {
             query?: never;
@@ -3320,6 +3381,15 @@ export interface components {
             before: components["schemas"]["JsonValue"];
             after: components["schemas"]["JsonValue"];
         };
+        /** BackupStatus */
+        BackupStatus: {
+            /** Last At */
+            last_at: string | null;
+            /** Last Bytes */
+            last_bytes: number | null;
+            /** Problem */
+            problem: string | null;
+        };
         /** Balance */
         Balance: {
             /** Season */
@@ -3955,6 +4025,21 @@ export interface components {
              * Format: date-time
              */
             end: string;
+        };
+        /** Concern */
+        Concern: {
+            /**
+             * Severity
+             * @enum {string}
+             */
+            severity: "critical" | "warning";
+            /** Message */
+            message: string;
+            /**
+             * Page
+             * @description The path of the page on which to put it right.
+             */
+            page: string | null;
         };
         /**
          * Concession
@@ -5974,6 +6059,35 @@ export interface components {
              */
             token: string | null;
         };
+        /** FeedStatus */
+        FeedStatus: {
+            /** Id */
+            id: number;
+            /** Name */
+            name: string;
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "folder" | "http" | "mqtt" | "opcua" | "sql";
+            /** Network Id */
+            network_id: number;
+            /** Network Name */
+            network_name: string;
+            /**
+             * State
+             * @enum {string}
+             */
+            state: "ok" | "waiting" | "failing" | "off";
+            /** Message */
+            message: string;
+            /** Last Data At */
+            last_data_at: string | null;
+            /** Added */
+            added: number;
+            /** Rejected */
+            rejected: number;
+        };
         /** FeedTestIn */
         FeedTestIn: {
             /** Settings */
@@ -6580,6 +6694,23 @@ export interface components {
              * @default []
              */
             tanks: components["schemas"]["TankGoal-Output"][];
+        };
+        /** HeartbeatIn */
+        HeartbeatIn: {
+            /** Address */
+            address: string;
+        };
+        /** HeartbeatStatus */
+        HeartbeatStatus: {
+            /** Shown Address */
+            shown_address: string;
+            /** Sent At */
+            sent_at: string | null;
+            /**
+             * Problem
+             * @description Why the last one did not arrive.
+             */
+            problem: string | null;
         };
         /** HighCustomer */
         HighCustomer: {
@@ -8754,6 +8885,26 @@ export interface components {
             changed_since: string[];
         };
         /**
+         * OutboxStatus
+         * @description Notices and mailed reports.
+         */
+        OutboxStatus: {
+            /** Waiting */
+            waiting: number;
+            /**
+             * Retrying
+             * @description Those of the waiting that have failed so far.
+             */
+            retrying: number;
+            /**
+             * Failed
+             * @description Given up, of those made in the last 7 days.
+             */
+            failed: number;
+            /** Longest Wait S */
+            longest_wait_s: number;
+        };
+        /**
          * Outcome
          * @description One set of settings, solved in EPANET in every scenario.
          */
@@ -9137,6 +9288,37 @@ export interface components {
             /** Detail */
             detail: string;
         };
+        /** ProcessStatus */
+        ProcessStatus: {
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "api" | "worker";
+            /** Host */
+            host: string;
+            /** Pid */
+            pid: number;
+            /** Version */
+            version: string;
+            /**
+             * Memory Bytes
+             * @description Its own, without its calculations' processes.
+             */
+            memory_bytes: number;
+            /**
+             * Started At
+             * Format: date-time
+             */
+            started_at: string;
+            /**
+             * Seen At
+             * Format: date-time
+             */
+            seen_at: string;
+            /** Alive */
+            alive: boolean;
+        };
         /** Proposal */
         Proposal: {
             /**
@@ -9159,6 +9341,22 @@ export interface components {
             cost: number;
             /** Diameter M */
             diameter_m?: number | null;
+        };
+        /** QueueStatus */
+        QueueStatus: {
+            /** Name */
+            name: string;
+            /** Running */
+            running: number;
+            /** Waiting */
+            waiting: number;
+            /**
+             * Places
+             * @description How many jobs the living workers can run at once.
+             */
+            places: number;
+            /** Longest Wait S */
+            longest_wait_s: number;
         };
         /**
          * Range
@@ -11860,6 +12058,32 @@ export interface components {
             /** Exists */
             exists: boolean;
         };
+        /** Status */
+        Status: {
+            /**
+             * At
+             * Format: date-time
+             */
+            at: string;
+            /** Processes */
+            processes: components["schemas"]["ProcessStatus"][];
+            /** Queues */
+            queues: components["schemas"]["QueueStatus"][];
+            /** Feeds */
+            feeds: components["schemas"]["FeedStatus"][];
+            outbox: components["schemas"]["OutboxStatus"];
+            /** @description Null while it is off. */
+            heartbeat: components["schemas"]["HeartbeatStatus"] | null;
+            /** @description Null where this service makes no automatic backups. */
+            backup: components["schemas"]["BackupStatus"] | null;
+            /** Database Bytes */
+            database_bytes: number;
+            /**
+             * Concerns
+             * @description What needs attention, the worst first.
+             */
+            concerns: components["schemas"]["Concern"][];
+        };
         /**
          * StopGuide
          * @description What EPANET expects at one stop, with the stops before it done. The ranges span the hours to go.
@@ -12786,7 +13010,7 @@ export interface components {
         };
         /**
          * TankLevels
-         * @description Shares of the volume when full.
+         * @description Shares of the volume between the tank's lowest and highest levels.
          */
         TankLevels: {
             /** Id */
@@ -19331,6 +19555,122 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_status: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Status"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    set_heartbeat: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["HeartbeatIn"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    remove_heartbeat: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_metrics: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": components["schemas"]["Problem"];
                 };
             };
         };

@@ -123,6 +123,11 @@ function UserMenu({ name }: { name: string }) {
             Notices
           </Menu.Item>
         )}
+        {isAdministrator && (
+          <Menu.Item component={Link} to="/status">
+            Server status
+          </Menu.Item>
+        )}
         <Menu.Item onClick={() => signOut().catch(showError)}>Sign out</Menu.Item>
       </Menu.Dropdown>
     </Menu>

@@ -40,6 +40,7 @@ import { ScenariosPage } from "../features/scenarios/ScenariosPage";
 import { SchedulePage } from "../features/schedules/SchedulePage";
 import { SchedulesPage } from "../features/schedules/SchedulesPage";
 import { SensorsPage } from "../features/sensors/SensorsPage";
+import { StatusPage } from "../features/status/StatusPage";
 import { SupplyCheckPage } from "../features/supply/SupplyCheckPage";
 import { SupplyPage } from "../features/supply/SupplyPage";
 import { TanksPage } from "../features/tanks/TanksPage";
@@ -106,6 +107,7 @@ export const router = createBrowserRouter([
       { path: "networks/:networkId", element: <InNetwork />, errorElement: <Broken />, children: networkPages },
       { path: "account", element: <AccountPage /> },
       { path: "notices", element: <NoticesPage /> },
+      { path: "status", element: <StatusPage /> },
       { path: "users", element: <UsersPage /> },
       { path: "*", element: <NotFound /> },
     ],

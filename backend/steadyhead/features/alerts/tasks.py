@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 from steadyhead.core.time import utc_now
 from steadyhead.features.alerts import repository, review
 from steadyhead.infra.database import transaction
-from steadyhead.infra.jobs import DEFAULT, app, enqueue
+from steadyhead.infra.jobs import ALERTS, DEFAULT, app, enqueue
 
 
 def review_after_readings(db: Session, sensor_ids: Iterable[int]) -> None:
@@ -17,13 +17,13 @@ def review_after_readings(db: Session, sensor_ids: Iterable[int]) -> None:
         enqueue(db, review_rules, rule_ids=rule_ids)
 
 
-@app.task(name="alerts.review", queue=DEFAULT)
+@app.task(name="alerts.review", queue=ALERTS)
 def review_rules(rule_ids: list[int]) -> None:
     review_each(rule_ids, None)
 
 
 @app.periodic(cron="* * * * * */30")
-@app.task(name="alerts.watch_clock", queue=DEFAULT)
+@app.task(name="alerts.watch_clock", queue=ALERTS)
 def watch_clock(timestamp: int) -> None:
     review_by_clock(utc_now())
 

@@ -4,16 +4,16 @@ from steadyhead.core.time import utc_now
 from steadyhead.features.notices import sending
 from steadyhead.features.notices.schemas import ChannelKind
 from steadyhead.infra.database import transaction
-from steadyhead.infra.jobs import DEFAULT, app, enqueue
+from steadyhead.infra.jobs import ALERTS, DEFAULT, app, enqueue
 
 
-@app.task(name="notices.send", queue=DEFAULT)
+@app.task(name="notices.send", queue=ALERTS)
 def send(kind: ChannelKind) -> None:
     sending.send_due(kind, utc_now)
 
 
 @app.periodic(cron="* * * * * */10")
-@app.task(name="notices.send_waiting", queue=DEFAULT)
+@app.task(name="notices.send_waiting", queue=ALERTS)
 def send_waiting(timestamp: int) -> None:
     """Retries, digests, and what a crash left behind."""
     with transaction() as db:

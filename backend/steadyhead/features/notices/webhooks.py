@@ -21,7 +21,7 @@ def new_secret() -> str:
     return _PREFIX + base64.b64encode(secrets.token_bytes(32)).decode()
 
 
-def shown_address(address: str) -> str:
+def shown_address(address: str, what: str = "webhook") -> str:
     """The part that holds no secret. Refuses what is not a web address."""
     try:
         url = httpx.URL(address)
@@ -29,7 +29,7 @@ def shown_address(address: str) -> str:
             return f"{url.scheme}://{url.netloc.decode()}/…"
     except (httpx.InvalidURL, ValueError):
         pass
-    raise InputError("A webhook's address must look like https://example.org/path.")
+    raise InputError(f"A {what}'s address must look like https://example.org/path.")
 
 
 def send(address: str, secret: str, message: Message, now: datetime) -> None:
@@ -38,24 +38,31 @@ def send(address: str, secret: str, message: Message, now: datetime) -> None:
     signature = hmac.digest(key, f"{message.id}.{timestamp}.".encode() + body, "sha256")
     headers = {
         "content-type": "application/json",
-        "user-agent": "Steadyhead",
         "webhook-id": message.id,
         "webhook-timestamp": str(timestamp),
         "webhook-signature": f"v1,{base64.b64encode(signature).decode()}",
     }
+    call("POST", address, "webhook", body, headers)
+
+
+def call(
+    method: str, address: str, what: str, body: bytes | None = None, headers: dict[str, str] | None = None
+) -> None:
+    """Raises a DeliveryError that speaks of the `what`, and never quotes its address."""
+    headers = {"user-agent": "Steadyhead", **(headers or {})}
     try:
         # As a stream, so that the answer's body is never read, however long it is.
         with httpx.stream(
-            "POST", address, content=body, headers=headers, timeout=TIMEOUT_S, follow_redirects=False
+            method, address, content=body, headers=headers, timeout=TIMEOUT_S, follow_redirects=False
         ) as answer:
             status = answer.status_code
     except httpx.TimeoutException:
-        raise DeliveryError(f"The webhook did not answer within {TIMEOUT_S} seconds.") from None
+        raise DeliveryError(f"The {what} did not answer within {TIMEOUT_S} seconds.") from None
     except (httpx.HTTPError, httpx.InvalidURL, UnicodeError) as error:
         if "CERTIFICATE_VERIFY_FAILED" in str(error):
-            raise DeliveryError("The webhook's certificate is not trusted.") from None
-        raise DeliveryError("The webhook could not be reached, or broke off. Check its host and port.") from None
+            raise DeliveryError(f"The {what}'s certificate is not trusted.") from None
+        raise DeliveryError(f"The {what} could not be reached, or broke off. Check its host and port.") from None
     if 300 <= status < 400:
-        raise DeliveryError(f"The webhook answered {status}, a redirect. Give its final address.", permanent=True)
+        raise DeliveryError(f"The {what} answered {status}, a redirect. Give its final address.", permanent=True)
     if not 200 <= status < 300:
-        raise DeliveryError(f"The webhook answered {status}.", permanent=status == 410)
+        raise DeliveryError(f"The {what} answered {status}.", permanent=status == 410)

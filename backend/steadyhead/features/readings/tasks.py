@@ -10,13 +10,13 @@ from steadyhead.features.readings.backlog import Range
 from steadyhead.features.readings.models import SensorState, UnsummedRange
 from steadyhead.features.sensors.models import Sensor
 from steadyhead.infra.database import transaction
-from steadyhead.infra.jobs import DEFAULT, app
+from steadyhead.infra.jobs import ALERTS, DEFAULT, app
 
 HELD_VALUES_LAG_S = 300
 GATHER_S = 0.4  # between rounds while readings keep coming, so that many batches share one round and one review
 
 
-@app.task(name=backlog.TASK_NAMES[True], queue=DEFAULT)
+@app.task(name=backlog.TASK_NAMES[True], queue=ALERTS)
 def sum_new() -> None:
     backlog.drain(True, lambda: _round_for_each_network(True), GATHER_S)
 
@@ -43,7 +43,7 @@ def _round_for_each_network(prompt: bool) -> None:
 
 
 @app.periodic(cron="* * * * * */15")
-@app.task(name="readings.sweep", queue=DEFAULT)
+@app.task(name="readings.sweep", queue=ALERTS)
 def sweep(timestamp: int = 0) -> None:
     """Carry the sums on while a last reading holds, and take up what a failed job left."""
     with transaction() as db:

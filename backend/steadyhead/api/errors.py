@@ -4,16 +4,19 @@ import logging
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import psycopg
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
-from psycopg.errors import DeadlockDetected, ForeignKeyViolation, ProgramLimitExceeded, UniqueViolation
+from procrastinate.exceptions import ConnectorException
+from psycopg.errors import DeadlockDetected, DiskFull, ForeignKeyViolation, ProgramLimitExceeded, UniqueViolation
 from pydantic import BaseModel
 from sqlalchemy import exc
 from sqlalchemy.orm.exc import StaleDataError
 
 from steadyhead.core.errors import ConflictError, NotFoundError, SteadyheadError
 from steadyhead.features.accounts.errors import ForbiddenError, NotSignedInError, ThrottledError
+from steadyhead.infra.database import is_outage
 from steadyhead.infra.isolation import BusyError
 
 logger = logging.getLogger(__name__)
@@ -27,6 +30,7 @@ _STATUSES = {
     BusyError: 503,
     SteadyheadError: 422,
 }
+_DATABASE_ERRORS = (exc.SQLAlchemyError, psycopg.Error, ConnectorException)  # COPY and the queue bypass SQLAlchemy
 _MOST_FAULTS_NAMED = 3
 _CLASH = "This clashes with what is stored, which may have just changed. Reload, then try again."
 
@@ -36,13 +40,16 @@ class Problem(BaseModel):
 
 
 def install(app: FastAPI) -> None:
-    for kind in (SteadyheadError, RequestValidationError, exc.SQLAlchemyError, Exception):
+    for kind in (SteadyheadError, RequestValidationError, *_DATABASE_ERRORS, Exception):
         app.add_exception_handler(kind, respond)
 
 
 async def respond(request: Request, error: Exception) -> JSONResponse:
     status, detail = _explain(error)
-    if status >= 500 and isinstance(error, exc.SQLAlchemyError):  # the server itself logs all other bugs
+    if is_outage(error):  # one line: there will be many, and the disk may be full
+        reason = str(getattr(error, "orig", error)).strip().partition("\n")[0]
+        logger.error("%s %r failed: %s", request.method, request.url.path, reason)
+    elif status >= 500 and isinstance(error, _DATABASE_ERRORS):  # the server itself logs all other bugs
         logger.error("%s %r failed", request.method, request.url.path, exc_info=error)
     return JSONResponse({"detail": detail}, status, headers={"WWW-Authenticate": "Bearer"} if status == 401 else None)
 
@@ -62,7 +69,9 @@ def _explain(error: Exception) -> tuple[int, str]:
         return 422, "A value in the request is out of range, or holds a character that cannot be stored."
     if isinstance(cause, UniqueViolation | ForeignKeyViolation | DeadlockDetected | StaleDataError):
         return 409, _CLASH
-    if isinstance(error, exc.OperationalError | exc.TimeoutError):
+    if isinstance(cause, DiskFull):
+        return 503, "The database's disk is full, so nothing was saved. Try again once there is room."
+    if isinstance(error, exc.OperationalError | exc.TimeoutError) or is_outage(error):
         return 503, "The database is not available. Try again in a moment."
     return 500, "Something went wrong in the server. Its log has the details."
 

@@ -9,10 +9,12 @@ from typing import Any, ClassVar
 import psycopg
 import pydantic_core
 from psycopg.types.json import set_json_dumps
-from sqlalchemy import DateTime, Double, Engine, MetaData, Text, create_engine
+from sqlalchemy import Connection, DateTime, Double, Engine, MetaData, Text, create_engine
 from sqlalchemy.dialects.postgresql import JSONB
+from sqlalchemy.exc import DBAPIError
 from sqlalchemy.orm import DeclarativeBase, Session
 
+from steadyhead.core.errors import SteadyheadError
 from steadyhead.infra import settings
 
 MOST_CONNECTIONS = 25  # of one process
@@ -55,6 +57,32 @@ def transaction() -> Iterator[Session]:
 
 def new_session() -> Session:
     return Session(engine(), expire_on_commit=False)
+
+
+def raw_cursor(connection: Connection) -> psycopg.Cursor[Any]:
+    """For COPY, in the connection's transaction."""
+    driver = connection.connection.driver_connection
+    assert isinstance(driver, psycopg.Connection)
+    return driver.cursor()
+
+
+@contextmanager
+def failure_explained(outcome: str) -> Iterator[None]:
+    """For commands: a database's error becomes one line, after the outcome."""
+    try:
+        yield
+    except (DBAPIError, psycopg.Error) as error:
+        reason = str(getattr(error, "orig", error)).strip().partition("\n")[0]
+        raise SteadyheadError(f"{outcome}: {reason}") from error
+
+
+def is_outage(error: BaseException | None) -> bool:
+    """Whether the cause is the database's state and not the request: it is away, starting, or short of room."""
+    if isinstance(error, BaseExceptionGroup):
+        return any(map(is_outage, error.exceptions))
+    if isinstance(error, psycopg.OperationalError):
+        return error.sqlstate is None or error.sqlstate.startswith(("08", "53", "57P", "58"))
+    return error is not None and is_outage(error.__cause__)
 
 
 def engine() -> Engine:

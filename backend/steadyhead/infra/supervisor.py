@@ -16,6 +16,7 @@ from steadyhead.infra import logs, system
 
 STOP_WITHIN_S = 10
 LONGEST_PAUSE_S = 30
+LONGEST_PAUSE_AFTER_WORKING_S = 2
 
 logger = logging.getLogger(__name__)
 
@@ -35,6 +36,7 @@ class Supervised:
         self._name = name
         self._call = (function, args)
         self._pause_s = 0.0
+        self._was_ready = False
         self._restart_at: float | None = None
 
     def __enter__(self) -> Self:
@@ -53,24 +55,30 @@ class Supervised:
 
     def wait_until_ready(self) -> bool:
         """False if the process ended first."""
-        try:
-            return bool(self._line.recv())
-        except (EOFError, OSError):
-            return False
+        with contextlib.suppress(EOFError, OSError):
+            self._was_ready = self._was_ready or bool(self._line.recv())
+        return self._was_ready
 
     def restart_if_dead(self) -> None:
-        """Call this regularly. A process that keeps dying young waits longer each time."""
+        """Call this regularly. A process that keeps failing to start waits longer each time."""
         if self._process.is_alive():
             return
         now = time.monotonic()
         if self._restart_at is None:
             died_young = now - self._started_at < LONGEST_PAUSE_S
-            self._pause_s = min(2 * self._pause_s + 0.5, LONGEST_PAUSE_S) if died_young else 0
+            longest_s = LONGEST_PAUSE_AFTER_WORKING_S if self._had_started() else LONGEST_PAUSE_S
+            self._pause_s = min(2 * self._pause_s + 0.5, longest_s) if died_young else 0
             self._restart_at = now + self._pause_s
             logger.warning("The %s ended with status %s, and will be restarted", self._name, self._process.exitcode)
         if now >= self._restart_at:
             self._line.close()
             self._start()
+
+    def _had_started(self) -> bool:
+        with contextlib.suppress(OSError):
+            if self._line.poll():
+                return self.wait_until_ready()
+        return self._was_ready
 
     def _start(self) -> None:
         context = multiprocessing.get_context("spawn")
@@ -83,6 +91,7 @@ class Supervised:
         finally:
             signal.signal(signal.SIGINT, handler)
         their_end.close()
+        self._was_ready = False
         self._started_at, self._restart_at = time.monotonic(), None
 
 

@@ -8,9 +8,9 @@ import threading
 from collections.abc import AsyncIterator, Coroutine
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager, suppress
-from typing import NoReturn
+from typing import Any, NoReturn
 
-from procrastinate import PsycopgConnector
+from procrastinate import JobContext, PsycopgConnector
 from procrastinate.worker import Worker
 from sqlalchemy.exc import SQLAlchemyError
 
@@ -20,6 +20,7 @@ from steadyhead.infra import isolation, jobs, settings
 from steadyhead.infra.supervisor import Lifecycle
 from steadyhead.worker import health
 from steadyhead.worker.feeds import FeedKeeper
+from steadyhead.worker.outages import outlast_outages
 
 GRACE_S = 2
 
@@ -40,12 +41,25 @@ class _QueueWorker(Worker):
             update_heartbeat_interval=jobs.HEARTBEAT_S,
             stalled_worker_timeout=jobs.DEAD_AFTER_S,
             install_signal_handlers=False,
+            task_middleware=[outlast_outages],
         )
         self._stopping = stopping
 
     def stop(self) -> None:
         self._stopping.set()
         super().stop()  # type: ignore[no-untyped-call]
+
+    async def _process_job(self, context: JobContext) -> None:
+        try:
+            await super()._process_job(context)
+        except Exception as error:
+            # The job would count as running for as long as this worker lives.
+            logger.error("The end of job %s could not be saved, so the worker stops: %s", context.job.id, error)
+            self.stop()
+
+    async def _shutdown(self, side_tasks: list[asyncio.Task[Any]]) -> None:
+        self._stopping.set()  # or, after an error in its loop, it would wait for a long job and take no other
+        await super()._shutdown(side_tasks)
 
 
 def run(lifecycle: Lifecycle, health_listener: socket.socket | None = None) -> NoReturn:

@@ -1,5 +1,7 @@
 """Runs the revisions on the database that the settings name. scripts/new_revision.py drafts a new one."""
 
+from contextlib import nullcontext
+
 from alembic import context
 
 from steadyhead.features import registry
@@ -11,7 +13,8 @@ def is_ours(name: str | None, kind: str, _parents: object) -> bool:
 
 
 registry.load("models")
-with database.engine().connect() as connection:
+lent = context.config.attributes.get("connection")  # by a restore, whose transaction holds all the revisions
+with nullcontext(lent) if lent else database.engine().connect() as connection:
     context.configure(
         connection, target_metadata=database.Base.metadata, include_name=is_ours, transaction_per_migration=True
     )

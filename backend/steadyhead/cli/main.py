@@ -6,13 +6,13 @@ from typing import Annotated
 
 import typer
 
-from steadyhead.cli import control, districts, evaluate, inspect, recommend, schedule, serve, sites, supply
+from steadyhead.cli import backup, control, districts, evaluate, inspect, recommend, schedule, serve, sites, supply
 from steadyhead.core.errors import SteadyheadError
 
 BAD_INPUT = 2
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (serve, recommend, schedule, evaluate, inspect, control, districts, sites, supply):
+for command in (serve, backup, recommend, schedule, evaluate, inspect, control, districts, sites, supply):
     command.register(app)
 
 

@@ -6,6 +6,7 @@ from contextlib import nullcontext
 
 from steadyhead.cli import service
 from steadyhead.core.errors import InputError, SteadyheadError
+from steadyhead.features.backups import automatic
 from steadyhead.infra import database, frontend, logs, migrations, resources, secrets, settings
 from steadyhead.infra.supervisor import Supervised, stop_on_signal
 
@@ -16,6 +17,8 @@ def run_migrations(url: str, example: bool) -> None:
     logs.configure()
     _require_database()
     try:
+        if backups := automatic.from_settings(None):
+            backups.before_upgrade()
         migrations.upgrade()
         if example:
             service.load_example()

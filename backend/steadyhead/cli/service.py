@@ -9,11 +9,11 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
+from steadyhead.cli import store
 from steadyhead.core.errors import SteadyheadError
 from steadyhead.features import registry
 from steadyhead.features.accounts import users
+from steadyhead.features.backups import automatic
 from steadyhead.infra import database, frontend, isolation, logs, migrations, resources, secrets, settings, system
 from steadyhead.infra.postgres import EmbeddedPostgres
 from steadyhead.infra.supervisor import Supervised, stop_on_signal
@@ -23,16 +23,17 @@ logger = logging.getLogger(__name__)
 
 def run_service(data_folder: Path | None, host: str, port: int, example: bool) -> None:
     logs.configure()
-    embedded = not os.environ.get(settings.DATABASE_URL)
+    embedded = store.is_embedded()
     if data_folder is not None and not embedded:
         say(f"{settings.DATABASE_URL} is set, so the data folder is not used for the database.")
-    folder = (data_folder or settings.default_data_folder()).expanduser().resolve()
+    folder = store.data_folder(data_folder)
     with ExitStack() as running:
         # The quick refusals come first, then the downloads, which Ctrl-C may simply interrupt.
         if embedded:
-            running.enter_context(_sole_use_of(folder))
+            running.enter_context(store.sole_use_of(folder))
         listener = running.enter_context(listen(host, port))
         _provide_secret_key(folder)
+        backups = automatic.from_settings(folder / "backups" if embedded else None)
         if resources.IS_CHECKOUT:
             frontend.build_if_stale(resources.FRONTEND_FOLDER)
         postgres = EmbeddedPostgres(folder) if embedded else None
@@ -41,6 +42,9 @@ def run_service(data_folder: Path | None, host: str, port: int, example: bool) -
         if postgres is not None:
             os.environ[settings.DATABASE_URL] = running.enter_context(postgres).url()
         running.callback(database.engine().dispose)
+        if backups is not None:
+            backups.before_upgrade()
+            running.enter_context(backups.nightly())
         migrations.upgrade()
         worker = running.enter_context(Supervised("worker", "steadyhead.worker.runner:run"))
         if example and not stopping.is_set():
@@ -55,26 +59,6 @@ def run_service(data_folder: Path | None, host: str, port: int, example: bool) -
         _announce(url_of(listener, host), folder if embedded else None)
         _watch(postgres, [api, worker], stopping)
         say("Stopping...")
-
-
-@contextmanager
-def _sole_use_of(folder: Path) -> Iterator[None]:
-    """The system drops this lock when its holder dies, so it is never stale."""
-    lock = FileLock(folder / "serve.lock", timeout=0)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-    except Timeout:
-        raise SteadyheadError(
-            f"Steadyhead is already running on the data in {folder}. Stop it first, or pass another folder with --data."
-        ) from None
-    except OSError as error:
-        reason = "it is a file" if folder.is_file() else error.strerror
-        raise SteadyheadError(f"{folder} cannot be the data folder ({reason}). Pass another with --data.") from error
-    try:
-        yield
-    finally:
-        lock.release()
 
 
 @contextmanager

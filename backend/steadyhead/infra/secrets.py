@@ -9,6 +9,7 @@ from pathlib import Path
 from cryptography.fernet import Fernet, InvalidToken
 
 from steadyhead.core.errors import SteadyheadError
+from steadyhead.core.time import utc_now
 from steadyhead.infra.settings import SECRET_KEY
 
 KEY_FILE = "secret.key"
@@ -33,18 +34,46 @@ def unseal(sealed: str) -> str:
         ) from None
 
 
+def can_unseal(sealed: str) -> bool:
+    try:
+        unseal(sealed)
+    except SecretError:
+        return False
+    return True
+
+
 def key_kept_in(folder: Path) -> str:
     """The key in the folder's file, which is made if there is none."""
-    path = folder / KEY_FILE
-    if path.exists() and (key := path.read_text("utf-8", errors="replace").strip()):
-        return key
-    key = secrets.token_urlsafe(32)
-    folder.mkdir(parents=True, exist_ok=True)
+    if not (key := _read(folder / KEY_FILE)):
+        _write(folder / KEY_FILE, key := secrets.token_urlsafe(32))
+    return key
+
+
+def key_found_in(folder: Path) -> str:
+    """Empty if there is none that this user can read."""
+    try:
+        return _read(folder / KEY_FILE)
+    except OSError:
+        return ""
+
+
+def replace_key(folder: Path, key: str) -> None:
+    """The earlier one is kept beside it, since earlier backups need it."""
+    if earlier := _read(folder / KEY_FILE):
+        _write(folder / f"{KEY_FILE}.until-{utc_now():%Y%m%dT%H%M%SZ}", earlier)
+    _write(folder / KEY_FILE, key)
+
+
+def _read(path: Path) -> str:
+    return path.read_text("utf-8", errors="replace").strip() if path.exists() else ""
+
+
+def _write(path: Path, key: str) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
     with open(path, "w", encoding="utf-8", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
         file.write(f"{key}\n")
         file.flush()
         os.fsync(file.fileno())
-    return key
 
 
 def _cipher() -> Fernet:

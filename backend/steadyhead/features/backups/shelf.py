@@ -44,8 +44,10 @@ class Shelf:
                 found.append((datetime.strptime(path.stem, f"{kind}-{_STAMP}").replace(tzinfo=UTC), path))
         return sorted(found)
 
-    def keep_newest(self, kind: Kind, count: int) -> None:
-        for _, path in self.backups(kind)[:-count]:
+    def keep_newest(self, kind: Kind, count: int, just_made: Path) -> None:
+        """The one just made stays, even if a wrong clock once dated others later."""
+        others = [path for _, path in reversed(self.backups(kind)) if path != just_made]
+        for path in others[count - 1 :]:
             path.unlink()
 
     def note_failure(self, reason: str) -> None:

@@ -47,6 +47,16 @@ class EmbeddedPostgres:
     def url(self, database: str = NAME) -> str:
         return f"postgresql://{NAME}:{self._password()}@127.0.0.1:{self._port}/{database}"
 
+    def url_of_running(self) -> str:
+        """The address of the server that another process has started in this folder."""
+        try:
+            self._port = int((self._cluster / "postmaster.pid").read_text().splitlines()[3])
+            if self.is_running():
+                return self.url()
+        except (OSError, ValueError, IndexError):
+            pass
+        raise SteadyheadError(f"The database in {self._cluster} is starting or stopping. Try again in a moment.")
+
     def start(self) -> None:
         if not self._cluster.exists():
             self._create_cluster()

@@ -43,11 +43,11 @@ def environment(**settings):
 class Service:
     """Has `.url`, `.setup_link` (None once there is an administrator), `.data` and `.output`."""
 
-    def __init__(self, data, log, flags, settings):
+    def __init__(self, data, log, flags, settings, command=SERVE):
         self.data, self._log = data, log
         with log.open("wb") as output:
             self.process = subprocess.Popen(
-                [*SERVE, "--data", data, "--port", "0", *flags],
+                [*command, "--data", data, "--port", "0", *flags],
                 env=environment(**settings),
                 stdout=output,
                 stderr=output,

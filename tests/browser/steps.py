@@ -36,7 +36,9 @@ def upload_model(page, content, name="town.inp"):
 
 
 def click_in_menu(page, name):
-    page.get_by_role("navigation").get_by_role("link", name=re.compile(rf"^{name}( ?\d+ open)?$")).click()
+    menu = page.get_by_role("navigation")
+    menu.get_by_label("Find a page").fill(name)
+    menu.get_by_role("link", name=re.compile(rf"^{name}( ?\d+ open)?$")).click()
 
 
 def go_to(page, name):

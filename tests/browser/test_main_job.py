@@ -106,6 +106,7 @@ def test_a_refused_model_names_its_fault_and_a_newer_one_lists_what_is_gone(page
     console_errors.clear()
 
     steps.upload_model(page, TOWN.read_bytes())
+    page.get_by_role("link", name="Next: check the valves").click()
     page.get_by_role("link", name="Next: pick critical points").click()
     page.get_by_role("button", name="Add Mill").click()
     expect(row(page, "Critical points", "Mill Lane")).to_be_visible()

@@ -64,6 +64,7 @@ def test_a_file_and_a_feed_lead_to_an_alert_that_is_mailed_and_acknowledged(page
     service = serve()
     steps.create_administrator(page, service)
     steps.upload_model(page, TOWN.read_bytes())
+    page.get_by_role("link", name="Next: check the valves").click()
     page.get_by_role("link", name="Next: pick critical points").click()
     page.get_by_role("button", name="Add Mill").click()
     page.get_by_role("link", name="Next: set goals").click()

@@ -700,6 +700,27 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/networks/{network_id}/checklist": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get Checklist
+         * @description The steps from the model to a first verified change, each as it stands now.
+         */
+        get: operations["get_checklist"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        /** Update Checklist */
+        patch: operations["update_checklist"];
+        trace?: never;
+    };
     "/api/v1/networks/{network_id}/control/points": {
         parameters: {
             query?: never;
@@ -3998,6 +4019,71 @@ export interface components {
              * @description A safe order; empty where the changes include closures.
              */
             visits: components["schemas"]["Visit"][];
+        };
+        /** Checklist */
+        Checklist: {
+            /** Steps */
+            steps: components["schemas"]["ChecklistStep"][];
+            /** Put Away */
+            put_away: boolean;
+        };
+        /** ChecklistPatch */
+        ChecklistPatch: {
+            /**
+             * Settled
+             * @description Confirms a step to check, or skips an optional one.
+             * @default {}
+             */
+            settled?: {
+                [key: string]: boolean;
+            };
+            /** Put Away */
+            put_away?: boolean | null;
+        };
+        /** ChecklistStep */
+        ChecklistStep: {
+            /**
+             * Key
+             * @enum {string}
+             */
+            key: "model" | "valves" | "points" | "goals" | "scenarios" | "safety" | "readings" | "alerts" | "recommendation" | "order" | "verdict";
+            /** Title */
+            title: string;
+            /**
+             * State
+             * @description A step to check works with its defaults, which nobody has confirmed.
+             * @enum {string}
+             */
+            state: "done" | "to-do" | "to-check" | "waiting" | "skipped";
+            /**
+             * Text
+             * @description How it stands, and what to do next.
+             */
+            text: string;
+            /** Action */
+            action: string;
+            /**
+             * Page
+             * @description Where to do it, below the network's address in the browser.
+             */
+            page: string;
+            /**
+             * Optional
+             * @default false
+             */
+            optional: boolean;
+            /**
+             * Under Way
+             * @description Steadyhead is at work on it, so it will soon change by itself.
+             * @default false
+             */
+            under_way: boolean;
+            /**
+             * Settled
+             * @description A user has confirmed its defaults, or skipped it.
+             * @default false
+             */
+            settled: boolean;
         };
         /** ColumnChoice */
         ColumnChoice: {
@@ -15268,6 +15354,72 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["OrderOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_checklist: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Checklist"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    update_checklist: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ChecklistPatch"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Checklist"];
                 };
             };
             /** @description A refusal */

@@ -1,17 +1,5 @@
-import "./backdrop.css";
-
-import { ActionIcon, Button, Group, Loader, Paper, SegmentedControl, Stack, Text } from "@mantine/core";
-import { useDisclosure, useHotkeys, useInViewport } from "@mantine/hooks";
-import {
-  IconArrowsDiagonal,
-  IconArrowsDiagonalMinimize2,
-  IconFocusCentered,
-  IconMap,
-  IconMinus,
-  IconPlus,
-  IconStack2,
-} from "@tabler/icons-react";
-import { type ReactNode, useEffect, useEffectEvent, useMemo, useRef, useState } from "react";
+import { Loader, Paper, SegmentedControl } from "@mantine/core";
+import { type ReactNode, useEffect, useMemo } from "react";
 
 import type { MapLink, MapNode, Simulation } from "../api/types";
 import { Loaded } from "../components/feedback";
@@ -23,13 +11,14 @@ import { ElementSearch } from "./ElementSearch";
 import { findable } from "./elements";
 import type { Geometry, Position } from "./geometry";
 import { Legend } from "./Legend";
+import { MapFrame } from "./MapFrame";
 import type { Marker, Pin } from "./markers";
-import { type Click, NetworkCanvas } from "./NetworkCanvas";
 import { changeScale, pressureScale, type Scale } from "./scales";
 import { SelectionCard } from "./SelectionCard";
 import { findableStreets, nearestStreet } from "./streets";
 import { TimeSlider } from "./TimeSlider";
 import { useBackdrop } from "./useBackdrop";
+import { useCanvas } from "./useCanvas";
 import { useMarkers } from "./useMarkers";
 import type { Warp } from "./warp";
 
@@ -60,46 +49,17 @@ const NO_PINS: Pin[] = [];
 export function NetworkMap(props: Props) {
   const network = useNetwork();
   const geometry = useGeometry(props.shown?.model_number ?? network.model_number);
-  const [enlarged, { toggle, close }] = useDisclosure();
-  useHotkeys([["Escape", close, { preventDefault: false }]]);
-  const { ref, inViewport } = useInViewport();
-  const resize = (
-    <ActionIcon
-      variant="default"
-      size={36}
-      aria-label={enlarged ? "Shrink the map" : "Enlarge the map"}
-      onClick={toggle}
-    >
-      {enlarged ? <IconArrowsDiagonalMinimize2 size={18} /> : <IconArrowsDiagonal size={18} />}
-    </ActionIcon>
-  );
+  if (geometry.data) return <LoadedMap {...props} geometry={geometry.data} />;
   return (
-    <Paper
-      ref={ref}
-      withBorder
-      className={enlarged ? "map-enlarged" : undefined}
-      h="100%"
-      component="section"
-      aria-label="Map"
-      style={{ overflow: "hidden" }}
-    >
+    <Paper withBorder h="100%">
       <Loaded query={geometry} label="Loading the map">
-        {(loaded) => <LoadedMap {...props} geometry={loaded} resize={resize} />}
+        {() => null}
       </Loaded>
-      {!enlarged && !inViewport && (
-        <div className="map-opener">
-          <Button hiddenFrom="lg" radius="xl" color="dark" leftSection={<IconMap size={18} />} onClick={toggle}>
-            Map
-          </Button>
-        </div>
-      )}
     </Paper>
   );
 }
 
-type LoadedProps = Props & { geometry: Geometry; resize: ReactNode };
-
-function LoadedMap({ geometry, shown, today, extraMarkers, busy, actions, resize, ...props }: LoadedProps) {
+function LoadedMap({ geometry, shown, today, extraMarkers, busy, actions, ...props }: Props & { geometry: Geometry }) {
   const { pins = NO_PINS, chosenPin, onPin, onPlace, card, trial, changes, painted } = props;
   const unit = useUnits().pressure;
   const { selected, select } = useSelection();
@@ -109,10 +69,9 @@ function LoadedMap({ geometry, shown, today, extraMarkers, busy, actions, resize
   const scale = useMemo(() => (byChange ? changeScale(unit) : pressureScale(unit)), [byChange, unit]);
   const markers = useMarkers(geometry, cursor, shown?.outcome, today?.outcome, extraMarkers);
 
-  const host = useRef<HTMLDivElement>(null);
-  const canvas = useRef<NetworkCanvas>(null);
-  const { warp, streets, tiles, toggleTiles, failed } = useBackdrop(trial);
-  const onClick = useEffectEvent(({ element, pin, at, reach }: Click) => {
+  const backdrop = useBackdrop(trial);
+  const { warp, streets } = backdrop;
+  const { host, canvas } = useCanvas(geometry, ({ element, pin, at, reach }) => {
     if (onPlace) {
       const pipe = geometry.nearestLink(at, 3 * reach);
       return onPlace(at, nearestStreet(streets, at, 3 * reach)?.name ?? (pipe ? geometry.link(pipe.id)!.label : ""));
@@ -120,32 +79,21 @@ function LoadedMap({ geometry, shown, today, extraMarkers, busy, actions, resize
     onPin?.(pin);
     select(pin && onPin ? null : element);
   });
-  useEffect(() => {
-    const drawing = (canvas.current = new NetworkCanvas(host.current!, geometry, (click) => onClick(click)));
-    return () => drawing.dispose();
-  }, [geometry]);
 
   const given = useMemo(() => changes && geometry.nodes.map(({ id }) => changes[id] ?? 0), [geometry, changes]);
   const after = given ?? shown?.pressure_m[cursor];
   const before = byChange ? today?.pressure_m[cursor] : undefined;
   useEffect(() => {
-    if (painted) return canvas.current!.paint(painted.values, painted.scale);
+    if (painted) return canvas?.paint(painted.values, painted.scale);
     const change = (value: number | null, was: number | null = null) =>
       value === null || was === null ? null : value - was;
-    canvas.current!.paint(before ? after?.map((value, node) => change(value, before[node])) : after, scale);
-  }, [geometry, after, before, scale, painted]);
-  useEffect(() => canvas.current!.mark(markers), [geometry, markers]);
-  useEffect(() => canvas.current!.highlight(selected), [geometry, selected]);
-  useEffect(() => canvas.current!.showPins(pins), [geometry, pins]);
-  useEffect(() => canvas.current!.highlightPin(chosenPin), [geometry, chosenPin]);
-  useEffect(() => canvas.current!.showGrid(trial ?? null), [geometry, trial]);
-  useEffect(() => canvas.current!.backdrop.showStreets(streets), [geometry, streets]);
-  const [tilesArrive, setTilesArrive] = useState(true);
-  useEffect(() => canvas.current!.backdrop.showTiles(tiles, warp, setTilesArrive), [geometry, tiles, warp]);
-  const credit = [
-    failed && "The streets could not be loaded.",
-    tiles && (tilesArrive ? tiles.attribution : "The tile server sends no tiles."),
-  ].filter(Boolean);
+    canvas?.paint(before ? after?.map((value, node) => change(value, before[node])) : after, scale);
+  }, [canvas, after, before, scale, painted]);
+  useEffect(() => canvas?.mark(markers), [canvas, markers]);
+  useEffect(() => canvas?.highlight(selected), [canvas, selected]);
+  useEffect(() => canvas?.showPins(pins), [canvas, pins]);
+  useEffect(() => canvas?.highlightPin(chosenPin), [canvas, chosenPin]);
+  useEffect(() => canvas?.showGrid(trial ?? null), [canvas, trial]);
 
   const names = useNames(shown);
   const searchable = useMemo(() => {
@@ -158,76 +106,45 @@ function LoadedMap({ geometry, shown, today, extraMarkers, busy, actions, resize
   const item = selected && (selected.type === "node" ? geometry.node(selected.id) : geometry.link(selected.id));
 
   return (
-    <Stack gap={0} h="100%">
-      <Group p="xs" gap="xs" wrap="nowrap">
-        <ElementSearch
-          flex={1}
-          aria-label="Search the map"
-          placeholder={streets.length ? "Search by street, name or id" : "Search by name or id"}
-          rightSection={busy && <Loader size="xs" color="gray" role="status" aria-label="Simulating" />}
-          items={searchable}
-          onPick={(element) => {
-            if (element.type === "street") {
-              select(null);
-              return canvas.current!.zoomToStreet(element.paths);
-            }
-            if (onPlace) onPlace(geometry.position(element)!, element.name === element.id ? "" : element.name);
-            else select(element);
-            onPin?.();
-            canvas.current!.zoomTo(element);
-          }}
-        />
-        {today && (
-          <SegmentedControl
-            size="xs"
-            aria-label="Colour the map by"
-            value={byChange ? "change" : "pressure"}
-            onChange={setColouring}
-            data={[
-              { value: "change", label: "Change" },
-              { value: "pressure", label: "Pressure" },
-            ]}
+    <MapFrame
+      {...{ host, canvas, backdrop }}
+      placing={!!onPlace}
+      above={
+        <>
+          <ElementSearch
+            flex={1}
+            aria-label="Search the map"
+            placeholder={streets.length ? "Search by street, name or id" : "Search by name or id"}
+            rightSection={busy && <Loader size="xs" color="gray" role="status" aria-label="Simulating" />}
+            items={searchable}
+            onPick={(element) => {
+              if (element.type === "street") {
+                select(null);
+                return canvas?.zoomToStreet(element.paths);
+              }
+              if (onPlace) onPlace(geometry.position(element)!, element.name === element.id ? "" : element.name);
+              else select(element);
+              onPin?.();
+              canvas?.zoomTo(element);
+            }}
           />
-        )}
-        {resize}
-      </Group>
-      <div className="map-frame">
-        <div
-          ref={host}
-          className="map-canvas"
-          tabIndex={0}
-          role="application"
-          aria-label="Pipe network"
-          data-placing={onPlace && true}
-        />
-        <ActionIcon.Group orientation="vertical" className="map-buttons">
-          <ActionIcon variant="default" aria-label="Zoom in" onClick={() => canvas.current!.zoom(1)}>
-            <IconPlus size={16} />
-          </ActionIcon>
-          <ActionIcon variant="default" aria-label="Zoom out" onClick={() => canvas.current!.zoom(-1)}>
-            <IconMinus size={16} />
-          </ActionIcon>
-          <ActionIcon variant="default" aria-label="Show the whole network" onClick={() => canvas.current!.fit()}>
-            <IconFocusCentered size={16} />
-          </ActionIcon>
-          {toggleTiles && (
-            <ActionIcon
-              variant={tiles ? "filled" : "default"}
-              aria-label="Show map tiles"
-              aria-pressed={!!tiles}
-              onClick={toggleTiles}
-            >
-              <IconStack2 size={16} />
-            </ActionIcon>
+          {today && (
+            <SegmentedControl
+              size="xs"
+              aria-label="Colour the map by"
+              value={byChange ? "change" : "pressure"}
+              onChange={setColouring}
+              data={[
+                { value: "change", label: "Change" },
+                { value: "pressure", label: "Pressure" },
+              ]}
+            />
           )}
-        </ActionIcon.Group>
-        {credit.length > 0 && (
-          <Text className="map-credit" fz={11} c="dimmed">
-            {credit.join(" ")}
-          </Text>
-        )}
-        {card}
-        {item && !card && (
+        </>
+      }
+      card={
+        card ||
+        (item && (
           <SelectionCard
             item={item}
             name={names.get(elementKey(selected))}
@@ -238,13 +155,15 @@ function LoadedMap({ geometry, shown, today, extraMarkers, busy, actions, resize
           >
             {actions?.(item)}
           </SelectionCard>
-        )}
-      </div>
-      <Stack gap={6} p="xs">
-        {shown && <TimeSlider scenarios={shown.outcome.scenarios} />}
-        <Legend scale={after && scale} markers={[...pins, ...markers]} />
-      </Stack>
-    </Stack>
+        ))
+      }
+      below={
+        <>
+          {shown && <TimeSlider scenarios={shown.outcome.scenarios} />}
+          <Legend scale={after && scale} markers={[...pins, ...markers]} />
+        </>
+      }
+    />
   );
 }
 

@@ -1,123 +1,112 @@
-import { Badge, NavLink, Text } from "@mantine/core";
-import {
-  IconAdjustmentsHorizontal,
-  IconArrowsExchange,
-  IconBell,
-  IconBellCog,
-  IconBroadcast,
-  IconCalendarSearch,
-  IconChartLine,
-  IconChecklist,
-  IconClockHour4,
-  IconClockPlay,
-  IconCylinder,
-  IconDroplet,
-  IconFileDescription,
-  IconFileImport,
-  IconGauge,
-  IconHistory,
-  IconLayoutDashboard,
-  IconMap,
-  IconMapPin,
-  IconMapPinPlus,
-  IconPlugConnected,
-  IconPuzzle,
-  IconReportAnalytics,
-  IconRulerMeasure,
-  IconScale,
-  IconSettings,
-  IconShieldCheck,
-  IconTable,
-  IconTarget,
-  IconTimeline,
-  IconTool,
-  IconWaveSine,
-} from "@tabler/icons-react";
-import { NavLink as RouterLink } from "react-router";
+import { Badge, Group, NavLink, Text, TextInput, UnstyledButton } from "@mantine/core";
+import { IconChevronDown, IconChevronRight, IconSearch } from "@tabler/icons-react";
+import { type ReactNode, useState } from "react";
+import { NavLink as RouterLink, useLocation, useNavigate } from "react-router";
 
 import { useAlertCount } from "../features/alerts/queries";
-
-const DAILY = [
-  { path: "", label: "Overview", Icon: IconLayoutDashboard },
-  { path: "/alerts", label: "Alerts", Icon: IconBell },
-  { path: "/trends", label: "Trends", Icon: IconChartLine },
-  { path: "/kpis", label: "KPIs", Icon: IconTable },
-  { path: "/goals", label: "Goals", Icon: IconTarget },
-  { path: "/tanks", label: "Tanks and outages", Icon: IconCylinder },
-  { path: "/runs", label: "Recommendations", Icon: IconChecklist },
-  { path: "/what-if", label: "What-if", Icon: IconAdjustmentsHorizontal },
-  { path: "/changes", label: "Changes", Icon: IconTool },
-  { path: "/seasons", label: "Seasonal watch", Icon: IconCalendarSearch },
-  { path: "/leaks", label: "Leaks and complaints", Icon: IconDroplet },
-  { path: "/reports", label: "Reports", Icon: IconReportAnalytics },
-];
-const ENGINEERING = [
-  { path: "/districts", label: "District design", Icon: IconPuzzle },
-  { path: "/schedules", label: "Valve schedules", Icon: IconTimeline },
-  { path: "/boundaries", label: "Boundary valves", Icon: IconArrowsExchange },
-  { path: "/supply", label: "Supply and storage", Icon: IconScale },
-  { path: "/coming-hours", label: "Coming hours", Icon: IconClockPlay },
-  { path: "/control", label: "Real-time control", Icon: IconWaveSine },
-  { path: "/sites", label: "One more PRV", Icon: IconMapPinPlus },
-];
-const SETUP = [
-  { path: "/model", label: "Model", Icon: IconFileDescription },
-  { path: "/model-fit", label: "Model fit", Icon: IconRulerMeasure },
-  { path: "/places", label: "Map and streets", Icon: IconMap },
-  { path: "/valves", label: "Valves", Icon: IconGauge },
-  { path: "/points", label: "Critical points", Icon: IconMapPin },
-  { path: "/scenarios", label: "Scenarios", Icon: IconClockHour4 },
-  { path: "/safety", label: "Safety limits", Icon: IconShieldCheck },
-  { path: "/sensors", label: "Sensors", Icon: IconBroadcast },
-  { path: "/imports", label: "Import readings", Icon: IconFileImport },
-  { path: "/feeds", label: "Data feeds", Icon: IconPlugConnected },
-  { path: "/alert-rules", label: "Alert rules", Icon: IconBellCog },
-  { path: "/history", label: "History", Icon: IconHistory },
-  { path: "/settings", label: "Settings", Icon: IconSettings },
-];
+import { findPages, GROUPS, type MenuGroup, type MenuPage, OVERVIEW } from "./pages";
 
 export function Navigation({ networkId, onNavigate }: { networkId: number; onNavigate: () => void }) {
+  const navigate = useNavigate();
+  const current = useLocation().pathname.split("/")[3];
+  const [search, setSearch] = useState("");
+  const found = search.trim() ? findPages(search) : undefined;
+  const address = ({ path }: MenuPage) => `/networks/${networkId}${path && `/${path}`}`;
+
+  function leave() {
+    setSearch("");
+    onNavigate();
+  }
+
+  const link = (page: MenuPage) => (
+    <NavLink
+      key={page.path}
+      component={RouterLink}
+      to={address(page)}
+      end={!page.path}
+      label={page.label}
+      noWrap
+      px={8}
+      py={5}
+      flex="none"
+      rightSection={page.path === "alerts" ? <OpenAlertCount networkId={networkId} /> : undefined}
+      leftSection={<page.Icon size={17} stroke={1.7} />}
+      styles={{ root: { borderRadius: 6 }, section: { marginInlineEnd: 8 } }}
+      onClick={leave}
+    />
+  );
+  return (
+    <>
+      <TextInput
+        type="search"
+        size="xs"
+        mb={6}
+        aria-label="Find a page"
+        placeholder="Find a page"
+        leftSection={<IconSearch size={14} />}
+        value={search}
+        onChange={(event) => setSearch(event.target.value)}
+        onKeyDown={({ key }) => {
+          if (key !== "Enter" || !found?.[0]) return;
+          void navigate(address(found[0]));
+          leave();
+        }}
+      />
+      {found?.length === 0 && (
+        <Text size="sm" c="dimmed" px={8} role="status">
+          No page has these words.
+        </Text>
+      )}
+      {(found ?? [OVERVIEW]).map(link)}
+      {!found &&
+        GROUPS.map((group) => (
+          <PageGroup key={group.title} group={group} holdsCurrent={group.pages.some(({ path }) => path === current)}>
+            {group.pages.map(link)}
+          </PageGroup>
+        ))}
+    </>
+  );
+}
+
+type GroupProps = { group: MenuGroup; holdsCurrent: boolean; children: ReactNode };
+
+/** A folded group opens while one of its pages is shown. */
+function PageGroup({ group, holdsCurrent, children }: GroupProps) {
+  const [choice, setChoice] = useState<{ open: boolean; holdsCurrent: boolean }>();
+  if (choice && choice.holdsCurrent !== holdsCurrent) setChoice(undefined);
+  const open = choice?.open ?? (holdsCurrent || !group.folded);
+  const Chevron = open ? IconChevronDown : IconChevronRight;
+  return (
+    <>
+      <UnstyledButton
+        mt={6}
+        px={8}
+        py={6}
+        aria-expanded={open}
+        onClick={() => setChoice({ open: !open, holdsCurrent })}
+      >
+        <Group component="span" justify="space-between" c="dimmed" fz="xs" fw={600} tt="uppercase">
+          {group.title}
+          <Chevron size={14} />
+        </Group>
+      </UnstyledButton>
+      {open && children}
+    </>
+  );
+}
+
+function OpenAlertCount({ networkId }: { networkId: number }) {
   const alerts = useAlertCount(networkId).data;
-  const badge = !!alerts?.open && (
+  if (!alerts?.open) return null;
+  return (
     <Badge
       size="sm"
       px={6}
       color={alerts.critical ? "red.9" : alerts.unacknowledged ? "orange.9" : "gray.7"}
+      role="img"
       aria-label={`${alerts.open} open`}
     >
       {alerts.open}
     </Badge>
-  );
-  const links = (pages: typeof DAILY) =>
-    pages.map(({ path, label, Icon }) => (
-      <NavLink
-        key={path}
-        component={RouterLink}
-        to={`/networks/${networkId}${path}`}
-        end={!path}
-        label={label}
-        noWrap
-        px={8}
-        py={5}
-        flex="none"
-        rightSection={(path === "/alerts" && badge) || undefined}
-        leftSection={<Icon size={17} stroke={1.7} />}
-        styles={{ root: { borderRadius: 6 }, section: { marginInlineEnd: 8 } }}
-        onClick={onNavigate}
-      />
-    ));
-  const heading = (text: string) => (
-    <Text size="xs" c="dimmed" fw={600} tt="uppercase" mt="md" mb={4} px={8}>
-      {text}
-    </Text>
-  );
-  return (
-    <>
-      {links(DAILY)}
-      {heading("Engineering")}
-      {links(ENGINEERING)}
-      {heading("Setup")}
-      {links(SETUP)}
-    </>
   );
 }

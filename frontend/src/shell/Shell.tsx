@@ -1,7 +1,8 @@
 import { AppShell, Burger, Button, Group, Menu, Text } from "@mantine/core";
-import { useDisclosure } from "@mantine/hooks";
+import { useDidUpdate, useDisclosure } from "@mantine/hooks";
 import { IconCheck, IconChevronDown, IconPlus, IconUserCircle } from "@tabler/icons-react";
-import { Link, Outlet, ScrollRestoration } from "react-router";
+import { useRef } from "react";
+import { Link, Outlet, ScrollRestoration, useLocation } from "react-router";
 
 import { Loaded } from "../components/feedback";
 import { showError } from "../components/toasts";
@@ -22,6 +23,9 @@ function SignedIn({ name }: { name: string }) {
   const [open, { toggle, close }] = useDisclosure();
   const networks = useNetworks();
   const { network } = useCurrentNetwork();
+  // After a move to another page, the keyboard goes on from that page's top, not from the menu.
+  const content = useRef<HTMLElement>(null);
+  useDidUpdate(() => content.current?.focus({ preventScroll: true }), [useLocation().pathname]);
   return (
     <AppShell
       header={{ height: 52 }}
@@ -47,7 +51,7 @@ function SignedIn({ name }: { name: string }) {
       <AppShell.Navbar p="xs" style={{ overflowY: "auto" }} visibleFrom={open ? undefined : "sm"}>
         {network && <Navigation networkId={network.id} onNavigate={close} />}
       </AppShell.Navbar>
-      <AppShell.Main id="content">
+      <AppShell.Main id="content" ref={content} tabIndex={-1} style={{ outline: "none" }}>
         <Loaded query={networks}>{() => <Outlet />}</Loaded>
       </AppShell.Main>
       <ScrollRestoration />

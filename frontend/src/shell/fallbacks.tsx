@@ -4,6 +4,7 @@ import { Link, Navigate, Outlet, useRouteError } from "react-router";
 
 import { Empty, Problem } from "../components/feedback";
 import { Page } from "../components/layout";
+import { StepGuide } from "../features/checklist/StepGuide";
 import { NetworkContext, rememberNetwork, useCurrentNetwork } from "../features/networks/context";
 
 export function Home() {
@@ -17,6 +18,7 @@ export function InNetwork() {
   if (!network) return <NotFound />;
   return (
     <NetworkContext key={network.id} value={network}>
+      <StepGuide />
       <Outlet />
     </NetworkContext>
   );

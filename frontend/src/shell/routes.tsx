@@ -10,6 +10,7 @@ import { SweepPage } from "../features/boundaries/SweepPage";
 import { CrewSheetPage } from "../features/changes/CrewSheetPage";
 import { OrderPage } from "../features/changes/OrderPage";
 import { OrdersPage } from "../features/changes/OrdersPage";
+import { ChecklistPage } from "../features/checklist/ChecklistPage";
 import { ControlPage } from "../features/control/ControlPage";
 import { RankingPage } from "../features/sites/RankingPage";
 import { SitesPage } from "../features/sites/SitesPage";
@@ -53,6 +54,7 @@ import { Shell } from "./Shell";
 
 const networkPages = [
   { index: true, element: <OverviewPage /> },
+  { path: "checklist", element: <ChecklistPage /> },
   { path: "goals", element: <GoalsPage /> },
   { path: "runs", element: <RunsPage /> },
   { path: "runs/compare", element: <ComparePage /> },

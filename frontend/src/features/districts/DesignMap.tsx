@@ -1,21 +1,13 @@
-import { ActionIcon, Box, Button, Checkbox, Group, Paper, Stack, Text } from "@mantine/core";
-import { useDisclosure, useHotkeys, useInViewport } from "@mantine/hooks";
-import {
-  IconArrowsDiagonal,
-  IconArrowsDiagonalMinimize2,
-  IconFocusCentered,
-  IconMap,
-  IconMinus,
-  IconPlus,
-} from "@tabler/icons-react";
-import { useEffect, useEffectEvent, useMemo, useRef, useState } from "react";
+import { Box, Checkbox, Group, Text } from "@mantine/core";
+import { useEffect, useMemo, useRef, useState } from "react";
 
 import { type Element, elementKey, useSelection } from "../../lib/useSelection";
 import { ElementSearch } from "../../map/ElementSearch";
 import { type Findable, findable } from "../../map/elements";
 import { Legend } from "../../map/Legend";
-import { type Click, NetworkCanvas } from "../../map/NetworkCanvas";
+import { MapFrame } from "../../map/MapFrame";
 import { useBackdrop } from "../../map/useBackdrop";
+import { useCanvas } from "../../map/useCanvas";
 import { DesignCard } from "./DesignCard";
 import { colouring, type Layer, MAIN, markersOf, OUTSIDE, pinsOf, withBoldMains } from "./drawing";
 import type { Plan } from "./plan";
@@ -26,20 +18,12 @@ type Props = { plan: Plan; choices: Choices; onChange?: (choices: Choices) => vo
 
 export function DesignMap({ plan, choices, onChange }: Props) {
   const { selected, select } = useSelection();
-  const [enlarged, { toggle, close }] = useDisclosure();
-  useHotkeys([["Escape", close, { preventDefault: false }]]);
-  const { ref, inViewport } = useInViewport();
   const [layers, setLayers] = useState<Layer[]>(["closed", "high"]);
-  const { warp, streets, tiles } = useBackdrop();
+  const backdrop = useBackdrop();
 
-  const host = useRef<HTMLDivElement>(null);
-  const canvas = useRef<NetworkCanvas>(null);
   const clicked = useRef<Element>(null);
-  const onClick = useEffectEvent(({ element }: Click) => select((clicked.current = element)));
-  useEffect(() => {
-    const drawing = (canvas.current = new NetworkCanvas(host.current!, withBoldMains(plan), (click) => onClick(click)));
-    return () => drawing.dispose();
-  }, [plan]);
+  const geometry = useMemo(() => withBoldMains(plan), [plan]);
+  const { host, canvas } = useCanvas(geometry, ({ element }) => select((clicked.current = element)));
 
   const focus = selected?.type === "node" ? plan.districtOf.get(selected.id)?.name : undefined;
   const markers = useMemo(() => markersOf(plan, choices), [plan, choices]);
@@ -47,74 +31,38 @@ export function DesignMap({ plan, choices, onChange }: Props) {
   const searchable = useMemo(() => findableIn(plan), [plan]);
   useEffect(() => {
     const { values, scale } = colouring(plan, focus);
-    canvas.current!.paint(values, scale);
-  }, [plan, focus]);
-  useEffect(() => canvas.current!.mark(markers), [plan, markers]);
-  useEffect(() => canvas.current!.showPins(pins), [plan, pins]);
-  useEffect(() => canvas.current!.highlight(selected), [plan, selected]);
+    canvas?.paint(values, scale);
+  }, [canvas, plan, focus]);
+  useEffect(() => canvas?.mark(markers), [canvas, markers]);
+  useEffect(() => canvas?.showPins(pins), [canvas, pins]);
+  useEffect(() => canvas?.highlight(selected), [canvas, selected]);
   // What is chosen in a table may be a speck on the map. What is clicked is in view already.
   useEffect(() => {
     if (!selected || !plan.geometry.position(selected)) return;
     if (clicked.current && elementKey(clicked.current) === elementKey(selected)) return;
     const pipes = focus && plan.middles.get(focus) === selected.id ? plan.pipesIn(focus) : [];
-    if (pipes.length) canvas.current!.zoomToStreet(pipes);
-    else canvas.current!.zoomTo(selected);
-  }, [plan, selected, focus]);
-  useEffect(() => canvas.current!.backdrop.showStreets(streets), [plan, streets]);
-  useEffect(() => canvas.current!.backdrop.showTiles(tiles, warp, () => {}), [plan, tiles, warp]);
+    if (pipes.length) canvas?.zoomToStreet(pipes);
+    else canvas?.zoomTo(selected);
+  }, [canvas, plan, selected, focus]);
 
   return (
-    <Paper
-      ref={ref}
-      withBorder
-      className={enlarged ? "map-enlarged" : undefined}
-      h="100%"
-      component="section"
-      aria-label="Map"
-      style={{ overflow: "hidden" }}
-    >
-      <Stack gap={0} h="100%">
-        <Group p="xs" gap="xs" wrap="nowrap">
-          <ElementSearch
-            flex={1}
-            aria-label="Search the map"
-            placeholder="Search for a district, PRV, pipe or junction"
-            items={searchable}
-            onPick={({ element }) => {
-              clicked.current = null;
-              select(element);
-            }}
-          />
-          <ActionIcon
-            variant="default"
-            size={36}
-            aria-label={`${enlarged ? "Shrink" : "Enlarge"} the map`}
-            onClick={toggle}
-          >
-            {enlarged ? <IconArrowsDiagonalMinimize2 size={18} /> : <IconArrowsDiagonal size={18} />}
-          </ActionIcon>
-        </Group>
-        <div className="map-frame">
-          <div ref={host} className="map-canvas" tabIndex={0} role="application" aria-label="Pipe network" />
-          <ActionIcon.Group orientation="vertical" className="map-buttons">
-            <ActionIcon variant="default" aria-label="Zoom in" onClick={() => canvas.current!.zoom(1)}>
-              <IconPlus size={16} />
-            </ActionIcon>
-            <ActionIcon variant="default" aria-label="Zoom out" onClick={() => canvas.current!.zoom(-1)}>
-              <IconMinus size={16} />
-            </ActionIcon>
-            <ActionIcon variant="default" aria-label="Show the whole network" onClick={() => canvas.current!.fit()}>
-              <IconFocusCentered size={16} />
-            </ActionIcon>
-          </ActionIcon.Group>
-          {tiles && (
-            <Text className="map-credit" fz={11} c="dimmed">
-              {tiles.attribution}
-            </Text>
-          )}
-          {selected && <DesignCard {...{ selected, plan, choices, onChange, warp }} />}
-        </div>
-        <Stack gap={4} p="xs">
+    <MapFrame
+      {...{ host, canvas, backdrop }}
+      above={
+        <ElementSearch
+          flex={1}
+          aria-label="Search the map"
+          placeholder="Search for a district, PRV, pipe or junction"
+          items={searchable}
+          onPick={({ element }) => {
+            clicked.current = null;
+            select(element);
+          }}
+        />
+      }
+      card={selected && <DesignCard {...{ selected, plan, choices, onChange }} warp={backdrop.warp} />}
+      below={
+        <>
           <Checkbox.Group
             aria-label="Show on the map"
             value={layers}
@@ -128,16 +76,9 @@ export function DesignMap({ plan, choices, onChange }: Props) {
             </Group>
           </Checkbox.Group>
           <Legend markers={[...pins, ...markers]} />
-        </Stack>
-      </Stack>
-      {!enlarged && !inViewport && (
-        <div className="map-opener">
-          <Button hiddenFrom="lg" radius="xl" color="dark" leftSection={<IconMap size={18} />} onClick={toggle}>
-            Map
-          </Button>
-        </div>
-      )}
-    </Paper>
+        </>
+      }
+    />
   );
 }
 

@@ -11,7 +11,6 @@ import { capitalised, dateAndTime } from "../../lib/words";
 import { NetworkMap } from "../../map/NetworkMap";
 import { useMay } from "../accounts/queries";
 import { useToday } from "../outcomes/queries";
-import { NextStepButton } from "../overview/NextStepButton";
 import { useNetwork, useUnits } from "./context";
 import { ModelChanges } from "./ModelChanges";
 import { ModelPicker } from "./ModelPicker";
@@ -22,11 +21,7 @@ export function ModelPage() {
   const today = useToday();
   const models = useModels();
   return (
-    <Page
-      title="Model"
-      lead="Simulated pressures with today's valve settings."
-      actions={<NextStepButton from="model" />}
-    >
+    <Page title="Model" lead="Simulated pressures with today's valve settings.">
       <Workspace map={<NetworkMap shown={today.data} busy={today.isFetching} />}>
         <Problem title="The model cannot be simulated" error={today.error} />
         <Loaded query={models}>

@@ -1,5 +1,4 @@
-import { Button, Group, Text, ThemeIcon } from "@mantine/core";
-import { IconCheck } from "@tabler/icons-react";
+import { Button, Group } from "@mantine/core";
 import { useMemo } from "react";
 import { Link } from "react-router";
 
@@ -9,8 +8,9 @@ import { Page, Section, Workspace } from "../../components/layout";
 import { NetworkMap } from "../../map/NetworkMap";
 import { OpenAlerts } from "../alerts/AlertsPage";
 import { OpenOrders } from "../changes/OpenOrders";
+import { ChecklistCard } from "../checklist/ChecklistCard";
 import { GoalSetSelect } from "../goals/GoalSetSelect";
-import { asksForSomething, useChosenGoalSet } from "../goals/queries";
+import { asksForSomething, useChosenGoalSet, useGoalSets } from "../goals/queries";
 import { liveMarkers, LiveNow, useLive } from "../live/LiveNow";
 import { useAddress, useNetwork, useUnits } from "../networks/context";
 import { useToday } from "../outcomes/queries";
@@ -18,14 +18,14 @@ import { Cautions, Customers, PointCharts, PointResults } from "../outcomes/Resu
 import { tally, tallyText } from "../outcomes/verdicts";
 import { RecommendButton } from "../runs/RecommendButton";
 import { TankNews } from "../tanks/TankNews";
+import { isAdjustable, useValves } from "../valves/queries";
 import { SeasonalWarning } from "../watch/SeasonalWarning";
-import { type Step, useSteps } from "./steps";
 
 export function OverviewPage() {
   const { simulated } = useNetwork();
   const goalSet = useChosenGoalSet().chosen;
   const today = useToday();
-  const steps = useSteps();
+  const hasGoals = useGoalSets().data?.some(asksForSomething);
   const live = useLive();
   const hasSensors = !!live.data?.sensors.length;
   const { pressure } = useUnits();
@@ -34,7 +34,6 @@ export function OverviewPage() {
     () => liveMarkers(livePoints ?? [], (metres) => pressure.text(metres)),
     [livePoints, pressure],
   );
-  const ready = steps?.every((step) => step.done);
   return (
     <Page
       title="Overview"
@@ -53,8 +52,8 @@ export function OverviewPage() {
         <OpenOrders />
         <Problem title="Live data has stopped" error={live.error} />
         <TankNews ready={today.isSuccess && !today.isFetching} />
-        {steps && !ready && <Checklist steps={steps} />}
-        {ready && goalSet && today.data && <Standing outcome={today.data.outcome} goalSet={goalSet} />}
+        {hasGoals && goalSet && today.data && <Standing outcome={today.data.outcome} goalSet={goalSet} />}
+        <ChecklistCard />
         {hasSensors && <LiveNow live={live.data!} />}
         <Loaded query={today} label="Simulating today's settings">
           {({ outcome }) => (
@@ -73,45 +72,18 @@ export function OverviewPage() {
 
 function Standing({ outcome, goalSet }: { outcome: Outcome; goalSet: GoalSet }) {
   const address = useAddress();
+  const canAdjust = useValves().data?.some(isAdjustable);
   const title = tally(outcome).goals
     ? `Today's settings ${tallyText(outcome)}`
     : `${goalSet.name} has no goals at points`;
   return (
     <Section title={title} lead={`As simulated over the scenarios of ${goalSet.name}.`}>
       <Group gap="xs">
-        {asksForSomething(goalSet) && <RecommendButton goalSetId={goalSet.id} />}
+        {canAdjust && asksForSomething(goalSet) && <RecommendButton goalSetId={goalSet.id} />}
         <Button component={Link} to={address(`goals?goals=${goalSet.id}`)} variant="default">
           See the goals
         </Button>
       </Group>
-    </Section>
-  );
-}
-
-function Checklist({ steps }: { steps: Step[] }) {
-  const address = useAddress();
-  const next = steps.find((step) => !step.done);
-  return (
-    <Section title="Before the first recommendation">
-      {steps.map((step, index) => (
-        <Group key={step.page} wrap="nowrap" gap="sm">
-          <ThemeIcon radius="xl" variant="light" color="gray" fz="sm">
-            {step.done ? <IconCheck size={16} role="img" aria-label="Done" /> : index + 1}
-          </ThemeIcon>
-          <Text size="sm" flex={1}>
-            {step.why}
-          </Text>
-          <Button
-            component={Link}
-            to={address(step.page)}
-            size="xs"
-            w={140}
-            variant={step === next ? "filled" : "default"}
-          >
-            {step.action}
-          </Button>
-        </Group>
-      ))}
     </Section>
   );
 }

@@ -18,7 +18,6 @@ import { useUnits } from "../networks/context";
 import { useGeometry } from "../networks/queries";
 import { pointNameColumn, pressureColumn, useIsSelectedPoint } from "../outcomes/PointsTable";
 import { useToday } from "../outcomes/queries";
-import { NextStepButton } from "../overview/NextStepButton";
 import { AddPointButton } from "./AddPointButton";
 import { usePointChanges, usePoints, useSuggestions } from "./queries";
 
@@ -45,11 +44,7 @@ export function PointsPage() {
     />
   );
   return (
-    <Page
-      title="Critical points"
-      lead="A few places whose pressure stands for their area. Goals are set at these."
-      actions={<NextStepButton from="points" />}
-    >
+    <Page title="Critical points" lead="A few places whose pressure stands for their area. Goals are set at these.">
       <Workspace map={map}>
         <Section title="Your points">
           <Loaded query={points}>

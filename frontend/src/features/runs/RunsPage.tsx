@@ -7,8 +7,11 @@ import { DataTable } from "../../components/DataTable";
 import { Empty, Loaded } from "../../components/feedback";
 import { Page, Section } from "../../components/layout";
 import { count, dateAndTime } from "../../lib/words";
+import { GoalSetSelect } from "../goals/GoalSetSelect";
+import { asksForSomething, useChosenGoalSet } from "../goals/queries";
 import { useAddress, useNetwork, useUnits } from "../networks/context";
 import { isUnfinished, useRuns } from "./queries";
+import { RecommendButton } from "./RecommendButton";
 
 const MOST_COMPARED = 4;
 
@@ -24,6 +27,14 @@ export function RunsPage() {
   const address = useAddress();
   const runs = useRuns();
   const [ticked, setTicked] = useState<number[]>([]);
+  const goalSet = useChosenGoalSet().chosen;
+  const canAsk = goalSet && asksForSomething(goalSet);
+  const actions = (
+    <>
+      <GoalSetSelect />
+      {canAsk && <RecommendButton goalSetId={goalSet.id} />}
+    </>
+  );
   const toGoals = (
     <Button component={Link} to={address("goals")}>
       Go to the goals
@@ -40,12 +51,22 @@ export function RunsPage() {
     </Button>
   );
   return (
-    <Page title="Recommendations" lead="Every run is kept, with the model, goals and settings that it used.">
-      <Section title="Runs" lead="Tick two or more to compare them." actions={ticked.length > 1 && compare}>
+    <Page
+      title="Recommendations"
+      lead="Every run is kept, with the model, goals and settings that it used."
+      actions={actions}
+    >
+      <Section
+        title="Runs"
+        lead={(runs.data?.length ?? 0) > 1 && "Tick two or more to compare them."}
+        actions={ticked.length > 1 && compare}
+      >
         <Loaded query={runs}>
           {(rows) =>
             rows.length === 0 ? (
-              <Empty action={toGoals}>No runs yet. Set goals, and ask for a recommendation.</Empty>
+              <Empty action={toGoals}>
+                No runs yet. {canAsk ? "Ask for a recommendation, or review the goals first." : "Set goals first."}
+              </Empty>
             ) : (
               <DataTable
                 name="Runs"

@@ -18,7 +18,6 @@ import { useMay } from "../accounts/queries";
 import { useUnits } from "../networks/context";
 import { useGeometry } from "../networks/queries";
 import { useToday } from "../outcomes/queries";
-import { NextStepButton } from "../overview/NextStepButton";
 import { isRegulating, STATUS_LABELS, useValveChanges, useValves, whereIs } from "./queries";
 import { SettingHistory } from "./SettingHistory";
 import { ValveDialog } from "./ValveDialog";
@@ -52,11 +51,7 @@ export function ValvesPage() {
     />
   );
   return (
-    <Page
-      title="Valves"
-      lead="How the valves stand in the field today. The register overrides the model."
-      actions={<NextStepButton from="valves" />}
-    >
+    <Page title="Valves" lead="How the valves stand in the field today. The register overrides the model.">
       <Workspace map={map}>
         <Problem title="The model cannot be simulated" error={today.error} />
         <Section title="Valve register">

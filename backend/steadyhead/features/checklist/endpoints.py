@@ -1,0 +1,20 @@
+from fastapi import APIRouter
+
+from steadyhead.features.accounts.access import Db, Operator
+from steadyhead.features.checklist import service
+from steadyhead.features.checklist.schemas import Checklist, ChecklistPatch
+from steadyhead.features.networks.repository import LockedNetwork, TheNetwork
+
+router = APIRouter(prefix="/networks/{network_id}/checklist", tags=["checklist"])
+
+
+@router.get("")
+def get_checklist(db: Db, network: TheNetwork) -> Checklist:
+    """The steps from the model to a first verified change, each as it stands now."""
+    return service.get_checklist(db, network)
+
+
+@router.patch("")
+def update_checklist(user: Operator, db: Db, network: LockedNetwork, patch: ChecklistPatch) -> Checklist:
+    service.update_checklist(db, user, network, patch)
+    return service.get_checklist(db, network)

@@ -162,6 +162,7 @@ class Ground:
         # By door (see `layout`): where it leads, and how likely it is to make a good inlet.
         self.outlet: Ints = np.column_stack([network.end, network.start]).ravel()
         inflow_m3s = np.column_stack([self.flow_m3s[self.peak], -self.flow_m3s[self.peak]]).ravel()
+        inflow_m3s[::2] += self.is_prv * self.demand_m3s.sum() / self.count  # one that is there costs little
         self.door_appeal: Floats = np.maximum(inflow_m3s, 0.0) + 0.05 * np.repeat(self.diameter_m, 2) ** 2.6 + 1e-12
 
 

@@ -45,13 +45,17 @@ class Division:
         appeal, genes = self.ground.door_appeal, []
         kept, known = (set(earlier.doors.tolist()), earlier.division.feeder) if earlier else (set(), {})
         lost = {
-            int(self.zone[self.ground.outlet[door ^ side]]) for door in kept - self.feeder.keys() for side in (0, 1)
+            int(label)
+            for door in kept - self.feeder.keys()
+            for label in self.zone[self.ground.outlet[[door, door ^ 1]]]
         }
         for label, doors in enumerate(self.doors):
             usual = [door for door in doors[:MOST_INLETS] if appeal[door] > 0.1 * appeal[doors[0]]]
             if old := [door for door in doors if door in kept]:
                 least = appeal[old[0]] * (0.1 if label in lost else 1.0)
                 usual = old + [door for door in doors if door not in known and appeal[door] > least]
+            elif earlier and len(earlier.genes) == self.size:
+                usual = usual[: max(len(earlier.genes[label]), 1)]
             genes.append(tuple(usual[:MOST_INLETS]))
         return self.repaired(genes)
 

@@ -6,11 +6,10 @@ from tests.features.district import TOWN, District, accepted
 @pytest.fixture
 def imported(manager, operator, monkeypatch):
     """`imported(text, filename)` has the manager import a model, and gives the operator's view of it."""
-    from steadyhead.features.networks import importing
-    from steadyhead.infra.isolation import interactive_pool
+    from steadyhead.infra.isolation import interactive_pool, reading
 
     # A new process for each import would double the tests' time. The example's test imports the usual way.
-    monkeypatch.setattr(importing, "run_isolated", interactive_pool.call)
+    monkeypatch.setattr(reading, "run_isolated", interactive_pool.call)
 
     def import_model(text=TOWN, filename="town.inp"):
         network = accepted(manager.post("/api/v1/networks", files={"file": (filename, text.encode())}))

@@ -59,3 +59,9 @@ def wait_for_file(started, wanted):
     Path(started).touch()
     while not Path(wanted).exists():
         time.sleep(0.01)
+
+
+def hoard(megabytes, then_wait_s):
+    kept = b"x" * (megabytes * 10**6)
+    time.sleep(then_wait_s)
+    return len(kept)

@@ -14,6 +14,7 @@ from steadyhead.api import errors
 from steadyhead.core.errors import InputError
 
 DEEPEST_NESTING = 32
+MOST_ENTRIES = 20_000
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 _LARGEST_NUMBER = 1e300
 
@@ -62,6 +63,9 @@ def _check_json(body: bytes) -> None:
 def _check(value: object, path: tuple[str | int, ...]) -> None:
     if len(path) > DEEPEST_NESTING:
         raise InputError(f"The request is nested more than {DEEPEST_NESTING} levels deep.")
+    if isinstance(value, dict | list) and len(value) > MOST_ENTRIES:
+        name = errors.field_name(path) or "The request"
+        raise InputError(f"{name} has more than {MOST_ENTRIES:,} entries, which is the limit.")
     if isinstance(value, dict):
         for key, item in value.items():
             _check(key, path)

@@ -10,13 +10,12 @@ from steadyhead.features.example.hydraulics import FOLDER, district, usual_midni
 from steadyhead.features.example.service import load_example
 from steadyhead.features.example.year import Day, Turn, elements, run_days
 from steadyhead.features.kpis.zone import Zone
-from steadyhead.features.networks import importing
 from steadyhead.features.networks.repository import get_layout
 from steadyhead.features.readings.queries import good_readings
 from steadyhead.features.sensors.service import list_sensors, sensors_by_tag
 from steadyhead.features.valves.models import ValveSetting
 from steadyhead.features.verification.service import verify
-from steadyhead.infra.isolation import interactive_pool
+from steadyhead.infra.isolation import interactive_pool, reading
 from tests.features.district import PSI
 from tests.features.verification.fieldwork import move, planned
 
@@ -36,7 +35,7 @@ def test_a_valve_that_is_shut_carries_nothing_until_it_is_set_again():
 
 
 def test_the_readings_follow_a_backdated_setting_and_confirm_it(db, monkeypatch):
-    monkeypatch.setattr(importing, "run_isolated", interactive_pool.call)
+    monkeypatch.setattr(reading, "run_isolated", interactive_pool.call)
     monkeypatch.setattr(following, "run_isolated", interactive_pool.call)
     monkeypatch.setattr(tasks, "utc_now", lambda: NOW)
     network = load_example(db, now=NOW)

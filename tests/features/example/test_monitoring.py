@@ -14,12 +14,11 @@ from steadyhead.features.alerts.schemas import RuleFields
 from steadyhead.features.example import feed, tasks
 from steadyhead.features.example.instruments import UNITS, readings
 from steadyhead.features.example.service import add_district, load_example
-from steadyhead.features.networks import importing
 from steadyhead.features.points.models import Point
 from steadyhead.features.readings.models import StoredReading
 from steadyhead.features.readings.queries import good_readings
 from steadyhead.features.sensors.service import list_sensors, sensors_by_tag
-from steadyhead.infra.isolation import interactive_pool
+from steadyhead.infra.isolation import interactive_pool, reading
 from tests.features.district import accepted
 
 LOADED = datetime(2026, 3, 6, 17, 20, 30, tzinfo=UTC)
@@ -28,7 +27,7 @@ DAY_S = 86_400
 
 @pytest.fixture(autouse=True)
 def quick_import(monkeypatch):
-    monkeypatch.setattr(importing, "run_isolated", interactive_pool.call)
+    monkeypatch.setattr(reading, "run_isolated", interactive_pool.call)
 
 
 def stored(db):

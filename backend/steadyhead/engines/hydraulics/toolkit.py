@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from steadyhead.core.errors import HydraulicsError
 from steadyhead.engines.hydraulics.aliases import read_aliases
+from steadyhead.engines.hydraulics.named_files import refuse_named_files
 from steadyhead.engines.hydraulics.pump_power import KW_PER_HP, SCALED_NOTE, TOOLKIT_MARK, power_pumps
 
 __all__ = ["EN", "Bools", "Floats", "Ints", "Project", "ToolkitError"]
@@ -42,14 +43,16 @@ class Project:
     """
 
     def __init__(self, text: str, report: Path | None = None) -> None:
-        self.handle: int | None = epanet.EN_createproject()[1]
+        self.handle: int | None = None
+        refuse_named_files(model := text.encode())
+        self.handle = epanet.EN_createproject()[1]
         self._ids = read_aliases(text)
         self._aliases = {name: alias for alias, name in self._ids.items()}
         try:
             # The toolkit's own file reader is the reader of record; the wrapper's buffer reader is a copy of it.
             with tempfile.TemporaryDirectory(prefix="steadyhead-") as folder:
                 path = Path(folder, "model.inp")
-                path.write_bytes(text.encode())
+                path.write_bytes(model)
                 self.open(str(path), str(report or os.devnull), "")
             self.written_flow_units: int = self.getflowunits()
             self.written_pressure_units = int(self.getoption(EN.EN_PRESS_UNITS))

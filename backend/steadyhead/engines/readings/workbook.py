@@ -18,6 +18,7 @@ from steadyhead.engines.readings.sheet import Chunk, Exact, Sheet, check_size
 
 MAX_UNPACKED_BYTES = 200_000_000
 MAX_SHEETS = 100
+MAX_PARTS = 10_000
 _DAMAGED = "It is not an .xlsx workbook, or it is damaged. Save it again, or export it as CSV."
 _FILLED_CELL = re.compile(rb"""\sr=["']([A-Za-z]{1,3})(\d{1,9})["'][^<>]{0,200}(?<!/)>""")
 
@@ -50,10 +51,14 @@ def open_sheets(data: bytes, wanted: str | None) -> list[Sheet]:
 
 def _check_unpacked_size(data: bytes) -> None:
     """The parser sets aside room for a sheet's whole rectangle, so one far-off cell would take all memory."""
+    if data.count(b"PK\x01\x02") > MAX_PARTS:  # each begins an entry of the archive's list, which is slow to read
+        raise InputError(f"It has more than {MAX_PARTS:,} parts, which is the limit. Export it as CSV.")
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
             raise InputError(f"It unpacks to more than {MAX_UNPACKED_BYTES // 10**6} MB. Export it as CSV.")
-        if "xl/workbook.xml" not in archive.namelist():
+        # Other methods, which no workbook uses, unpack a whole block at once, however large.
+        methods = {entry.compress_type for entry in archive.infolist()}
+        if "xl/workbook.xml" not in archive.namelist() or methods - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
             raise InputError(_DAMAGED)
         for entry in archive.infolist():
             rows = columns = 0
@@ -101,4 +106,4 @@ def _as_text(cell: object) -> str:
     if isinstance(cell, timedelta):
         minutes, seconds = divmod(round(cell.total_seconds()), 60)
         return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
-    return str(cell)
+    return str(cell).replace("\0", "")

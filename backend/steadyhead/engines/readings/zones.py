@@ -2,7 +2,8 @@
 
 import re
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
-from zoneinfo import ZoneInfo
+from functools import cache
+from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 from numpy.typing import NDArray
@@ -109,10 +110,13 @@ def _second_pass_oldest_first(wall_s: Ints, repeated: Mask) -> Mask:
 
 
 def _named(name: str) -> tzinfo | None:
-    try:
-        return UTC if name.upper() == "UTC" else ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        return None
+    """ZoneInfo takes a name for a path, so it gets only those on its own list."""
+    return UTC if name.upper() == "UTC" else ZoneInfo(name) if name in _known_names() else None
+
+
+@cache
+def _known_names() -> set[str]:
+    return available_timezones()
 
 
 def _fixed(found: re.Match[str]) -> tzinfo | None:

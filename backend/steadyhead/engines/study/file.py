@@ -1,6 +1,7 @@
 """Reading a study file. docs/reference.md describes its keys."""
 
 import codecs
+import re
 import tomllib
 from collections.abc import Callable
 from dataclasses import replace
@@ -15,7 +16,7 @@ from steadyhead.engines.hydraulics.pump_power import with_toolkit_power
 from steadyhead.engines.hydraulics.scenario import LinkStatus, Scenario
 from steadyhead.engines.hydraulics.toolkit import Project
 from steadyhead.engines.inp.reader import read_model
-from steadyhead.engines.study.checks import check_against_model, check_values
+from steadyhead.engines.study.checks import MAX_SCENARIOS, check_against_model, check_count, check_values
 from steadyhead.engines.study.fields import Fields
 from steadyhead.engines.study.pumps import PumpPower
 from steadyhead.engines.study.safety import Days, SafetyLimits, Tank
@@ -28,6 +29,7 @@ __all__ = ["load_model_text", "load_study", "parse_study", "parse_toml", "read_f
 
 MAX_STUDY_BYTES = 20_000_000
 MAX_MODEL_BYTES = 500_000_000
+MAX_KEY_PARTS = 32
 STUDY_KEYS = (
     *("network", "pressure_unit", "length_unit", "flow_unit", "objective", "min_pressure", "max_changes"),
     *("pump_power", "valves", "scenarios", "points", "flow_caps", "tanks", "safety", "days"),
@@ -44,6 +46,11 @@ SCENARIO_KEYS = (
     *("name", "hour", "weight", "demand_factor", "source_offsets", "tank_levels"),
     *("link_status", "loss_coefficients", "link_settings", "inflows_off"),
 )
+
+_KEY_PART = r"""[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+"""
+_LONG_KEY = re.compile(rf"[\n\[{{,](?:{_KEY_PART}\.){{{MAX_KEY_PARTS}}}")
+_LONG_NUMBER = re.compile(r"[=\[,\s]0[xob][0-9a-fA-F_]{300}")
+_SCENARIO = re.compile(r"\n[ \t]*+\[\[[ \t]*+scenarios\b")
 
 
 def load_study(path: str | PathLike[str], model_text: str | None = None) -> Study:
@@ -104,6 +111,7 @@ def parse_toml(data: bytes) -> dict[str, Any]:
     if len(data) > MAX_STUDY_BYTES:
         raise InputError(f"a study file can be at most {MAX_STUDY_BYTES // 1_000_000} MB.")
     text = _decode(data).replace("\r\n", "\n").replace("\r", "\n")
+    _refuse_before_parsing(f"\n{text}")
     try:
         return tomllib.loads(text)
     except RecursionError as error:
@@ -117,6 +125,15 @@ def parse_toml(data: bytes) -> dict[str, Any]:
         elif "\\" in text:
             hint = " Write a path with / in place of \\, or put it in 'single quotes'."
         raise InputError(f"this is not valid TOML: {error}.{hint}") from error
+
+
+def _refuse_before_parsing(text: str) -> None:
+    """The parser is slow, and a dotted key takes time and memory by the square of its length."""
+    if _LONG_KEY.search(text):
+        raise InputError(f"a key has more than {MAX_KEY_PARTS} parts between dots, which is the limit.")
+    if _LONG_NUMBER.search(text):  # the parser takes it, but Python will not print it
+        raise InputError("it holds a number that is too long to read.")
+    check_count("scenarios", len(_SCENARIO.findall(text)), MAX_SCENARIOS)
 
 
 def _decode(data: bytes) -> str:

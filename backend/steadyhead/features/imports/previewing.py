@@ -5,9 +5,7 @@ from zoneinfo import ZoneInfo
 
 from sqlalchemy.orm import Session
 
-from steadyhead.core.errors import InputError
 from steadyhead.engines.readings.results import Sample
-from steadyhead.engines.readings.workbook import is_workbook
 from steadyhead.features.imports import repository
 from steadyhead.features.imports.mapping import MappedFile, read_mapped
 from steadyhead.features.imports.schemas import (
@@ -21,21 +19,12 @@ from steadyhead.features.imports.schemas import (
 )
 from steadyhead.features.imports.targets import Target, find_targets
 from steadyhead.features.networks.models import Network
-from steadyhead.infra.isolation import CrashedError, TimedOutError, run_isolated
-
-READ_LIMIT_S = 120
-SMALL_BYTES = 1_000_000
+from steadyhead.infra.isolation import is_small_text, read_isolated
 
 
 def read_file(db: Session, network: Network, data: bytes, filename: str, options: ImportOptions) -> MappedFile:
-    """A workbook can crash its parser, and a large file would hold up other requests, so a child reads them."""
     arguments = (data, filename, options, network.timezone, repository.newest_mappings(db, network))
-    if len(data) <= SMALL_BYTES and not is_workbook(data):
-        return read_mapped(*arguments)
-    try:
-        return run_isolated(read_mapped, *arguments, timeout_s=READ_LIMIT_S)
-    except (CrashedError, TimedOutError):
-        raise InputError(f"{filename} is damaged, or too large to read. Export it as CSV, in parts.") from None
+    return read_isolated(read_mapped, *arguments, filename=filename, quick=is_small_text(data))
 
 
 def preview(db: Session, network: Network, data: bytes, filename: str, options: ImportOptions) -> ImportPreview:

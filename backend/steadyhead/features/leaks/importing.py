@@ -18,6 +18,7 @@ from steadyhead.features.leaks.service import local_now, map_positions
 from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import lock_network
 from steadyhead.features.places.locating import get_drawing, get_placement
+from steadyhead.infra.isolation import is_small_text, read_isolated
 
 SAMPLES = 6
 
@@ -25,7 +26,8 @@ SAMPLES = 6
 def read_file(
     db: Session, network: Network, data: bytes, filename: str, options: LeakImportOptions, now: datetime
 ) -> Log:
-    return read_log(data, filename, LogOptions(**dict(options)), local_now(network, now), get_drawing(db, network))
+    arguments = (data, filename, LogOptions(**dict(options)), local_now(network, now), get_drawing(db, network))
+    return read_isolated(read_log, *arguments, filename=filename, quick=is_small_text(data))
 
 
 def preview(db: Session, network: Network, log: Log) -> LeakPreview:

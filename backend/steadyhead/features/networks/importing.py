@@ -16,9 +16,7 @@ from steadyhead.features.networks.schemas import Layout, ModelChanges, ModelSumm
 from steadyhead.features.networks.service import use_version
 from steadyhead.features.scenarios import service as scenarios
 from steadyhead.features.valves import service as valves
-from steadyhead.infra.isolation import run_isolated
-
-READ_LIMIT_S = 180
+from steadyhead.infra.isolation import read_isolated
 
 
 @dataclass(frozen=True)
@@ -31,7 +29,7 @@ class Upload:
 
 def read_upload(content: bytes, filename: str) -> Upload:
     """Nothing is stored until the whole file has been read and solved."""
-    survey = run_isolated(survey_model, content, filename, timeout_s=READ_LIMIT_S)
+    survey = read_isolated(survey_model, content, filename, filename=filename)
     return Upload(filename, content, ModelSummary.model_validate(survey), Layout.model_validate(survey))
 
 

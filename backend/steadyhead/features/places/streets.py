@@ -7,7 +7,8 @@ from sqlalchemy.orm import Session
 from steadyhead.core.errors import InputError, NotFoundError
 from steadyhead.core.time import utc_now
 from steadyhead.core.words import counted
-from steadyhead.engines.places.geojson import read_streets
+from steadyhead.engines.places.drawing import Drawing
+from steadyhead.engines.places.geojson import Streets, read_streets
 from steadyhead.engines.places.placement import Points
 from steadyhead.features.accounts.models import User
 from steadyhead.features.audit.service import record
@@ -16,15 +17,21 @@ from steadyhead.features.networks.repository import lock_network
 from steadyhead.features.places.locating import get_drawing
 from steadyhead.features.places.models import StreetFile
 from steadyhead.features.places.schemas import StreetSummary
+from steadyhead.infra.isolation import is_small_text, read_isolated
+
+
+def _read(filename: str, data: bytes, drawing: Drawing, name_property: str | None, as_model: bool) -> Streets:
+    try:
+        return read_streets(data, drawing, name_property, as_model)
+    except InputError as error:
+        raise InputError(f"{filename}: {error}") from None
 
 
 def replace_streets(
     db: Session, user: User, network: Network, data: bytes, filename: str, name_property: str | None, as_model: bool
 ) -> StreetFile:
-    try:
-        found = read_streets(data, get_drawing(db, network), name_property, as_model)
-    except InputError as error:
-        raise InputError(f"{filename}: {error}") from None
+    arguments = (filename, data, get_drawing(db, network), name_property, as_model)
+    found = read_isolated(_read, *arguments, filename=filename, quick=is_small_text(data))
     lines = sum(len(path) > 1 for _, path in found.paths)
     summary = StreetSummary(
         lines=lines,

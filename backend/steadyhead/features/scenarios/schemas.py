@@ -34,7 +34,7 @@ class ScenarioTable(Schema):
         True, description="Take tank levels and pump states from an extended run under the set's conditions."
     )
     conditions: Conditions = Conditions()
-    scenarios: list[ScenarioRow] = Field(min_length=1, max_length=MAX_SCENARIOS)
+    scenarios: list[ScenarioRow] = Field(min_length=1, max_length=MAX_SCENARIOS, fail_fast=True)
 
     @model_validator(mode="after")
     def named_once_and_weighted(self) -> Self:

@@ -23,17 +23,18 @@ from steadyhead.features.scenarios.schemas import ScenarioRow, ScenarioSetIn
 from steadyhead.features.studies import simulating
 from steadyhead.features.studies.inputs import gather_inputs
 from steadyhead.features.studies.schemas import StudyImport
-from steadyhead.features.studies.service import WAIT_LIMIT_S, check_register
+from steadyhead.features.studies.service import check_register
 from steadyhead.features.valves import service as valves
 from steadyhead.features.valves.schemas import ValveIn, ValvePatch
-from steadyhead.infra.isolation import interactive_pool
+from steadyhead.infra.isolation import is_small_text, read_isolated
 
 
 def import_study(
     db: Session, user: User, network: Network, data: bytes, filename: str, take_valves: bool
 ) -> StudyImport:
     content, register = get_version(db, network).content, gather_inputs(db, network).valves
-    study = interactive_pool.call(simulating.read_study, content, register, data, filename, timeout_s=WAIT_LIMIT_S)
+    quick = is_small_text(data) and is_small_text(content)
+    study = read_isolated(simulating.read_study, content, register, data, filename, filename=filename, quick=quick)
     name = re.sub(r"(?i)\.toml$", "", filename)[:90].strip() or "Study"
     try:
         notes = _add_points(db, user, network, study)

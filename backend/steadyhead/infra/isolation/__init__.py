@@ -1,8 +1,9 @@
 """Runs calculations in child processes, because EPANET holds the GIL and bad input can crash or hang C code."""
 
 from steadyhead.infra.isolation.child import preload
-from steadyhead.infra.isolation.errors import BusyError, Cancelled, CrashedError, TimedOutError
+from steadyhead.infra.isolation.errors import BusyError, Cancelled, CrashedError, OutOfMemoryError, TimedOutError
 from steadyhead.infra.isolation.pool import InteractivePool, interactive_pool
+from steadyhead.infra.isolation.reading import is_small_text, read_isolated
 from steadyhead.infra.isolation.single import discard_spare, run_isolated, start_spare
 
 __all__ = [
@@ -10,10 +11,13 @@ __all__ = [
     "Cancelled",
     "CrashedError",
     "InteractivePool",
+    "OutOfMemoryError",
     "TimedOutError",
     "discard_spare",
     "interactive_pool",
+    "is_small_text",
     "preload",
+    "read_isolated",
     "run_isolated",
     "start_spare",
 ]

@@ -12,13 +12,17 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import Any
+
+import psutil
 
 from steadyhead.infra import reaper, settings, system
 from steadyhead.infra.isolation import wire
-from steadyhead.infra.isolation.errors import Cancelled, CrashedError, TimedOutError
+from steadyhead.infra.isolation.errors import Cancelled, CrashedError, OutOfMemoryError, TimedOutError
 
 POLL_S = 0.25
+MEMORY_POLL_S = 0.02
 
 logger = logging.getLogger(__name__)
 
@@ -39,13 +43,17 @@ class Child:
     def __init__(self) -> None:
         # A killed child cannot tidy up, so its temporary files go in a folder that we remove.
         self._scratch = tempfile.mkdtemp(prefix="steadyhead-")
-        environment = {**os.environ, **_ONE_THREAD, "PYTHONPATH": os.pathsep.join(sys.path), "TMPDIR": self._scratch}
+        imports = os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)
+        scratch = dict.fromkeys(["TMPDIR", "TMP"], self._scratch)
+        environment = {**os.environ, **_ONE_THREAD, **scratch, "PYTHONPATH": imports}
         environment.pop(settings.DATABASE_URL, None)
+        environment.pop(settings.SECRET_KEY, None)
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "steadyhead.infra.isolation", *_preloaded],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=environment,
+            cwd=self._scratch,  # EPANET makes its scratch files in the working directory
             **system.own_process_group(),
         )
         reaper.watch(self._process.pid, self._scratch)
@@ -76,10 +84,12 @@ class Child:
         timeout_s: float,
         on_progress: Callable[[Any], object] | None = None,
         cancelled: Callable[[], bool] | None = None,
+        memory_bytes: int | None = None,
     ) -> Any:
+        most_bytes = None if memory_bytes is None else self._resident_bytes() + memory_bytes
         self._calls.put(wire.pack((function, arguments, on_progress is not None)))
         try:
-            kind, value = self._await_answer(timeout_s, on_progress, cancelled)
+            kind, value = self._await_answer(timeout_s, on_progress, cancelled, most_bytes)
         except BaseException:
             self.kill()
             raise
@@ -88,7 +98,11 @@ class Child:
         return value
 
     def _await_answer(
-        self, timeout_s: float, on_progress: Callable[[Any], object] | None, cancelled: Callable[[], bool] | None
+        self,
+        timeout_s: float,
+        on_progress: Callable[[Any], object] | None,
+        cancelled: Callable[[], bool] | None,
+        most_bytes: int | None,
     ) -> tuple[wire.Kind, Any]:
         next_poll = time.monotonic()
         deadline = next_poll + timeout_s
@@ -97,9 +111,14 @@ class Child:
                 if cancelled is not None and cancelled():
                     raise Cancelled
                 next_poll = now + POLL_S
+            wait_s = min(next_poll, deadline) - now
+            if most_bytes is not None:
+                if self._resident_bytes() > most_bytes:
+                    raise OutOfMemoryError("The calculation was stopped, because it took too much memory.")
+                wait_s = min(wait_s, MEMORY_POLL_S)
             was_alive = self.is_alive()
             try:
-                message = self._answers.get(timeout=min(next_poll, deadline) - now if was_alive else POLL_S)
+                message = self._answers.get(timeout=wait_s if was_alive else POLL_S)
             except queue.Empty:
                 if was_alive:
                     continue
@@ -112,6 +131,13 @@ class Child:
             if on_progress is not None:
                 on_progress(value)
         raise TimedOutError(f"The calculation was stopped, because it had not finished after {timeout_s:g} seconds.")
+
+    def _resident_bytes(self) -> int:
+        """Watched from outside, because only some systems let a process limit its own."""
+        try:
+            return psutil.Process(self._process.pid).memory_info().rss
+        except psutil.Error:
+            return 0
 
     def _crash(self) -> CrashedError:
         self.kill()

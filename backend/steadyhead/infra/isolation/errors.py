@@ -15,5 +15,9 @@ class TimedOutError(SteadyheadError):
     """The calculation ran past its time limit."""
 
 
+class OutOfMemoryError(SteadyheadError):
+    """The calculation took more memory than it was allowed."""
+
+
 class BusyError(SteadyheadError):
     """No child became free in time."""

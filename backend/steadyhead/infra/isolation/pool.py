@@ -19,14 +19,16 @@ class InteractivePool:
         self._lock = threading.Lock()
         self._idle: list[Child] = []  # the most recently used, whose caches are warmest, is last
 
-    def call(self, function: Callable[..., Result], *args: object, timeout_s: float = 30) -> Result:
+    def call(
+        self, function: Callable[..., Result], *args: object, timeout_s: float = 30, memory_bytes: int | None = None
+    ) -> Result:
         """Like `run_isolated`, but raises `BusyError` if every child stays busy for too long."""
         if not self._turns.acquire(timeout=self._longest_wait_s):
             raise BusyError("The server is busy with other calculations. Try again in a moment.")
         try:
             child = self._take()
             try:
-                return cast(Result, child.call(function, args, timeout_s))
+                return cast(Result, child.call(function, args, timeout_s, memory_bytes=memory_bytes))
             finally:
                 self._put_back(child)
         finally:

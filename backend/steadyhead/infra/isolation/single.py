@@ -18,16 +18,18 @@ def run_isolated(
     timeout_s: float,
     on_progress: Callable[[Any], object] | None = None,
     cancelled: Callable[[], bool] | None = None,
+    memory_bytes: int | None = None,
 ) -> Result:
     """Call a top-level function in a child process, and return its result or raise its error.
 
     With `on_progress`, the function gets the keyword `progress`, and what it passes to that reaches `on_progress`.
     `cancelled` is asked four times a second. Both run in the caller's thread. Raises `Cancelled`, `TimedOutError` or
     `CrashedError`. However the call ends, the child and every process that it started are gone afterwards.
+    A call that adds more than `memory_bytes` to the child ends with `OutOfMemoryError`.
     """
     child = _take_spare()
     try:
-        return cast(Result, child.call(function, args, timeout_s, on_progress, cancelled))
+        return cast(Result, child.call(function, args, timeout_s, on_progress, cancelled, memory_bytes))
     finally:
         child.kill()
 

@@ -26,6 +26,7 @@ from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import get_network
 from steadyhead.features.readings.series import Ingested
 from steadyhead.infra.database import transaction
+from steadyhead.infra.isolation import BusyError
 
 SUFFIXES = (".csv", ".tsv", ".dat", ".xlsx")
 LARGEST_BYTES = 100_000_000
@@ -129,7 +130,7 @@ def _take(file: _File, outlet: Outlet, setup: str, is_retry: bool) -> FeedFile |
     try:
         data = _read(file)
         return None if data is None else _import(file, data, outlet)
-    except (StoppedError, OperationalError):  # not the file's fault
+    except (StoppedError, OperationalError, BusyError):  # not the file's fault
         raise
     except Exception as error:
         refusal = (file.path.name, explain(error, None))

@@ -4,9 +4,8 @@ import os
 from datetime import UTC
 from pathlib import Path
 
-import typer
-
 from steadyhead.cli import store
+from steadyhead.cli.terminal import say
 from steadyhead.core.errors import InputError
 from steadyhead.core.time import utc_now
 from steadyhead.features.backups import restoring, saving
@@ -23,16 +22,16 @@ def back_up(file: Path, data_folder: Path | None, with_key: bool, overwrite: boo
     _use_key_of(folder)
     with store.opened(folder):
         manifest = saving.save(file, with_key)
-    typer.echo(f"Wrote {file} ({file.stat().st_size / 1e6:.1f} MB): {_contents(manifest)}.")
+    say(f"Wrote {file} ({file.stat().st_size / 1e6:.1f} MB): {_contents(manifest)}.")
     if with_key:
-        typer.echo("It holds the secret key, so whoever has it can read the stored passwords.")
+        say("It holds the secret key, so whoever has it can read the stored passwords.")
     else:
-        typer.echo(f"The secret key is not in it. Keep {secrets.KEY_FILE} or {settings.SECRET_KEY} in another place.")
+        say(f"The secret key is not in it. Keep {secrets.KEY_FILE} or {settings.SECRET_KEY} in another place.")
 
 
 def check_file(file: Path) -> None:
     with open_backup(file) as backup:
-        typer.echo(f"{file} is whole: {_contents(backup.manifest)}.")
+        say(f"{file} is whole: {_contents(backup.manifest)}.")
 
 
 def restore_file(file: Path, data_folder: Path | None, replace: bool) -> None:
@@ -40,7 +39,7 @@ def restore_file(file: Path, data_folder: Path | None, replace: bool) -> None:
     where = str(folder) if store.is_embedded() else f"the database that {settings.DATABASE_URL} names"
     with open_backup(file) as backup, store.opened_alone(folder):
         restoring.restore(backup, where, replace)
-        typer.echo(f"Restored {_contents(backup.manifest)}, into {where}.")
+        say(f"Restored {_contents(backup.manifest)}, into {where}.")
         _settle_key(backup.manifest, folder)
 
 
@@ -66,11 +65,11 @@ def _settle_key(manifest: Manifest, folder: Path) -> None:
     elif manifest.secret_key:
         try:
             secrets.replace_key(folder, manifest.secret_key)
-            typer.echo(f"The backup's secret key is now in {folder / secrets.KEY_FILE}.")
+            say(f"The backup's secret key is now in {folder / secrets.KEY_FILE}.")
             return
         except OSError as error:
-            typer.echo(f"The backup's secret key cannot be written to {folder} ({error.strerror}).", err=True)
-    typer.echo(
+            say(f"The backup's secret key cannot be written to {folder} ({error.strerror}).", err=True)
+    say(
         "Warning: the secret key here is not known to be the backup's, so the stored passwords of mail servers, feeds "
         f"and webhooks may not open. {remedy}, or enter them again.",
         err=True,

@@ -2,9 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-import typer
-
 from steadyhead.cli import output
+from steadyhead.cli.terminal import say
 from steadyhead.core.units import METRES_PER
 
 if TYPE_CHECKING:
@@ -42,7 +41,7 @@ def print_checks(result: "Evaluation", scenarios: list[str]) -> None:
     ]
     output.print_table("Order of visits", ["Valve", f"Set ({unit})", "It flows", "Caution"], visits, figures=False)
     for reason in result.reasons:
-        typer.echo(f"{reason.node}: {reason.text}")
+        say(f"{reason.node}: {reason.text}")
 
 
 def print_plans(result: "Recommendation", score_name: str) -> None:

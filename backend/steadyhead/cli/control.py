@@ -9,6 +9,7 @@ import typer
 
 from steadyhead.cli import control_output, output
 from steadyhead.cli.inspect import read_file
+from steadyhead.cli.terminal import say
 from steadyhead.core.errors import InputError
 from steadyhead.core.time import DAY_S
 from steadyhead.engines.control.setup import NAMES, WITH_GAIN, Controller, FallBack, Setup, check_gain, check_target
@@ -129,7 +130,7 @@ def _gains(controller: str | None, gain: float | None) -> dict[Controller, float
         return dict.fromkeys(NAMES)
     name = _one_of(tuple(NAMES), controller, "--controller")
     if gain is not None and name not in WITH_GAIN:
-        typer.echo(f"Warning: {NAMES[name]} has no gain, so --gain is not used.", err=True)
+        say(f"Warning: {NAMES[name]} has no gain, so --gain is not used.", err=True)
     return {name: gain}
 
 

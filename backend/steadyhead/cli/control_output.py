@@ -2,9 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
-import typer
-
 from steadyhead.cli import output
+from steadyhead.cli.terminal import say
 from steadyhead.engines.control.setup import NAMES
 
 if TYPE_CHECKING:
@@ -16,15 +15,15 @@ def show_candidates(candidates: "list[Candidate]") -> None:
     rows = [[c.node, f"{c.lowest_m:.2f}", f"{c.highest_m:.2f}", f"{c.sensitivity:.2f}"] for c in candidates]
     output.print_table("Suggested control points", ["Point", "Lowest today (m)", "Highest (m)", "Sensitivity"], rows)
     advice = "Choose one with --node, and its pressure with --target."
-    typer.echo(advice if rows else "Throttling this valve lowers no junction's pressure. Choose another valve.")
+    say(advice if rows else "Throttling this valve lowers no junction's pressure. Choose another valve.")
 
 
 def show(found: "Comparison", sensitivity: float, as_json: bool, as_one: bool) -> None:
     for trial in found.trials:
         for warning in trial.warnings:
-            typer.echo(f"Warning: {NAMES[trial.controller]}: {warning}", err=True)
+            say(f"Warning: {NAMES[trial.controller]}: {warning}", err=True)
     for note in found.notes:
-        typer.echo(f"Note: {note}", err=True)
+        say(f"Note: {note}", err=True)
     if as_json:
         trials = [_as_json(trial) for trial in found.trials]
         shared = {"sensitivity": sensitivity, "notes": found.notes}
@@ -47,7 +46,7 @@ def show(found: "Comparison", sensitivity: float, as_json: bool, as_one: bool) -
     )
     for trial in found.trials:
         if tuning := trial.tuning:
-            typer.echo(
+            say(
                 f"{NAMES[trial.controller]}: the gain was tuned to {tuning.gain:g}. Gains from {tuning.lowest_gain:g} "
                 f"to {tuning.highest_gain:g} stay within twice its error."
             )

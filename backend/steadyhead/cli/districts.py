@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from steadyhead.cli import out_files, output
+from steadyhead.cli.terminal import say
 from steadyhead.core.errors import InputError
 
 SEARCH, FILES = "The search", "More files"
@@ -58,7 +59,7 @@ def districts(
         output.print_json(districts_output.as_json(result, compared))
     else:
         districts_output.print_result(result, compared, request.words)
-        typer.echo(f"Written: {', '.join(map(str, outputs.values()))}")
+        say(f"Written: {', '.join(map(str, outputs.values()))}")
 
 
 def _counts(text: str | None, count: int) -> list[int]:

@@ -5,10 +5,9 @@ from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
-import typer
-
 from steadyhead.cli import output
 from steadyhead.cli.districts_run import Compared, Result
+from steadyhead.cli.terminal import say
 from steadyhead.core.words import counted
 from steadyhead.engines.districts.bill import WORKS
 from steadyhead.engines.districts.bill_files import PLACEHOLDERS, size_unit
@@ -57,7 +56,7 @@ def as_json(result: Result, compared: Compared) -> dict[str, Any]:
 def print_remarks(result: Result) -> None:
     for kind, remarks in (("Note", _notes(result)), ("Warning", result.warnings)):
         for remark in remarks:
-            typer.echo(f"{kind}: {remark}", err=True)
+            say(f"{kind}: {remark}", err=True)
 
 
 def print_result(result: Result, compared: Compared, words: Wording) -> None:
@@ -69,7 +68,7 @@ def print_result(result: Result, compared: Compared, words: Wording) -> None:
         _print_compared(compared, words)
     for reason, count in Counter(customer.reason for customer in result.design.still_high).most_common():
         first = next(customer for customer in result.design.still_high if customer.reason == reason)
-        typer.echo(
+        say(
             f"Still above {words.pressure(result.brief.max_pressure_m)}: {counted(count, 'customer node')} "
             f"{HIGH_REASONS.get(reason, reason)}. The highest is {first.node}, at {words.pressure(first.pressure_m)}."
         )
@@ -119,7 +118,7 @@ def _print_design(result: Result, words: Wording) -> None:
     ]
     output.print_table("PRVs", ["PRV", "On link", "Inlet of", "From", "Size", "Setting"], rows)
     more = f" and {len(design.closed) - NAMED:,} more, which --bill lists" if len(design.closed) > NAMED else ""
-    typer.echo(f"Links to close: {', '.join(design.closed[:NAMED]) or 'none'}{more}\n")
+    say(f"Links to close: {', '.join(design.closed[:NAMED]) or 'none'}{more}\n")
 
 
 def _print_judgement(judgement: Judgement, words: Wording) -> None:
@@ -131,10 +130,10 @@ def _print_judgement(judgement: Judgement, words: Wording) -> None:
         output.print_table(title, ["Measure", "Today", "With the design"], rows)
     reasons = [it.reason for figures in tables.values() for it, _ in figures.values() if it.reason]
     for remark in dict.fromkeys([*reasons, *(season.simulated for season in judgement.seasons)]):
-        typer.echo(remark)
-    typer.echo(f"The districts hold {words.share(judgement.demand_in_districts)} of the demand.")
+        say(remark)
+    say(f"The districts hold {words.share(judgement.demand_in_districts)} of the demand.")
     if saved := judgement.water_saved.m3_a_year:
-        typer.echo(
+        say(
             f"Water saved: about {saved.likely:,.0f} m³ a year ({saved.low:,.0f} to {saved.high:,.0f}), if leakage is "
             f"{words.share(judgement.water_saved.leakage_share.likely)} of the supply, which is a placeholder.\n"
         )
@@ -151,16 +150,16 @@ def _print_bill(result: Result) -> None:
     rows = [[proposal.description, f"{proposal.cost:,.0f}"] for proposal in bill.proposals]
     output.print_table("Proposed for supply and storage, apart from the design", ["Work", "Cost"], rows)
     if bill.has_placeholder_prices:
-        typer.echo(PLACEHOLDERS)
+        say(PLACEHOLDERS)
     for balance in result.supply.balances if result.supply else ():
-        typer.echo(f"{balance.season}: {balance.finding}")
+        say(f"{balance.season}: {balance.finding}")
 
 
 def _print_compared(compared: Compared, words: Wording) -> None:
     columns = {}
     for count, result in compared.items():
         if isinstance(result, str):
-            typer.echo(f"Asked for {count}: {result}")
+            say(f"Asked for {count}: {result}")
             continue
         cells = {
             "Districts": f"{len(result.design.districts)}",

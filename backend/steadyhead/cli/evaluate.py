@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from steadyhead.cli import checks_output, output
+from steadyhead.cli.terminal import say
 from steadyhead.core.errors import InputError
 
 
@@ -45,7 +46,7 @@ def evaluate(
     ]
     output.print_table(f"Points ({unit})", ["Point", "Goal", "Min / avg / max", "Miss"], points)
     checks_output.print_checks(result, [scenario.name for scenario in loaded.scenarios])
-    typer.echo(f"{output.score_name(loaded.objective)}: {output.number(result.objective, unit)} {unit}")
+    say(f"{output.score_name(loaded.objective)}: {output.number(result.objective, unit)} {unit}")
 
 
 def _parse_assignments(assignments: list[str]) -> dict[str, float]:

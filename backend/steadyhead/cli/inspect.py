@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, get_args
 
 import typer
 
+from steadyhead.cli.terminal import plain_console, say
 from steadyhead.core.errors import InputError
 from steadyhead.core.units import METRES_PER
 
@@ -88,7 +89,7 @@ def inspect(
     if timezone is None and not readings.guess.timezone_from_file:
         raise InputError(f"{file}: Its times name no time zone. Add one, such as --timezone Europe/London")
     if as_json:
-        typer.echo(json.dumps(inspect_readings.as_json(readings), indent=1))
+        say(json.dumps(inspect_readings.as_json(readings), indent=1))
     else:
         inspect_readings.show(readings, file.name)
 
@@ -119,7 +120,7 @@ def _inspect_model(file: Path, as_json: bool) -> None:
 
     survey = survey_model(read_file(file, MAX_BYTES), str(file))
     if as_json:
-        typer.echo(json.dumps(_as_json(survey), indent=1))
+        say(json.dumps(_as_json(survey), indent=1))
     else:
         _show(survey, file)
 
@@ -135,12 +136,11 @@ def _as_json(survey: "Survey") -> dict[str, object]:
 
 
 def _show(survey: "Survey", file: Path) -> None:
-    from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
     # Ids, titles and comments are the user's text, never markup.
-    console = Console(markup=False, emoji=False, highlight=False)
+    console = plain_console()
     console.print(Text(survey.title or file.name, style="bold"))
     summary = Table.grid(padding=(0, 2))
     for heading, value in _summary(survey):

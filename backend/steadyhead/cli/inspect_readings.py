@@ -3,10 +3,10 @@
 from dataclasses import asdict
 from datetime import UTC, datetime
 
-from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from steadyhead.cli.terminal import plain_console
 from steadyhead.engines.readings.results import FoundSeries, Guess, Readings
 
 _REJECTIONS_SHOWN = 20
@@ -37,7 +37,7 @@ def _utc(series: FoundSeries, place: int) -> datetime:
 
 def show(readings: Readings, filename: str) -> None:
     # Headings and cells are the user's text, never markup.
-    console = Console(markup=False, emoji=False, highlight=False)
+    console = plain_console()
     console.print(Text(filename, style="bold"))
     summary = Table.grid(padding=(0, 2))
     for heading, value in _described(readings.guess):

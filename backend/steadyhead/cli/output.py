@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-import typer
+from steadyhead.cli.terminal import plain_console, say
 
 if TYPE_CHECKING:
     from steadyhead.library.results import Evaluation, PointPressures
@@ -16,12 +16,11 @@ DECIMALS = {"m": 2, "ft": 1, "psi": 1, "kPa": 0, "bar": 3}
 
 
 def print_json(result: dict[str, Any]) -> None:
-    typer.echo(json.dumps(_without_nan(result), indent=1))
+    say(json.dumps(_without_nan(result), indent=1))
 
 
 def print_table(title: str, headers: list[str], rows: list[list[str]], figures: bool = True) -> None:
     from rich import box
-    from rich.console import Console
     from rich.table import Table
 
     table = Table(title=title, title_justify="left", box=box.SIMPLE_HEAD)
@@ -30,7 +29,7 @@ def print_table(title: str, headers: list[str], rows: list[list[str]], figures: 
     for row in rows:
         table.add_row(*row)
     if rows:
-        Console(markup=False, emoji=False, highlight=False).print(table)
+        plain_console().print(table)
 
 
 @contextmanager
@@ -38,21 +37,20 @@ def progress_bar() -> Iterator[Callable[[float, str], None] | None]:
     if not sys.stderr.isatty():
         yield None
         return
-    from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn
 
     columns = BarColumn(), TextColumn("{task.description}", markup=False)
-    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+    with Progress(*columns, console=plain_console(stderr=True), transient=True) as bar:
         task = bar.add_task("Opening the model", total=1)
         yield lambda fraction, message: bar.update(task, completed=fraction, description=message)
 
 
 def print_warnings(evaluation: "Evaluation") -> None:
     for problem in evaluation.problems:
-        typer.echo(f"Warning: {problem}", err=True)
+        say(f"Warning: {problem}", err=True)
     if evaluation.shortfall >= 0.5 * 10 ** -DECIMALS[evaluation.unit]:
         breach = number(evaluation.shortfall, evaluation.unit)
-        typer.echo(f"Warning: A pressure limit is broken by {breach} {evaluation.unit}.", err=True)
+        say(f"Warning: A pressure limit is broken by {breach} {evaluation.unit}.", err=True)
 
 
 def number(value: float, unit: str) -> str:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from steadyhead.cli import checks_output, output
+from steadyhead.cli.terminal import say
 
 if TYPE_CHECKING:
     from steadyhead.library.results import Recommendation
@@ -32,7 +33,7 @@ def recommend(
     with output.progress_bar() as progress:
         result = library.recommend(loaded, seconds=seconds, progress=progress, checks=checks)
     if not checks and any(tank.has_goal for tank in loaded.tanks):
-        typer.echo("Warning: The tanks' goals are only followed with --checks.", err=True)
+        say("Warning: The tanks' goals are only followed with --checks.", err=True)
     output.print_warnings(result.proposed)
     if as_json:
         output.print_json(asdict(result))
@@ -64,8 +65,8 @@ def _print_tables(result: "Recommendation", score_name: str, scenarios: list[str
     checks_output.print_checks(result.proposed, scenarios)
     before, after = output.number(today.objective, unit), output.number(result.objective, unit)
     if result.changed:
-        typer.echo(f"{score_name}: {before} {unit} now, {after} {unit} with the proposed settings.")
+        say(f"{score_name}: {before} {unit} now, {after} {unit} with the proposed settings.")
     else:
-        typer.echo(f"Nothing should change: no measurably better settings were found. {score_name}: {before} {unit}.")
+        say(f"Nothing should change: no measurably better settings were found. {score_name}: {before} {unit}.")
     ending = "The time ran out, so better settings may exist." if result.timed_out else "Checked in EPANET."
-    typer.echo(f"The search took {result.seconds:.1f} s. {ending}")
+    say(f"The search took {result.seconds:.1f} s. {ending}")

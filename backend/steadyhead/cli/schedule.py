@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from steadyhead.cli import output
+from steadyhead.cli.terminal import say
 
 if TYPE_CHECKING:
     from steadyhead.library.schedules import Day, Schedule, Step
@@ -35,7 +36,7 @@ def schedule(
     if result.day and not result.day.holds and not carry_tanks:
         day_problems += ("With --carry-tanks, the settings are adjusted to what happens through the day.",)
     for problem in (*result.problems, *day_problems):
-        typer.echo(f"Warning: {problem}", err=True)
+        say(f"Warning: {problem}", err=True)
     if as_json:
         output.print_json(asdict(result))
         return
@@ -46,8 +47,8 @@ def schedule(
     scores[output.score_name(loaded.objective)] = result.today_objective, result.objective
     for name, values in scores.items():
         before, after = (f"{output.number(value, result.unit)} {result.unit}" for value in values)
-        typer.echo(f"{name}: {before} now, {after} with the schedule.")
-    typer.echo(f"{result.solver_note} It took {result.seconds:.1f} s.")
+        say(f"{name}: {before} now, {after} with the schedule.")
+    say(f"{result.solver_note} It took {result.seconds:.1f} s.")
 
 
 def _print_steps(result: "Schedule") -> None:
@@ -88,4 +89,4 @@ def _print_day(day: "Day", result: "Schedule") -> None:
     output.print_table(f"Tank levels ({unit})", ["Tank", "Start", "Lowest now", "Lowest", "End now", "End"], rows)
     lowest = f"{output.number(day.lowest_pressure, result.unit)} {result.unit}"
     verdict = "holds" if day.holds else "does not hold"
-    typer.echo(f"In one simulation of the whole day the schedule {verdict}. The lowest customer has {lowest}.")
+    say(f"In one simulation of the whole day the schedule {verdict}. The lowest customer has {lowest}.")

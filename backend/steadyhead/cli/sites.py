@@ -8,6 +8,7 @@ import typer
 
 from steadyhead.cli import output
 from steadyhead.cli.inspect import read_file
+from steadyhead.cli.terminal import say
 from steadyhead.core.errors import InputError
 from steadyhead.core.words import counted
 
@@ -56,12 +57,12 @@ def sites(
         output.print_json(asdict(ranking) | {"sites": found, "assumptions": asdict(assumptions)})
         return
     for rank, (site, worth) in enumerate(ranked, 1):
-        typer.echo("\n   ".join([f"{rank}. {_works(site)}", *_effects(site, worth), *site.warnings]) + "\n")
+        say("\n   ".join([f"{rank}. {_works(site)}", *_effects(site, worth), *site.warnings]) + "\n")
     if ranked:
-        typer.echo(f"Mean pressure: {ranking.today.mean_m:.2f} m now, {ranked[-1][0].together.mean_m:.2f} m with all.")
-        typer.echo("Savings and costs rest on placeholders. The web application takes your own figures.")
+        say(f"Mean pressure: {ranking.today.mean_m:.2f} m now, {ranked[-1][0].together.mean_m:.2f} m with all.")
+        say("Savings and costs rest on placeholders. The web application takes your own figures.")
     for note in ranking.notes:
-        typer.echo(note)
+        say(note)
 
 
 def _works(site: "Site") -> str:

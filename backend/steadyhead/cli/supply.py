@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from steadyhead.cli import output
+from steadyhead.cli.terminal import say
 from steadyhead.core.errors import InputError
 
 
@@ -41,7 +42,7 @@ def supply(
     with output.progress_bar() as progress:
         result = assess_supply(content, given.brief, None, given.words, progress or (lambda *_: None), str(model))
     for note in result.notes:
-        typer.echo(f"Note: {note}", err=True)
+        say(f"Note: {note}", err=True)
     if as_json:
         output.print_json(asdict(result))
     else:

@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 
-import typer
-
 from steadyhead.cli.output import print_table
+from steadyhead.cli.terminal import say
 from steadyhead.core.units import M3S_PER
 from steadyhead.core.words import counted
 from steadyhead.engines.districts.supply.results import Balance, SeasonTrace, Share, Supply, TankCheck
@@ -21,15 +20,15 @@ def print_supply(supply: Supply, words: Wording) -> None:
     works = [[each.description, f"{each.cost:,.0f}"] for each in supply.proposals]
     print_table("Proposed works (prices that you did not give are placeholders)", ["Work", "Cost"], works)
     if low := [each.reason for each in supply.low_customers]:
-        typer.echo(
+        say(
             f"Below the minimum: {counted(len(low), 'customer node')}. Cured by the pipes: {low.count(None)}. "
             f"Too high for what feeds them: {low.count('too-high')}. No cure found: {low.count('head-loss')}."
         )
-    typer.echo(headline(supply))
+    say(headline(supply))
 
 
 def _balance(balance: Balance, words: Wording) -> None:
-    typer.echo(f"{balance.season}: {balance.finding}\n")
+    say(f"{balance.season}: {balance.finding}\n")
     rows = [
         [
             source.id + " (cut off)" * (not source.in_service),

@@ -9,16 +9,16 @@ import type {
 } from "plotly.js-basic-dist-min";
 import { useEffect, useEffectEvent, useRef } from "react";
 
+import { withPlainLabels } from "../lib/plainLabels";
 import { COLOURS, FONT } from "../theme";
 import "./plot.css";
 
+// Unless an element has this id, plotly adds styles for its maps, which the content security policy would refuse.
+const MAP_STYLES = "9f215cf04c5486422605d13261cb87401f4e7763b6296af81e98efbc0130da53";
+document.head.append(Object.assign(document.createElement("meta"), { id: MAP_STYLES }));
+
 // The largest library by far, so pages show without waiting for it.
 const loadPlotly = async () => (await import("plotly.js-basic-dist-min")).default;
-
-/** Plotly reads tags in its labels, and users' names must stay text. */
-export function plain(text: string): string {
-  return text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;").replaceAll("%{", "%\u200b{");
-}
 
 /** A browser prints without waiting for a chart to be drawn again, so the drawing has to scale by itself. */
 function letScale(plot: HTMLElement) {
@@ -57,7 +57,8 @@ export function Plot({ label, height, data, layout, onPick, onZoom }: Props) {
         dragmode: false,
       };
       const config = { displayModeBar: false, responsive: true, doubleClick: false as const, showTips: false };
-      const plot: PlotlyHTMLElement = await plotly.react(host.current, data, { ...common, ...layout }, config);
+      const figure = withPlainLabels({ data, layout: { ...common, ...layout } });
+      const plot: PlotlyHTMLElement = await plotly.react(host.current, figure.data, figure.layout, config);
       plot.removeAllListeners?.("plotly_click");
       plot.removeAllListeners?.("plotly_relayout");
       plot.removeAllListeners?.("plotly_afterplot");

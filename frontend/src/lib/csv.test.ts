@@ -9,3 +9,7 @@ test("text that looks like a formula stays text, and negative numbers stay numbe
 test("commas, quotes and line breaks are quoted", () => {
   expect(toCsv([['Elm, "upper"', "a\nb", null]])).toBe('\uFEFF"Elm, ""upper""","a\nb",\r\n');
 });
+
+test("no formula starts where a spreadsheet may split the text", () => {
+  expect(toCsv([["a;=1", "b\n+1", '"=1']])).toBe(`\uFEFF"a;'=1","b\n'+1","'""=1"\r\n`);
+});

@@ -3,8 +3,8 @@ export type Cell = string | number | null | undefined;
 function field(cell: Cell): string {
   if (cell == null) return "";
   if (typeof cell === "number") return String(cell);
-  // A spreadsheet would run text that starts like a formula.
-  const text = /^\s*[=+\-@]|^[\t\r]/.test(cell) ? `'${cell}` : cell;
+  // A spreadsheet would run text that starts like a formula, and may split the line at semicolons or tabs.
+  const text = cell.replace(/(^|[;\t\r\n])(?=[\s"]*[=+\-@])/g, "$1'");
   return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 

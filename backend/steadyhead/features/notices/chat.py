@@ -24,6 +24,9 @@ _SCHEMES = """
 SCHEMES = frozenset(_SCHEMES.split())
 _NAMES_A_FILE = re.compile(r"template|.*file|pgp.*")
 _STATUS = re.compile(r"error=(\d{3})\b")
+_ADDRESS_ALONE = re.compile(r"https?://[\w.:/~%?=&-]+")
+_MARKUP = re.compile(r"[*`~]|<(?![\s\d=])|(?<=\])\(|(?<![^\W_])[_@]|_(?![^\W_])")
+_LOOKALIKES = str.maketrans("*`~<(_@", "\u2217\u02cb\u223c\u2039\uff08\uff3f\uff20")
 
 
 class _StatusOnly(logging.Handler):
@@ -54,11 +57,20 @@ def send(address: str, message: Message) -> None:
     services = apprise.Apprise()
     services.add(_service(address))
     _StatusOnly.seen.status = None
-    if not services.notify(message.text, title=message.subject, body_format=apprise.NotifyFormat.TEXT):
+    text, title = without_markup(message.text), without_markup(message.subject)
+    if not services.notify(text, title=title, body_format=apprise.NotifyFormat.TEXT):
         status = _StatusOnly.seen.status
         raise DeliveryError(
             f"The service answered {status}." if status else "The service could not be reached, or refused the notice."
         )
+
+
+def without_markup(text: str) -> str:
+    """Chat services read links, tags, emphasis and @everyone in plain text, and share no way to escape them."""
+    return "\n".join(
+        line if _ADDRESS_ALONE.fullmatch(line) else _MARKUP.sub(lambda mark: mark[0].translate(_LOOKALIKES), line)
+        for line in text.split("\n")
+    )
 
 
 def _service(address: str) -> Any:

@@ -25,7 +25,7 @@ export function DayCharts({ result, request, shown, beside }: Props) {
       x,
       y,
       line: style,
-      hovertemplate: `${name}, %{x|%H:%M}: %{y} ${suffix}<extra></extra>`,
+      hovertemplate: `%{fullData.name}, %{x|%H:%M}: %{y} ${suffix}<extra></extra>`,
     });
     const grey = { color: COLOURS.today, dash: "dot", width: 1.5 };
     const days = [

@@ -47,7 +47,7 @@ function Hours({ sensor, hours }: { sensor: SensorFit; hours: Schemas["FitSeries
       x,
       y: values.map((value) => unit.cell(value)),
       line: { color, dash, width: 1.6 },
-      hovertemplate: `${name}, %{x|%e %b %H:%M}: %{y} ${unit.name}<extra></extra>`,
+      hovertemplate: `%{fullData.name}, %{x|%e %b %H:%M}: %{y} ${unit.name}<extra></extra>`,
     });
     const errors = hours.measured.map((value, hour) => {
       const simulated = hours.simulated[hour];

@@ -22,7 +22,7 @@ export function MonthlyChart({ months }: { months: Schemas["LeakMonth"][] }) {
         sums.set(start, (sums.get(start) ?? 0) + count);
       }
       const width = (yearly ? 300 : 25) * 86_400_000;
-      const hovertemplate = `%{x|${yearly ? "%Y" : "%B %Y"}}: %{y}<extra>${name}</extra>`;
+      const hovertemplate = `%{x|${yearly ? "%Y" : "%B %Y"}}: %{y}<extra>%{fullData.name}</extra>`;
       return { type: "bar", name, x: [...sums.keys()], y: [...sums.values()], width, marker: { color }, hovertemplate };
     });
     const few =

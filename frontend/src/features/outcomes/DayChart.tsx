@@ -2,7 +2,7 @@ import type { Data, Layout, Shape } from "plotly.js-basic-dist-min";
 import { useMemo } from "react";
 
 import type { PointOutcome } from "../../api/types";
-import { plain, Plot } from "../../components/Plot";
+import { Plot } from "../../components/Plot";
 import { useCursor } from "../../lib/useSelection";
 import { COLOURS } from "../../theme";
 import { useUnits } from "../networks/context";
@@ -28,10 +28,10 @@ export function DayChart({
       mode: "lines+markers",
       name,
       y: values.map((value) => unit.cell(value)),
-      text: scenarios.map(plain),
+      text: scenarios,
       line: { color, dash, width: 2 },
       marker: { size: 4 },
-      hovertemplate: `${name}, %{text}: %{y} ${unit.name}<extra></extra>`,
+      hovertemplate: `%{fullData.name}, %{text}: %{y} ${unit.name}<extra></extra>`,
     });
     const goals = [now.at_least_m, now.at_most_m, now.target_min_m, now.target_avg_m, now.target_max_m];
     const { pressure_m, offset_m, band_m } = predicted ?? now;
@@ -80,7 +80,7 @@ export function DayChart({
     const axis = { automargin: true, fixedrange: true, zeroline: false };
     return {
       shapes: [{ ...marker, line: { color: COLOURS.selected, width: 4 } }],
-      xaxis: { ...axis, tickvals: ticks, ticktext: ticks.map((index) => plain(scenarios[index]!)), showgrid: false },
+      xaxis: { ...axis, tickvals: ticks, ticktext: ticks.map((index) => scenarios[index]!), showgrid: false },
       yaxis: { ...axis, title: { text: unit.name, standoff: 6 } },
     };
   }, [scenarios, cursor, unit]);

@@ -2,7 +2,7 @@ import type { Data, Layout } from "plotly.js-basic-dist-min";
 import { useMemo } from "react";
 
 import type { Outcome } from "../../api/types";
-import { plain, Plot } from "../../components/Plot";
+import { Plot } from "../../components/Plot";
 import type { Unit } from "../../lib/units";
 import { useSelection } from "../../lib/useSelection";
 import { COLOURS } from "../../theme";
@@ -70,7 +70,7 @@ function draw(unit: Unit, today: Outcome, proposed?: Outcome): { data: Data[]; l
     text: outcome.points.flatMap(() => ["lowest", "average", "highest", ""]),
     line: { color, dash, width: 2.5 },
     marker: { color, size: outcome.points.flatMap(() => [5, 9, 5, 0]), opacity: 1, line: { width: 0 } },
-    hovertemplate: `${name}, %{text}: %{x} ${unit.name}<extra></extra>`,
+    hovertemplate: `%{fullData.name}, %{text}: %{x} ${unit.name}<extra></extra>`,
   });
 
   const shorten = (name: string) => (name.length > LABEL_LENGTH ? `${name.slice(0, LABEL_LENGTH - 1)}…` : name);
@@ -93,7 +93,7 @@ function draw(unit: Unit, today: Outcome, proposed?: Outcome): { data: Data[]; l
       yaxis: {
         range: [points.length - 0.5, -0.5],
         tickvals: points.map((_, row) => row),
-        ticktext: points.map((point) => `${plain(shorten(point.name))} `),
+        ticktext: points.map((point) => `${shorten(point.name)} `),
         automargin: true,
         fixedrange: true,
         zeroline: false,

@@ -34,7 +34,7 @@ function ByHour({ label, steps, unit, lines }: { label: string; steps: string[];
     y: clocks.map((_, index) => unit.cell(values[Math.min(index, values.length - 1)])),
     text: clocks,
     line: { width: 2, shape: "hv", ...look },
-    hovertemplate: `${name}, %{text}: %{y} ${unit.name}<extra></extra>`,
+    hovertemplate: `%{fullData.name}, %{text}: %{y} ${unit.name}<extra></extra>`,
   }));
   const ticks = [0, 1, 2, 3, 4].map((quarter) => (quarter * steps.length) / 4);
   const layout: Partial<Layout> = {

@@ -31,7 +31,7 @@ export function TankChart({ name, now, predicted, goal }: Props) {
       name: label,
       y: tank.full.map((share) => PERCENT.cell(share)),
       line: { color, dash, width: 2 },
-      hovertemplate: `${label}, hour %{x}: %{y} % full<extra></extra>`,
+      hovertemplate: `%{fullData.name}, hour %{x}: %{y} % full<extra></extra>`,
     });
     const data = [
       ...level("Reserve", now.reserve_full, COLOURS.missed),

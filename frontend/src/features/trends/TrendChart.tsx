@@ -4,7 +4,7 @@ import { useMemo } from "react";
 import type { Schemas } from "../../api/client";
 import type { Rule, Sensor } from "../../api/types";
 import { Empty } from "../../components/feedback";
-import { plain, Plot } from "../../components/Plot";
+import { Plot } from "../../components/Plot";
 import { fromWallClock, wallClock } from "../../lib/time";
 import type { Unit } from "../../lib/units";
 import { COLOURS } from "../../theme";
@@ -55,7 +55,7 @@ function draw(trends: Trends, kind: Sensor["kind"], rules: Rule[], unit: Unit, t
       line: { width: 0 },
       size: trace.mean.map((_, i) => ((trace.mean[i - 1] ?? trace.mean[i + 1]) == null ? 4 : 0)),
     },
-    hovertemplate: `${plain(name)}<br>%{x|%e %b %Y %H:%M}: %{y} ${unit.name}<extra></extra>`,
+    hovertemplate: `%{fullData.name}<br>%{x|%e %b %Y %H:%M}: %{y} ${unit.name}<extra></extra>`,
   });
 
   // One closed outline for each stretch without a gap.
@@ -160,7 +160,7 @@ function draw(trends: Trends, kind: Sensor["kind"], rules: Rule[], unit: Unit, t
       showarrow: false,
       text: "▼",
       font: { color: COLOURS.proposed },
-      hovertext: plain(summary),
+      hovertext: summary,
     })),
   };
   return { data, layout };

@@ -32,7 +32,7 @@ export function BeforeAfterChart({ verification, point }: { verification: Verifi
       x,
       y: values.map((value) => unit.cell(value)),
       line: { color, dash, width },
-      hovertemplate: `${name}, %{x|%e %b %H:%M}: %{y} ${unit.name}<extra></extra>`,
+      hovertemplate: `%{fullData.name}, %{x|%e %b %H:%M}: %{y} ${unit.name}<extra></extra>`,
     });
     return [
       line("Without the change", point.hourly_unchanged_m, COLOURS.today, "dot", 1.6),

@@ -2,7 +2,7 @@ import { SimpleGrid, Text } from "@mantine/core";
 import type { Data, Layout } from "plotly.js-basic-dist-min";
 import { useMemo } from "react";
 
-import { plain, Plot } from "../../components/Plot";
+import { Plot } from "../../components/Plot";
 import type { Unit } from "../../lib/units";
 import { COLOURS } from "../../theme";
 import { useUnits } from "../networks/context";
@@ -39,7 +39,7 @@ export function CoverageCharts({ report }: { report: MeasuredReport }) {
 }
 
 function axis(title: string) {
-  return { automargin: true, fixedrange: true, zeroline: false, title: { text: plain(title), standoff: 6 } };
+  return { automargin: true, fixedrange: true, zeroline: false, title: { text: title, standoff: 6 } };
 }
 
 function hourDots(x: (number | null)[], y: (number | null)[]): Data {
@@ -53,9 +53,7 @@ function scenarioDots(scenarios: Scenario[], x: (row: Scenario) => number, y: (r
     mode: "markers",
     x: scenarios.map(x),
     y: scenarios.map(y),
-    text: scenarios.map((row) =>
-      plain([row.name, `weight ${(100 * row.weight).toFixed(1)} %`, ...row.keeps].join(", ")),
-    ),
+    text: scenarios.map((row) => [row.name, `weight ${(100 * row.weight).toFixed(1)} %`, ...row.keeps].join(", ")),
     marker: {
       size: scenarios.map((row) => 6 + 22 * Math.sqrt(row.weight)),
       symbol: scenarios.map((row) => (row.keeps.length ? "diamond" : "circle")),
@@ -100,7 +98,7 @@ function byDuration({ measured, scenarios }: MeasuredReport, flow: Unit): Chart 
     const x = [0];
     for (const row of falling) x.push(x.at(-1)! + 100 * row.weight);
     const y = [...falling, falling.at(-1)!].map((row) => flow.fromSi(row.demand_m3s, 1));
-    const hovertemplate = `${name}: above %{y:,} ${flow.name} for %{x:.0f} % of the time<extra></extra>`;
+    const hovertemplate = `%{fullData.name}: above %{y:,} ${flow.name} for %{x:.0f} % of the time<extra></extra>`;
     return { type: "scatter", mode: "lines", name, x, y, line: { color, width: 2, shape: "hv" }, hovertemplate };
   }
   const hours = measured.demand_m3s.map((demand_m3s, index) => ({ demand_m3s, weight: measured.weight[index]! }));

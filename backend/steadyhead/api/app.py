@@ -9,7 +9,7 @@ from fastapi.middleware.gzip import GZipMiddleware
 from fastapi.security import HTTPBearer
 from sqlalchemy import select
 
-from steadyhead.api import errors
+from steadyhead.api import errors, rates
 from steadyhead.api.gate import API_PREFIX, Gate
 from steadyhead.api.headers import DefaultHeaders
 from steadyhead.api.limits import BodyLimit
@@ -40,7 +40,8 @@ def create_app(pages_folder: Path = resources.FRONTEND_FOLDER / "dist") -> FastA
     # A request passes through these from the last to the first.
     app.add_middleware(Screening)
     app.add_middleware(BodyLimit)
-    app.add_middleware(Gate)
+    known, strangers = (rates.Allowance.from_environment(*limit) for limit in (rates.KNOWN_CALLERS, rates.STRANGERS))
+    app.add_middleware(Gate, known=known, strangers=strangers)
     app.add_middleware(GZipMiddleware, compresslevel=3)
     app.add_middleware(DefaultHeaders)
     app.add_middleware(Timing)

@@ -51,7 +51,10 @@ async def respond(request: Request, error: Exception) -> JSONResponse:
         logger.error("%s %r failed: %s", request.method, request.url.path, reason)
     elif status >= 500 and isinstance(error, _DATABASE_ERRORS):  # the server itself logs all other bugs
         logger.error("%s %r failed", request.method, request.url.path, exc_info=error)
-    return JSONResponse({"detail": detail}, status, headers={"WWW-Authenticate": "Bearer"} if status == 401 else None)
+    headers = {"WWW-Authenticate": "Bearer"} if status == 401 else {}
+    if isinstance(error, ThrottledError):
+        headers["Retry-After"] = str(error.retry_after_s)
+    return JSONResponse({"detail": detail}, status, headers=headers)
 
 
 def field_name(path: Sequence[str | int]) -> str:

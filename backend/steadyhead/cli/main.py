@@ -6,13 +6,38 @@ from typing import Annotated
 
 import typer
 
-from steadyhead.cli import backup, control, districts, evaluate, inspect, recommend, schedule, serve, sites, supply
+from steadyhead.cli import (
+    backup,
+    control,
+    districts,
+    evaluate,
+    inspect,
+    recommend,
+    reset_password,
+    schedule,
+    serve,
+    sites,
+    supply,
+)
+from steadyhead.cli.terminal import say
 from steadyhead.core.errors import SteadyheadError
 
 BAD_INPUT = 2
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (serve, backup, recommend, schedule, evaluate, inspect, control, districts, sites, supply):
+for command in (
+    serve,
+    backup,
+    recommend,
+    schedule,
+    evaluate,
+    inspect,
+    control,
+    districts,
+    sites,
+    supply,
+    reset_password,
+):
     command.register(app)
 
 
@@ -20,7 +45,7 @@ def _show_version(wanted: bool) -> None:
     if wanted:
         from importlib.metadata import version
 
-        typer.echo(f"steadyhead {version('steadyhead')}")
+        say(f"steadyhead {version('steadyhead')}")
         raise typer.Exit
 
 
@@ -40,5 +65,5 @@ def main() -> None:
     try:
         app(prog_name="steadyhead")
     except SteadyheadError as error:
-        print(f"Error: {error}", file=sys.stderr)
+        say(f"Error: {error}", err=True)
         sys.exit(BAD_INPUT)

@@ -1,11 +1,14 @@
+from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
 import pytest
+from fastapi.testclient import TestClient
 from sqlalchemy import select, text
 
 from steadyhead.core.time import utc_now
 from steadyhead.features.accounts import sessions, throttle, users
 from steadyhead.features.accounts.models import BrowserSession, User
+from tests.conftest import PASSWORD
 
 FIRST = {"username": "Dana", "name": "Dana Ruiz", "password": "valley of the moon"}
 
@@ -104,10 +107,27 @@ def test_guessing_is_throttled_for_a_while_and_only_where_it_came_from(client, v
     assert throttle.check_password(db, "viewer", viewer.password, "testclient", utc_now() + timedelta(minutes=11))
 
 
-def test_right_passwords_are_not_throttled(client, viewer, monkeypatch):
+def test_a_throttled_guesser_is_told_how_long_and_is_audited_once(client, administrator, db, monkeypatch):
+    monkeypatch.setattr(throttle, "MOST_FOR_NAME_OR_ADDRESS", 2)
+    for name in ("first", "typed my password here"):
+        throttle.check_password(db, name, "guess", "testclient", utc_now() - timedelta(minutes=7))
+
+    refusals = [login(client, "third", "guess") for _ in range(2)]
+
+    assert refusals[0].json()["detail"].endswith("Try again in 3 minutes.")
+    assert 120 < int(refusals[0].headers["Retry-After"]) <= 180
+    (entry,) = administrator.get("/api/v1/audit").json()
+    assert entry["summary"].startswith("Paused signing in as an unknown user from testclient")
+
+
+@pytest.mark.parametrize(("password", "expected"), [("guess", [401, 401, 429, 429]), (PASSWORD, [200] * 4)])
+def test_simultaneous_sign_ins_count_only_if_wrong(app, viewer, monkeypatch, password, expected):
     monkeypatch.setattr(throttle, "MOST_FOR_NAME_AT_ADDRESS", 2)
 
-    assert [login(client, "viewer", viewer.password).status_code for _ in range(3)] == [200] * 3
+    with ThreadPoolExecutor(4) as pool:
+        statuses = pool.map(lambda _: login(TestClient(app), "viewer", password).status_code, range(4))
+
+    assert sorted(statuses) == expected
 
 
 @pytest.mark.parametrize("table", [User.__tablename__, "browser_sessions", "api_tokens", "audit_entries"])

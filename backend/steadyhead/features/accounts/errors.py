@@ -12,4 +12,8 @@ class ForbiddenError(SteadyheadError):
 
 
 class ThrottledError(SteadyheadError):
-    """There were too many wrong passwords."""
+    """There were too many requests, or too many wrong passwords."""
+
+    def __init__(self, message: str, retry_after_s: int) -> None:
+        super().__init__(message)
+        self.retry_after_s = retry_after_s

@@ -24,9 +24,8 @@ class Caller:
 
 def identify(db: Session, request: Request) -> Caller | None:
     """The caller, or None for a stranger. Refuses a change that comes with a cookie but without its CSRF token."""
-    scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
-    if scheme.lower() == "bearer":
-        token = tokens.use(db, secret.strip(), utc_now())
+    if (secret := _bearer_token(request)) is not None:
+        token = tokens.use(db, secret, utc_now())
         if token is None:
             return None
         return Caller(token.user, min(token.role, token.user.role, key=lambda role: role.rank), None)
@@ -45,6 +44,17 @@ def require_caller(caller: Caller | None) -> Caller:
     if caller is None:
         raise NotSignedInError("Sign in first, or send a valid API token.")
     return caller
+
+
+def credential_of(request: Request) -> str | None:
+    """A hash of the token or cookie that came with the request, valid or not."""
+    secret = _bearer_token(request) or request.cookies.get(sessions.COOKIE)
+    return credentials.hash_secret(secret) if secret else None
+
+
+def _bearer_token(request: Request) -> str | None:
+    scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
+    return secret.strip() if scheme.lower() == "bearer" else None
 
 
 def address_of(request: Request) -> str:

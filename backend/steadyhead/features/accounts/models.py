@@ -75,7 +75,7 @@ class SetupToken(Base):
 
 
 class PasswordAttempt(Base):
-    """A recent guess at a password. It is removed if the guess was right."""
+    """A recent wrong password. The right one, from the same address, removes it."""
 
     __tablename__ = "password_attempts"
 

@@ -10,7 +10,7 @@ from steadyhead.features.accounts.models import Role
 from steadyhead.features.fields import Name, Schema
 
 
-def _canonical(username: str) -> str:
+def canonical(username: str) -> str:
     return unicodedata.normalize("NFKC", username).strip().lower()
 
 
@@ -20,7 +20,7 @@ def _one_word(username: str) -> str:
     return username
 
 
-Username = Annotated[str, StringConstraints(max_length=100), AfterValidator(_canonical)]
+Username = Annotated[str, StringConstraints(max_length=100), AfterValidator(canonical)]
 NewUsername = Annotated[Username, AfterValidator(_one_word)]
 Password = Annotated[str, StringConstraints(max_length=256)]
 NewPassword = Annotated[str, StringConstraints(min_length=8, max_length=256)]

@@ -35,9 +35,9 @@ def list_all(db: Session, owner: User | None) -> list[ApiToken]:
     return list(db.scalars(query if owner is None else query.where(ApiToken.user_id == owner.id)))
 
 
-def revoke(db: Session, author: User, token_id: int, now: datetime, *, of_anyone: bool) -> None:
+def revoke(db: Session, author: User | None, token_id: int, now: datetime, *, of_anyone: bool) -> None:
     token = db.get(ApiToken, token_id)
-    if token is None or not (of_anyone or token.user_id == author.id):
+    if token is None or not (of_anyone or (author and token.user_id == author.id)):
         raise NotFoundError("There is no such token.")
     if token.revoked_at is None:
         token.revoked_at = now

@@ -5,7 +5,7 @@ from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session
 
 from steadyhead.core.errors import ConflictError, NotFoundError
-from steadyhead.features.accounts import credentials, sessions
+from steadyhead.features.accounts import credentials, sessions, throttle
 from steadyhead.features.accounts.errors import ForbiddenError
 from steadyhead.features.accounts.models import Role, SetupToken, User
 from steadyhead.features.accounts.schemas import NewUser, SetupRequest, UserChanges
@@ -89,16 +89,17 @@ def update(db: Session, author: User, user_id: int, changes: UserChanges) -> Use
     return user
 
 
-def set_password(db: Session, author: User, user: User, password: str, keep_session: str | None) -> None:
+def set_password(db: Session, author: User | None, user: User, password: str, keep_session: str | None) -> None:
     """Also signs the user out everywhere but in the session given, in case the old password was known to others."""
     user.password_hash = credentials.hash_password(password)
     sessions.end_all(db, user, keep=keep_session)
+    throttle.forgive(db, user.username)
     audit.record(
         db,
         author,
         action="user.password_changed",
         subject=f"user:{user.username}",
-        summary=f"Changed the password of {user.name}",
+        summary=f"Changed the password of {user.name}" + ("" if author else ", by a command on the server"),
     )
 
 

@@ -5,8 +5,15 @@ import type { Role } from "../../api/types";
 
 export const ROLES: Role[] = ["viewer", "operator", "manager", "administrator"];
 
+/** `ended` tells a session that ran out while the page was open from a first visit. */
+async function fetchSession(): Promise<Schemas["SessionState"] & { ended?: boolean }> {
+  const earlier = queryClient.getQueryData<{ user: unknown; ended?: boolean }>(SESSION_KEY);
+  const session = await ask(api.GET("/api/v1/auth/session"));
+  return { ...session, ended: !session.user && !!(earlier?.user || earlier?.ended) };
+}
+
 export function useSession() {
-  return useQuery({ queryKey: SESSION_KEY, queryFn: () => ask(api.GET("/api/v1/auth/session")) });
+  return useQuery({ queryKey: SESSION_KEY, queryFn: fetchSession });
 }
 
 /** Only hides what the server would refuse. */

@@ -426,6 +426,26 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/audit/csv": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Download Audit
+         * @description Every entry that passes the same filters.
+         */
+        get: operations["download_audit"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/networks/{network_id}/boundary-sweeps": {
         parameters: {
             query?: never;
@@ -14749,10 +14769,17 @@ export interface operations {
     list_audit: {
         parameters: {
             query?: {
-                network_id?: number | null;
-                subject?: string | null;
                 before_id?: number | null;
                 limit?: number;
+                network_id?: number | null;
+                subject?: string | null;
+                /** @description Only accounts and the installation's settings. */
+                outside_networks?: boolean;
+                user_id?: number | null;
+                since?: string | null;
+                until?: string | null;
+                /** @description Words that the entry must all hold. */
+                search?: string | null;
             };
             header?: never;
             path?: never;
@@ -14768,6 +14795,43 @@ export interface operations {
                 content: {
                     "application/json": components["schemas"]["AuditRecord"][];
                 };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    download_audit: {
+        parameters: {
+            query?: {
+                network_id?: number | null;
+                subject?: string | null;
+                /** @description Only accounts and the installation's settings. */
+                outside_networks?: boolean;
+                user_id?: number | null;
+                since?: string | null;
+                until?: string | null;
+                /** @description Words that the entry must all hold. */
+                search?: string | null;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
             };
             /** @description A refusal */
             "4XX": {

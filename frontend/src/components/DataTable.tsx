@@ -26,9 +26,11 @@ type Props<Row> = {
   rowKey: (row: Row, index: number) => string | number;
   isSelected?: (row: Row) => boolean;
   footnote?: ReactNode;
+  /** Where the file should hold more than the rows that are shown. */
+  onExport?: () => void;
 };
 
-export function DataTable<Row>({ name, rows, columns: given, rowKey, isSelected, footnote }: Props<Row>) {
+export function DataTable<Row>({ name, rows, columns: given, rowKey, isSelected, footnote, onExport }: Props<Row>) {
   const columns = given.filter((column) => !!column);
 
   function exportCsv() {
@@ -84,7 +86,7 @@ export function DataTable<Row>({ name, rows, columns: given, rowKey, isSelected,
           flex="none"
           leftSection={<IconDownload size={13} />}
           aria-label={`Download ${name} as CSV`}
-          onClick={exportCsv}
+          onClick={onExport ?? exportCsv}
         >
           CSV
         </Button>

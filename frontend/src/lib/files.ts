@@ -12,5 +12,6 @@ export function saveFile(content: Blob, name: string) {
 export async function saveAnswer(request: Promise<{ data?: Blob; error?: unknown; response: Response }>) {
   const content = await ask(request);
   const disposition = (await request).response.headers.get("Content-Disposition") ?? "";
-  saveFile(content, decodeURIComponent(/filename\*=UTF-8''(.+)$/.exec(disposition)?.[1] ?? "download"));
+  const named = /filename\*=UTF-8''(.+)$/.exec(disposition) ?? /filename="(.+)"/.exec(disposition);
+  saveFile(content, decodeURIComponent(named?.[1] ?? "download"));
 }

@@ -123,6 +123,11 @@ function UserMenu({ name }: { name: string }) {
           </Menu.Item>
         )}
         {isAdministrator && (
+          <Menu.Item component={Link} to="/audit">
+            Audit
+          </Menu.Item>
+        )}
+        {isAdministrator && (
           <Menu.Item component={Link} to="/notices">
             Notices
           </Menu.Item>

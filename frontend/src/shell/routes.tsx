@@ -5,6 +5,7 @@ import { FirstAccountPage } from "../features/accounts/FirstAccountPage";
 import { UsersPage } from "../features/accounts/UsersPage";
 import { AlertsPage } from "../features/alerts/AlertsPage";
 import { RulesPage } from "../features/alerts/RulesPage";
+import { AuditPage } from "../features/audit/AuditPage";
 import { BoundariesPage } from "../features/boundaries/BoundariesPage";
 import { SweepPage } from "../features/boundaries/SweepPage";
 import { CrewSheetPage } from "../features/changes/CrewSheetPage";
@@ -108,6 +109,7 @@ export const router = createBrowserRouter([
       { path: "networks/new", element: <NewNetworkPage /> },
       { path: "networks/:networkId", element: <InNetwork />, errorElement: <Broken />, children: networkPages },
       { path: "account", element: <AccountPage /> },
+      { path: "audit", element: <AuditPage /> },
       { path: "notices", element: <NoticesPage /> },
       { path: "status", element: <StatusPage /> },
       { path: "users", element: <UsersPage /> },

@@ -1,6 +1,12 @@
+import csv
+import io
+from datetime import UTC, datetime
+
 import numpy as np
 
 from steadyhead.features.accounts.models import User
+from steadyhead.features.audit import export
+from steadyhead.features.audit.models import AuditEntry
 from steadyhead.features.audit.service import record
 
 
@@ -38,3 +44,34 @@ def test_entries_are_filtered_and_paged_newest_first(db, viewer):
     assert ids(viewer, network_id=1, subject="valve:A") == [4, 1]
     assert ids(viewer, network_id=1, limit=2) == [4, 3]
     assert ids(viewer, network_id=1, limit=2, before_id=3) == [1]
+
+
+def test_entries_are_found_by_author_words_and_time(db, administrator):
+    note(db, db.get(User, administrator.user_id), subject="valve:50%")
+    note(db, network_id=None, subject="user:kim")
+    db.get(AuditEntry, 1).at = datetime(2025, 3, 1, 12, tzinfo=UTC)
+    db.commit()
+
+    assert ids(administrator, user_id=administrator.user_id) == ids(administrator, search="%") == [1]
+    assert ids(administrator, outside_networks=True) == ids(administrator, search="KIM changed") == [2]
+    assert ids(administrator, since="2025-03-01T13:00+01:00", until="2025-03-02T00:00Z") == [1]
+    assert ids(administrator, until="2025-03-01T12:00Z") == []
+
+
+def test_the_file_has_every_entry_that_the_reader_may_see_as_text(db, viewer, monkeypatch):
+    monkeypatch.setattr(export, "PART", 2)
+    for network_id in (1, None, 1, 1):
+        note(db, network_id=network_id, subject='=1+1;@a,"b"\n-c')
+
+    rows = list(csv.DictReader(io.StringIO(viewer.get("/api/v1/audit/csv").content.decode("utf-8-sig"))))
+
+    assert [row["Entry"] for row in rows] == ["4", "3", "1"]
+    assert (rows[0]["Network"], rows[0]["Subject"]) == ("Deleted network 1", "'=1+1;'@a,\"b\"\n'-c")
+    assert viewer.get("/api/v1/audit/csv", params={"user_id": 10**30}).status_code == 422
+
+
+def test_the_reports_recipients_are_for_managers_only(db, operator, manager):
+    note(db, after={"day": 1, "recipients": ["board@example.org"]})
+
+    for path in ("/api/v1/audit", "/api/v1/audit/csv"):
+        assert ["board@" in reader.get(path).text for reader in (operator, manager)] == [False, True]

@@ -12,6 +12,7 @@ from steadyhead.features.accounts.models import User
 from steadyhead.features.alerts import wording
 from steadyhead.features.alerts.models import Alert, AlertEvent
 from steadyhead.features.alerts.schemas import EventKind
+from steadyhead.features.audit.service import record
 from steadyhead.features.networks.models import Network
 from steadyhead.features.notices import outbox, recipients
 from steadyhead.features.notices.messages import Notice, NoticeEvent
@@ -93,6 +94,11 @@ def close(db: Session, alert: Alert, why: str, user: User | None, now: datetime)
 
 def add_event(db: Session, alert: Alert, kind: EventKind, at: datetime, text: str, user: User | None = None) -> None:
     db.add(AlertEvent(alert=alert, at=at, kind=kind, text=text, user_name=user.name if user else None))
+    if user:
+        summary = f"Alert {alert.id}, {alert.place}: {'a note: ' * (kind == 'note')}{text}"
+        record(
+            db, user, action=f"alert.{kind}", subject=f"alert:{alert.id}", summary=summary, network_id=alert.network_id
+        )
 
 
 def _reach(

@@ -1,23 +1,24 @@
-"""The route that reads the audit record."""
+"""The routes that read the audit record."""
 
 from typing import Annotated
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Depends, Query
+from fastapi.responses import StreamingResponse
 
 from steadyhead.features.accounts.access import CurrentCaller, Db
-from steadyhead.features.accounts.models import Role
-from steadyhead.features.audit import service
-from steadyhead.features.audit.schemas import AuditRecord
+from steadyhead.features.audit import export, reading
+from steadyhead.features.audit.schemas import AuditFilter, AuditRecord
 
 router = APIRouter(tags=["audit"])
+
+Wanted = Annotated[AuditFilter, Depends()]
 
 
 @router.get("/audit")
 def list_audit(
     db: Db,
     caller: CurrentCaller,
-    network_id: int | None = None,
-    subject: str | None = None,
+    wanted: Wanted,
     before_id: int | None = None,
     limit: Annotated[int, Query(ge=1, le=1000)] = 100,
 ) -> list[AuditRecord]:
@@ -25,12 +26,12 @@ def list_audit(
 
     Only administrators see the entries that belong to no network, such as those about accounts.
     """
-    entries = service.newest_entries(
-        db,
-        network_id=network_id,
-        subject=subject,
-        before_id=before_id,
-        limit=limit,
-        with_accounts=caller.role is Role.ADMINISTRATOR,
-    )
-    return [AuditRecord.model_validate(entry) for entry in entries]
+    return reading.newest_entries(db, wanted, caller.role, before_id, limit)
+
+
+@router.get("/audit/csv", response_class=StreamingResponse)
+def download_audit(db: Db, caller: CurrentCaller, wanted: Wanted) -> StreamingResponse:
+    """Every entry that passes the same filters."""
+    reading.newest_entries(db, wanted, caller.role, None, 1)  # a filter is refused now, and not in mid-file
+    headers = {"Content-Disposition": 'attachment; filename="audit.csv"'}
+    return StreamingResponse(export.csv_parts(wanted, caller.role), media_type="text/csv", headers=headers)

@@ -1,8 +1,22 @@
-"""What the audit route gives."""
+"""What the audit routes take and give."""
 
+from dataclasses import dataclass
 from datetime import datetime
+from typing import Annotated
 
-from pydantic import BaseModel, ConfigDict, JsonValue
+from fastapi import Query
+from pydantic import AwareDatetime, BaseModel, ConfigDict, JsonValue
+
+
+@dataclass
+class AuditFilter:
+    network_id: int | None = None
+    subject: str | None = None
+    outside_networks: Annotated[bool, Query(description="Only accounts and the installation's settings.")] = False
+    user_id: int | None = None
+    since: AwareDatetime | None = None
+    until: AwareDatetime | None = None
+    search: Annotated[str | None, Query(max_length=200, description="Words that the entry must all hold.")] = None
 
 
 class AuditRecord(BaseModel):

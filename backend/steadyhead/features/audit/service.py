@@ -1,6 +1,5 @@
-"""Writes and reads the audit record."""
+"""Writes the audit record."""
 
-from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from steadyhead.features.accounts.models import User
@@ -34,18 +33,3 @@ def record(
             after=after,
         )
     )
-
-
-def newest_entries(
-    db: Session, *, network_id: int | None, subject: str | None, before_id: int | None, limit: int, with_accounts: bool
-) -> list[AuditEntry]:
-    query = select(AuditEntry).order_by(AuditEntry.id.desc()).limit(limit)
-    if not with_accounts:
-        query = query.where(AuditEntry.network_id.is_not(None))
-    if network_id is not None:
-        query = query.where(AuditEntry.network_id == network_id)
-    if subject:
-        query = query.where(AuditEntry.subject == subject)
-    if before_id is not None:
-        query = query.where(AuditEntry.id < before_id)
-    return list(db.scalars(query))

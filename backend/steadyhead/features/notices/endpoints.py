@@ -85,7 +85,7 @@ def list_deliveries(
 
 @router.post("/deliveries/{delivery_id}/retry")
 def retry_delivery(user: Administrator, db: Db, delivery_id: RowId) -> DeliveryOut:
-    return outbox.shown(outbox.retry(db, delivery_id, utc_now()))
+    return outbox.shown(outbox.retry(db, user, delivery_id, utc_now()))
 
 
 @router.get("/subscriptions/{network_id}")

@@ -7,6 +7,8 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from steadyhead.core.errors import ConflictError, NotFoundError
+from steadyhead.features.accounts.models import User
+from steadyhead.features.audit.service import record
 from steadyhead.features.notices import messages, sending, tasks
 from steadyhead.features.notices.messages import Notice
 from steadyhead.features.notices.models import Channel, Delivery
@@ -51,7 +53,7 @@ def list_deliveries(db: Session, status: DeliveryStatus | None, before_id: int |
     return list(db.scalars(query))
 
 
-def retry(db: Session, delivery_id: int, now: datetime) -> Delivery:
+def retry(db: Session, user: User, delivery_id: int, now: datetime) -> Delivery:
     delivery = db.get(Delivery, delivery_id, with_for_update=True)
     if delivery is None:
         raise NotFoundError("There is no such delivery.")
@@ -59,6 +61,8 @@ def retry(db: Session, delivery_id: int, now: datetime) -> Delivery:
         raise ConflictError("This notice has been delivered.")
     delivery.status, delivery.next_attempt_at = "pending", now
     enqueue(db, tasks.send, kind=delivery.channel.kind)
+    summary = f"Tried a notice to {delivery.channel.name} again"
+    record(db, user, action="delivery.retried", subject="notices", summary=summary)
     return delivery
 
 

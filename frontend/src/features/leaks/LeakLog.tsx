@@ -1,13 +1,13 @@
-import { Anchor, Pagination, SimpleGrid, Text, TextInput, type TextInputProps } from "@mantine/core";
+import { Anchor, Pagination, SimpleGrid, Text } from "@mantine/core";
 import { useDebouncedValue } from "@mantine/hooks";
 import { IconSearch } from "@tabler/icons-react";
 import type { UseQueryResult } from "@tanstack/react-query";
-import { useState } from "react";
 
 import type { Schemas } from "../../api/client";
 import { Choice } from "../../components/Choice";
 import { DataTable } from "../../components/DataTable";
 import { Empty, Loaded, Notice } from "../../components/feedback";
+import { FilterInput } from "../../components/FilterInput";
 import { Section } from "../../components/layout";
 import { RowButton } from "../../components/RowButton";
 import { toCsv } from "../../lib/csv";
@@ -36,25 +36,6 @@ export function useFilter(): Filter {
     last_day: day(to),
     q: q ?? undefined,
   };
-}
-
-/** The field keeps its own text, since the address follows a key press too late for typing. */
-function FilterInput({ param, ...input }: TextInputProps & { param: string }) {
-  const [value, setValue] = useUrlParam(param);
-  const [, setPage] = useUrlParam("page");
-  const [typed, setTyped] = useState<string>();
-  return (
-    <TextInput
-      {...input}
-      value={typed ?? value ?? ""}
-      onBlur={() => setTyped(undefined)}
-      onChange={({ target }) => {
-        setTyped(target.value);
-        setValue(target.value || null);
-        setPage(null);
-      }}
-    />
-  );
 }
 
 type Props = { chosen?: Leak; onChoose: (leak: Leak) => void; onEdit?: (leak: Leak) => void };

@@ -43,7 +43,7 @@ def environment(**settings):
 class Service:
     """Has `.url`, `.setup_link` (None once there is an administrator), `.data` and `.output`."""
 
-    def __init__(self, data, log, flags, settings, command=SERVE):
+    def __init__(self, data, log, flags, settings, command=SERVE, **popen_arguments):
         self.data, self._log = data, log
         with log.open("wb") as output:
             self.process = subprocess.Popen(
@@ -52,6 +52,7 @@ class Service:
                 stdout=output,
                 stderr=output,
                 **system.own_process_group(),
+                **popen_arguments,
             )
 
     @property

@@ -7,7 +7,7 @@ import uvicorn
 
 from steadyhead.api.app import create_app
 from steadyhead.features import registry
-from steadyhead.infra import isolation
+from steadyhead.infra import isolation, settings
 from steadyhead.infra.supervisor import Lifecycle
 
 
@@ -15,7 +15,12 @@ class _Server(uvicorn.Server):
     def __init__(self, lifecycle: Lifecycle) -> None:
         super().__init__(
             uvicorn.Config(
-                create_app(), log_config=None, access_log=False, server_header=False, timeout_graceful_shutdown=3
+                create_app(),
+                log_config=None,
+                access_log=False,
+                server_header=False,
+                timeout_graceful_shutdown=3,
+                forwarded_allow_ips=settings.trusted_proxies(),
             )
         )
         self._lifecycle = lifecycle

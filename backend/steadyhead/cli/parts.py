@@ -11,9 +11,8 @@ from steadyhead.infra import database, frontend, logs, migrations, resources, se
 from steadyhead.infra.supervisor import Supervised, stop_on_signal
 
 
-def run_migrations(url: str, example: bool) -> None:
-    if not url.startswith(("http://", "https://")):
-        raise InputError(f"--url must start with http:// or https://, and {url!r} does not.")
+def run_migrations(url: str | None, example: bool) -> None:
+    url = settings.public_url(url) or "http://127.0.0.1:8000"
     logs.configure()
     _require_database()
     try:
@@ -22,7 +21,7 @@ def run_migrations(url: str, example: bool) -> None:
         migrations.upgrade()
         if example:
             service.load_example()
-        service.say("\n".join([*service.setup_invitation(url.rstrip("/")), "The database is up to date."]))
+        service.say("\n".join([*service.setup_invitation(url), "The database is up to date."]))
     finally:
         database.engine().dispose()
 
@@ -55,6 +54,7 @@ def _require_database() -> None:
 def _prepare() -> None:
     logs.configure()
     _require_database()
+    settings.refuse_bad_addresses()
     # A key made here would differ from the other parts', and each would store secrets that the rest cannot read.
     if len(os.environ.get(settings.SECRET_KEY, "").strip()) < secrets.SHORTEST_KEY:
         raise InputError(

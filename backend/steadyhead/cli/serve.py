@@ -7,7 +7,9 @@ import typer
 
 Port = Annotated[int, typer.Option(min=0, max=65535, help="The port to listen on; 0 takes any free one.")]
 Host = Annotated[str, typer.Option(help="The address to listen on; 0.0.0.0 admits other machines.")]
-Example = Annotated[bool, typer.Option("--example", help="Load the simulated example district, once.")]
+Example = Annotated[
+    bool, typer.Option("--example", envvar="STEADYHEAD_EXAMPLE", help="Load the simulated example district, once.")
+]
 
 PARTS = "The parts of serve, on your own PostgreSQL"
 
@@ -39,8 +41,8 @@ def serve(
 
 def migrate(
     url: Annotated[
-        str, typer.Option(envvar="STEADYHEAD_URL", help="The address that users will open, for the link.")
-    ] = "http://127.0.0.1:8000",
+        str | None, typer.Option(help="The address for the link. By default STEADYHEAD_URL, or http://127.0.0.1:8000.")
+    ] = None,
     example: Example = False,
 ) -> None:
     """Bring the database up to date, and print the link that creates the first administrator."""

@@ -23,6 +23,7 @@ logger = logging.getLogger(__name__)
 
 def run_service(data_folder: Path | None, host: str, port: int, example: bool) -> None:
     logs.configure()
+    settings.refuse_bad_addresses()
     embedded = store.is_embedded()
     if data_folder is not None and not embedded:
         say(f"{settings.DATABASE_URL} is set, so the data folder is not used for the database.")
@@ -121,7 +122,15 @@ def setup_invitation(url: str) -> list[str]:
 
 def _announce(url: str, folder: Path | None) -> None:
     lines = [f"Data folder: {folder}"] if folder else []
-    say("\n".join([*lines, *setup_invitation(url), f"Steadyhead is running at {url} (Ctrl-C stops it)"]))
+    say(
+        "\n".join(
+            [
+                *lines,
+                *setup_invitation(settings.public_url() or url),
+                f"Steadyhead is running at {url} (Ctrl-C stops it)",
+            ]
+        )
+    )
 
 
 def _watch(postgres: EmbeddedPostgres | None, processes: list[Supervised], stopping: threading.Event) -> None:

@@ -12,7 +12,7 @@ from steadyhead.core.errors import SteadyheadError
 from steadyhead.infra import settings
 
 
-def install(package: str, major_version: int) -> list[Path]:
+def install(package: str, major_version: int | str) -> list[Path]:
     """Install the package unless it is in the cache, and return the folders that hold its programs."""
     prefix = settings.cache_folder() / f"{package}-{major_version}"
     complete = prefix / ".complete"

@@ -1,6 +1,8 @@
 """Settings that come from the environment, and the folders that Steadyhead uses by default."""
 
+import ipaddress
 import os
+import re
 from pathlib import Path
 
 import platformdirs
@@ -10,6 +12,8 @@ from steadyhead.infra import system
 
 DATABASE_URL = "STEADYHEAD_DATABASE_URL"
 SECRET_KEY = "STEADYHEAD_SECRET_KEY"
+PUBLIC_URL = "STEADYHEAD_URL"
+TRUSTED_PROXIES = "STEADYHEAD_TRUSTED_PROXIES"
 
 
 def database_url() -> str:
@@ -18,6 +22,30 @@ def database_url() -> str:
     if scheme not in ("postgres", "postgresql", "postgresql+psycopg"):
         raise InputError(f"{DATABASE_URL} must look like postgresql://user:password@host:5432/database.")
     return f"postgresql://{rest}"
+
+
+def public_url(given: str | None = None) -> str:
+    """Where users reach Steadyhead, for links. Empty if nobody has said."""
+    url = (given or os.environ.get(PUBLIC_URL, "")).strip().rstrip("/")
+    if url and not re.fullmatch(r"https?://[^\s/?#@]+", url):
+        name = "--url" if given else PUBLIC_URL
+        raise InputError(f"{name} must look like https://water.example.org, with no path after the name.")
+    return url
+
+
+def trusted_proxies() -> list[str] | None:
+    """The networks from which X-Forwarded-For and X-Forwarded-Proto are believed. None means this machine only."""
+    entries = os.environ.get(TRUSTED_PROXIES, "").replace(",", " ").split()
+    try:
+        return [str(ipaddress.ip_network(entry)) for entry in entries] or None
+    except ValueError as error:
+        raise InputError(f"{TRUSTED_PROXIES} must list addresses such as 10.0.0.5 or 10.0.1.0/24: {error}.") from None
+
+
+def refuse_bad_addresses() -> None:
+    """At the start, and not when the first link is written."""
+    public_url()
+    trusted_proxies()
 
 
 def default_data_folder() -> Path:

@@ -93,7 +93,7 @@ def _due(kind: ChannelKind, now: datetime) -> Select[Delivery]:
 
 def _attempt(db: Session, delivery: Delivery, now: datetime) -> bool:
     notices = [Notice(**notice) for notice in delivery.notices]
-    public_address = settings.get_settings(db).public_address
+    public_address = settings.address_for_links(db)
     message = messages.compose(delivery.message_id, notices, delivery.is_digest, public_address)
     sent = attempt(delivery, lambda: _send(db, delivery.channel, message, now), now)
     if delivery.status == "failed":

@@ -11,6 +11,7 @@ from steadyhead.features.notices import mail
 from steadyhead.features.notices.models import StoredSettings
 from steadyhead.features.notices.schemas import NoticeSettings, NoticeSettingsIn, NoticeSettingsOut
 from steadyhead.infra.secrets import seal, unseal
+from steadyhead.infra.settings import public_url
 
 _ROW = 1
 
@@ -18,6 +19,10 @@ _ROW = 1
 def get_settings(db: Session) -> NoticeSettingsOut:
     row = db.get(StoredSettings, _ROW)
     return NoticeSettingsOut(**(row.content if row else {}), has_password=bool(row and row.sealed_password))
+
+
+def address_for_links(db: Session) -> str:
+    return get_settings(db).public_address or public_url()
 
 
 def mail_password(db: Session) -> str:

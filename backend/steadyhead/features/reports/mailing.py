@@ -13,7 +13,7 @@ from steadyhead.core.time import DAY_S
 from steadyhead.features.networks.models import Network
 from steadyhead.features.notices import sending
 from steadyhead.features.notices.messages import Attachment, DeliveryError, Message
-from steadyhead.features.notices.settings import get_settings
+from steadyhead.features.notices.settings import address_for_links
 from steadyhead.features.reports.files import html, workbook
 from steadyhead.features.reports.layout.page import lay_out
 from steadyhead.features.reports.layout.parts import ReportLayout
@@ -71,7 +71,7 @@ def _send(db: Session, mailing: Mailing, prepare: Prepare, now: datetime) -> Non
     except Exception:
         logger.exception("The report for %s could not be made", mailing.month)
         raise DeliveryError("The report could not be made. The server's log has the details.") from None
-    address = get_settings(db).public_address
+    address = address_for_links(db)
     link = address and f"{address}/networks/{mailing.network_id}/reports?month={mailing.month}"
     subject = " ".join(f"[{layout.network}] {layout.title}".split())
     sending.send_letter(

@@ -12,7 +12,8 @@ COPY . .
 RUN uv sync --frozen --no-dev --no-editable
 
 FROM python:3.13-slim-trixie
-RUN useradd --uid 10001 --user-group --no-create-home --shell /usr/sbin/nologin steadyhead
+RUN useradd --uid 10001 --user-group --no-create-home --shell /usr/sbin/nologin steadyhead \
+    && install --directory --owner steadyhead --group steadyhead --mode 700 /backups
 COPY --from=build /opt/steadyhead /opt/steadyhead
 ENV PATH=/opt/steadyhead/bin:$PATH PYTHONUNBUFFERED=1
 USER 10001:10001

@@ -8,7 +8,7 @@ x-steadyhead: &steadyhead
   env_file:
     - path: .env # passes on the optional settings
       required: false
-  environment:
+  environment: &environment
     STEADYHEAD_DATABASE_URL: postgresql://steadyhead@db:5432/steadyhead
     PGPASSWORD: *database-password # apart from the address, where some characters would need escaping
     STEADYHEAD_SECRET_KEY: ${STEADYHEAD_SECRET_KEY:?make one as docs/deployment.md shows}
@@ -67,6 +67,10 @@ services:
   migrate:
     <<: *steadyhead
     command: [migrate, --url, "${STEADYHEAD_URL:-http://127.0.0.1:${STEADYHEAD_PORT:-8000}}"]
+    environment:
+      <<: *environment
+      STEADYHEAD_BACKUPS: /backups # one is made before each upgrade
+    volumes: ["backups:/backups"]
     depends_on:
       db:
         condition: service_healthy
@@ -90,4 +94,5 @@ networks:
           gateway: ${STEADYHEAD_SUBNET:-172.29.84}.1
 
 volumes:
+  backups:
   database:

@@ -42,12 +42,15 @@ def services_of(config):
 
 
 class Container:
-    """Only the addresses differ from the file's: the database's, and a loopback port in place of the container's."""
+    """Only places differ from the file's: the database's address, a loopback port, and a folder for each volume."""
 
     def __init__(self, service, database_address, log):
         self.port, self._service, self._log = free_port(), service, log
         self.url = f"http://127.0.0.1:{self.port}"
         settings = {name: value.replace("db:5432", database_address) for name, value in service["environment"].items()}
+        for volume in service.get("volumes", []):
+            folder = str(log.parent / volume["source"])
+            settings = {name: folder if value == volume["target"] else value for name, value in settings.items()}
         with log.open("wb") as output:
             self.process = subprocess.Popen(
                 [sys.executable, "-m", "steadyhead", *self._on_loopback(service["command"])],

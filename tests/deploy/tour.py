@@ -74,7 +74,7 @@ def check_whole_product(service):
             brief = read(client, f"{network}/district-designs/start")["request"]
             design = start(client, f"{network}/district-designs", brief | {"counts": [2], "effort": 0.01})
             (option,) = result_of(client, design)["options"]
-            assert len(option["design"]["districts"]) >= 2  # a part that is cut off makes one more
+            assert len(option["design"]["districts"]) >= 2  # a design may have more than were asked for
         assert result_of(client, run)["changed"]
         check_pages(client)
         check_report(client, network)

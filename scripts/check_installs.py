@@ -72,7 +72,8 @@ def what_to_install(case: Case, work: Path, python: Path) -> list[str | Path]:
         return [build(work, case.source)]
     wheels, locked = work / "wheels", work / "requirements.txt"
     run(UV, "export", "--frozen", "--no-dev", "--no-emit-project", "--output-file", locked, cwd=work / "clone")
-    run(python, "-m", "pip", "wheel", "--requirement", locked, "--wheel-dir", wheels, cwd=work)
+    run(python, "-m", "venv", work / "connected", cwd=work)
+    run(work / "connected/bin/pip", "wheel", "--requirement", locked, "--wheel-dir", wheels, cwd=work)
     shutil.copy(build(work, "wheel"), wheels)
     return ["--no-index", "--find-links", wheels, "steadyhead"]
 

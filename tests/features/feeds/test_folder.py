@@ -4,7 +4,7 @@ import os
 import pytest
 
 from steadyhead.features.feeds.outlet import Outlet, StoppedError
-from steadyhead.features.feeds.schemas import SETTINGS
+from steadyhead.features.feeds.settings import SETTINGS
 from steadyhead.features.feeds.sources import folder as source
 from tests.features.district import accepted
 from tests.features.feeds.site import causes

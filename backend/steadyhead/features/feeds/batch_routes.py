@@ -10,9 +10,9 @@ from steadyhead.features.accounts.errors import ForbiddenError
 from steadyhead.features.accounts.identity import require_caller
 from steadyhead.features.accounts.models import Role
 from steadyhead.features.feeds import health, service
+from steadyhead.features.feeds.batch_schemas import LARGEST_BATCH, BatchOut, PostedReading, RejectedReading
 from steadyhead.features.feeds.delivery import deliver
 from steadyhead.features.feeds.items import posted_item
-from steadyhead.features.feeds.schemas import LARGEST_BATCH, BatchOut, PostedReading, RejectedReading
 from steadyhead.features.networks.repository import TheNetwork
 
 router = APIRouter(prefix="/networks/{network_id}/readings", tags=["feeds"])

@@ -5,7 +5,8 @@ from steadyhead.features.accounts.access import Administrator, CurrentCaller, Db
 from steadyhead.features.accounts.models import Role
 from steadyhead.features.feeds import claims, health, opcua_identity, service, trial
 from steadyhead.features.feeds.models import Feed
-from steadyhead.features.feeds.schemas import SETTINGS, FeedIn, FeedOut, FeedTestIn, FeedTestOut
+from steadyhead.features.feeds.schemas import FeedIn, FeedOut, FeedTestIn, FeedTestOut
+from steadyhead.features.feeds.settings import SETTINGS
 from steadyhead.features.fields import RowId
 from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import LockedNetwork, TheNetwork

@@ -7,7 +7,7 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from steadyhead.features.feeds.failures import explain
 from steadyhead.features.feeds.outlet import Outlet, StoppedError
-from steadyhead.features.feeds.schemas import SETTINGS
+from steadyhead.features.feeds.settings import SETTINGS
 from steadyhead.features.feeds.sources import source_for
 from steadyhead.infra.secrets import unseal
 

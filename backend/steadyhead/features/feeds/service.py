@@ -10,7 +10,8 @@ from steadyhead.features.accounts.models import User
 from steadyhead.features.audit.service import record
 from steadyhead.features.feeds import health, tokens
 from steadyhead.features.feeds.models import Feed
-from steadyhead.features.feeds.schemas import SETTINGS, FeedIn, FeedTestIn, Settings
+from steadyhead.features.feeds.schemas import FeedIn, FeedTestIn
+from steadyhead.features.feeds.settings import SETTINGS, Settings
 from steadyhead.features.networks.models import Network
 from steadyhead.infra.secrets import seal, unseal
 

@@ -9,7 +9,8 @@ from sqlalchemy.orm import Session
 from steadyhead.features.feeds.delivery import sort_out
 from steadyhead.features.feeds.failures import NO_ANSWER, explain
 from steadyhead.features.feeds.items import Item, shown
-from steadyhead.features.feeds.schemas import FeedTestOut, SampleReading, Settings
+from steadyhead.features.feeds.schemas import FeedTestOut, SampleReading
+from steadyhead.features.feeds.settings import Settings
 from steadyhead.features.feeds.sources import source_for
 from steadyhead.features.networks.models import Network
 from steadyhead.features.sensors.service import sensors_by_tag

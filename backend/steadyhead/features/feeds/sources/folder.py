@@ -16,7 +16,7 @@ from steadyhead.features.feeds.failures import FeedError, explain
 from steadyhead.features.feeds.items import Item, shown
 from steadyhead.features.feeds.models import FeedFile
 from steadyhead.features.feeds.outlet import Outlet, StoppedError
-from steadyhead.features.feeds.schemas import FolderSettings
+from steadyhead.features.feeds.settings import FolderSettings
 from steadyhead.features.imports.models import FileImport
 from steadyhead.features.imports.previewing import read_file
 from steadyhead.features.imports.schemas import ImportOptions

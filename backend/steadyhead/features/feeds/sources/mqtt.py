@@ -14,7 +14,7 @@ from steadyhead.features.feeds.failures import FeedError
 from steadyhead.features.feeds.items import Item
 from steadyhead.features.feeds.outlet import Outlet
 from steadyhead.features.feeds.payloads import read_payload
-from steadyhead.features.feeds.schemas import MqttSettings
+from steadyhead.features.feeds.settings import MqttSettings
 from steadyhead.features.networks.models import Network
 
 ANSWER_WITHIN_S = 8

@@ -20,7 +20,7 @@ from steadyhead.features.feeds import opcua_identity
 from steadyhead.features.feeds.failures import FeedError
 from steadyhead.features.feeds.items import Item, faulty_item, make_item
 from steadyhead.features.feeds.outlet import Outlet
-from steadyhead.features.feeds.schemas import OpcUaNode, OpcUaSettings
+from steadyhead.features.feeds.settings import OpcUaNode, OpcUaSettings
 from steadyhead.features.networks.models import Network
 from steadyhead.infra.database import transaction
 

@@ -15,7 +15,7 @@ from steadyhead.features.feeds import historian
 from steadyhead.features.feeds.failures import NO_ANSWER, FeedError
 from steadyhead.features.feeds.items import Item, make_item, shown
 from steadyhead.features.feeds.outlet import Outlet
-from steadyhead.features.feeds.schemas import SqlSettings
+from steadyhead.features.feeds.settings import SqlSettings
 from steadyhead.features.networks.models import Network
 
 PAGE_ROWS = 10_000

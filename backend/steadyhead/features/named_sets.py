@@ -1,11 +1,14 @@
-"""What goal sets and scenario sets have in common: a name, and a revision that guards against lost edits."""
+"""What goal sets and scenario sets share: a name, a revision that guards against lost edits, and a history."""
 
-from typing import TypeVar
+from typing import Literal, TypeVar
 
+from pydantic import BaseModel
 from sqlalchemy import ForeignKey, Text, select
 from sqlalchemy.orm import Mapped, Session, mapped_column
 
 from steadyhead.core.errors import ConflictError, NotFoundError
+from steadyhead.features.accounts.models import User
+from steadyhead.features.audit.service import record
 
 
 class NamedSet:
@@ -49,3 +52,26 @@ def advance_revision(row: NamedSet, edited_revision: int) -> None:
 def check_revision(name: str, stored: int, edited: int) -> None:
     if edited != stored:
         raise ConflictError(f"{name} was changed while you were editing it. Load it again, and repeat your change.")
+
+
+def record_change(
+    db: Session,
+    user: User | None,
+    kind: Literal["goal", "scenario"],
+    row: NamedSet,
+    summary: str,
+    before: BaseModel | None = None,
+    after: BaseModel | None = None,
+) -> None:
+    """With no `before` the set was created, and with no `after` it was deleted."""
+    verb = "created" if before is None else "deleted" if after is None else "changed"
+    record(
+        db,
+        user,
+        action=f"{kind}s.{verb}",
+        subject=f"{kind}-set:{row.id}",
+        summary=summary,
+        network_id=row.network_id,
+        before=before.model_dump() if before else None,
+        after=after.model_dump() if after else None,
+    )

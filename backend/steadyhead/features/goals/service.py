@@ -1,7 +1,6 @@
 """Named sets of goals."""
 
 from itertools import combinations
-from typing import Any
 
 from sqlalchemy.orm import Session
 
@@ -10,36 +9,17 @@ from steadyhead.core.units import METRES_PER, PressureUnit
 from steadyhead.engines.study.checks import MAX_POINTS
 from steadyhead.features import named_sets
 from steadyhead.features.accounts.models import User
-from steadyhead.features.audit.service import record
+from steadyhead.features.goals.history import GOAL_LABELS, describe_edit
 from steadyhead.features.goals.models import GoalSet
-from steadyhead.features.goals.schemas import Goal, GoalSetEdit, GoalSetIn, TankGoal
+from steadyhead.features.goals.schemas import Goal, GoalSetEdit, GoalSetIn
 from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import get_layout
 from steadyhead.features.points.service import list_points
 from steadyhead.features.scenarios import service as scenarios
-from steadyhead.features.wording import describe_changes, pressure_text
+from steadyhead.features.wording import pressure_text
 
 US_FLOOR_M = 35 * METRES_PER["psi"]
 METRIC_FLOOR_M = 15.0
-
-SET_LABELS = {
-    "name": "name",
-    "scenarios": "scenarios",
-    "lowest_pressure": "lowest pressure",
-    "min_pressure_m": "floor at customers",
-    "max_changes": "most valves to change",
-}
-GOAL_LABELS = {
-    "at_least_m": "at least",
-    "at_most_m": "at most",
-    "min_m": "minimum",
-    "avg_m": "average",
-    "max_m": "maximum",
-    "relative": "relative",
-    "priority": "priority",
-    "purpose": "purpose",
-}
-TANK_LABELS = {"at_least": "at least", "at_most": "at most", "turnover": "daily turnover"}
 
 
 def empty_set(name: str, scenario_set_id: int, us_units: bool) -> GoalSetIn:
@@ -60,7 +40,7 @@ def create_set(db: Session, user: User | None, network: Network, content: GoalSe
     row = GoalSet(network_id=network.id, **content.model_dump())
     db.add(row)
     db.flush()
-    _record(db, user, row, "goals.created", f"Created the goal set {row.name}", None, content)
+    named_sets.record_change(db, user, "goal", row, f"Created the goal set {row.name}", after=content)
     return row
 
 
@@ -71,14 +51,14 @@ def update_set(db: Session, user: User, network: Network, row: GoalSet, edit: Go
     for field, value in edit.model_dump(exclude={"revision"}).items():
         setattr(row, field, value)
     after = GoalSetIn.model_validate(row)
-    if changes := _describe(db, network, before, after):
-        _record(db, user, row, "goals.changed", f"{row.name}: {changes}", before, after)
+    if changes := describe_edit(db, network, before, after):
+        named_sets.record_change(db, user, "goal", row, f"{row.name}: {changes}", before, after)
 
 
 def delete_set(db: Session, user: User, network: Network, row: GoalSet) -> None:
     if len(list_sets(db, network)) == 1:
         raise ConflictError("A network keeps at least one goal set.")
-    _record(db, user, row, "goals.deleted", f"Deleted the goal set {row.name}", GoalSetIn.model_validate(row), None)
+    named_sets.record_change(db, user, "goal", row, f"Deleted the goal set {row.name}", GoalSetIn.model_validate(row))
     db.delete(row)
 
 
@@ -97,7 +77,7 @@ def move_goals(db: Session, user: User, network: Network, node: str, new_node: s
         row.goals = [goal for goal in moved if goal["node"]]
         row.revision += 1
         summary = f"{row.name}: the goal at {node} " + (f"moved to {new_node}" if new_node else "went with its point")
-        _record(db, user, row, "goals.changed", summary, before, GoalSetIn.model_validate(row))
+        named_sets.record_change(db, user, "goal", row, summary, before, GoalSetIn.model_validate(row))
 
 
 def _check(db: Session, network: Network, content: GoalSetIn, own: GoalSet | None) -> None:
@@ -128,47 +108,3 @@ def _check_order(goal: Goal, rising: list[str], name: str, unit: PressureUnit) -
         if low_m > high_m:
             low, high = pressure_text(low_m, unit), pressure_text(high_m, unit)
             raise InputError(f'{name}: "{low_label}" ({low}) is above "{high_label}" ({high}).')
-
-
-def _describe(db: Session, network: Network, before: GoalSetIn, after: GoalSetIn) -> str:
-    def header(content: GoalSetIn) -> dict[str, Any]:
-        return {**dict(content), "scenarios": scenarios.get_set(db, network, content.scenario_set_id).name}
-
-    def goal_at(content: GoalSetIn, node: str) -> dict[str, Any]:
-        return dict(next((goal for goal in content.goals if goal.node == node), Goal(node=node)))
-
-    unit = network.pressure_unit
-    parts = [describe_changes(header(before), header(after), SET_LABELS, unit)]
-    for point in list_points(db, network):
-        changes = describe_changes(goal_at(before, point.node), goal_at(after, point.node), GOAL_LABELS, unit)
-        parts.append(changes and f"{point.name} {changes}")
-    old, new = ({goal.tank: _in_percent(goal) for goal in content.tanks} for content in (before, after))
-    for tank in old | new:
-        changes = describe_changes(old.get(tank, {}), new.get(tank, {}), TANK_LABELS, unit)
-        parts.append(changes and f"tank {tank} {changes}")
-    return "; ".join(filter(None, parts))
-
-
-def _in_percent(goal: TankGoal) -> dict[str, str]:
-    return {field: f"{share * 100:.3g} %" for field in TANK_LABELS if (share := getattr(goal, field)) is not None}
-
-
-def _record(
-    db: Session,
-    user: User | None,
-    row: GoalSet,
-    action: str,
-    summary: str,
-    before: GoalSetIn | None,
-    after: GoalSetIn | None,
-) -> None:
-    record(
-        db,
-        user,
-        action=action,
-        subject=f"goal-set:{row.id}",
-        summary=summary,
-        network_id=row.network_id,
-        before=before.model_dump() if before else None,
-        after=after.model_dump() if after else None,
-    )

@@ -6,7 +6,6 @@ from steadyhead.core.errors import InputError
 from steadyhead.engines.study.wording import Wording
 from steadyhead.features import named_sets
 from steadyhead.features.accounts.models import User
-from steadyhead.features.audit.service import record
 from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import get_layout
 from steadyhead.features.scenarios.history import describe_edit
@@ -34,22 +33,26 @@ def create_set(db: Session, user: User | None, network: Network, content: Scenar
     row = ScenarioSet(network_id=network.id, **content.model_dump())
     db.add(row)
     db.flush()
-    _record(db, user, row, "created", None)
+    summary = f"Created the scenario set {row.name}"
+    named_sets.record_change(db, user, "scenario", row, summary, after=ScenarioSetIn.model_validate(row))
     return row
 
 
 def update_set(db: Session, user: User | None, network: Network, row: ScenarioSet, edit: ScenarioSetEdit) -> None:
     named_sets.advance_revision(row, edit.revision)
     _check(db, network, edit, own=row)
-    before = _content(row)
+    before = ScenarioSetIn.model_validate(row)
     for field, value in edit.model_dump(exclude={"revision"}).items():
         setattr(row, field, value)
-    if changes := describe_edit(before, _content(row), network.length_unit):
-        _record(db, user, row, "changed", before, f": {changes}")
+    after = ScenarioSetIn.model_validate(row)
+    if changes := describe_edit(before.model_dump(), after.model_dump(), network.length_unit):
+        summary = f"Changed the scenario set {row.name}: {changes}"
+        named_sets.record_change(db, user, "scenario", row, summary, before, after)
 
 
 def delete_set(db: Session, user: User, row: ScenarioSet) -> None:
-    _record(db, user, row, "deleted", _content(row))
+    summary = f"Deleted the scenario set {row.name}"
+    named_sets.record_change(db, user, "scenario", row, summary, ScenarioSetIn.model_validate(row))
     db.delete(row)
 
 
@@ -63,22 +66,3 @@ def _check(db: Session, network: Network, content: ScenarioSetIn, own: ScenarioS
     words = Wording(length_unit=network.length_unit)
     for scenario in content.scenarios:
         check_levels(scenario.tank_levels_m, layout, words, f"Scenario {scenario.name}: the level")
-
-
-def _content(row: ScenarioSet) -> dict[str, object]:
-    return ScenarioSetIn.model_validate(row).model_dump()
-
-
-def _record(
-    db: Session, user: User | None, row: ScenarioSet, verb: str, before: dict[str, object] | None, detail: str = ""
-) -> None:
-    record(
-        db,
-        user,
-        action=f"scenarios.{verb}",
-        subject=f"scenario-set:{row.id}",
-        summary=f"{verb.capitalize()} the scenario set {row.name}{detail}",
-        network_id=row.network_id,
-        before=before,
-        after=None if verb == "deleted" else _content(row),
-    )

@@ -6,7 +6,6 @@ from sqlalchemy.orm import Session
 from steadyhead.core.errors import ConflictError, InputError, NotFoundError
 from steadyhead.core.sensor_units import SI_PER, SensorKind
 from steadyhead.features.accounts.models import User
-from steadyhead.features.audit.service import record
 from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import get_layout
 from steadyhead.features.networks.schemas import Layout
@@ -14,6 +13,7 @@ from steadyhead.features.readings import backlog
 from steadyhead.features.readings.backlog import Range
 from steadyhead.features.readings.models import StoredReading
 from steadyhead.features.sensors import ties
+from steadyhead.features.sensors.history import LABELS, as_shown, record_change
 from steadyhead.features.sensors.models import Sensor
 from steadyhead.features.sensors.schemas import SensorEntry, SensorIn, SensorPatch
 from steadyhead.features.wording import describe_changes, settled
@@ -28,20 +28,6 @@ PLAUSIBLE: dict[SensorKind, tuple[float, float]] = {
     "flow": (-5.0, 20.0),
     "level": (-0.5, 100.0),
     "state": (0.0, 1.0),
-}
-LABELS = {
-    "tag": "tag",
-    "name": "name",
-    "kind": "kind",
-    "unit": "unit",
-    "elevation": "elevation",
-    "interval_s": "interval in seconds",
-    "plausible_low": "lowest plausible",
-    "plausible_high": "highest plausible",
-    "frozen_after_s": "seconds until frozen",
-    "tied_to": "tied to",
-    "element": "element",
-    "side": "side",
 }
 _NEVER_NULL = {"tag", "name", "kind", "unit", "interval_s", "frozen_after_s"}
 _SHAPE_THE_SUMS = ("kind", "unit", "interval_s", "plausible_low", "plausible_high", "frozen_after_s", "top_level_m")
@@ -78,12 +64,12 @@ def add_sensor(db: Session, user: User | None, network: Network, entry: SensorIn
     db.flush()
     if sensor.in_balance:
         backlog.mark(db, network.id, [Range(None)])
-    _record(db, user, sensor, "sensor.added", f"Added the {sensor.kind} sensor {sensor.name}", None)
+    record_change(db, user, sensor, "sensor.added", f"Added the {sensor.kind} sensor {sensor.name}", None)
     return sensor
 
 
 def update_sensor(db: Session, user: User | None, network: Network, sensor: Sensor, patch: SensorPatch) -> None:
-    before, shown = SensorEntry.model_validate(sensor), _as_shown(sensor, network)
+    before, shown = SensorEntry.model_validate(sensor), as_shown(sensor, network)
     shape, was_in_balance = _shape(sensor), sensor.in_balance
     with db.no_autoflush:
         _apply(db, network, sensor, patch)
@@ -92,13 +78,13 @@ def update_sensor(db: Session, user: User | None, network: Network, sensor: Sens
         backlog.mark(db, network.id, [Range(sensor.id)])
     if (before.tied_to, before.element) != (sensor.tied_to, sensor.element) and (was_in_balance or sensor.in_balance):
         backlog.mark(db, network.id, [Range(None)])
-    if changes := describe_changes(shown, _as_shown(sensor, network), LABELS, network.pressure_unit):
-        _record(db, user, sensor, "sensor.changed", f"{sensor.name}: {changes}", before)
+    if changes := describe_changes(shown, as_shown(sensor, network), LABELS, network.pressure_unit):
+        record_change(db, user, sensor, "sensor.changed", f"{sensor.name}: {changes}", before)
 
 
 def remove_sensor(db: Session, user: User, sensor: Sensor) -> None:
     summary = f"Removed the sensor {sensor.name} and its readings"
-    _record(db, user, sensor, "sensor.removed", summary, SensorEntry.model_validate(sensor))
+    record_change(db, user, sensor, "sensor.removed", summary, SensorEntry.model_validate(sensor))
     if sensor.in_balance:
         backlog.mark(db, sensor.network_id, [Range(None)])
     db.delete(sensor)
@@ -194,38 +180,3 @@ def _check(db: Session, sensor: Sensor) -> None:
 
 def _shape(sensor: Sensor) -> list[object]:
     return [getattr(sensor, field) for field in _SHAPE_THE_SUMS]
-
-
-def _as_shown(sensor: Sensor, network: Network) -> dict[str, object]:
-    def quantity(value: float | None, kind: SensorKind, unit: str) -> str | None:
-        return None if value is None else f"{value / SI_PER[kind][unit]:g} {unit}"
-
-    # Limits are shown in the network's units, so that correcting the sensor's does not seem to move them.
-    unit = shown_unit(sensor.kind, network)
-    return SensorEntry.model_validate(sensor).model_dump() | {
-        "elevation": quantity(sensor.elevation_m, "level", network.length_unit),
-        "plausible_low": quantity(sensor.plausible_low, sensor.kind, unit),
-        "plausible_high": quantity(sensor.plausible_high, sensor.kind, unit),
-    }
-
-
-def _record(
-    db: Session, user: User | None, sensor: Sensor, action: str, summary: str, before: SensorEntry | None
-) -> None:
-    after = None if action == "sensor.removed" else SensorEntry.model_validate(sensor)
-    record(
-        db,
-        user,
-        action=action,
-        subject=f"sensor:{sensor.id}",
-        summary=summary,
-        network_id=sensor.network_id,
-        before=before,
-        after=after,
-    )
-
-
-def shown_unit(kind: SensorKind, network: Network) -> str:
-    return {"pressure": network.pressure_unit, "flow": network.flow_unit, "level": network.length_unit, "state": "%"}[
-        kind
-    ]

@@ -19,7 +19,7 @@ from steadyhead.features.networks.models import Network
 from steadyhead.features.readings.loading import Window, load
 from steadyhead.features.readings.models import StoredReading
 from steadyhead.features.sensors.models import Sensor
-from steadyhead.features.sensors.service import shown_unit
+from steadyhead.features.sensors.units import shown_unit
 from steadyhead.features.trends.service import Subject
 from steadyhead.infra.database import transaction
 

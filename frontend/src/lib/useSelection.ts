@@ -9,7 +9,7 @@ export function elementKey(element: Element): string {
   return `${element.type}:${element.id}`;
 }
 
-export function parseElement(key: string | null): Element | null {
+function parseElement(key: string | null): Element | null {
   const match = /^(node|link):(.+)$/s.exec(key ?? "");
   return match ? { type: match[1] as Element["type"], id: match[2]! } : null;
 }

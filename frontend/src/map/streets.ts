@@ -5,7 +5,7 @@ import { reaches, toModel, type Warp } from "./warp";
 
 /** A line, or a single named point, in the model's coordinates. */
 export type Street = { name: string; path: Position[] };
-export type FoundStreet = Searchable & { type: "street"; paths: Position[][] };
+type FoundStreet = Searchable & { type: "street"; paths: Position[][] };
 
 /** `warp` is null for a file that is in the model's coordinates already. */
 export function placeStreets(stored: Schemas["StreetPath"][], warp: Warp | null): Street[] {

@@ -2,7 +2,7 @@ import pytest
 
 from steadyhead.core.errors import InputError
 from steadyhead.core.units import METRES_PER
-from steadyhead.engines.inp.editor import ModelEdits, PrvEdit, edit_model, edit_text
+from steadyhead.engines.inp.editor import ModelEdits, PrvEdit, edit_model
 from steadyhead.engines.inp.reader import read_model
 from tests.engines.inp.samples import FRICTION_M, HILL, SHARED, bare_run, hill, needs_shared, pressures, survey
 
@@ -104,7 +104,7 @@ def test_a_pinned_link_carries_water_only_if_open(link, add, status):
     edits = ModelEdits(link_status={link: status})
     text = hill(add=add)
 
-    for result in (edited(text, edits), edit_text(read_model(text.encode(), "hill.inp").text, edits)):
+    for result in (edited(text, edits), edited(read_model(text.encode(), "hill.inp").text, edits)):
         flows = {found.id: found.flow_m3s for found in survey(result).links}
         assert (flows[link] > 1e-4) == (status == "open")
         assert bare_run(result)[0] == pytest.approx(pressures(result), abs=0.001)
@@ -122,7 +122,7 @@ def test_a_cleaned_model_is_edited_by_the_users_ids():
     name = "é" * 31
     text = read_model(hill((" V  ", f" {name}  ")).encode("cp1252"), "hill.inp").text
 
-    assert pressures(edit_text(text, ModelEdits({name: PrvEdit(30)})))["Low"] == pytest.approx(LOW_AT_30_M, abs=0.01)
+    assert pressures(edited(text, ModelEdits({name: PrvEdit(30)})))["Low"] == pytest.approx(LOW_AT_30_M, abs=0.01)
 
 
 def test_a_well_is_stopped_and_its_customers_are_not():

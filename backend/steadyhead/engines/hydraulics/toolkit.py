@@ -54,8 +54,6 @@ class Project:
                 path = Path(folder, "model.inp")
                 path.write_bytes(model)
                 self.open(str(path), str(report or os.devnull), "")
-            self.written_flow_units: int = self.getflowunits()
-            self.written_pressure_units = int(self.getoption(EN.EN_PRESS_UNITS))
             self.setstatusreport(NO_STATUS_REPORT)
             self.setflowunits(EN.EN_LPS)
             self.setoption(EN.EN_PRESS_UNITS, EN.EN_METERS)

@@ -74,11 +74,6 @@ def edit_model(data: bytes, edits: ModelEdits) -> bytes:
     return lines.applied()
 
 
-def edit_text(text: str, edits: ModelEdits) -> str:
-    """The same for a cleaned model; the result is a cleaned model too."""
-    return edit_model(text.encode(), edits).decode()
-
-
 def _check(edits: ModelEdits, document: Document, links: dict[str, tuple[str, Row]]) -> None:
     problems = [f"The model has no link {name}." for name in edits.link_status if name not in links]
     junctions = {row.fields[0] for row in document.rows["JUNCTIONS"]}

@@ -23,11 +23,6 @@ def lon_lat(db: Session, network: Network, xy: Sequence[Pair]) -> list[Pair | No
     return pairs(placement.to_lon_lat(xy)) if placement and xy else [None] * len(xy)
 
 
-def model_xy(db: Session, network: Network, places: Sequence[Pair]) -> list[Pair | None]:
-    placement = get_placement(db, network)
-    return pairs(placement.to_model(places)) if placement and places else [None] * len(places)
-
-
 def get_siting(db: Session, network: Network) -> tuple[Siting, int]:
     return documents.load(db, StoredSiting, network.id, Siting())
 

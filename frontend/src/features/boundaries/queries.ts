@@ -4,7 +4,7 @@ import { api, ask, type Schemas } from "../../api/client";
 import { untilEnded } from "../engineering/queries";
 import { useScope } from "../networks/queries";
 
-export type Sweep = Schemas["BoundarySweep"];
+type Sweep = Schemas["BoundarySweep"];
 export type SweepRequest = Sweep["request"];
 export type SweepResult = Schemas["SweepResult"];
 export type SweptOpening = Schemas["SweptOpening"];

@@ -85,7 +85,7 @@ export const FEED_KINDS: Record<Feed["kind"], { label: string; about: string; pa
 };
 
 type Node = { tag: string; node_id: string };
-export type Typed = Record<string, string | boolean>;
+type Typed = Record<string, string | boolean>;
 
 export function toTyped(settings: Feed["settings"]): Typed {
   const text = (item: string | Node) => (typeof item === "string" ? item : `${item.tag} -> ${item.node_id}`);

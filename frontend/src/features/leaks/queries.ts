@@ -9,7 +9,7 @@ export type Kind = Leak["kind"];
 export type Filter = { kind?: Kind; first_day?: string; last_day?: string; q?: string };
 export type ImportOptions = Partial<Schemas["LeakImportOptions"]>;
 
-export const MOST_LOADED = 20_000;
+const MOST_LOADED = 20_000;
 
 export function useLeaks(filter: Filter) {
   const { path, key } = useScope();

@@ -4,7 +4,7 @@ import { api, ask, type Schemas, withFile } from "../../api/client";
 import { useScope } from "../networks/queries";
 
 export type Siting = Schemas["Siting-Output"];
-export type KnownPlace = Schemas["KnownPlace"];
+type KnownPlace = Schemas["KnownPlace"];
 
 export function useBackdropSettings() {
   const { path, key } = useScope();

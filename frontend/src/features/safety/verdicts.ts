@@ -4,7 +4,7 @@ import type { Marker } from "../../map/markers";
 
 const SEVERITY: Record<Check["verdict"], number> = { failed: 3, warned: 2, passed: 1, skipped: 0 };
 
-export function isNews(check: Check): boolean {
+function isNews(check: Check): boolean {
   return (
     check.newly_failed ||
     !!check.worse ||

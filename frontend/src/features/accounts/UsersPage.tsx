@@ -8,6 +8,7 @@ import { DataTable } from "../../components/DataTable";
 import { FormDialog } from "../../components/dialogs";
 import { Loaded } from "../../components/feedback";
 import { Page, Section } from "../../components/layout";
+import { NameInput } from "../../components/NameInput";
 import { capitalised } from "../../lib/words";
 import { NEW_PASSWORD } from "./FirstAccountPage";
 import { ROLES } from "./queries";
@@ -80,13 +81,7 @@ function UserDialog({ user, onClose }: { user?: User; onClose: () => void }) {
 
   return (
     <FormDialog title={user ? `Edit ${user.name}` : "Add a user"} submitLabel="Save" onSubmit={save} onClose={onClose}>
-      <TextInput
-        label="Name"
-        required
-        data-autofocus
-        value={name}
-        onChange={(e) => setForm({ ...form, name: e.target.value })}
-      />
+      <NameInput value={name} onChange={(next) => setForm({ ...form, name: next })} />
       <TextInput
         label="Username"
         required

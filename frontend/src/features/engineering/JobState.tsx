@@ -1,7 +1,8 @@
-import { Progress, Text } from "@mantine/core";
+import { Text } from "@mantine/core";
 
 import { Notice, Problem } from "../../components/feedback";
 import { Section } from "../../components/layout";
+import { ProgressBar } from "../../components/ProgressBar";
 import { RowButton } from "../../components/RowButton";
 import { listed } from "../../lib/words";
 import { useMay } from "../accounts/queries";
@@ -14,7 +15,7 @@ export function JobState({ job }: { job: Job }) {
   if (isAtWork(job))
     return (
       <Section title="At work" lead="You can leave this page: the result is kept." actions={button}>
-        <Progress value={Math.max(3, job.progress * 100)} animated transitionDuration={300} aria-label="Progress" />
+        <ProgressBar fraction={job.progress} />
         <Text size="sm" role="status">
           {job.message}
         </Text>

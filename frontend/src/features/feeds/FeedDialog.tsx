@@ -6,6 +6,7 @@ import type { Feed } from "../../api/types";
 import { Choice } from "../../components/Choice";
 import { FormDialog } from "../../components/dialogs";
 import { Notice, Problem } from "../../components/feedback";
+import { NameInput } from "../../components/NameInput";
 import { useNetwork } from "../networks/context";
 import { FEED_KINDS, type Field, toSettings, toTyped } from "./forms";
 import { useFeeds } from "./queries";
@@ -58,13 +59,7 @@ export function FeedDialog({ feed, onSaved, onClose }: Props) {
       onSubmit={() => save(feed?.id, { name, enabled, ...connection() }).then(onSaved)}
       onClose={onClose}
     >
-      <TextInput
-        label="Name"
-        required
-        data-autofocus
-        value={name}
-        onChange={(event) => setForm({ ...form, name: event.target.value })}
-      />
+      <NameInput value={name} onChange={(next) => setForm({ ...form, name: next })} />
       <Choice
         label="Kind"
         description={FEED_KINDS[kind].about}

@@ -1,6 +1,7 @@
-import { Group, Progress, Stack, Text } from "@mantine/core";
+import { Group, Stack, Text } from "@mantine/core";
 
 import { Notice, Problem } from "../../components/feedback";
+import { ProgressBar } from "../../components/ProgressBar";
 import { RowButton } from "../../components/RowButton";
 import { useMay } from "../accounts/queries";
 import { type FitJob, isUnderWay, useFitActions } from "./queries";
@@ -14,7 +15,7 @@ export function JobState({ job, noun }: { job: FitJob | null; noun: string }) {
   if (!isUnderWay(job)) return null;
   return (
     <Stack gap={6}>
-      <Progress value={Math.max(3, job.progress * 100)} animated transitionDuration={300} aria-label="Progress" />
+      <ProgressBar fraction={job.progress} />
       <Group justify="space-between" wrap="nowrap">
         <Text size="sm" role="status">
           {job.message}

@@ -8,6 +8,7 @@ import { DataTable } from "../../components/DataTable";
 import { DeleteLink, FormDialog } from "../../components/dialogs";
 import { Empty, Loaded, Notice } from "../../components/feedback";
 import { Section } from "../../components/layout";
+import { NameInput } from "../../components/NameInput";
 import { RowButton } from "../../components/RowButton";
 import { showDone, showError } from "../../components/toasts";
 import { useNetworks } from "../networks/context";
@@ -136,13 +137,7 @@ function ChannelDialog({
 
   return (
     <FormDialog title={channel ? channel.name : "Add an address"} submitLabel="Save" onSubmit={save} onClose={onClose}>
-      <TextInput
-        label="Name"
-        required
-        data-autofocus
-        value={name}
-        onChange={(event) => setForm({ ...form, name: event.target.value })}
-      />
+      <NameInput value={name} onChange={(next) => setForm({ ...form, name: next })} />
       <Choice
         label="Kind"
         options={KINDS}

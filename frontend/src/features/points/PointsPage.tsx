@@ -9,6 +9,7 @@ import { FormDialog } from "../../components/dialogs";
 import { ElementName } from "../../components/ElementName";
 import { Empty, Loaded } from "../../components/feedback";
 import { Page, Section, Workspace } from "../../components/layout";
+import { NameInput } from "../../components/NameInput";
 import { showError } from "../../components/toasts";
 import type { Marker } from "../../map/markers";
 import { NetworkMap } from "../../map/NetworkMap";
@@ -144,7 +145,7 @@ function PointDialog({ point, onClose }: { point: Point; onClose: () => void }) 
       onSubmit={() => update(point.id, { name, node: node.trim() })}
       onClose={onClose}
     >
-      <TextInput label="Name" required data-autofocus value={name} onChange={(event) => setName(event.target.value)} />
+      <NameInput value={name} onChange={setName} />
       <TextInput
         label="Junction id"
         description="Its goals move with it"

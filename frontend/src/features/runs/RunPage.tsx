@@ -1,4 +1,4 @@
-import { Button, Progress, Text } from "@mantine/core";
+import { Button, Text } from "@mantine/core";
 import { useMutation } from "@tanstack/react-query";
 import { Link, useParams } from "react-router";
 
@@ -6,6 +6,7 @@ import type { Run } from "../../api/types";
 import { ExportMenu } from "../../components/ExportMenu";
 import { Loaded, Notice, Problem } from "../../components/feedback";
 import { Page, Section } from "../../components/layout";
+import { ProgressBar } from "../../components/ProgressBar";
 import { showError } from "../../components/toasts";
 import { dateAndTime } from "../../lib/words";
 import { useMay } from "../accounts/queries";
@@ -69,7 +70,7 @@ function UnderWay({ run, reload }: { run: Run; reload: () => unknown }) {
   );
   return (
     <Section title="Looking for the best settings" lead="You can leave this page: the result is kept." actions={button}>
-      <Progress value={Math.max(3, run.progress * 100)} animated transitionDuration={300} aria-label="Progress" />
+      <ProgressBar fraction={run.progress} />
       <Text size="sm" role="status">
         {run.message}
       </Text>

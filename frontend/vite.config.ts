@@ -3,7 +3,8 @@ import { defineConfig } from "vitest/config";
 
 export default defineConfig({
   plugins: [react()],
-  build: { chunkSizeWarningLimit: 1500, reportCompressedSize: false },
+  // No font may be inlined: the content security policy admits only files.
+  build: { assetsInlineLimit: 0, chunkSizeWarningLimit: 1500, reportCompressedSize: false },
   server: { proxy: { "/api": "http://127.0.0.1:8000" } },
   test: { environment: "jsdom", setupFiles: "src/testSetup.ts" },
 });

@@ -19,7 +19,15 @@ def test_any_page_address_gives_the_front_end(visitor, path):
 
     assert response.text == "<title>Steadyhead</title>"
     assert response.headers["Cache-Control"] == "no-cache"
-    assert "default-src 'self'" in response.headers["Content-Security-Policy"]
+    assert "default-src 'none'" in response.headers["Content-Security-Policy"]
+    assert "unsafe" not in response.headers["Content-Security-Policy"]
+
+
+def test_each_copy_of_the_page_has_its_own_nonce(visitor):
+    policies = {visitor.get(path).headers["Content-Security-Policy"] for path in ("/", "/", "/index.html")}
+
+    assert len(policies) == 3
+    assert all("'nonce-" in policy for policy in policies)
 
 
 def test_assets_are_compressed_and_cached(visitor):

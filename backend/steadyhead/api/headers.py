@@ -3,25 +3,21 @@
 from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-_CONTENT_SECURITY_POLICY = [
-    "default-src 'self'",
-    "style-src 'self' 'unsafe-inline'",  # the component library and the charts set styles inline
-    "font-src 'self' data:",
-    "worker-src 'self' blob:",
-    "object-src 'none'",
-    "base-uri 'none'",
-    "form-action 'self'",
-    "frame-ancestors 'none'",
-]
+_NOTHING = "default-src 'none'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+_EMPTY_STYLE = "'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='"  # plotly adds its rules to an empty element
 
 
-def content_security_policy(image_origin: str | None = None) -> str:
+def page_policy(style_nonce: str, image_origin: str | None) -> str:
     """`image_origin` is the one other host from which a page may load anything, and then only pictures."""
-    return "; ".join([*_CONTENT_SECURITY_POLICY, f"img-src 'self' data: blob: {image_origin or ''}".strip()])
+    return (
+        f"{_NOTHING}; script-src 'self'; connect-src 'self'; font-src 'self'; "
+        f"style-src 'self' 'nonce-{style_nonce}' {_EMPTY_STYLE}; img-src 'self' data: {image_origin or ''}"
+    ).strip()
 
 
 _DEFAULTS = {
-    "Content-Security-Policy": content_security_policy(),
+    "Content-Security-Policy": _NOTHING,
+    "Cross-Origin-Resource-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
     "X-Frame-Options": "DENY",
     "Referrer-Policy": "same-origin",

@@ -64,14 +64,13 @@ def test_pages_may_load_pictures_from_the_tile_server_alone(administrator, manag
     refused(manager.put("/api/v1/map-tiles", json=TILES), 403)
     accepted(administrator.put("/api/v1/map-tiles", json=TILES))
 
-    cached = visitor.get("/networks/1", headers={"If-None-Match": closed["ETag"]})
-    assert cached.status_code == 304
-    assert cached.headers["Content-Security-Policy"] == closed["Content-Security-Policy"] + " http://127.0.0.1:9000"
-    assert cached.headers["Content-Security-Policy"].endswith("img-src 'self' data: blob: http://127.0.0.1:9000")
+    policy = visitor.get("/networks/1").headers["Content-Security-Policy"]
+    assert policy.endswith("img-src 'self' data: http://127.0.0.1:9000")
+    assert policy.count("http") == 1
     assert "secret" not in administrator.get("/api/v1/audit").text
 
     accepted(administrator.delete("/api/v1/map-tiles"))
-    assert visitor.get("/").headers["Content-Security-Policy"] == closed["Content-Security-Policy"]
+    assert "http" not in visitor.get("/").headers["Content-Security-Policy"]
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,7 @@
 """The report as one page that holds all it needs."""
 
+import base64
+import hashlib
 from functools import cache
 from pathlib import Path
 
@@ -17,7 +19,8 @@ PLOTLY = FRONTEND_FOLDER / "node_modules/plotly.js-basic-dist-min/plotly-basic.m
 
 def file_of(layout: ReportLayout) -> Attachment:
     has_charts = any(section.charts for section in layout.sections)
-    page = _template().render(report=layout, plotly=_plotly() if has_charts else "")
+    scripts = [_plotly(), Path(__file__).with_name("charts.js").read_text("utf-8")] if has_charts else []
+    page = _template().render(report=layout, scripts=scripts)
     return Attachment(filename(layout, "html"), "text/html", page.encode())
 
 
@@ -25,7 +28,13 @@ def file_of(layout: ReportLayout) -> Attachment:
 def _template() -> Template:
     loader = FileSystemLoader(Path(__file__).parent)
     environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    environment.filters["digest"] = _digest
     return environment.get_template("report.html")
+
+
+def _digest(script: str) -> str:
+    """The page's policy names its scripts by these, so no other can run."""
+    return f"sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}"
 
 
 @cache

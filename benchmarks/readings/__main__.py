@@ -20,6 +20,7 @@ from benchmarks.readings.installation import (
     wait_until_reviewed,
     wait_until_summed,
 )
+from benchmarks.tables import header, row
 
 
 def main() -> None:
@@ -59,12 +60,12 @@ def answers(installation: Installation, network_id: int, sensors: list[Any], arg
         for name, span in answering.SPANS.items()
     }
     print("\nAnswers, in ms. The target is 200 at the 95th percentile.\n")
-    _header("request", "median", "95th percentile", "slowest", "processor, mean", "load average")
+    header("request", "median", "95th percentile", "slowest", "processor, mean", "load average")
     for name, ask in kinds.items():
         before_s = installation.processor_s()
         times_ms = ask(arguments.requests)
         processor_ms = (installation.processor_s() - before_s) * 1000 / len(times_ms)
-        _row(name, *(f"{ms:.0f}" for ms in (*np.percentile(times_ms, [50, 95, 100]), processor_ms)), _load())
+        row(name, *(f"{ms:.0f}" for ms in (*np.percentile(times_ms, [50, 95, 100]), processor_ms)), _load())
 
 
 def alerts(installation: Installation, network_id: int, sensors: list[Any]) -> None:
@@ -72,37 +73,28 @@ def alerts(installation: Installation, network_id: int, sensors: list[Any]) -> N
     wait_until_reviewed()
     seconds = alerting.seconds_to_mail(installation, network_id, sensors)
     print("\nFrom a breaching reading to the mail server, in s. The target is 5.\n")
-    _header("rules", "breaches", "median", "slowest", "load average")
-    _row(rules, len(seconds), f"{np.median(seconds):.2f}", f"{max(seconds):.2f}", _load())
+    header("rules", "breaches", "median", "slowest", "load average")
+    row(rules, len(seconds), f"{np.median(seconds):.2f}", f"{max(seconds):.2f}", _load())
 
 
 def imports(installation: Installation, rows: int) -> None:
     file = importing.csv_file(rows)
     print(f"\n{rows:,} rows, a CSV of {len(file) / 1e6:.0f} MB. The targets are 3 times the plain way, and 300 MB.\n")
-    _header("way in", "s", "times the plain way", "processor s", "peak MB", "KPIs after, s", "load average")
+    header("way in", "s", "times the plain way", "processor s", "peak MB", "KPIs after, s", "load average")
     plain = importing.by_plain_copy(installation, file, rows)
-    _row("plain COPY and upsert", f"{plain.seconds:.1f}", "", f"{plain.processor_s:.1f}", "", "", _load())
+    row("plain COPY and upsert", f"{plain.seconds:.1f}", "", f"{plain.processor_s:.1f}", "", "", _load())
 
-    def row(name: str, cost: importing.Cost) -> None:
+    def compare(name: str, cost: importing.Cost) -> None:
         ratio = f"{cost.seconds / plain.seconds:.1f}"
         figures = f"{cost.processor_s:.1f}", f"{cost.megabytes:.0f}", f"{cost.summing_s:.1f}"
-        _row(name, f"{cost.seconds:.1f}", ratio, *figures, _load())
+        row(name, f"{cost.seconds:.1f}", ratio, *figures, _load())
 
-    row("`ingest`", importing.by_ingest(installation, rows))
-    row("upload", importing.by_upload(installation, file, rows))
+    compare("`ingest`", importing.by_ingest(installation, rows))
+    compare("upload", importing.by_upload(installation, file, rows))
 
 
 def _load() -> str:
     return f"{psutil.getloadavg()[0]:.1f}"
-
-
-def _header(*names: str) -> None:
-    _row(*names)
-    print("|" + "---|" * len(names))
-
-
-def _row(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
 if __name__ == "__main__":

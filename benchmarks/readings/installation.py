@@ -29,7 +29,7 @@ INTERVAL_S, YEAR_S = 900, 365 * 86_400
 AT_LEAST_M, AT_MOST_M = 30, 70
 
 # The unit, mean and daily swing of each kind, and what it is tied to.
-_KINDS = {"pressure": ("m", 50, 5, "point"), "level": ("m", 7, 1, "tank"), "flow": ("L/s", 15, 5, "inlet")}
+KINDS = {"pressure": ("m", 50, 5, "point"), "level": ("m", 7, 1, "tank"), "flow": ("L/s", 15, 5, "inlet")}
 _HISTORY = text("""
     INSERT INTO readings (sensor_id, time_s, value, ahead)
     SELECT :id, time_s, :mean + :swing * (sin(time_s * 2 * pi() / 86400) + random() / 20), false
@@ -61,7 +61,7 @@ class Installation:
         return int(self.call("POST", "/networks", files={"file": model})["id"])
 
     def add_sensor(self, network_id: int, tag: str, kind: str = "pressure", element: str | None = None) -> Any:
-        unit, *_, tie = _KINDS[kind]
+        unit, *_, tie = KINDS[kind]
         entry = {"tag": tag, "kind": kind, "unit": unit, "tied_to": element and tie, "element": element}
         return self.call("POST", f"/networks/{network_id}/sensors", json=entry)
 
@@ -110,14 +110,14 @@ def add_sensors(installation: Installation, network_id: int, count: int) -> list
     return [installation.add_sensor(network_id, f"S{number}", *place) for number, place in enumerate([*places, *loose])]
 
 
-def add_history(network_id: int, sensors: list[Any], years: float) -> int:
+def add_history(network_id: int, sensors: list[Any], years: float, until_s: int | None = None) -> int:
     """The rows are made in SQL, which is quicker than any import. The service's own jobs then sum them."""
-    last_s = int(time.time()) // INTERVAL_S * INTERVAL_S
+    last_s = (until_s or int(time.time())) // INTERVAL_S * INTERVAL_S
     span = {"first_s": last_s - int(years * YEAR_S) // INTERVAL_S * INTERVAL_S, "last_s": last_s}
     rows = 0
     with database.transaction() as db:
         for sensor in sensors:
-            _, mean, swing, _ = _KINDS[sensor["kind"]]
+            _, mean, swing, _ = KINDS[sensor["kind"]]
             wave = {"id": sensor["id"], "mean": mean, "swing": swing, "step_s": INTERVAL_S}
             rows += db.connection().execute(_HISTORY, wave | span).rowcount
         db.execute(text("ANALYZE readings"))

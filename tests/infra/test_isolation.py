@@ -122,3 +122,8 @@ def test_a_full_pool_refuses_after_a_wait_and_a_larger_one_prefers_its_last_chil
 
     assert larger.call(os.getpid) == larger.call(os.getpid) != finished_first
     larger.close()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="It has classes of priority instead")
+def test_a_calculation_that_gives_way_has_a_lower_priority():
+    assert run_isolated(os.nice, 0, timeout_s=120, give_way=True) == min(os.nice(0) + 5, 19)

@@ -1,5 +1,6 @@
 """Tasks for the worker's tests. They leave their traces in files."""
 
+import threading
 from pathlib import Path
 
 from steadyhead.infra import jobs
@@ -21,6 +22,16 @@ def count_down(path, number):
 @jobs.app.task(name="tests.long", queue=jobs.COMPUTE)
 def long(started, wanted):
     run_isolated(wait_for_file, started, wanted, timeout_s=120)
+
+
+def never_end():
+    threading.Event().wait()
+
+
+ENDLESS = {
+    queue: jobs.app.task(name=f"tests.endless_{queue}", queue=queue)(never_end)
+    for queue in (jobs.COMPUTE, jobs.DEFAULT)
+}
 
 
 @jobs.app.task(name="tests.faulty")

@@ -2,6 +2,7 @@
 
 import gc
 import socket
+import sys
 
 import uvicorn
 
@@ -35,6 +36,8 @@ class _Server(uvicorn.Server):
 
 
 def run(lifecycle: Lifecycle, listener: socket.socket) -> None:
+    # A thread gives up Python's lock at each query, and by default may wait 5 ms to have it back from a busy one.
+    sys.setswitchinterval(0.001)
     server = _Server(lifecycle)
     isolation.preload(registry.calculation_modules())
     isolation.interactive_pool.start()

@@ -9,6 +9,7 @@
 A job whose worker dies starts again from the top, so a task must be safe to repeat.
 """
 
+import json
 import logging
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -46,6 +47,24 @@ def enqueue(db: Session, task: Task[Any, Any, Any], **kwargs: Any) -> None:
         raise ValueError(f"No worker serves the queue {task.queue!r}")
     job = task.configure().make_new_job(**kwargs)
     _on_callers_connection.defer_job(job, connection=db.connection().connection.driver_connection)
+
+
+def enqueue_or_join(db: Session, task: Task[Any, Any, Any], name: str, ids: list[int]) -> None:
+    """For a task whose one argument, `name`, lists ids: a job that still waits takes these too, so none pile up."""
+    waiting = db.execute(_WAITING, {"task_name": task.name}).first()
+    if waiting is None:
+        enqueue(db, task, **{name: ids})
+    else:
+        joined = {name: list(dict.fromkeys([*waiting.args[name], *ids]))}
+        db.execute(_SET_ARGUMENTS, {"id": waiting.id, "args": json.dumps(joined)})
+
+
+# The lock keeps workers from starting the job until the caller has committed.
+_WAITING = text("""
+    SELECT id, args FROM procrastinate_jobs WHERE task_name = :task_name AND status = 'todo'
+    ORDER BY id DESC LIMIT 1 FOR UPDATE SKIP LOCKED
+""")
+_SET_ARGUMENTS = text("UPDATE procrastinate_jobs SET args = CAST(:args AS jsonb) WHERE id = :id")
 
 
 def on_give_up(task: Task[Any, Any, Any]) -> Callable[[Hook], Hook]:

@@ -11,7 +11,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import psutil
+
 from steadyhead.core.errors import SteadyheadError
+
+NICER_BY = 5  # about a third of the usual share, so a search still gets on when the server is busy
 
 
 def is_root() -> bool:
@@ -34,6 +38,19 @@ def kill_process_group(leader_pid: int) -> None:
     if sys.platform != "win32":
         with contextlib.suppress(ProcessLookupError, PermissionError):
             os.killpg(leader_pid, signal.SIGKILL)
+
+
+def lower_priority(pid: int) -> None:
+    """Have a child started with `own_process_group` give way to other processes, where the system allows it."""
+    with contextlib.suppress(psutil.Error, OSError):
+        if sys.platform == "win32":
+            psutil.Process(pid).nice(psutil.BELOW_NORMAL_PRIORITY_CLASS)
+        else:
+            niceness = min(os.getpriority(os.PRIO_PROCESS, 0) + NICER_BY, 19)
+            os.setpriority(os.PRIO_PROCESS, pid, niceness)
+            # Linux may share the processor out by session first, and the child has a session of its own.
+            with Path(f"/proc/{pid}/autogroup").open("r+") as group:
+                group.write(str(niceness))
 
 
 def on_stop_signal(stop: Callable[[], object]) -> None:

@@ -34,19 +34,35 @@ def get_rule(db: Session, network: Network, rule_id: int) -> AlertRule:
 
 
 def enabled_rule_ids(db: Session, *conditions: ColumnElement[bool]) -> list[int]:
-    """First those whose sensor is beyond a limit, so that their notices do not wait for hundreds of quiet rules."""
+    return [rule_id for rule_id, _ in _enabled_rules(db, *conditions)]
+
+
+def _enabled_rules(db: Session, *conditions: ColumnElement[bool]) -> list[tuple[int, bool]]:
+    """Ids, each with whether its sensor has newly passed a limit. Those come first, before hundreds of quiet rules."""
     plain, value = (AlertRule.kind == "threshold") & (AlertRule.measure == "reading"), SensorState.good_value
-    low, high = func.greatest(AlertRule.low, AlertRule.low_low), func.least(AlertRule.high, AlertRule.high_high)
-    urgent = (plain & ((value < low) | (value > high))).is_(True)
-    query = select(AlertRule.id).outerjoin(SensorState, SensorState.sensor_id == AlertRule.sensor_id)
-    return list(db.scalars(query.where(AlertRule.enabled, *conditions).order_by(~urgent, ~plain, AlertRule.id)))
+    passed = {
+        "low_low": value < AlertRule.low_low,
+        "low": value < AlertRule.low,
+        "high": value > AlertRule.high,
+        "high_high": value > AlertRule.high_high,
+    }
+    newly = (beyond & AlertRule.machine["active"].has_key(level).is_not(True) for level, beyond in passed.items())
+    urgent = (plain & or_(*newly)).is_(True)
+    query = select(AlertRule.id, urgent).outerjoin(SensorState, SensorState.sensor_id == AlertRule.sensor_id)
+    rows = db.execute(query.where(AlertRule.enabled, *conditions).order_by(~urgent, ~plain, AlertRule.id))
+    return [(rule_id, is_urgent) for rule_id, is_urgent in rows]
 
 
-def rules_fed_by(db: Session, sensor_ids: Iterable[int]) -> list[int]:
+def rules_fed_by(db: Session, sensor_ids: Iterable[int]) -> tuple[list[int], list[int]]:
+    """The urgent ones, and the others."""
     ids = list(sensor_ids)
     zones = select(Sensor.network_id).where(Sensor.id.in_(ids), Sensor.tied_to.in_(("inlet", "tank")))
     for_zone = AlertRule.sensor_id.is_(None) & AlertRule.network_id.in_(zones)
-    return enabled_rule_ids(db, AlertRule.sensor_id.in_(ids) | for_zone)
+    # A reading has nothing to tell a rule for silence that is listening and at rest. The clock wakes that one.
+    calm = (AlertRule.machine["active"].astext == "[]") & (AlertRule.machine["waiting"].astext == "{}")
+    at_rest = ((AlertRule.kind == "silence") & AlertRule.listening_since.is_not(None) & calm).is_(True)
+    rules = _enabled_rules(db, AlertRule.sensor_id.in_(ids) | for_zone, ~at_rest)
+    return [rule_id for rule_id, urgent in rules if urgent], [rule_id for rule_id, urgent in rules if not urgent]
 
 
 def overdue_rules(db: Session, now: datetime) -> list[int]:

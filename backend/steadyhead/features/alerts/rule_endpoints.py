@@ -12,7 +12,7 @@ router = APIRouter(prefix="/networks/{network_id}/alert-rules", tags=["alerts"])
 
 @router.get("")
 def list_alert_rules(db: Db, network: TheNetwork) -> list[RuleOut]:
-    return [rules.shown(db, network, row) for row in repository.list_rules(db, network)]
+    return rules.all_shown(db, network)
 
 
 @router.post("", status_code=201)

@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from steadyhead.core.time import DAY_S, moment, utc_now
@@ -11,9 +12,10 @@ from steadyhead.features.accounts.models import User
 from steadyhead.features.alerts import defaults, life_cycle, repository, tasks, wording
 from steadyhead.features.alerts.models import AlertRule
 from steadyhead.features.alerts.schemas import DefaultsOut, EpisodeOut, Preview, RuleFields, RuleIn, RuleOut
-from steadyhead.features.alerts.watching import watch_of
+from steadyhead.features.alerts.watching import Watch, watch_of
 from steadyhead.features.audit.service import record
 from steadyhead.features.networks.models import Network
+from steadyhead.features.sensors.models import Sensor
 from steadyhead.features.wording import settled
 from steadyhead.infra.jobs import enqueue
 
@@ -25,7 +27,17 @@ _SUBJECT = {"kind", "measure", "sensor_id"}
 
 
 def shown(db: Session, network: Network, row: AlertRule) -> RuleOut:
-    watch = watch_of(db, network, RuleFields.model_validate(row))
+    return _shown(network, row, watch_of(db, network, RuleFields.model_validate(row)))
+
+
+def all_shown(db: Session, network: Network) -> list[RuleOut]:
+    rows = db.execute(
+        select(AlertRule, Sensor).filter_by(network_id=network.id).outerjoin(Sensor).order_by(AlertRule.id)
+    )
+    return [_shown(network, row, Watch(network, RuleFields.model_validate(row), sensor)) for row, sensor in rows]
+
+
+def _shown(network: Network, row: AlertRule, watch: Watch) -> RuleOut:
     return RuleOut(
         **dict(watch.rule),
         id=row.id,

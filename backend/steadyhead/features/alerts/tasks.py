@@ -1,5 +1,6 @@
 """Jobs that review rules."""
 
+import time
 from collections.abc import Iterable
 from datetime import datetime
 
@@ -8,18 +9,30 @@ from sqlalchemy.orm import Session
 from steadyhead.core.time import utc_now
 from steadyhead.features.alerts import repository, review
 from steadyhead.infra.database import transaction
-from steadyhead.infra.jobs import ALERTS, DEFAULT, app, enqueue
+from steadyhead.infra.jobs import ALERTS, DEFAULT, app, enqueue_or_join
+
+LONGEST_REST_S = 2
 
 
 def review_after_readings(db: Session, sensor_ids: Iterable[int]) -> None:
     """Once the caller commits, the rules that depend on these sensors are reviewed."""
-    if rule_ids := repository.rules_fed_by(db, sensor_ids):
-        enqueue(db, review_rules, rule_ids=rule_ids)
+    urgent, routine = repository.rules_fed_by(db, sensor_ids)
+    for task, rule_ids in ((review_rules, urgent), (review_in_turn, routine)):
+        if rule_ids:
+            enqueue_or_join(db, task, "rule_ids", rule_ids)
 
 
 @app.task(name="alerts.review", queue=ALERTS)
 def review_rules(rule_ids: list[int]) -> None:
     review_each(rule_ids, None)
+
+
+@app.task(name="alerts.review_in_turn", queue=ALERTS, lock="alerts.review_in_turn")
+def review_in_turn(rule_ids: list[int]) -> None:
+    """One at a time, and resting as long as it worked: a stream of readings must not fill the worker with reviews."""
+    started = time.monotonic()
+    review_each(rule_ids, None)
+    time.sleep(min(time.monotonic() - started, LONGEST_REST_S))
 
 
 @app.periodic(cron="* * * * * */30")

@@ -3,7 +3,7 @@
 from importlib.metadata import version
 
 from sqlalchemy import func, select
-from sqlalchemy.orm import Session
+from sqlalchemy.orm import Session, defer
 
 from steadyhead.core.errors import ConflictError, InputError, NotFoundError
 from steadyhead.features.accounts.models import User
@@ -68,6 +68,7 @@ def _check_answerable(inputs: StudyInputs) -> None:
 
 def list_runs(db: Session, network: Network, before_id: int | None, limit: int) -> list[Run]:
     query = select(Run).filter_by(network_id=network.id).order_by(Run.id.desc()).limit(limit)
+    query = query.options(defer(Run.inputs), defer(Run.result))  # they are large, and the list seldom needs them
     return list(db.scalars(query.where(Run.id < before_id) if before_id else query))
 
 

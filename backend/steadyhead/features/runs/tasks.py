@@ -56,6 +56,7 @@ def recommend_settings(run_id: int, seconds: float) -> None:
                 timeout_s=limit_s,
                 on_progress=report,
                 cancelled=cancelled,
+                give_way=True,
             )
             with transaction() as db:
                 end_run(db, run_id, "done", "Done", progress=1.0, **_columns(found))

@@ -1,11 +1,14 @@
 """Runs as the API shows them, each compared with the network as it is now."""
 
+import hashlib
+from functools import partial
 from typing import get_args
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from steadyhead.core.errors import ConflictError, NotFoundError
+from steadyhead.core.recent import Recent
 from steadyhead.features.networks.models import Network
 from steadyhead.features.runs.models import Run
 from steadyhead.features.runs.scenario_models import RunScenarios
@@ -17,13 +20,23 @@ from steadyhead.features.wording import settled
 DERIVED = {"scenario_set_id", "changed_since", "valves_changed", "worst_miss_m"}
 SAME_OFFSET_M = 0.35  # half a psi: less than a crew can set, and more than the offsets move from night to night
 
+_finished = Recent[RunSummary](2000)  # a list is polled each second, and a finished run never changes
+
 
 def summarise(db: Session, network: Network, runs: list[Run]) -> list[RunSummary]:
     marks = db.scalars(select(RunScenarios).where(RunScenarios.run_id.in_([run.id for run in runs])))
     others = {mark.run_id: mark.scenario_set_id for mark in marks}
     sets = [(run.goal_set_id, others.get(run.id)) for run in runs]
     now = {ids: gather_inputs(db, network, *ids) for ids in set(sets)}
-    return [_summary(run, now[ids], ids[1]) for run, ids in zip(runs, sets, strict=True)]
+    digests = {ids: hashlib.sha256(inputs.model_dump_json().encode()).digest() for ids, inputs in now.items()}
+
+    def summary(run: Run, ids: tuple[int | None, int | None]) -> RunSummary:
+        work_out = partial(_summary, run, now[ids], ids[1])
+        if run.finished_at is None:
+            return work_out()
+        return _finished.get((run.id, run.finished_at, ids, digests[ids]), work_out)
+
+    return [summary(run, ids) for run, ids in zip(runs, sets, strict=True)]
 
 
 def changed_parts(then: StudyInputs, now: StudyInputs) -> list[InputPart]:

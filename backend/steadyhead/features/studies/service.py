@@ -6,6 +6,7 @@ from pathlib import PurePath
 
 from sqlalchemy.orm import Session
 
+from steadyhead.core.recent import Recent
 from steadyhead.engines.study.wording import Wording
 from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import get_layout, get_version
@@ -17,21 +18,36 @@ from steadyhead.features.studies.schemas import Changes, StudyInputs, WhatIf
 from steadyhead.infra.isolation import interactive_pool
 
 WAIT_LIMIT_S = 120
+BYTES_KEPT = 30_000_000
+BYTES_OF_A_KEY = 100_000
+
+Work = Callable[[bytes, StudyInputs, Changes], bytes]
+
+_of_today = Recent[bytes](BYTES_KEPT, lambda answer: len(answer) + BYTES_OF_A_KEY)
 
 
-def run_what_if(
-    db: Session, network: Network, what_if: WhatIf, work: Callable[[bytes, StudyInputs, Changes], bytes]
-) -> bytes:
+def run_what_if(db: Session, network: Network, what_if: WhatIf, work: Work) -> bytes:
     inputs = gather_inputs(db, network, what_if.goal_set_id, what_if.scenario_set_id)
-    changes = resolve_changes(what_if, inputs, get_layout(db, network))
-    return interactive_pool.call(work, get_version(db, network).content, inputs, changes, timeout_s=WAIT_LIMIT_S)
+    return _answer(db, network, what_if, inputs, work, work)
 
 
 def check_what_if(
     db: Session, network: Network, what_if: WhatIf, work: Callable[[Wording, bytes, StudyInputs, Changes], bytes]
 ) -> bytes:
     inputs = gather_inputs(db, network, what_if.goal_set_id, what_if.scenario_set_id)
-    return run_what_if(db, network, what_if, partial(work, wording_of(inputs, get_layout(db, network))))
+    return _answer(db, network, what_if, inputs, partial(work, wording_of(inputs, get_layout(db, network))), work)
+
+
+def _answer(db: Session, network: Network, what_if: WhatIf, inputs: StudyInputs, work: Work, kind: object) -> bytes:
+    """Most pages ask for today, with no changes. Those answers are kept, so that a page waits for no EPANET process."""
+    changes, version = resolve_changes(what_if, inputs, get_layout(db, network)), get_version(db, network)
+
+    def solve() -> bytes:
+        return interactive_pool.call(work, version.content, inputs, changes, timeout_s=WAIT_LIMIT_S)
+
+    if changes != Changes():
+        return solve()
+    return _of_today.get((kind, version.id, version.created_at, inputs.model_dump_json()), solve)
 
 
 def suggest_points(db: Session, network: Network) -> list[SuggestedPoint]:

@@ -67,6 +67,9 @@ class Child:
     def is_alive(self) -> bool:
         return self._process.poll() is None
 
+    def give_way(self) -> None:
+        system.lower_priority(self._process.pid)
+
     def kill(self) -> None:
         if self._killed:
             return

@@ -38,7 +38,7 @@ def main() -> None:
         found = asyncio.run(measure(site, Stream(site, arguments.readings, behind_s), arguments.seconds))
         show(found)
         print("\nResident memory in MB.\n")
-        header("what-ifs", "API", "its EPANET processes", "ms for each")
+        header("what-ifs", "API", "its EPANET processes", "ms between answers")
         for done, api_mb, children_mb, ms in memory.megabytes_over(site, arguments.what_ifs):
             row(done, f"{api_mb:.1f}", f"{children_mb:.1f}", f"{ms:.0f}" if done else "")
     print(f"\nThe benchmark took {time.perf_counter() - started:.0f} s.")

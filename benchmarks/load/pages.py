@@ -23,7 +23,7 @@ _MAP = [Ask("goal-sets"), Ask("valves"), Ask("points"), Ask("situation"), Ask("w
 _TREND = "trends?series=sensor:{sensor_id}&start={week_ago}&end={now}&year_earlier=false"
 
 FIRST_VISIT = [Ask("/auth/session"), Ask("/networks"), Ask("models/1/layout"), Ask("backdrop")]
-RUN_UNDER_WAY = [_COUNT, Ask("runs/{run_id}", 0.3)]
+RUN_UNDER_WAY = [_COUNT, Ask("runs/{run_id}", 0.3)]  # the page slows to once a second, unless its run is new
 PAGES = {
     "Overview": Page(
         40,
@@ -43,7 +43,7 @@ PAGES = {
     "KPIs": Page(6, [_COUNT, Ask("goal-sets"), Ask("kpis?period=day&start={week_ago}&end={now}", 60)]),
     "Sensors": Page(4, [_COUNT, Ask("sensors", 15)]),
     "Changes": Page(6, [_COUNT, Ask("orders?only_open=false&limit=25", 30), Ask("order-rules")]),
-    "Recommendations": Page(4, [_COUNT, Ask("runs?limit=25", 1)]),
+    "Recommendations": Page(4, [_COUNT, Ask("runs?limit=25", 2)]),
     "Goals": Page(4, [_COUNT, *_MAP, Ask("scenario-sets")]),
-    "What-if": Page(4, [_COUNT, *_MAP, Ask("runs?limit=25", 1), Ask("what-if/checks")]),
+    "What-if": Page(4, [_COUNT, *_MAP, Ask("runs?limit=25", 2), Ask("what-if/checks")]),
 }

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from datetime import datetime
 
-from sqlalchemy import ColumnElement, Select, func, or_, select, text
+from sqlalchemy import ColumnElement, Select, bindparam, func, or_, select, text
 from sqlalchemy.orm import Session
 
 from steadyhead.core.errors import NotFoundError
@@ -105,15 +105,18 @@ def page_of_alerts(
     return list(db.scalars(query.offset(offset).limit(limit))), total
 
 
+# Built once, since every open page asks for it every few seconds.
+_SHOWN = Alert.state != "shelved"
+_COUNTS = select(
+    func.count().filter(_SHOWN).label("open"),
+    func.count().filter(Alert.state.in_(("unacknowledged", "returned"))).label("unacknowledged"),
+    func.count().filter(_SHOWN & _CRITICAL).label("critical"),
+    func.count().filter(~_SHOWN).label("shelved"),
+).where(Alert.network_id == bindparam("network_id"), _OPEN)
+
+
 def count_open(db: Session, network: Network) -> AlertCount:
-    shown = Alert.state != "shelved"
-    counts = select(
-        func.count().filter(shown).label("open"),
-        func.count().filter(Alert.state.in_(("unacknowledged", "returned"))).label("unacknowledged"),
-        func.count().filter(shown & _CRITICAL).label("critical"),
-        func.count().filter(~shown).label("shelved"),
-    )
-    return AlertCount.model_validate(db.execute(counts.where(Alert.network_id == network.id, _OPEN)).one())
+    return AlertCount.model_validate(db.execute(_COUNTS, {"network_id": network.id}).one())
 
 
 def _locked(query: Select[Alert], skip_locked: bool = False) -> Select[Alert]:

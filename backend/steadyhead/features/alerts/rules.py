@@ -32,7 +32,7 @@ def shown(db: Session, network: Network, row: AlertRule) -> RuleOut:
 
 def all_shown(db: Session, network: Network) -> list[RuleOut]:
     rows = db.execute(
-        select(AlertRule, Sensor).filter_by(network_id=network.id).outerjoin(Sensor).order_by(AlertRule.id)
+        select(AlertRule, Sensor).outerjoin(Sensor).where(AlertRule.network_id == network.id).order_by(AlertRule.id)
     )
     return [_shown(network, row, Watch(network, RuleFields.model_validate(row), sensor)) for row, sensor in rows]
 

@@ -35,9 +35,13 @@ LockedNetwork = Annotated[Network, Depends(lock_network)]
 def get_version(db: Session, network: Network, number: int | None = None) -> ModelVersion:
     """The model version with that number, or else the one in use."""
     number = number or network.model_number
+    seen: dict[tuple[int, int], ModelVersion] = db.info.setdefault(__name__, {})  # one request may ask four times
+    if (version := seen.get((network.id, number))) and version in db:
+        return version
     version = db.scalar(select(ModelVersion).filter_by(network_id=network.id, number=number))
     if version is None:
         raise NotFoundError(f"The network has no model version {number}.")
+    seen[network.id, number] = version
     return version
 
 

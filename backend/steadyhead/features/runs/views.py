@@ -20,7 +20,7 @@ from steadyhead.features.wording import settled
 DERIVED = {"scenario_set_id", "changed_since", "valves_changed", "worst_miss_m"}
 SAME_OFFSET_M = 0.35  # half a psi: less than a crew can set, and more than the offsets move from night to night
 
-_finished = Recent[RunSummary](2000)  # a list is polled each second, and a finished run never changes
+_finished = Recent[RunSummary](2000)  # a list is polled, and a finished run never changes
 
 
 def summarise(db: Session, network: Network, runs: list[Run]) -> list[RunSummary]:

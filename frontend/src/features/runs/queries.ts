@@ -25,7 +25,7 @@ export function useRuns() {
     getNextPageParam: (page) => page[PAGE - 1]?.id,
     select: (data) => data.pages.flat(),
     staleTime: 0,
-    refetchInterval: ({ state }) => state.data?.pages.flat().some(isUnfinished) && 1000,
+    refetchInterval: ({ state }) => state.data?.pages.flat().some(isUnfinished) && 2000,
   });
 }
 
@@ -36,7 +36,9 @@ function useRunOptions() {
       queryKey: key("run", run_id),
       queryFn: () =>
         ask(api.GET("/api/v1/networks/{network_id}/runs/{run_id}", { params: { path: { ...path, run_id } } })),
-      refetchInterval: ({ state }) => !!state.data && isUnfinished(state.data) && 300,
+      // Quickly at first, since a small network's answer comes within seconds.
+      refetchInterval: ({ state }) =>
+        !!state.data && isUnfinished(state.data) && (state.dataUpdateCount < 15 ? 300 : 1000),
     });
 }
 

@@ -4,9 +4,10 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Annotated
 
-from pydantic import BaseModel, ConfigDict, Field, StringConstraints
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints, model_validator
 
 MAX_PRESSURE_M = 1000.0
+MOST_KEYS = 50
 ONE_LINE = r"^[^\x00-\x1f]*$"
 
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=100, pattern=ONE_LINE)]
@@ -23,6 +24,16 @@ class Schema(BaseModel):
     model_config = ConfigDict(
         extra="forbid", allow_inf_nan=False, from_attributes=True, json_schema_serialization_defaults_required=True
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_a_flood_of_keys(cls, given: object) -> object:
+        """An error for each of them would take seconds to build."""
+        if isinstance(given, dict) and len(given) > MOST_KEYS and cls.model_config["extra"] == "forbid":
+            unknown = given.keys() - cls.model_fields.keys()
+            if unknown:
+                raise ValueError(f"{len(unknown):,} keys are not known fields, such as '{min(unknown)[:60]}'")
+        return given
 
 
 def refuse_repeats(values: Iterable[str], what: str) -> None:

@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Body, Depends, Request
+from pydantic import FailFast
 
 from steadyhead.core.errors import InputError
 from steadyhead.features.accounts.access import Db
@@ -33,7 +34,7 @@ def post_readings(
     feed_id: Annotated[int | None, Depends(_feed_or_operator)],
     db: Db,
     network: TheNetwork,
-    readings: Annotated[list[PostedReading], Body()],
+    readings: Annotated[list[PostedReading], FailFast(), Body()],
 ) -> BatchOut:
     """Up to 10,000 readings, with an HTTP feed's token or an operator's. It is safe to send a batch again."""
     if len(readings) > LARGEST_BATCH:

@@ -42,7 +42,6 @@ export const theme = createTheme({
     sizes: { h1: { fontSize: "1.45rem" }, h2: { fontSize: "1.05rem" }, h3: { fontSize: "0.95rem" } },
   },
   components: {
-    Modal: { defaultProps: { closeButtonProps: { "aria-label": "Close" } } },
     Select: { defaultProps: { allowDeselect: false } },
   },
 });

@@ -51,7 +51,7 @@ def test_a_new_user_gets_from_a_model_to_exported_settings(page, serve, tmp_path
     steps.sign_in(page, "admin")
 
     steps.upload_model(page, TOWN.read_bytes())
-    expect(page.get_by_role("region", name="town.inp")).to_contain_text("LPS, Hazen-Williams")
+    expect(page.get_by_role("region", name="town.inp")).to_contain_text("Flows in LPS, friction by Hazen-Williams")
     declare_south_valve(page)
     pick_points(page)
 

@@ -1,8 +1,35 @@
 import { Anchor, Button, Group, Modal, Stack, Text, TextInput } from "@mantine/core";
 import { useBeforeUnload, useBlocker } from "react-router";
-import { type ReactNode, useCallback, useState } from "react";
+import { type ReactNode, useCallback, useEffect, useState } from "react";
 
 import { Problem } from "./feedback";
+
+type DialogProps = {
+  title: string;
+  onClose: () => void;
+  size?: string;
+  closeOnClickOutside?: boolean;
+  children: ReactNode;
+};
+
+/** A dialog that is open for as long as it is rendered. */
+export function Dialog({ title, children, ...modal }: DialogProps) {
+  // The library hands the focus back only if the dialog stays mounted.
+  const [opener] = useState(() => document.activeElement as HTMLElement | null);
+  useEffect(() => () => opener?.focus({ preventScroll: true }), [opener]);
+  return (
+    <Modal.Root opened {...modal}>
+      <Modal.Overlay />
+      <Modal.Content>
+        <Modal.Header role="none">
+          <Modal.Title fw={700}>{title}</Modal.Title>
+          <Modal.CloseButton aria-label="Close" />
+        </Modal.Header>
+        <Modal.Body>{children}</Modal.Body>
+      </Modal.Content>
+    </Modal.Root>
+  );
+}
 
 type FormDialogProps = {
   title: string;
@@ -39,7 +66,7 @@ export function FormDialog({
   }
 
   return (
-    <Modal opened title={<b>{title}</b>} onClose={onClose} size={size} closeOnClickOutside={false}>
+    <Dialog title={title} onClose={onClose} size={size} closeOnClickOutside={false}>
       <form
         onSubmit={(event) => {
           event.preventDefault();
@@ -60,7 +87,7 @@ export function FormDialog({
           </Group>
         </Stack>
       </form>
-    </Modal>
+    </Dialog>
   );
 }
 
@@ -104,7 +131,7 @@ export function UnsavedGuard({ dirty, setParam = "" }: { dirty: boolean; setPara
   useBeforeUnload(useCallback((event) => void (dirty && event.preventDefault()), [dirty]));
   if (blocker.state !== "blocked") return null;
   return (
-    <Modal opened title={<b>Leave without saving?</b>} onClose={blocker.reset}>
+    <Dialog title="Leave without saving?" onClose={blocker.reset}>
       <Text size="sm">Your changes on this page have not been saved.</Text>
       <Group justify="flex-end" mt="md">
         <Button variant="default" onClick={blocker.reset} data-autofocus>
@@ -114,6 +141,6 @@ export function UnsavedGuard({ dirty, setParam = "" }: { dirty: boolean; setPara
           Leave
         </Button>
       </Group>
-    </Modal>
+    </Dialog>
   );
 }

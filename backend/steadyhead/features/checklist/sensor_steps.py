@@ -32,6 +32,6 @@ def alerts(db: Session, network: Network, has_readings: bool) -> ChecklistStep:
         text = f"You have {counted(rules, 'alert rule')}. On the Alerts page, each user chooses what they are told."
         return step("alerts", "done", text, "See the rules", "alert-rules")
     if not has_readings:
-        return step("alerts", "waiting", "Alerts need readings first.", "Make alert rules", "alert-rules")
+        return step("alerts", "waiting", "Alerts need sensors with readings first.", "See the rules", "alert-rules")
     text = "Make rules from your goals, to be warned when a sensor reads too high or too low."
     return step("alerts", "to-do", text, "Make alert rules", "alert-rules")

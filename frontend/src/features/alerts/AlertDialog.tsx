@@ -1,8 +1,9 @@
-import { Button, Group, Menu, Modal, Stack, Text, Textarea } from "@mantine/core";
+import { Button, Group, Menu, Stack, Text, Textarea } from "@mantine/core";
 import { useMutation } from "@tanstack/react-query";
 import { useState } from "react";
 import { Link } from "react-router";
 
+import { Dialog } from "../../components/dialogs";
 import { Loaded, Problem } from "../../components/feedback";
 import { useUrlParam } from "../../lib/useUrlParam";
 import { dateAndTime } from "../../lib/words";
@@ -18,9 +19,9 @@ export function AlertDialog() {
   const [id, setId] = useUrlParam("alert");
   if (!Number(id)) return null;
   return (
-    <Modal opened size="lg" title={<b>Alert {id}</b>} onClose={() => setId(null)}>
+    <Dialog size="lg" title={`Alert ${id}`} onClose={() => setId(null)}>
       <Details id={Number(id)} />
-    </Modal>
+    </Dialog>
   );
 }
 

@@ -11,6 +11,7 @@ import { showDone, showError } from "../../components/toasts";
 import { useMay } from "../accounts/queries";
 import { GoalSetSelect } from "../goals/GoalSetSelect";
 import { useChosenGoalSet } from "../goals/queries";
+import { ToSensors } from "../sensors/ToSensors";
 import { useRules } from "./queries";
 import { RuleDialog } from "./RuleDialog";
 
@@ -45,7 +46,9 @@ export function RulesPage() {
         <Loaded query={query}>
           {(rules) =>
             rules.length === 0 ? (
-              <Empty>No rules yet. Once sensors are tied to points and tanks, make the rules from your goals.</Empty>
+              <Empty action={<ToSensors />}>
+                No rules yet. Once sensors are tied to points and tanks, make the rules from your goals.
+              </Empty>
             ) : (
               <DataTable<Rule>
                 name="Alert rules"

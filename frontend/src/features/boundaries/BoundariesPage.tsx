@@ -68,7 +68,13 @@ function SweepForm({ first }: { first: Partial<SweepRequest> }) {
         <Stack gap="sm">
           <BoundaryFields withoutOpening value={plan} onChange={setPlan} />
           <Group gap="xs" align="flex-end" grow>
-            <NumberField label="Floor at every customer" unit={pressure} showUnit value={floor_m} onChange={setFloor} />
+            <NumberField
+              label="Minimum at every customer"
+              unit={pressure}
+              showUnit
+              value={floor_m}
+              onChange={setFloor}
+            />
             <Choice
               label="Time step"
               options={STEP_LENGTHS}

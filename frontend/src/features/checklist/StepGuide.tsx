@@ -5,22 +5,23 @@ import { useMay } from "../accounts/queries";
 import { useAddress, useNetwork } from "../networks/context";
 import { SettleButton } from "./parts";
 import { useChecklist } from "./queries";
-import { isFinished, nextStep, stepAt } from "./steps";
+import { isFinished, isOnTheWay, nextStep, stepAt } from "./steps";
 
 /** Above each page that the checklist leads to: what to do here, and the way on. */
 export function StepGuide() {
   const { simulated } = useNetwork();
-  return useMay("operator") && !simulated && <Guide />;
+  const page = useLocation().pathname.slice(useAddress()("").length);
+  // With its key, the guide asks again on each page.
+  return useMay("operator") && !simulated && isOnTheWay(page) && <Guide key={page} page={page} />;
 }
 
-function Guide() {
+function Guide({ page }: { page: string }) {
   const address = useAddress();
-  const page = useLocation().pathname.slice(address("").length);
   const checklist = useChecklist().data;
   if (!checklist || checklist.put_away || isFinished(checklist.steps)) return null;
   const { steps } = checklist;
   const here = stepAt(steps, page);
-  if (!here || page.endsWith("/sheet")) return null;
+  if (!here) return null;
   // What is left of this step may lie on another page, and the next step may be taken on this one.
   const next = here.state === "to-do" && here.page !== page ? here : nextStep(steps, here);
   const step = next?.page === page ? next : here;
@@ -28,7 +29,7 @@ function Guide() {
     <Paper
       component="aside"
       aria-label="Set-up step"
-      className="no-print"
+      className="step-guide no-print"
       bg="water.0"
       withBorder
       px="sm"

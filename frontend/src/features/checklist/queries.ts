@@ -3,8 +3,10 @@ import { useMutation, useQuery } from "@tanstack/react-query";
 import { api, ask, type Schemas } from "../../api/client";
 import { showError } from "../../components/toasts";
 import { useScope } from "../networks/queries";
+import { isFinished } from "./steps";
 
-const REFRESH_MS = 5_000;
+const UNDER_WAY_MS = 3_000;
+const IDLE_MS = 15_000;
 
 export function useChecklist() {
   const { path, key } = useScope();
@@ -12,7 +14,10 @@ export function useChecklist() {
     queryKey: key("checklist"),
     queryFn: () => ask(api.GET("/api/v1/networks/{network_id}/checklist", { params: { path } })),
     staleTime: 0,
-    refetchInterval: ({ state }) => (state.data?.steps.some((step) => step.under_way) ? REFRESH_MS : false),
+    refetchInterval: ({ state: { data } }) => {
+      if (!data || data.put_away || isFinished(data.steps)) return false;
+      return data.steps.some((step) => step.under_way) ? UNDER_WAY_MS : IDLE_MS;
+    },
   });
 }
 

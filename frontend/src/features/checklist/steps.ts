@@ -41,6 +41,11 @@ export function nextStep(steps: Step[], after?: Step): Step | undefined {
   return others.find((step) => !isBehind(step) && step.state !== "waiting");
 }
 
+/** The crew's sheet is left as it is. */
+export function isOnTheWay(page: string): boolean {
+  return Object.values(PAGES).flat().includes(page.split("/")[0]!) && !page.endsWith("/sheet");
+}
+
 /** The step that a page serves, by its address below the network's. */
 export function stepAt(steps: Step[], page: string): Step | undefined {
   const here = steps.filter((step) => PAGES[step.key].includes(page.split("/")[0]!));

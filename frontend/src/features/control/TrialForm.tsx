@@ -18,7 +18,7 @@ import type { Geometry } from "../../map/geometry";
 import { useMay } from "../accounts/queries";
 import { useAddress, useUnits } from "../networks/context";
 import { type TrialRequest, useControlPoints, useStartTrial } from "./queries";
-import { firstTarget, outOfReach, reachText } from "./reach";
+import { firstTarget, outOfReach, reachText, runsDry } from "./reach";
 import { type Choices, SetupFields, USUAL } from "./SetupFields";
 
 type Point = Schemas["ControlPoint"];
@@ -41,7 +41,7 @@ export function TrialForm({ geometry, valves, earlier }: Props) {
   const point = points.data?.find((point) => point.node === node);
   const first_m = point ? firstTarget(point) : 0;
   const target_m = typed_m === undefined && first_m > 1 ? pressure.toSi(pressure.fromSi(first_m, 1)) : typed_m;
-  const caution = point && target_m != null && outOfReach(point, target_m, pressure);
+  const caution = point && (runsDry(point) ?? (target_m != null && outOfReach(point, target_m, pressure)));
   const [choices, setChoices] = useState<Choices>(earlier ?? USUAL);
 
   const junctions = useMemo(

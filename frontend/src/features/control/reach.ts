@@ -27,3 +27,9 @@ export function outOfReach({ highest_shut_m: least, lowest_open_m: most }: Point
   ].filter(Boolean);
   return reasons.length > 0 ? `This pressure cannot be held all day. ${reasons.join(" ")}` : null;
 }
+
+export function runsDry({ lowest_m }: Point): string | null {
+  return lowest_m < 0
+    ? "In the model's day this point loses its water, which shows as a negative pressure. See whether a tank runs empty under Tanks and outages, or choose another valve."
+    : null;
+}

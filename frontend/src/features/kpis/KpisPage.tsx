@@ -17,6 +17,7 @@ import { GoalSetSelect } from "../goals/GoalSetSelect";
 import { useChosenGoalSet } from "../goals/queries";
 import { useNetwork, useUnits } from "../networks/context";
 import { useScope } from "../networks/queries";
+import { ToSensors } from "../sensors/ToSensors";
 
 type Kpis = Schemas["Kpis"];
 type Row = { name: string; figures: (number | null)[]; coverage: number[]; unit: Unit };
@@ -82,7 +83,9 @@ function Tables({ kpis }: { kpis: Kpis }) {
   const { pressure, length, flow, volume } = useUnits();
   const { points, tanks, inlets, zone, period } = kpis;
   if (!points.length && !tanks.length && !zone)
-    return <Empty>KPIs need sensors that are tied to points, tanks or inlets. Tie them under Sensors.</Empty>;
+    return (
+      <Empty action={<ToSensors />}>These key figures need sensors that are tied to points, tanks or inlets.</Empty>
+    );
   const of = <T extends { name: string; coverage: number[] }>(
     items: T[],
     unit: Unit,

@@ -61,12 +61,14 @@ function Contents({ version: { filename, summary } }: { version: ModelVersion })
   const facts = [
     ...COUNTED.map((name) => [LABELS[name] ?? capitalised(name), (summary.counts[name] ?? 0).toLocaleString("en-US")]),
     ["Pipe length", distance.text(summary.pipe_length_m)],
-    ["Duration", summary.duration_hours ? `${Number(summary.duration_hours.toFixed(2))} h` : "One moment"],
+    ["Duration", summary.duration_hours ? `${Number(summary.duration_hours.toFixed(2))} h` : "Snapshot"],
   ];
   return (
     <Section
       title={filename}
-      lead={[summary.title, `${summary.flow_units}, ${summary.headloss}`].filter(Boolean).join(" · ")}
+      lead={[summary.title, `Flows in ${summary.flow_units}, friction by ${summary.headloss}`]
+        .filter(Boolean)
+        .join(" · ")}
     >
       <SimpleGrid cols={{ base: 3, xs: 4 }} verticalSpacing="xs" component="dl" m={0}>
         {facts.map(([label, value]) => (

@@ -1,8 +1,8 @@
-import { Button, Input, Modal, SimpleGrid, Text, TextInput } from "@mantine/core";
+import { Button, Input, SimpleGrid, Text, TextInput } from "@mantine/core";
 import { useState } from "react";
 
 import type { Schemas } from "../../api/client";
-import { FormDialog } from "../../components/dialogs";
+import { Dialog, FormDialog } from "../../components/dialogs";
 import { Loaded } from "../../components/feedback";
 import { NumberField } from "../../components/NumberField";
 import { PERCENT, Unit } from "../../lib/units";
@@ -27,18 +27,18 @@ export function AssumptionsButton() {
       <Button variant="default" size="xs" onClick={() => setOpen(true)}>
         Edit assumptions
       </Button>
-      {open && <Dialog onClose={() => setOpen(false)} />}
+      {open && <AssumptionsDialog onClose={() => setOpen(false)} />}
     </>
   );
 }
 
-function Dialog({ onClose }: { onClose: () => void }) {
+function AssumptionsDialog({ onClose }: { onClose: () => void }) {
   const { query, save } = useAssumptions();
   if (query.data) return <Form {...query.data} save={save} onClose={onClose} />;
   return (
-    <Modal opened title={<b>{TITLE}</b>} onClose={onClose} size="lg">
+    <Dialog title={TITLE} onClose={onClose} size="lg">
       <Loaded query={query}>{() => null}</Loaded>
-    </Modal>
+    </Dialog>
   );
 }
 

@@ -38,8 +38,8 @@ export function Measured({ solve: { request, result, created_at } }: { solve: So
           { header: "Value", value: (row) => row.value },
           { header: "Last reading", wideOnly: true, value: ({ at }) => (at ? dateAndTime(at, timezone) : NO_VALUE) },
           {
-            header: "Age when solved",
-            value: { "Age when solved": (row) => age(row.at), State: (row) => row.state },
+            header: "Age when planned",
+            value: { "Age when planned": (row) => age(row.at), State: (row) => row.state },
             cell: ({ state, at }) =>
               state === "fresh" ? (
                 age(at)

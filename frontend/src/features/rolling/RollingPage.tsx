@@ -31,7 +31,7 @@ export function RollingPage() {
   const shown = inAddress ? Number(inAddress) : offered;
   const solveNow = useMay("operator") && (
     <Button loading={solving.isPending} disabled={!!atWork} onClick={() => solving.mutate()}>
-      Solve now
+      Plan now
     </Button>
   );
   return (
@@ -47,7 +47,7 @@ export function RollingPage() {
           shown === offered ? (
             <OfferNews offer={now} />
           ) : (
-            <Notice title="This is not the latest solve">
+            <Notice title="This is not the latest plan">
               <Button size="xs" variant="default" onClick={() => showSolve(null)}>
                 Show the latest
               </Button>
@@ -79,8 +79,8 @@ function OfferNews({ offer }: { offer: Offer }) {
   if (offer.state === "none")
     return (
       <Empty>
-        The coming hours have not been solved yet. An operator can check the floor below, and then solve them now or by
-        the clock.
+        The coming hours have not been planned yet. An operator can check the minimum below, and then plan them now or
+        by the clock.
       </Empty>
     );
   if (offer.state === "offered")

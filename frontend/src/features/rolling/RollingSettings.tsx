@@ -14,7 +14,7 @@ import { useUnits } from "../networks/context";
 import { type Settings, useRollingActions } from "./queries";
 
 const SPANS = [
-  ["every_minutes", "Solve every", 1, [15, 30, 60, 120, 180, 360]],
+  ["every_minutes", "Plan every", 1, [15, 30, 60, 120, 180, 360]],
   ["horizon_hours", "Look ahead", 60, [1, 2, 3, 4, 6, 12, 24]],
   ["step_minutes", "Time step", 1, [15, 30, 60]],
   ["max_age_minutes", "Readings are stale after", 1, [30, 60, 120, 240, 480, 1440]],
@@ -28,11 +28,11 @@ export function RollingSettings({ stored }: { stored: Settings }) {
   const saving = useMutation({ mutationFn: useRollingActions().save, onSuccess: discard });
   const disabled = !useMay("operator");
   return (
-    <Section title="How they are solved">
+    <Section title="How they are planned">
       <Fieldset variant="unstyled" disabled={disabled} miw={0}>
         <Stack gap="sm">
           <Switch
-            label="Solve again by the clock"
+            label="Plan again by the clock"
             checked={draft.enabled}
             disabled={disabled}
             onChange={(event) => edit({ enabled: event.target.checked })}
@@ -48,7 +48,7 @@ export function RollingSettings({ stored }: { stored: Settings }) {
               />
             ))}
             <NumberField
-              label="Floor at every customer"
+              label="Minimum at every customer"
               unit={pressure}
               showUnit
               value={draft.floor_m}

@@ -78,7 +78,7 @@ function Editor({ stored, geometry }: { stored: SafetySettings; geometry: Geomet
         </Section>
         <Section
           title="Fire flow"
-          lead="The maximum-day factor multiplies the scenarios' mean demand. A flow of 0 skips the check."
+          lead="The fire is tested on the busiest day, whose demand is the scenarios' mean times the maximum-day factor. A flow of 0 skips the check."
         >
           <Fields>
             {field("fire_flow_m3s", "Fire flow", flow)}
@@ -129,7 +129,7 @@ function Editor({ stored, geometry }: { stored: SafetySettings; geometry: Geomet
         />
         <Section
           title="Valves"
-          lead="Sigma = (inlet − vapour pressure) ÷ (inlet − outlet), all absolute. The maker's chart overrides these defaults."
+          lead="A large pressure drop damages a valve by cavitation: the lower its sigma, the greater the risk. Sigma is (inlet − vapour pressure) ÷ (inlet − outlet), all absolute. The maker's chart overrides these defaults."
         >
           <Fields>
             {field("cavitation_warn", "Warn below a sigma of")}

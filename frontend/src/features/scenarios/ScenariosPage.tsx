@@ -122,8 +122,8 @@ function ScenarioEditor({ stored, geometry, select }: Props) {
               />
               <ConditionFields geometry={geometry} conditions={draft.conditions} onChange={editConditions} />
               <Switch
-                label="Take tank levels and pump states from an extended run"
-                description="EPANET runs the day under these conditions. When off, tanks stand at the model's starting levels."
+                label="Let tanks and pumps run through the day"
+                description="Each hour takes its tank levels and pump states from that extended run. When off, tanks stand at the model's starting levels."
                 checked={draft.extended_run}
                 onChange={(event) => edit({ extended_run: event.target.checked })}
               />

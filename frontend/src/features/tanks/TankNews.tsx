@@ -29,6 +29,7 @@ export function TankNews({ ready = false }: { ready?: boolean }) {
     .sort((a, b) => (a.hours_to_reserve ?? Infinity) - (b.hours_to_reserve ?? Infinity));
   const sentences = [
     out.length > 0 && `Out of service: ${listed(out)}.`,
+    falling.length > 0 && "Simulated:",
     ...falling.slice(0, TANKS_NAMED).map(({ id, hours_to_reserve: hours }) => {
       if (hours === null) return `${nameOf(id)} misses its goal.`;
       return `${nameOf(id)} ${hours < 0.5 ? "is at its reserve" : `reaches its reserve in ${Math.round(hours)} h`}.`;

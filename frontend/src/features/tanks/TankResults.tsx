@@ -55,7 +55,7 @@ export function TankResults({ today, proposed, goals }: Props) {
         rows={days.tanks}
         rowKey={(tank) => tank.id}
         isSelected={isSelected}
-        footnote="Simulated in EPANET. Level and turnover are those of the last day."
+        footnote="Simulated in EPANET. Level and turnover are those of the last day, and the reserve counts from now."
         columns={[
           {
             header: "Tank",

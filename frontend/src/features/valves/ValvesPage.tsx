@@ -111,7 +111,8 @@ function Register({ valves, outcome, onEdit }: RegisterProps) {
           states.map((each) => each === state),
           outcome.scenarios,
         );
-        return `${state === "open" ? "wide open" : "shut"} ${times}`;
+        const word = state === "open" ? "wide open" : "shut";
+        return times === "always" ? `always ${word}` : `${word} ${times}`;
       });
     return idle.length ? `PRV, ${idle.join("; ")}` : "PRV, regulating";
   }
@@ -122,7 +123,7 @@ function Register({ valves, outcome, onEdit }: RegisterProps) {
       rows={valves}
       rowKey={(valve) => valve.id}
       isSelected={(valve) => selected?.type === "link" && selected.id === valve.link}
-      footnote={`Outlet pressures in ${unit.name}. When a PRV is shut or wide open is simulated.`}
+      footnote={`Outlet pressures in ${unit.name}. The hours in which a PRV is shut or wide open come from the model.`}
       columns={[
         {
           header: "Valve",

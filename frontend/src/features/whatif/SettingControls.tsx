@@ -62,7 +62,7 @@ function Control({ valve, setting_m, shut, onChange }: ControlProps) {
   const steps = Number((setting_m / step_m).toFixed(3));
   const changed = settingChanged(valve.setting_m!, setting_m);
   const outside = changed && (setting_m < valve.min_m! - 1e-6 || setting_m > valve.max_m! + 1e-6);
-  const remark = outside ? "Outside its allowed range" : shut && `Shut ${shut}`;
+  const remark = outside ? "Outside its allowed range" : shut === "always" ? "Always shut" : shut && `Shut ${shut}`;
   return (
     <Group gap={6} wrap="nowrap" mih={32}>
       <Box flex="1 1 0" miw={0} lh={1}>
@@ -100,7 +100,7 @@ function Control({ valve, setting_m, shut, onChange }: ControlProps) {
       <NumberField
         aria-label={`Setting of ${valve.name}`}
         size="xs"
-        w={84}
+        w={94}
         unit={unit}
         showUnit
         allowNegative={false}

@@ -12,9 +12,11 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from benchmarks.faults import reckoning
+from benchmarks.faults.disk import small_disk
 from benchmarks.faults.faults import Faults
-from benchmarks.faults.surroundings import MailServer, small_disk
 from benchmarks.faults.traffic import Traffic
+from steadyhead.infra.supervisor import stop_on_signal
+from tests.mail_server import MailServer
 from tests.rig import Rig
 from tests.service import SERVE, Service, environment
 
@@ -36,7 +38,7 @@ def main() -> None:
         running.callback(service.stop)
         service.wait_until_ready()
         rig = Rig(service)
-        traffic = Traffic(rig, mail.port)
+        traffic = Traffic(rig, mail.settings)
         traffic.start()
         recoveries = cause_faults(Faults(rig, traffic), mail, disk if mounted else None, arguments.kills)
         traffic.dipping = False
@@ -54,6 +56,7 @@ def cause_faults(faults: Faults, mail: MailServer, disk: Path | None, kills: int
         recoveries["Disk full"].append(faults.fill_disk(disk))
     else:
         print("The disk is not filled: mounting a small one needs root on Linux.")
+    stopping = stop_on_signal()  # Ctrl-C ends the kills after this round, and the counts are still given
     with ThreadPoolExecutor(1) as beside:
         for number in range(kills):
             api = beside.submit(faults.kill_api)
@@ -61,6 +64,8 @@ def cause_faults(faults: Faults, mail: MailServer, disk: Path | None, kills: int
             recoveries["API killed"].append(api.result())
             recoveries["PostgreSQL killed"].append(faults.kill_postgres())
             print(f"Round {number + 1} of {kills}", file=sys.stderr, flush=True)
+            if stopping.is_set():
+                break
     return recoveries
 
 

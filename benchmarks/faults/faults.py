@@ -6,16 +6,19 @@ from pathlib import Path
 
 import psycopg
 
-from benchmarks.faults.surroundings import MailServer, filled
+from benchmarks.faults.disk import filled
 from benchmarks.faults.traffic import Traffic
+from tests.mail_server import MailServer
 from tests.rig import Rig
-from tests.service import wait_for
+from tests.service import is_alive, wait_for
 
 FULL_FOR_S = 15  # in each of the two ways
 
 _MID_RUN = """
     SELECT FROM runs JOIN procrastinate_jobs AS job ON (job.args ->> 'run_id')::int = runs.id
-    WHERE task_name = 'runs.recommend' AND job.status = 'doing' AND runs.status = 'running' AND worker_id > %s
+    JOIN procrastinate_events AS event ON job_id = job.id AND type = 'started'
+    WHERE task_name = 'runs.recommend' AND job.status = 'doing' AND runs.status = 'running'
+        AND worker_id > %s AND event.at > to_timestamp(%s)
 """
 
 
@@ -42,10 +45,10 @@ class Faults:
             worker = self._rig.part("worker")
             wait_for(self._traffic.start_run, timeout_s=240, pause_s=0.5)
             try:
-                self._rig.wait_for_rows(_MID_RUN, self._last_dead_worker, timeout_s=20)
+                self._rig.wait_for_rows(_MID_RUN, self._last_dead_worker, worker.create_time(), timeout_s=20)
             except TimeoutError:
                 continue
-            if worker.is_running():
+            if is_alive(worker):
                 break
         else:
             raise TimeoutError("No worker took up a run")

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import NamedTuple
 
-from benchmarks.faults.surroundings import MailServer
 from benchmarks.faults.traffic import Ledger
+from tests.mail_server import MailServer
 from tests.rig import Rig
 
 SETTLE_WITHIN_S = 240

@@ -10,7 +10,7 @@ from typing import Any
 import httpx
 
 from tests.features.district import TOWN
-from tests.rig import HOST, Rig
+from tests.rig import Rig
 
 SENSORS = 20
 DIP_EVERY_S, DIP_S = 8, 3  # one sensor after another falls below its alert's limit
@@ -30,11 +30,11 @@ class Ledger:
 
 
 class Traffic:
-    def __init__(self, rig: Rig, mail_port: int) -> None:
+    def __init__(self, rig: Rig, mail_settings: dict[str, Any]) -> None:
         self.ledger, self.dipping = Ledger(), True
         self._rig, self._stopping = rig, threading.Event()
         self._network = f"/networks/{rig.call('POST', '/networks', files={'file': ('town.inp', TOWN)})['id']}"
-        self._set_up(mail_port)
+        self._set_up(mail_settings)
         self._first_s = self._next_s = int(time.time())
         self._orders_tried = 0
         streams = [(self._readings, 0.25), (self._order, ORDER_EVERY_S), (self._acknowledge, 5)]
@@ -59,10 +59,9 @@ class Traffic:
         first_s = self._first_s - (day + 1) * 86_400
         return self._store({("history", first_s + 10 * step): 30 + step % 7 for step in range(5000)})
 
-    def _set_up(self, mail_port: int) -> None:
+    def _set_up(self, mail_settings: dict[str, Any]) -> None:
         call, network = self._rig.call, self._network
-        server = {"smtp_host": HOST, "smtp_port": mail_port, "smtp_security": "none", "sender": "alerts@example.org"}
-        call("PUT", "/notices/settings", json=server)
+        call("PUT", "/notices/settings", json=mail_settings)
         channel = {"kind": "email", "name": "Duty", "address": "duty@example.org", "level": "warning"}
         call("POST", "/notices/channels", json=channel)
         call("POST", f"{network}/points", json={"node": "LOW"})

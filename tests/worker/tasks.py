@@ -3,6 +3,8 @@
 import threading
 from pathlib import Path
 
+from sqlalchemy import text
+
 from steadyhead.infra import jobs
 from steadyhead.infra.database import transaction
 from steadyhead.infra.isolation import run_isolated
@@ -32,6 +34,15 @@ ENDLESS = {
     queue: jobs.app.task(name=f"tests.endless_{queue}", queue=queue)(never_end)
     for queue in (jobs.COMPUTE, jobs.DEFAULT)
 }
+
+
+@jobs.app.task(name="tests.in_transaction")
+def in_transaction(started, finished):
+    with transaction() as db:
+        if not Path(started).exists():
+            Path(started).touch()
+            db.execute(text("SELECT pg_sleep(120)"))
+    Path(finished).touch()
 
 
 @jobs.app.task(name="tests.faulty")

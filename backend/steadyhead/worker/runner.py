@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager, suppress
 from typing import Any, NoReturn
 
-from procrastinate import JobContext, PsycopgConnector
+from procrastinate import JobContext
 from procrastinate.worker import Worker
 from sqlalchemy.exc import SQLAlchemyError
 
@@ -20,7 +20,7 @@ from steadyhead.infra import isolation, jobs, settings
 from steadyhead.infra.supervisor import Lifecycle
 from steadyhead.worker import health
 from steadyhead.worker.feeds import FeedKeeper
-from steadyhead.worker.outages import outlast_outages
+from steadyhead.worker.outages import PatientConnector, outlast_outages
 
 GRACE_S = 2
 
@@ -105,7 +105,7 @@ def run_loop(work: Coroutine[None, None, None]) -> None:
 
 @asynccontextmanager
 async def connected() -> AsyncIterator[None]:
-    connector = PsycopgConnector(conninfo=settings.database_url(), min_size=1, max_size=4)
+    connector = PatientConnector(conninfo=settings.database_url(), min_size=1, max_size=4)
     with jobs.app.replace_connector(connector):
         async with jobs.app.open_async():
             yield

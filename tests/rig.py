@@ -30,15 +30,18 @@ class Rig:
         assert response.is_success, response.text
         return response.json() if response.content else None
 
+    def connect(self) -> psycopg.Connection[Any]:
+        return psycopg.connect(self._database_url, autocommit=True)
+
     def rows(self, query: str, *values: object) -> list[tuple[Any, ...]]:
-        with psycopg.connect(self._database_url) as connection:
+        with self.connect() as connection:
             return connection.execute(query, values or None).fetchall()
 
     def wait_for_rows(self, query: str, *values: object, timeout_s: float = 240) -> list[tuple[Any, ...]]:
         deadline = time.monotonic() + timeout_s
         while time.monotonic() < deadline:
             try:
-                with psycopg.connect(self._database_url, autocommit=True) as connection:
+                with self.connect() as connection:
                     while time.monotonic() < deadline:
                         if found := connection.execute(query, values or None).fetchall():
                             return found

@@ -24,6 +24,7 @@ from tests.service import SERVE, Service, environment
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.faults", description=__doc__)
     parser.add_argument("--kills", type=int, default=20, help="of each of the API, the worker and PostgreSQL")
+    parser.add_argument("--only-postgres", action="store_true", help="kill neither the API nor the worker")
     parser.add_argument("--log", type=Path, help="keep the service's log in this file")
     arguments = parser.parse_args()
     began = time.monotonic()
@@ -40,7 +41,7 @@ def main() -> None:
         rig = Rig(service)
         traffic = Traffic(rig, mail.settings)
         traffic.start()
-        recoveries = cause_faults(Faults(rig, traffic), mail, disk if mounted else None, arguments.kills)
+        recoveries = cause_faults(Faults(rig, traffic), mail, disk if mounted else None, arguments)
         traffic.dipping = False
         refused = second_service_is_refused(service)
         traffic.stop()
@@ -49,7 +50,9 @@ def main() -> None:
     sys.exit(0 if passed else 1)
 
 
-def cause_faults(faults: Faults, mail: MailServer, disk: Path | None, kills: int) -> dict[str, list[float]]:
+def cause_faults(
+    faults: Faults, mail: MailServer, disk: Path | None, arguments: argparse.Namespace
+) -> dict[str, list[float]]:
     recoveries = defaultdict(list)
     recoveries["Mail server stopped"].append(faults.stop_mail_server(mail))
     if disk:
@@ -58,12 +61,13 @@ def cause_faults(faults: Faults, mail: MailServer, disk: Path | None, kills: int
         print("The disk is not filled: mounting a small one needs root on Linux.")
     stopping = stop_on_signal()  # Ctrl-C ends the kills after this round, and the counts are still given
     with ThreadPoolExecutor(1) as beside:
-        for number in range(kills):
-            api = beside.submit(faults.kill_api)
-            recoveries["Worker killed in mid-run"].append(faults.kill_worker_in_mid_run())
-            recoveries["API killed"].append(api.result())
+        for number in range(arguments.kills):
+            if not arguments.only_postgres:
+                api = beside.submit(faults.kill_api)
+                recoveries["Worker killed in mid-run"].append(faults.kill_worker_in_mid_run())
+                recoveries["API killed"].append(api.result())
             recoveries["PostgreSQL killed"].append(faults.kill_postgres())
-            print(f"Round {number + 1} of {kills}", file=sys.stderr, flush=True)
+            print(f"Round {number + 1} of {arguments.kills}", file=sys.stderr, flush=True)
             if stopping.is_set():
                 break
     return recoveries

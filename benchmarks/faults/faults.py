@@ -70,18 +70,18 @@ class Faults:
 
     def fill_disk(self, disk: Path) -> float:
         """First the tables cannot grow. Then the write-ahead log cannot either, which stops PostgreSQL."""
-        with filled(disk) as top_up:
+        with self._rig.connect() as writer, filled(disk) as top_up:
             refusals, until, day = 0, time.monotonic() + FULL_FOR_S, 0
             while time.monotonic() < until:
                 refusals += not self._traffic.send_history(day := day + 1)
                 top_up()
                 time.sleep(0.2)
             assert refusals, "The full disk refused nothing"
-            with suppress(psycopg.OperationalError):
-                for _ in range(100):  # skips the rest of each file of the log, as hours of readings would fill it
-                    top_up()
-                    self._rig.rows("SELECT pg_logical_emit_message(true, 'faults', ''), pg_switch_wal()")
-                raise AssertionError("The write-ahead log never ran out of room")
+            for _ in range(100):  # each skips the rest of a file of the log, which hours of readings would fill
+                top_up()
+                with suppress(psycopg.OperationalError):
+                    writer.execute("SELECT pg_logical_emit_message(true, 'faults', ''), pg_switch_wal()")
+            assert writer.closed, "PostgreSQL never stopped"
             for _ in range(FULL_FOR_S):
                 top_up()
                 time.sleep(1)

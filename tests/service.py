@@ -36,7 +36,7 @@ def is_alive(process):
 
 def environment(**settings):
     """Without the developer's own settings, which could point a test at real data."""
-    inherited = {k: v for k, v in os.environ.items() if k not in ("STEADYHEAD_DATABASE_URL", "STEADYHEAD_DATA")}
+    inherited = {k: v for k, v in os.environ.items() if not k.startswith(("STEADYHEAD_DATA", "STEADYHEAD_BACKUPS"))}
     return {**inherited, **settings}
 
 

@@ -7,6 +7,7 @@ from steadyhead.core.errors import InputError, SteadyheadError
 from steadyhead.features.backups import automatic, saving, shelf
 from steadyhead.features.backups.archive import open_backup
 from steadyhead.infra import database, logs, migrations, settings
+from tests.service import wait_for
 
 NIGHT = datetime(2030, 1, 10, 2, 5).astimezone()
 HOUR, DAY = timedelta(hours=1), timedelta(days=1)
@@ -58,6 +59,17 @@ def test_no_store_is_migrated_before_it_is_backed_up(external, folder, monkeypat
     (file,) = folder.iterdir()
     with open_backup(file) as backup:
         assert backup.manifest.revision == "0002"
+
+
+def test_the_service_makes_them_by_itself(database_url, folder, monkeypatch):
+    monkeypatch.setattr(automatic, "LOOK_EVERY_S", 0.01)
+    backups = automatic.from_settings(None)
+
+    with backups.nightly():
+        ((_, file),) = wait_for(lambda: backups.shelf.backups("nightly"))
+
+    with open_backup(file) as backup:
+        assert "readings" in backup.manifest.tables
 
 
 def test_they_can_be_turned_off(folder, monkeypatch):

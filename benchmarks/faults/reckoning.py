@@ -47,7 +47,7 @@ def counts(rig: Rig, ledger: Ledger, mail: MailServer) -> dict[str, Count]:
         "WHERE message_id = ANY(%s) AND notice ->> 'event' = 'raised'",
         mail.message_ids,
     )
-    return {
+    compared = {
         "Readings": _compare([(*key, value) for key, value in ledger.readings.items()], readings),
         "Alerts raised": _compare(ledger.dips, raised, exactly=True),
         "Alerts acknowledged": _compare(ledger.acknowledged_alerts, acknowledged),
@@ -56,6 +56,9 @@ def counts(rig: Rig, ledger: Ledger, mail: MailServer) -> dict[str, Count]:
         "Runs": _compare(ledger.runs, [row[0] for row in rig.rows("SELECT id FROM runs")]),
         "Letters": _compare(notices, mail.message_ids),
     }
+    if not ledger.runs:  # one is started only for a kill of the worker
+        del compared["Runs"]
+    return compared
 
 
 def _compare(expected: Iterable[object], found: Iterable[object], exactly: bool = False) -> Count:

@@ -13,9 +13,9 @@ from steadyhead.features.engineering.kinds import KINDS, JobKind, RequestT
 from steadyhead.features.engineering.models import EngineeringJob
 from steadyhead.features.engineering.schemas import JobSummary
 from steadyhead.features.engineering.tasks import end_job, work
+from steadyhead.features.job_rows import UNFINISHED
 from steadyhead.features.networks.models import Network
 from steadyhead.features.runs.service import MAX_UNFINISHED
-from steadyhead.features.runs.tasks import UNFINISHED
 from steadyhead.features.runs.views import changed_parts
 from steadyhead.features.studies.inputs import gather_inputs
 from steadyhead.features.studies.schemas import StudyInputs

@@ -1,9 +1,9 @@
 """Runs a job of any kind in a child process."""
 
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
-from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
 from steadyhead.core.errors import SteadyheadError
@@ -11,10 +11,10 @@ from steadyhead.core.time import utc_now
 from steadyhead.engines.recommend.effort import Progress
 from steadyhead.features.engineering.kinds import KINDS, Given, compute
 from steadyhead.features.engineering.models import EngineeringJob
+from steadyhead.features.job_rows import is_cancelled, update_unfinished
 from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import get_layout, get_version
 from steadyhead.features.runs.schemas import RunStatus
-from steadyhead.features.runs.tasks import UNFINISHED
 from steadyhead.features.studies.inputs import wording_of
 from steadyhead.features.studies.schemas import StudyInputs
 from steadyhead.infra.database import transaction
@@ -25,7 +25,7 @@ from steadyhead.infra.jobs import COMPUTE, app, on_give_up
 @app.task(name="engineering.work", queue=COMPUTE)
 def work(job_id: int) -> None:
     with transaction() as db:
-        if not _update_unfinished(db, job_id, status="running", progress=0.0, message="Starting"):
+        if not update_unfinished(db, EngineeringJob, job_id, status="running", progress=0.0, message="Starting"):
             return
         job = db.get_one(EngineeringJob, job_id)
         kind = KINDS[job.kind]
@@ -33,12 +33,9 @@ def work(job_id: int) -> None:
 
     def report(news: Progress) -> None:
         with transaction() as db:
-            _update_unfinished(db, job_id, progress=news.fraction, message=news.message)
+            update_unfinished(db, EngineeringJob, job_id, progress=news.fraction, message=news.message)
 
-    def cancelled() -> bool:
-        with transaction() as db:
-            return db.scalar(select(EngineeringJob.status).filter_by(id=job_id)) != "running"
-
+    cancelled = partial(is_cancelled, EngineeringJob, job_id)
     try:
         with suppress(Cancelled):
             found = run_isolated(
@@ -64,9 +61,6 @@ def mark_failed(db: Session, reason: str, job_id: int) -> None:
 
 
 def end_job(db: Session, job_id: int, status: RunStatus, message: str, **values: Any) -> bool:
-    return _update_unfinished(db, job_id, status=status, message=message, finished_at=utc_now(), **values)
-
-
-def _update_unfinished(db: Session, job_id: int, **values: Any) -> bool:
-    statement = update(EngineeringJob).where(EngineeringJob.id == job_id, EngineeringJob.status.in_(UNFINISHED))
-    return db.scalar(statement.values(**values).returning(EngineeringJob.id)) is not None
+    return update_unfinished(
+        db, EngineeringJob, job_id, status=status, message=message, finished_at=utc_now(), **values
+    )

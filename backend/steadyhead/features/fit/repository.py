@@ -1,15 +1,11 @@
 """Finding and updating the jobs."""
 
-from typing import Any
-
-from sqlalchemy import delete, select, update
+from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
 from steadyhead.core.errors import NotFoundError
 from steadyhead.features.fit.models import FitJob
 from steadyhead.features.fit.schemas import FitJobKind
-
-UNFINISHED = ("queued", "running")
 
 
 def latest_job(db: Session, network_id: int, kind: FitJobKind, *, done: bool = False) -> FitJob | None:
@@ -22,12 +18,6 @@ def get_job(db: Session, network_id: int, job_id: int) -> FitJob:
     if job is None or job.network_id != network_id:
         raise NotFoundError("The network has no such comparison or calibration. A newer one may have replaced it.")
     return job
-
-
-def update_unfinished(db: Session, job_id: int, **values: Any) -> bool:
-    """One statement, so that a cancel and a result cannot overwrite each other."""
-    unfinished = update(FitJob).where(FitJob.id == job_id, FitJob.status.in_(UNFINISHED))
-    return db.scalar(unfinished.values(**values).returning(FitJob.id)) is not None
 
 
 def delete_earlier(db: Session, job: FitJob) -> None:

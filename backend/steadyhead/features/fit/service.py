@@ -11,9 +11,10 @@ from steadyhead.features.audit.service import record
 from steadyhead.features.fit.basis import find_basis
 from steadyhead.features.fit.corrections import get_settings
 from steadyhead.features.fit.models import FitJob, StoredFitSettings
-from steadyhead.features.fit.repository import UNFINISHED, latest_job, update_unfinished
+from steadyhead.features.fit.repository import latest_job
 from steadyhead.features.fit.schemas import CalibrationResult, FitJobKind, FitSettings, FitSettingsEdit
 from steadyhead.features.fit.tasks import NO_PRESSURES, compare_if_due, queue_job
+from steadyhead.features.job_rows import UNFINISHED, update_unfinished
 from steadyhead.features.networks import importing
 from steadyhead.features.networks.models import ModelVersion, Network
 from steadyhead.features.networks.repository import get_version, lock_network
@@ -25,14 +26,14 @@ def start_job(db: Session, user: User, network: Network, kind: FitJobKind, deman
     if (basis := find_basis(db, network)) is None:
         raise InputError(NO_PRESSURES)
     if (last := latest_job(db, network.id, kind)) and last.status in UNFINISHED:
-        update_unfinished(db, last.id, status="cancelled", message="Replaced by a newer one")
+        update_unfinished(db, FitJob, last.id, status="cancelled", message="Replaced by a newer one")
     job = queue_job(db, network, kind, basis, user.name, demand)
     _record(db, user, network, f"{kind}.started", f"Started a {kind} of the model against the sensors")
     return job
 
 
 def cancel_job(db: Session, user: User, network: Network, job: FitJob) -> None:
-    if update_unfinished(db, job.id, status="cancelled", message=f"Cancelled by {user.name}"):
+    if update_unfinished(db, FitJob, job.id, status="cancelled", message=f"Cancelled by {user.name}"):
         _record(db, user, network, f"{job.kind}.cancelled", f"Cancelled the {job.kind}")
     db.refresh(job)
 

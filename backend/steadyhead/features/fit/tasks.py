@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from datetime import timedelta
+from functools import partial
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -14,8 +15,9 @@ from steadyhead.features.fit.calibrating import compute_calibration
 from steadyhead.features.fit.computing import compute_comparison
 from steadyhead.features.fit.gathering import gather
 from steadyhead.features.fit.models import FitJob
-from steadyhead.features.fit.repository import UNFINISHED, delete_earlier, latest_job, update_unfinished
+from steadyhead.features.fit.repository import delete_earlier, latest_job
 from steadyhead.features.fit.schemas import FitJobKind
+from steadyhead.features.job_rows import UNFINISHED, is_cancelled, update_unfinished
 from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import get_version
 from steadyhead.infra.database import transaction
@@ -68,17 +70,13 @@ def work_on_fit(job_id: int, demand: bool) -> None:
 
 @on_give_up(work_on_fit)
 def mark_failed(db: Session, reason: str, job_id: int, demand: bool) -> None:
-    update_unfinished(db, job_id, status="failed", message=reason)
+    update_unfinished(db, FitJob, job_id, status="failed", message=reason)
 
 
 def _work(job_id: int, demand: bool) -> None:
     def note(news: Progress) -> None:
         with transaction() as db:
-            update_unfinished(db, job_id, status="running", progress=news.fraction, message=news.message)
-
-    def cancelled() -> bool:
-        with transaction() as db:
-            return db.scalar(select(FitJob.status).filter_by(id=job_id)) != "running"
+            update_unfinished(db, FitJob, job_id, status="running", progress=news.fraction, message=news.message)
 
     note(Progress(0.0, "Gathering the readings"))
     with transaction() as db:
@@ -90,7 +88,9 @@ def _work(job_id: int, demand: bool) -> None:
         inputs = get_version(db, network).content, gather(db, network, basis)
         job.model_number, job.basis = network.model_number, basis.digest
         call = (compute_comparison, *inputs) if job.kind == "comparison" else (compute_calibration, *inputs, demand)
-    columns = run_isolated(*call, timeout_s=LIMIT_S, on_progress=note, cancelled=cancelled, give_way=True)
+    columns = run_isolated(
+        *call, timeout_s=LIMIT_S, on_progress=note, cancelled=partial(is_cancelled, FitJob, job_id), give_way=True
+    )
     with transaction() as db:
-        if update_unfinished(db, job_id, status="done", progress=1.0, message="Done", **columns):
+        if update_unfinished(db, FitJob, job_id, status="done", progress=1.0, message="Done", **columns):
             delete_earlier(db, db.get_one(FitJob, job_id))

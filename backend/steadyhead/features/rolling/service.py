@@ -14,12 +14,12 @@ from steadyhead.features.engineering import service as jobs
 from steadyhead.features.engineering.kinds import JobKind, register
 from steadyhead.features.engineering.models import EngineeringJob
 from steadyhead.features.goals.service import get_set
+from steadyhead.features.job_rows import UNFINISHED
 from steadyhead.features.networks.models import Network
 from steadyhead.features.rolling.computing import solve_coming_hours
 from steadyhead.features.rolling.measuring import measure
 from steadyhead.features.rolling.models import StoredRollingSettings
 from steadyhead.features.rolling.schemas import RollingRequest, RollingSettings, RollingSettingsEdit
-from steadyhead.features.runs.tasks import UNFINISHED
 from steadyhead.features.wording import pressure_text
 
 SOLVES_KEPT = 200

@@ -7,12 +7,12 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from steadyhead.core.time import utc_now
+from steadyhead.features.job_rows import UNFINISHED
 from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import lock_network
 from steadyhead.features.rolling import service
 from steadyhead.features.rolling.models import StoredRollingSettings
 from steadyhead.features.rolling.offer import offer_at
-from steadyhead.features.runs.tasks import UNFINISHED
 from steadyhead.infra.database import transaction
 from steadyhead.infra.jobs import DEFAULT, app
 

@@ -9,11 +9,12 @@ from steadyhead.core.errors import ConflictError, InputError, NotFoundError
 from steadyhead.features.accounts.models import User
 from steadyhead.features.audit.service import record
 from steadyhead.features.goals import service as goals
+from steadyhead.features.job_rows import UNFINISHED
 from steadyhead.features.networks.models import Network
 from steadyhead.features.runs.models import Run
 from steadyhead.features.runs.scenario_models import RunScenarios
 from steadyhead.features.runs.schemas import RunIn
-from steadyhead.features.runs.tasks import UNFINISHED, end_run, recommend_settings
+from steadyhead.features.runs.tasks import end_run, recommend_settings
 from steadyhead.features.scenarios import service as scenarios
 from steadyhead.features.studies.inputs import gather_inputs
 from steadyhead.features.studies.schemas import StudyInputs

@@ -1,14 +1,15 @@
 """The job that works out a recommendation."""
 
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
-from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
 from steadyhead.core.errors import SteadyheadError
 from steadyhead.core.time import utc_now
 from steadyhead.engines.recommend import Progress
+from steadyhead.features.job_rows import is_cancelled, update_unfinished
 from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import get_layout, get_version
 from steadyhead.features.runs.computing import Computed, compute_run
@@ -20,14 +21,13 @@ from steadyhead.infra.database import transaction
 from steadyhead.infra.isolation import Cancelled, run_isolated
 from steadyhead.infra.jobs import COMPUTE, app, on_give_up
 
-UNFINISHED = ("queued", "running")
 PREPARATION_LIMIT_S = 300  # beyond the search's own ceiling
 
 
 @app.task(name="runs.recommend", queue=COMPUTE)
 def recommend_settings(run_id: int, seconds: float) -> None:
     with transaction() as db:
-        if not _update_unfinished(db, run_id, status="running", progress=0.0, message="Starting"):
+        if not update_unfinished(db, Run, run_id, status="running", progress=0.0, message="Starting"):
             return
         run = db.get_one(Run, run_id)
         inputs = StudyInputs.model_validate(run.inputs)
@@ -38,11 +38,7 @@ def recommend_settings(run_id: int, seconds: float) -> None:
     def report(news: Progress | Computed) -> None:
         values = _columns(news) if isinstance(news, Computed) else {"progress": news.fraction, "message": news.message}
         with transaction() as db:
-            _update_unfinished(db, run_id, **values)
-
-    def cancelled() -> bool:
-        with transaction() as db:
-            return db.scalar(select(Run.status).filter_by(id=run_id)) != "running"
+            update_unfinished(db, Run, run_id, **values)
 
     try:
         with suppress(Cancelled):
@@ -55,7 +51,7 @@ def recommend_settings(run_id: int, seconds: float) -> None:
                 seconds,
                 timeout_s=limit_s,
                 on_progress=report,
-                cancelled=cancelled,
+                cancelled=partial(is_cancelled, Run, run_id),
                 give_way=True,
             )
             with transaction() as db:
@@ -75,10 +71,4 @@ def mark_failed(db: Session, reason: str, run_id: int, seconds: float) -> None:
 
 
 def end_run(db: Session, run_id: int, status: RunStatus, message: str, **values: Any) -> bool:
-    return _update_unfinished(db, run_id, status=status, message=message, finished_at=utc_now(), **values)
-
-
-def _update_unfinished(db: Session, run_id: int, **values: Any) -> bool:
-    """One statement, so that a cancel and a result cannot overwrite each other."""
-    statement = update(Run).where(Run.id == run_id, Run.status.in_(UNFINISHED)).values(**values).returning(Run.id)
-    return db.scalar(statement) is not None
+    return update_unfinished(db, Run, run_id, status=status, message=message, finished_at=utc_now(), **values)

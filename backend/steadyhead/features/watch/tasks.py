@@ -13,9 +13,9 @@ from steadyhead.engines.kpis.calendar import day_start
 from steadyhead.engines.seasons.history import month_after
 from steadyhead.features.accounts.models import User
 from steadyhead.features.audit.service import record
+from steadyhead.features.job_rows import UNFINISHED
 from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import lock_network
-from steadyhead.features.runs.tasks import UNFINISHED
 from steadyhead.features.watch import service, sets, working
 from steadyhead.features.watch.measuring import NO_METERS, local_day
 from steadyhead.features.watch.models import WatchJob

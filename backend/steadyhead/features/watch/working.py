@@ -4,16 +4,16 @@ from contextlib import suppress
 from datetime import datetime
 from functools import partial
 
-from sqlalchemy import select, update
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from steadyhead.core.errors import ConflictError, HydraulicsError, InputError, SteadyheadError
 from steadyhead.engines.seasons.history import TooLittleHistoryError
+from steadyhead.features.job_rows import UNFINISHED, is_cancelled, update_unfinished
 from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import get_layout, get_version, lock_network
 from steadyhead.features.notices import outbox, recipients
 from steadyhead.features.notices.messages import Notice
-from steadyhead.features.runs.tasks import UNFINISHED
 from steadyhead.features.studies.inputs import gather_inputs, wording_of
 from steadyhead.features.watch import computing, service, sets, simulating
 from steadyhead.features.watch.measuring import Instruments
@@ -43,8 +43,7 @@ def work(job_id: int, with_draft: bool, now: datetime) -> None:
 
 
 def fail(db: Session, job_id: int, message: str) -> None:
-    unfinished = update(WatchJob).where(WatchJob.id == job_id, WatchJob.status.in_(UNFINISHED))
-    db.execute(unfinished.values(status="failed", message=message))
+    update_unfinished(db, WatchJob, job_id, status="failed", message=message)
 
 
 def _resume(db: Session, job_id: int, message: str) -> tuple[WatchJob, Network]:
@@ -57,11 +56,6 @@ def _resume(db: Session, job_id: int, message: str) -> tuple[WatchJob, Network]:
         raise Cancelled
     job.status, job.message = "running", message
     return job, network
-
-
-def _is_cancelled(job_id: int) -> bool:
-    with transaction() as db:
-        return db.scalar(select(WatchJob.status).filter_by(id=job_id)) != "running"
 
 
 def _scenarios(job_id: int, now: datetime) -> int:
@@ -83,7 +77,7 @@ def _scenarios(job_id: int, now: datetime) -> int:
         content, register = get_version(db, network).content, gather_inputs(db, network).valves
         names = {node.id: node.label or node.id for node in get_layout(db, network).nodes if node.kind == "reservoir"}
         _resume(db, job_id, "Building the month's scenarios")
-    cancelled = partial(_is_cancelled, job_id)
+    cancelled = partial(is_cancelled, WatchJob, job_id)
     built = run_isolated(
         computing.build_scenarios, content, register, found, names, timeout_s=LIMIT_S, cancelled=cancelled
     )
@@ -101,7 +95,7 @@ def _check(job_id: int, with_draft: bool, now: datetime) -> None:
         job.goal_set_id, job.goal_set_name = goal_set.id, goal_set.name
         inputs = gather_inputs(db, network, goal_set.id, job.scenario_set_id)
         content, wording = get_version(db, network).content, wording_of(inputs, get_layout(db, network))
-    cancelled = partial(_is_cancelled, job_id)
+    cancelled = partial(is_cancelled, WatchJob, job_id)
     forecast = run_isolated(simulating.forecast, content, inputs, wording, timeout_s=LIMIT_S, cancelled=cancelled)
     if forecast.outcome.mean_pressure_m is None:
         raise HydraulicsError("EPANET found no solution in any of the month's scenarios, so nothing could be judged.")

@@ -4,6 +4,7 @@ import { type ReactNode, useState } from "react";
 import { NavLink as RouterLink, useLocation, useNavigate } from "react-router";
 
 import { useAlertCount } from "../features/alerts/queries";
+import { COLOURS } from "../theme";
 import { findPages, GROUPS, type MenuGroup, type MenuPage, OVERVIEW } from "./pages";
 
 export function Navigation({ networkId, onNavigate }: { networkId: number; onNavigate: () => void }) {
@@ -102,7 +103,7 @@ function OpenAlertCount({ networkId }: { networkId: number }) {
     <Badge
       size="sm"
       px={6}
-      color={alerts.critical ? "red.9" : alerts.unacknowledged ? "orange.9" : "gray.7"}
+      color={alerts.critical ? "red.9" : alerts.unacknowledged ? COLOURS.warned : "gray.7"}
       role="img"
       aria-label={`${alerts.open} open`}
     >

@@ -29,7 +29,7 @@ PAGES = {
         40,
         [
             *(_COUNT, _OPEN_ALERTS, Ask("live", 5), Ask("watch", 120), Ask("orders?only_open=true&limit=25", 30)),
-            *(*_MAP, Ask("what-if/days")),
+            *(*_MAP, Ask("what-if/days"), Ask("checklist")),
         ],
     ),
     "Alerts": Page(

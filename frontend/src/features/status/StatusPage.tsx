@@ -61,7 +61,13 @@ function Concerns({ status: { concerns } }: Props) {
   return (
     <Section title="Needs attention">
       {concerns.map(({ severity, message, page }) => (
-        <Group key={message} justify="space-between" align="flex-start" wrap="nowrap" style={{ overflowWrap: "anywhere" }}>
+        <Group
+          key={message}
+          justify="space-between"
+          align="flex-start"
+          wrap="nowrap"
+          style={{ overflowWrap: "anywhere" }}
+        >
           <CheckVerdict verdict={severity === "critical" ? "failed" : "warned"} text={message} />
           {page && (
             <Anchor component={Link} to={page} size="sm" lh={1.25} flex="none" aria-label={`Open: ${message}`}>
@@ -76,7 +82,10 @@ function Concerns({ status: { concerns } }: Props) {
 
 function Processes({ status: { processes, at } }: Props) {
   return (
-    <Section title="Processes" lead="Web servers show the pages. Workers run the feeds, the alerts and the calculations.">
+    <Section
+      title="Processes"
+      lead="Web servers show the pages. Workers run the feeds, the alerts and the calculations."
+    >
       <DataTable
         name="Processes"
         rows={processes}

@@ -184,6 +184,20 @@ def test_the_genetic_algorithm_finds_the_best_inlets_of_all():
     assert found.score < 0.9 * worst.score
 
 
+def test_a_pocket_may_not_part_its_district():
+    text = read_model(grid(3, 1, extra="[RESERVOIRS]\nS 70\n[PIPES]\nIN2 S J2_0 200 200 120"), "street").text
+    with (
+        Project(text) as project,
+        Bench(ground := Ground(text, project, read_network(project), Brief(1, 20, 50))) as bench,
+    ):
+        zone = np.array([{"J0_0": 0, "J1_0": 1, "J2_0": 0}.get(name, -1) for name in ground.network.node_ids])
+        division, objective = Division(ground, zone, zone < 0, pockets_in=(0,)), Objective(ground, bench)
+        inlets, ways_down = (tuple(doors[:2]) for doors in division.doors)
+
+        assert objective.evaluate(Layout(division, (inlets, ways_down))).is_valid
+        assert not objective.evaluate(Layout(division, (inlets, ways_down[:1]))).is_valid
+
+
 def test_the_last_resort_takes_only_branches_that_hang_from_one_pipe():
     text = read_model(
         grid(extra="[JUNCTIONS]\nE 0 1\n[RESERVOIRS]\nS 70\n[PIPES]\nIN2 S J5_0 9 200 120\nEND J3_3 E 9 99 120"), "town"

@@ -121,5 +121,13 @@ class Layout:
         closed[self.doors // 2] = False
         return closed
 
+    def districts_are_whole(self) -> bool:
+        """A pocket's closures can part a district that has two inlets."""
+        ground, district = self.division.ground, self.division.district[self.division.zone]
+        piece = ground.parts(
+            ground.joins & ~self.closed & (district[ground.network.start] == district[ground.network.end])
+        )
+        return len(np.unique(piece[district != OUTSIDE])) == self.division.districts
+
     def inflows_m3s(self, flow_m3s: Floats) -> Floats:
         return np.asarray(flow_m3s[..., self.doors // 2] * (1 - 2 * (self.doors % 2)))

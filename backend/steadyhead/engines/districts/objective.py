@@ -114,6 +114,7 @@ class Objective:
         crowded = np.array([max(len(gene) - MOST_INLETS, 0) for gene in layout.genes])
         by_zone[:-1] += (BROKEN_RULE + self.stake) * crowded
         into = zone[ground.outlet[layout.doors]]
+        fits = fits and (not layout.division.pockets_in or layout.districts_are_whole())
         outlet_head_m = head_m[ground.peak, ground.outlet[layout.doors]] + (setting_m - inlet_m[ground.peak])[into]
         return Outcome(
             layout,

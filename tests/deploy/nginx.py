@@ -1,5 +1,6 @@
 """A real nginx on loopback, with the configuration that is shipped."""
 
+import getpass
 import os
 import ssl
 import subprocess
@@ -29,7 +30,8 @@ def nginx(folder, port, api_ports, own_address):
         site = site.replace(shipped, here)
     spools = "".join(f'{kind}_temp_path "{folder}";' for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
     (folder / "nginx.conf").write_text(
-        f'daemon off; master_process off; pid "{folder}/pid"; error_log stderr; events {{}}\n'
+        f"daemon off; master_process off; user {getpass.getuser()};\n"
+        f'pid "{folder}/pid"; error_log stderr; events {{}}\n'
         f"http {{ access_log off; proxy_bind {own_address}; {spools}\n{site} }}"
     )
     process = subprocess.Popen([program("nginx", 1), "-e", os.devnull, "-c", folder / "nginx.conf"])

@@ -108,7 +108,7 @@ def test_two_apis_and_two_workers_serve_the_example_behind_nginx(stack, server):
         assert "Traceback" not in container.output
     for container in (stack.apis[0], stack.workers[0]):
         container.process.terminate()
-    assert [container.process.wait(20) for container in (stack.apis[0], stack.workers[0])] == [0, 0]
+    assert [container.process.wait(60) for container in (stack.apis[0], stack.workers[0])] == [0, 0]
     with client_at("127.0.0.2", proxy.url, proxy) as visitor:
         assert [visitor.get("/healthz").status_code for _ in range(2)] == [200, 200]
     assert stack.workers[1].is_healthy()

@@ -18,7 +18,7 @@ from steadyhead.engines.hydraulics.toolkit import Project
 from steadyhead.engines.inp.reader import read_model
 from steadyhead.engines.study.wording import Wording
 
-ATTEMPTS = 3
+ATTEMPTS = 7
 MOVED = "The districts as they stood broke a hard rule with these choices, so their boundaries were moved."
 
 

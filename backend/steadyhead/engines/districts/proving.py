@@ -110,4 +110,5 @@ class Prover:
 
 
 def rounded_up(settings_m: Floats) -> Floats:
-    return np.asarray(np.ceil(np.round(10 * settings_m, 6)) / 10)
+    """To centimetres: a coarser step would shift the flow between a district's two inlets."""
+    return np.asarray(np.ceil(np.round(100 * settings_m, 5)) / 100)

@@ -67,16 +67,14 @@ class Search:
         return add_pockets(self._objective, outcome, self._budget // 4, self._random)
 
     def made_good(self, outcome: Outcome, proof: Proof) -> Outcome:
-        """Searches on with the state in which the proof failed, or if it knew that, with more to spare there."""
+        """Searches on with the state in which the proof failed, and with more to spare for those who were short."""
         ground, nodes = self._ground, proof.short
         if proof.worst[0] not in ground.scenarios:
             ground.add(*proof.worst)
-        elif solved := self._objective.bench.solve(
-            row := ground.scenarios.index(proof.worst[0]), outcome.layout.closed
-        ):
-            wanted_m = np.minimum(
-                solved[0][nodes] + proof.short_by_m + RESERVE_M, ground.head_m[row, nodes] - CLEARANCE_M
-            )
+        row = ground.scenarios.index(proof.worst[0])
+        if solved := self._objective.bench.solve(row, outcome.layout.closed):
+            needed_m = np.maximum(solved[0][nodes], ground.floor_m[row, nodes]) + proof.short_by_m + RESERVE_M
+            wanted_m = np.minimum(needed_m, ground.head_m[row, nodes] - CLEARANCE_M)
             ground.floor_m[row, nodes] = np.maximum(ground.floor_m[row, nodes], wanted_m)
         return self._made_valid(self._objective.evaluate(outcome.layout), self._budget // 4)
 

@@ -18,7 +18,6 @@ export type WhatIf = Schemas["WhatIf"];
 export type Simulation = Schemas["Simulation"];
 export type Outcome = Schemas["Outcome"];
 export type PointOutcome = Schemas["PointOutcome"];
-type ValveOutcome = Schemas["ValveOutcome"];
 export type Run = Schemas["RunOut"];
 export type RunSummary = Schemas["RunSummary"];
 export type RunResult = Schemas["RunResult"];

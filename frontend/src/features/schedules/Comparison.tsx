@@ -4,6 +4,7 @@ import type { Schemas } from "../../api/client";
 import { type Column, DataTable } from "../../components/DataTable";
 import { Problem } from "../../components/feedback";
 import { Section } from "../../components/layout";
+import { LikelyRange } from "../../components/LikelyRange";
 import { NO_VALUE } from "../../lib/units";
 import { rough } from "../../lib/words";
 import { useUnits } from "../networks/context";
@@ -40,17 +41,8 @@ export function Comparison({ id, result, chosen, onChoose }: Props) {
       cell: (option) => {
         const range = savingOf(option)?.savings[field];
         if (!range) return NO_VALUE;
-        const [low, likely, high] = [range.low, range.likely, range.high].map((value) => rough(shown(value)));
-        return (
-          <>
-            {likely}
-            {low !== high && (
-              <Text size="xs" c="dimmed">
-                {low} to {high}
-              </Text>
-            )}
-          </>
-        );
+        const written = (value: number) => rough(shown(value));
+        return <LikelyRange likely={written(range.likely)} low={written(range.low)} high={written(range.high)} />;
       },
     };
   };

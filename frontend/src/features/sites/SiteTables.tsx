@@ -1,7 +1,8 @@
-import { Anchor, Text } from "@mantine/core";
+import { Anchor } from "@mantine/core";
 
 import type { Schemas } from "../../api/client";
 import { type Column, DataTable } from "../../components/DataTable";
+import { LikelyRange } from "../../components/LikelyRange";
 import { NO_VALUE } from "../../lib/units";
 import { rough } from "../../lib/words";
 import { figure } from "../boundaries/figure";
@@ -19,19 +20,6 @@ const ids = (names: string[]) =>
       {name}
     </div>
   ));
-
-function spread(likely: string, low: string, high: string) {
-  return (
-    <>
-      {likely}
-      {low !== high && (
-        <Text size="xs" c="dimmed">
-          {low} to {high}
-        </Text>
-      )}
-    </>
-  );
-}
 
 function SiteTable(props: Props & { name: string; columns: Column<Site>[]; footnote?: string }) {
   const { sites, chosen, onChoose, columns, ...table } = props;
@@ -69,7 +57,7 @@ export function SavingsTable({ savings, ownCosts, ...props }: Props & { savings:
       numeric: true,
       wideOnly: which === "added",
       value: { [header]: likely, [`${header}, low`]: low, [`${header}, high`]: high },
-      cell: (site) => spread(rough(likely(site)), rough(low(site)), rough(high(site))),
+      cell: (site) => <LikelyRange likely={rough(likely(site))} low={rough(low(site))} high={rough(high(site))} />,
     };
   };
   return (
@@ -98,7 +86,7 @@ export function SavingsTable({ savings, ownCosts, ...props }: Props & { savings:
           },
           cell: (site) => {
             const { likely, soonest, latest } = worth(site).payback;
-            return spread(years(likely), years(soonest), years(latest));
+            return <LikelyRange likely={years(likely)} low={years(soonest)} high={years(latest)} />;
           },
         },
       ]}

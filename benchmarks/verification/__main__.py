@@ -1,9 +1,6 @@
-"""How often the verdict on a change is wrong.
+"""How often the verdict on a change is wrong. Run `python -m benchmarks.verification`."""
 
-uv run python -m benchmarks.verification [../shared/series]
-"""
-
-import sys
+import argparse
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
@@ -108,7 +105,9 @@ def placebos(name: str, trials: list[Trial]) -> None:
 
 
 if __name__ == "__main__":
-    folder = Path(sys.argv[1] if len(sys.argv) > 1 else "../shared/series")
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.verification", description=__doc__)
+    parser.add_argument("series", nargs="?", type=Path, default=Path("../shared/series"), help="the public series")
+    folder = parser.parse_args().series
     if folder.is_dir():
         for title, found in (
             ("Within a week", list(within_weeks(folder))),

@@ -24,4 +24,5 @@ def update_unfinished(db: Session, table: type[JobRow], row_id: int, **values: A
 def is_cancelled(table: type[JobRow], row_id: int) -> bool:
     """Asked while its child works. A row that was deleted counts as cancelled."""
     with transaction() as db:
-        return db.scalar(select(table.status).where(table.id == row_id)) != "running"
+        status: str | None = db.scalar(select(table.status).where(table.id == row_id))
+    return status != "running"

@@ -21,7 +21,8 @@ class PatientConnector(PsycopgConnector):
         """procrastinate reconnects once, at once, which is before any server is back. Polling covers the gap."""
         while True:
             try:
-                return await super().listen_notify(on_notification, channels)
+                await super().listen_notify(on_notification, channels)
+                return
             except Exception as error:
                 if not is_outage(error):
                     raise

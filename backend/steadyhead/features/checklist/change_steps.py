@@ -31,7 +31,7 @@ def change_steps(db: Session, network: Network, ready: bool) -> list[ChecklistSt
     return [recommendation, _order(order, finished), _verdict(order)]
 
 
-def _recommendation(run: Row[int, Any, Any] | None, ready: bool) -> ChecklistStep:
+def _recommendation(run: "Row[int, Any, Any] | None", ready: bool) -> ChecklistStep:
     if run and run.status == "done":
         return step("recommendation", "done", f"Run {run.id} is finished.", "See the result", f"runs/{run.id}")
     if run and run.status in ("queued", "running"):
@@ -46,7 +46,7 @@ def _recommendation(run: Row[int, Any, Any] | None, ready: bool) -> ChecklistSte
     return step("recommendation", "to-do", text, "Get a recommendation", "runs")
 
 
-def _order(order: Order | None, run: Row[int, Any, Any] | None) -> ChecklistStep:
+def _order(order: Order | None, run: "Row[int, Any, Any] | None") -> ChecklistStep:
     if order and order.status in ORDER_NEEDS:
         text, action = ORDER_NEEDS[order.status]
         page = f"changes/{order.id}{'/sheet' if order.status == 'in-field' else ''}"

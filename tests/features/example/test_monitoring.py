@@ -11,6 +11,7 @@ from steadyhead.engines.alerting.signals import rates_of_fall
 from steadyhead.engines.alerting.thresholds import Band, State, advance
 from steadyhead.features.alerts.repository import list_rules
 from steadyhead.features.alerts.schemas import RuleFields
+from steadyhead.features.alerts.tasks import review_by_clock
 from steadyhead.features.example import feed, tasks
 from steadyhead.features.example.instruments import UNITS, readings
 from steadyhead.features.example.service import add_district, load_example
@@ -40,6 +41,7 @@ def test_a_newcomer_finds_trends_and_a_few_open_alerts(db, viewer, run_jobs, mon
     url = f"/api/v1/networks/{load_example(db).id}"
     db.commit()
     run_jobs()
+    review_by_clock(utc_now())
 
     sensors = {sensor["name"]: sensor for sensor in accepted(viewer.get(f"{url}/sensors"))}
     alerts = accepted(viewer.get(f"{url}/alerts", params={"status": "open"}))["alerts"]

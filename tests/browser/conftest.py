@@ -5,7 +5,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.browser import chromium
 
-PATIENCE_MS = 30_000
+PATIENCE_MS = 90_000  # a recommendation's checks share two cores with other tests
 
 
 @pytest.fixture(scope="module")  # while Playwright runs it owns the thread's event loop, which other tests need

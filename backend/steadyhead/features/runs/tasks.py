@@ -52,7 +52,6 @@ def recommend_settings(run_id: int, seconds: float) -> None:
                 timeout_s=limit_s,
                 on_progress=report,
                 cancelled=partial(is_cancelled, Run, run_id),
-                give_way=True,
             )
             with transaction() as db:
                 end_run(db, run_id, "done", "Done", progress=1.0, **_columns(found))

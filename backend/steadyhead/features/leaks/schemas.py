@@ -1,7 +1,7 @@
 from datetime import date, datetime, time
 from typing import Annotated, Self
 
-from pydantic import Field, StringConstraints, model_validator
+from pydantic import Field, StringConstraints, WithJsonSchema, model_validator
 
 from steadyhead.engines.leaks.reader import LONGEST
 from steadyhead.engines.leaks.table import MAX_COLUMNS
@@ -11,12 +11,14 @@ from steadyhead.features.fields import ONE_LINE, Schema
 from steadyhead.features.places.schemas import Coordinate, Latitude, Longitude
 
 Line = Annotated[str, StringConstraints(strip_whitespace=True, pattern=ONE_LINE)]
+# OpenAPI's own format for times demands an offset from UTC.
+LocalTime = Annotated[time, WithJsonSchema({"type": "string", "pattern": r"^\d\d:\d\d(:\d\d(\.\d+)?)?$"})]
 
 
 class LeakIn(Schema):
     kind: Kind
     day: date = Field(ge=date(1900, 1, 1), description="In the network's time zone, as is the time.")
-    time_of_day: time | None = None
+    time_of_day: LocalTime | None = None
     address: Line = Field("", max_length=LONGEST["address"])
     category: Line = Field("", max_length=LONGEST["category"])
     reference: Line = Field("", max_length=LONGEST["reference"])

@@ -85,7 +85,7 @@ def _solve(path: Path) -> _Day:
         return values[0] if len(values) == 1 else values
 
     call("open", str(path), os.devnull, "")
-    call("setflowunits", EN.EN_LPS)
+    metres = 0.3048 if call("getflowunits") < EN.EN_LPS else 1.0  # a change of units would upset pumps' power
     call("setoption", EN.EN_ACCURACY, 1e-5)
     call("setoption", EN.EN_TRIALS, 400)
     nodes = [call("getnodeid", at + 1) for at in range(call("getcount", EN.EN_NODECOUNT))]
@@ -98,7 +98,7 @@ def _solve(path: Path) -> _Day:
         )
         for at, status in enumerate(call("getlinkvalues", EN.EN_INITSTATUS), 1)
     }
-    elevation_m = np.array(call("getnodevalues", EN.EN_ELEVATION))
+    elevation_m = metres * np.array(call("getnodevalues", EN.EN_ELEVATION))
     start_s, demands, heads_m, supplied = call("gettimeparam", EN.EN_PATTERNSTART), [], [], []
     call("settimeparam", EN.EN_DURATION, 0)
     call("openH")
@@ -116,7 +116,7 @@ def _solve(path: Path) -> _Day:
     for function in ("closeH", "close", "deleteproject"):
         call(function)
     junctions = [(at, name) for at, name in enumerate(nodes) if name not in stores]
-    demand, pressure_m = np.array(demands), np.array(heads_m) - elevation_m
+    demand, pressure_m = np.array(demands), metres * np.array(heads_m) - elevation_m
     return _Day(
         *({name: values[..., at] for at, name in junctions} for values in (elevation_m, demand, pressure_m)),
         links,

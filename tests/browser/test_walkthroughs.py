@@ -31,7 +31,8 @@ def test_a_well_fails_and_the_turnouts_hold_its_tank(page, serve):
     search(page, "Out of service", "Olivar well")
     expect(tank).to_contain_text("Reached in 43 h")
     go_to(page, "Overview")
-    expect(page.get_by_text("Out of service: Olivar well. Oak Knoll tank reaches its reserve in 43 h.")).to_be_visible()
+    news = "Out of service: Olivar well. Simulated: Oak Knoll tank reaches its reserve in 43 h."
+    expect(page.get_by_text(news)).to_be_visible()
 
     go_to(page, "Tanks and outages")
     page.get_by_label("At least full, Oak Knoll tank").fill("50")

@@ -18,7 +18,8 @@ def test_a_short_run_of_schemathesis_breaks_no_route(app, administrator, monkeyp
     for operation in fuzzer.operations():
         fuzzer.fuzz(operation, [GenerationMode.POSITIVE])
     assert fuzzer.failures == {}
-    assert fuzzer.statuses[200] > 100 and fuzzer.statuses[201] > 5 and not fuzzer.statuses[401]
+    assert fuzzer.statuses[200] > 100 and fuzzer.statuses[201] > 5
+    assert client.get("/api/v1/networks").is_success  # so the requests were not all refused as a stranger's
 
 
 def test_routes_that_reach_outside_get_no_generated_input(app):

@@ -42,6 +42,15 @@ export const theme = createTheme({
     sizes: { h1: { fontSize: "1.45rem" }, h2: { fontSize: "1.05rem" }, h3: { fontSize: "0.95rem" } },
   },
   components: {
+    // For screen readers, a menu holds only its items and stays in its part of the page.
+    Menu: {
+      defaultProps: {
+        withInitialFocusPlaceholder: false,
+        withinPortal: false,
+        floatingStrategy: "fixed",
+        shadow: "md",
+      },
+    },
     Select: { defaultProps: { allowDeselect: false } },
   },
 });

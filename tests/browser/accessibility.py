@@ -21,4 +21,5 @@ def violations(page):
 
 
 def check(page):
-    assert violations(page) == [], page.url
+    found = violations(page)
+    assert not found, f"{page.url}: {found}"

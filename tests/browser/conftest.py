@@ -26,7 +26,10 @@ def console_errors():
 @pytest.fixture
 def page(browser, serve, console_errors):
     """Fails the test on any console error or uncaught exception. It asks for `serve` so as to close before it."""
-    context = browser.new_context(viewport={"width": 1440, "height": 900}, locale="en-US", timezone_id="UTC")
+    # With no motion, nothing is judged or clicked while it is fading.
+    context = browser.new_context(
+        viewport={"width": 1440, "height": 900}, locale="en-US", timezone_id="UTC", reduced_motion="reduce"
+    )
     context.set_default_timeout(PATIENCE_MS)
 
     def note(message):

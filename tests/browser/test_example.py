@@ -56,6 +56,7 @@ def check_the_account_menu(page):
     account = page.get_by_role("button", name=re.compile("^Account of"))
     account.click()
     expect(page.get_by_role("menuitem", name="Sign out")).to_be_visible()
+    check_on_a_phone(page)
     for address in page.locator("a[role=menuitem]").evaluate_all("links => links.map((link) => link.pathname)"):
         heading = page.get_by_role("heading", level=1).inner_text()
         page.locator(f"a[role=menuitem][href='{address}']").click()

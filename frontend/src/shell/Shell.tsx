@@ -35,7 +35,8 @@ function SignedIn({ name }: { name: string }) {
       <Button component="a" href="#content" className="skip-link" pos="fixed">
         Skip to the content
       </Button>
-      <AppShell.Header>
+      {/* Its menus open over the list of pages. */}
+      <AppShell.Header zIndex={102}>
         <Group h="100%" px="sm" gap="xs" wrap="nowrap">
           {network && <Burger opened={open} onClick={toggle} hiddenFrom="sm" size="sm" aria-label="Pages" />}
           <Group gap={8} wrap="nowrap" w={{ sm: 194 }} flex="none">

@@ -3,19 +3,29 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from steadyhead.core.errors import InputError
-from steadyhead.core.sensor_units import SI_PER
+from steadyhead.core.sensor_units import SI_PER, SensorKind
 from steadyhead.features.feeds.items import Item
 from steadyhead.features.readings.ingest import ingest
 from steadyhead.features.readings.series import Ingested, Series
 from steadyhead.features.sensors.models import Sensor
-from steadyhead.features.sensors.service import sensors_by_tag
 
 NOTHING = Ingested(None, 0, 0, 0)
+
+
+class Receiver(NamedTuple):
+    """What a delivery needs to know of a sensor."""
+
+    id: int
+    tag: str
+    kind: SensorKind
+    unit: str
 
 
 @dataclass(frozen=True)
@@ -33,11 +43,13 @@ class Delivery:
 
 
 def deliver(db: Session, network_id: int, items: Sequence[Item]) -> Delivery:
-    series, rejections = sort_out(items, sensors_by_tag(db, network_id))
+    # Bare columns load several times faster than whole sensors.
+    rows = db.execute(select(Sensor.id, Sensor.tag, Sensor.kind, Sensor.unit).filter_by(network_id=network_id))
+    series, rejections = sort_out(items, {row[1]: Receiver(*row) for row in rows.all()})
     return Delivery(ingest(db, network_id, series) if series else NOTHING, rejections)
 
 
-def sort_out(items: Sequence[Item], sensors: Mapping[str, Sensor]) -> tuple[list[Series], list[Rejection]]:
+def sort_out(items: Sequence[Item], sensors: Mapping[str, Sensor | Receiver]) -> tuple[list[Series], list[Rejection]]:
     readings: dict[tuple[int, str], list[tuple[int | None, float | None]]] = defaultdict(list)
     rejections = []
     for index, item in enumerate(items):
@@ -64,7 +76,7 @@ def sort_out(items: Sequence[Item], sensors: Mapping[str, Sensor]) -> tuple[list
     return series, rejections
 
 
-def _unit(item: Item, sensor: Sensor) -> str:
+def _unit(item: Item, sensor: Sensor | Receiver) -> str:
     if isinstance(item.value, bool):
         if sensor.kind != "state":
             raise InputError(f"The value is on or off, but {sensor.tag} measures {sensor.kind}.")

@@ -9,7 +9,8 @@ from collections.abc import Callable, Iterable
 from enum import IntEnum
 from typing import NamedTuple
 
-from sqlalchemy import Connection, event, exists, func, insert, select, text
+from sqlalchemy import Connection, bindparam, event, exists, func, select, text
+from sqlalchemy.dialects.postgresql import JSONB
 from sqlalchemy.orm import Session
 
 from steadyhead.features.readings.models import UnsummedRange
@@ -46,10 +47,18 @@ def mark(db: Session, network_id: int, ranges: Iterable[Range]) -> None:
     wake(db, {entry.prompt for entry in ranges})
 
 
+_ADD_RANGES = text("""
+    INSERT INTO unsummed_ranges (network_id, sensor_id, first_s, last_s, prompt)
+    SELECT :network_id, CAST(entry ->> 0 AS int), CAST(entry -> 1 AS bigint), CAST(entry -> 2 AS bigint),
+        CAST(entry -> 3 AS boolean)
+    FROM jsonb_array_elements(:ranges) AS entry
+""").bindparams(bindparam("ranges", type_=JSONB))
+
+
 def put_back(db: Session, network_id: int, ranges: Iterable[Range]) -> None:
     """For a lane's own job, which needs no waking."""
-    if rows := [{"network_id": network_id, **entry._asdict()} for entry in ranges]:
-        db.connection().execute(insert(UnsummedRange), rows)
+    if ranges := list(ranges):
+        db.connection().execute(_ADD_RANGES, {"network_id": network_id, "ranges": ranges})
 
 
 def is_summing_history(db: Session, network_id: int) -> bool:

@@ -15,7 +15,7 @@ from steadyhead.features.readings import backlog
 from steadyhead.features.readings.backlog import Lock, Range
 from steadyhead.features.readings.models import Batch
 from steadyhead.features.readings.series import Ingested, Series
-from steadyhead.features.readings.staging import UNITS, Staging
+from steadyhead.features.readings.staging import UNITS, Staging, ends_of_runs
 from steadyhead.features.sensors.models import Sensor
 
 RECENT_S = 2 * 3600  # readings this new are summed promptly, whatever they came with
@@ -63,7 +63,8 @@ def ingest(db: Session, network_id: int, series: Iterable[Series], *, undoable: 
     Safe to repeat, and to run beside another, provided that a transaction calls it once.
     """
     now_s = int(utc_now().timestamp())
-    staging, ranges = Staging(db), list[Range]()
+    ranges: list[Range] = []
+    staging = Staging(db, lambda ids, times_s: ranges.extend(_ranges(ids, times_s, now_s)))
     sensors = _hold_sensors(db, network_id)
     for entry in series:
         if entry.sensor_id not in sensors:  # whatever yields the series may have just added it
@@ -72,7 +73,6 @@ def ingest(db: Session, network_id: int, series: Iterable[Series], *, undoable: 
             raise NotFoundError("The network has no such sensor.")
         if len(entry.times_s):
             staging.add(sensors[entry.sensor_id], entry)
-            ranges.extend(_ranges(entry.sensor_id, entry.times_s, now_s))
     staging.finish()
 
     batch_id = _open_batch(db, network_id, staging.spans) if undoable else None
@@ -93,12 +93,10 @@ def _hold_sensors(db: Session, network_id: int) -> dict[int, Any]:
     return {row.id: row for row in db.execute(query.with_for_update(read=True, key_share=True))}
 
 
-def _ranges(sensor_id: int, times_s: Times, now_s: int) -> Iterator[Range]:
-    times_s = np.sort(times_s)
+def _ranges(ids: Times, times_s: Times, now_s: int) -> Iterator[Range]:
     recent = (times_s >= now_s - RECENT_S) & (times_s <= now_s + CLOCK_DRIFT_S)
-    breaks = np.flatnonzero((np.diff(times_s) > APART_S) | np.diff(recent)) + 1
-    for first, end in zip([0, *breaks], [*breaks, len(times_s)], strict=True):
-        yield Range(sensor_id, int(times_s[first]), int(times_s[end - 1]), bool(recent[first]))
+    firsts, lasts = ends_of_runs((np.diff(ids) != 0) | (np.diff(times_s) > APART_S) | np.diff(recent))
+    return map(Range, *(column.tolist() for column in (ids[firsts], times_s[firsts], times_s[lasts], recent[firsts])))
 
 
 def _open_batch(db: Session, network_id: int, spans: dict[int, tuple[int, int]]) -> int:

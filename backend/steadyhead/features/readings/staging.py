@@ -1,7 +1,9 @@
 """Copies a batch into `incoming`, a temporary table with one row for each sensor and time."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from itertools import accumulate
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +12,7 @@ from sqlalchemy.orm import Session
 
 from steadyhead.core.errors import InputError
 from steadyhead.core.sensor_units import SI_PER
+from steadyhead.engines.kpis.flags import Times
 from steadyhead.features.readings.backlog import EARLIEST_S, LATEST_S
 from steadyhead.features.readings.series import Series
 from steadyhead.features.sensors.models import Sensor
@@ -53,18 +56,26 @@ _DROP_SUPERSEDED = text("""
 """)
 
 
+class _Piece(NamedTuple):
+    sensor: Sensor
+    unit: int  # 0 for the sensor's own
+    series: Series
+    part: slice
+
+
 @dataclass
 class Staging:
     """Of several readings at one time the last wins, and the others count as if they had come in earlier batches."""
 
     db: Session
+    on_copy: Callable[[Times, Times], object] | None = None  # gets sensors' ids and times, sorted in that order
     rows: int = 0
     replaced: int = 0
     repeated: int = 0
     spans: dict[int, tuple[int, int]] = field(default_factory=dict)
     _given: int = 0
     _may_repeat: bool = False
-    _waiting: list[NDArray[Any]] = field(default_factory=list)
+    _waiting: list[_Piece] = field(default_factory=list)
     _waiting_rows: int = 0
 
     def __post_init__(self) -> None:
@@ -72,26 +83,15 @@ class Staging:
         self.db.execute(text("DELETE FROM incoming"))
 
     def add(self, sensor: Sensor, series: Series) -> None:
+        """Arrays are worked on only when many readings wait: a live batch has one or two from each sensor."""
         unit = series.unit or sensor.unit
-        _check(sensor, series, unit)
-        first_s, last_s = int(series.times_s.min()), int(series.times_s.max())
-        if earlier := self.spans.get(sensor.id):
-            self._may_repeat |= first_s <= earlier[1] and last_s >= earlier[0]
-            first_s, last_s = min(first_s, earlier[0]), max(last_s, earlier[1])
-        self._may_repeat |= bool((np.diff(np.sort(series.times_s)) == 0).any())
-        self.spans[sensor.id] = first_s, last_s
-
+        if unit not in SI_PER[sensor.kind]:
+            raise InputError(f"{sensor.name} measures {sensor.kind}, which cannot be in {unit}.")
+        number = 0 if unit == sensor.unit else UNITS.index(unit) + 1
         for start in range(0, len(series.times_s), ROWS_IN_A_COPY):
-            part = slice(start, start + ROWS_IN_A_COPY)
-            rows = np.full(len(series.times_s[part]), _BLANK)
-            rows["time_s"], rows["value"], rows["sensor_id"] = series.times_s[part], series.values[part], sensor.id
-            rows["low"] = np.nan if series.lows is None else series.lows[part]
-            rows["high"] = np.nan if series.highs is None else series.highs[part]
-            rows["unit"] = 0 if unit == sensor.unit else UNITS.index(unit) + 1
-            rows["place"] = np.arange(self._given, self._given + len(rows))
-            self._given += len(rows)
-            self._waiting.append(rows)
-            self._waiting_rows += len(rows)
+            end = min(start + ROWS_IN_A_COPY, len(series.times_s))
+            self._waiting.append(_Piece(sensor, number, series, slice(start, end)))
+            self._waiting_rows += end - start
             if self._waiting_rows >= ROWS_IN_A_COPY:
                 self._copy()
 
@@ -105,17 +105,54 @@ class Staging:
         self.rows = self._given - self.replaced - self.repeated
 
     def _copy(self) -> None:
+        if not self._waiting:
+            return
+        rows = _rows_of(self._waiting)
+        rows["place"] = np.arange(self._given, self._given + len(rows))
+        self._given += len(rows)
+        self._waiting, self._waiting_rows = [], 0
+        self._note_times(rows["sensor_id"].astype(np.int64), rows["time_s"].astype(np.int64))
         # No COPY stays open between series, because whatever yields them may use the connection too.
         connection: Any = self.db.connection().connection.driver_connection
         with connection.cursor() as cursor, cursor.copy("COPY incoming FROM STDIN (FORMAT binary)") as copy:
-            copy.write(b"".join([_HEADER, *(rows.tobytes() for rows in self._waiting), _TRAILER]))
-        self._waiting, self._waiting_rows = [], 0
+            copy.write(b"".join([_HEADER, rows.tobytes(), _TRAILER]))
+
+    def _note_times(self, ids: Times, times_s: Times) -> None:
+        order = np.lexsort((times_s, ids))
+        ids, times_s = ids[order], times_s[order]
+        self._may_repeat |= bool(((np.diff(ids) == 0) & (np.diff(times_s) == 0)).any())
+        firsts, lasts = ends_of_runs(np.diff(ids) != 0)
+        for sensor_id, first_s, last_s in np.transpose([ids[firsts], times_s[firsts], times_s[lasts]]).tolist():
+            if earlier := self.spans.get(sensor_id):
+                self._may_repeat |= first_s <= earlier[1] and last_s >= earlier[0]
+                first_s, last_s = min(first_s, earlier[0]), max(last_s, earlier[1])
+            self.spans[sensor_id] = first_s, last_s
+        if self.on_copy:
+            self.on_copy(ids, times_s)
 
 
-def _check(sensor: Sensor, series: Series, unit: str) -> None:
-    if unit not in SI_PER[sensor.kind]:
-        raise InputError(f"{sensor.name} measures {sensor.kind}, which cannot be in {unit}.")
-    if not np.isfinite(series.values).all():
-        raise InputError(f"{sensor.name} has a reading that is not a number.")
-    if series.times_s.min() < EARLIEST_S or series.times_s.max() >= LATEST_S:
-        raise InputError(f"{sensor.name} has a reading dated before 1970 or after 2199.")
+def ends_of_runs(breaks: NDArray[np.bool_]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The first and last index of each run, given whether a new one starts between each two neighbours."""
+    return np.flatnonzero(np.r_[True, breaks]), np.flatnonzero(np.r_[breaks, True])
+
+
+def _rows_of(pieces: list[_Piece]) -> NDArray[Any]:
+    sizes = [piece.part.stop - piece.part.start for piece in pieces]
+    rows, owners = np.full(sum(sizes), _BLANK), np.repeat(np.arange(len(pieces)), sizes)
+    rows["sensor_id"] = np.repeat([piece.sensor.id for piece in pieces], sizes)
+    rows["unit"] = np.repeat([piece.unit for piece in pieces], sizes)
+    rows["time_s"] = np.concatenate([piece.series.times_s[piece.part] for piece in pieces])
+    rows["value"] = np.concatenate([piece.series.values[piece.part] for piece in pieces])
+    rows["low"] = rows["high"] = np.nan
+    for (*_, series, part), size, end in zip(pieces, sizes, accumulate(sizes), strict=True):
+        for name, extremes in (("low", series.lows), ("high", series.highs)):
+            if extremes is not None:
+                rows[name][end - size : end] = extremes[part]
+
+    for faulty, fault in (
+        (~np.isfinite(rows["value"]), "that is not a number"),
+        ((rows["time_s"] < EARLIEST_S) | (rows["time_s"] >= LATEST_S), "dated before 1970 or after 2199"),
+    ):
+        if faulty.any():
+            raise InputError(f"{pieces[owners[faulty.argmax()]].sensor.name} has a reading {fault}.")
+    return rows

@@ -13,7 +13,7 @@ from steadyhead.infra.database import transaction
 from steadyhead.infra.jobs import ALERTS, DEFAULT, app
 
 HELD_VALUES_LAG_S = 300
-GATHER_S = 0.4  # between rounds while readings keep coming, so that many batches share one round and one review
+GATHER_S = 1.0  # between rounds while readings keep coming, so that many batches share one round and one review
 
 
 @app.task(name=backlog.TASK_NAMES[True], queue=ALERTS)

@@ -11,6 +11,7 @@ import pytest
 # The tests start hundreds of Python processes. Where caches are turned off, each would compile all its imports anew.
 sys.dont_write_bytecode = False
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+os.environ["STEADYHEAD_CALCULATION_PRIORITY"] = "normal"  # tests run side by side, and leave no time spare
 
 PASSWORD = "correct horse battery"
 

@@ -1,6 +1,7 @@
 """Stands in for browsers: it sends their requests, and draws nothing."""
 
 import asyncio
+import math
 import random
 import time
 from collections import defaultdict
@@ -12,9 +13,11 @@ import httpx
 
 from benchmarks.load.pages import FIRST_VISIT, PAGES, Ask
 from benchmarks.load.site import Site
+from steadyhead.api.sharing import ACCEPTS_SHARED
 from steadyhead.core.time import utc_now
 
 VISIT_S = 30, 90
+FRESH_AFTER_POST_S = 2  # as in frontend/src/api/client.ts
 CONNECTIONS = 6  # a browser's limit for one host
 
 
@@ -36,10 +39,17 @@ def client_for(site: Site, headers: dict[str, str]) -> httpx.AsyncClient:
     )
 
 
-async def send(client: httpx.AsyncClient, record: Record, method: str, path: str, body: object = None) -> Any:
+async def send(
+    client: httpx.AsyncClient,
+    record: Record,
+    method: str,
+    path: str,
+    body: object = None,
+    headers: dict[str, str] | None = None,
+) -> Any:
     """The response, or None after an error."""
     try:
-        return (await client.request(method, path, json=body)).raise_for_status()
+        return (await client.request(method, path, json=body, headers=headers)).raise_for_status()
     except httpx.HTTPStatusError as error:
         record.errors.append(f"{method} {path}: {error.response.status_code} {error.response.text[:200]}")
     except httpx.HTTPError as error:
@@ -51,6 +61,7 @@ class Browser:
     def __init__(self, site: Site, number: int, record: Record) -> None:
         self.client = client_for(site, site.users[number])
         self.run_id: int | None = None
+        self._posted_at = -math.inf
         self._site, self._record, self._random = site, record, random.Random(number)
 
     async def browse(self) -> None:
@@ -98,7 +109,12 @@ class Browser:
         path = path if path.startswith("/") else f"{self._site.url}/{path}"
         method, body = ("POST", {}) if ask.is_simulation else ("GET", None)
         started = time.perf_counter()
-        await send(self.client, self._record, method, path, body)
+        is_fresh = started - self._posted_at <= FRESH_AFTER_POST_S
+        await send(
+            self.client, self._record, method, path, body, None if is_fresh else {"Cache-Control": ACCEPTS_SHARED}
+        )
+        if ask.is_simulation:
+            self._posted_at = time.perf_counter()
         ms = (time.perf_counter() - started) * 1000
         self._record.ms[ask.path.partition("?")[0]].append(ms)
         return ms

@@ -9,7 +9,17 @@ import psutil
 import pytest
 
 from steadyhead.core.errors import HydraulicsError, InputError
-from steadyhead.infra.isolation import BusyError, Cancelled, CrashedError, InteractivePool, TimedOutError, run_isolated
+from steadyhead.infra.isolation import (
+    BusyError,
+    Cancelled,
+    CrashedError,
+    InteractivePool,
+    TimedOutError,
+    child,
+    discard_spare,
+    give_way,
+    run_isolated,
+)
 from tests.infra import calculations
 from tests.service import is_alive, wait_for
 
@@ -125,5 +135,12 @@ def test_a_full_pool_refuses_after_a_wait_and_a_larger_one_prefers_its_last_chil
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="It has classes of priority instead")
-def test_a_calculation_that_gives_way_has_a_lower_priority():
-    assert run_isolated(os.nice, 0, timeout_s=120, give_way=True) == min(os.nice(0) + 5, 19)
+def test_a_calculation_that_gives_way_has_the_lowest_priority(monkeypatch):
+    assert run_isolated(os.nice, 0, timeout_s=120) == os.nice(0)
+    discard_spare()
+    monkeypatch.setattr(child, "_giving_way", False)  # so that it is put back
+    give_way()
+    try:
+        assert run_isolated(os.nice, 0, timeout_s=120) == 19
+    finally:
+        discard_spare()

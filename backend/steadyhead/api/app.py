@@ -15,6 +15,7 @@ from steadyhead.api.headers import DefaultHeaders
 from steadyhead.api.limits import BodyLimit
 from steadyhead.api.pages import Pages
 from steadyhead.api.screening import Screening
+from steadyhead.api.sharing import Sharing
 from steadyhead.api.timing import Timing
 from steadyhead.features import registry
 from steadyhead.features.accounts import auth_routes
@@ -40,6 +41,7 @@ def create_app(pages_folder: Path = resources.FRONTEND_FOLDER / "dist") -> FastA
     # A request passes through these from the last to the first.
     app.add_middleware(Screening)
     app.add_middleware(BodyLimit)
+    app.add_middleware(Sharing)
     known, strangers = (rates.Allowance.from_environment(*limit) for limit in (rates.KNOWN_CALLERS, rates.STRANGERS))
     app.add_middleware(Gate, known=known, strangers=strangers)
     app.add_middleware(GZipMiddleware, compresslevel=3)

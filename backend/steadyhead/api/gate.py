@@ -10,7 +10,7 @@ from steadyhead.api.rates import Allowance
 from steadyhead.core.errors import SteadyheadError
 from steadyhead.features.accounts.identity import address_of, credential_of, identify, require_caller
 from steadyhead.features.feeds.tokens import posting_feed
-from steadyhead.infra.database import transaction
+from steadyhead.infra.database import single_statements
 
 API_PREFIX = "/api/v1"
 
@@ -49,7 +49,7 @@ class Gate:
 
 def _recognise(request: Request) -> str | None:
     """Notes the caller in the request, and gives the name under which their requests are counted."""
-    with transaction() as db:
+    with single_statements() as db:
         if feed_id := posting_feed(db, request):
             request.state.feed_id = feed_id  # with no caller, so every route that needs a user still refuses it
             return f"feed {feed_id}"

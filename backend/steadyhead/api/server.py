@@ -2,7 +2,6 @@
 
 import gc
 import socket
-import sys
 
 import uvicorn
 
@@ -29,6 +28,7 @@ class _Server(uvicorn.Server):
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
         await super().startup(sockets)
         gc.freeze()  # or each full collection walks every imported module, and stalls a request
+        gc.set_threshold(20_000)  # by default, loading a few hundred rows starts several
         self._lifecycle.ready()
 
     async def on_tick(self, counter: int) -> bool:
@@ -36,8 +36,6 @@ class _Server(uvicorn.Server):
 
 
 def run(lifecycle: Lifecycle, listener: socket.socket) -> None:
-    # A thread gives up Python's lock at each query, and by default may wait 5 ms to have it back from a busy one.
-    sys.setswitchinterval(0.001)
     server = _Server(lifecycle)
     isolation.preload(registry.calculation_modules())
     isolation.interactive_pool.start()

@@ -54,7 +54,7 @@ def _require_database() -> None:
 def _prepare() -> None:
     logs.configure()
     _require_database()
-    settings.refuse_bad_addresses()
+    settings.refuse_bad_values()
     # A key made here would differ from the other parts', and each would store secrets that the rest cannot read.
     if len(os.environ.get(settings.SECRET_KEY, "").strip()) < secrets.SHORTEST_KEY:
         raise InputError(

@@ -23,7 +23,7 @@ logger = logging.getLogger(__name__)
 
 def run_service(data_folder: Path | None, host: str, port: int, example: bool) -> None:
     logs.configure()
-    settings.refuse_bad_addresses()
+    settings.refuse_bad_values()
     embedded = store.is_embedded()
     if data_folder is not None and not embedded:
         say(f"{settings.DATABASE_URL} is set, so the data folder is not used for the database.")

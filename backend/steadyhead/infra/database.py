@@ -1,6 +1,7 @@
 """The tables' base class, and transactions on the database that the settings name."""
 
 import functools
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
@@ -9,15 +10,17 @@ from typing import Any, ClassVar
 import psycopg
 import pydantic_core
 from psycopg.types.json import set_json_dumps
-from sqlalchemy import Connection, DateTime, Double, Engine, MetaData, Text, create_engine
+from sqlalchemy import Connection, DateTime, Double, Engine, MetaData, Text, create_engine, event
 from sqlalchemy.dialects.postgresql import JSONB
-from sqlalchemy.exc import DBAPIError
+from sqlalchemy.exc import DBAPIError, InvalidatePoolError
 from sqlalchemy.orm import DeclarativeBase, Session
+from sqlalchemy.pool import ConnectionPoolEntry
 
 from steadyhead.core.errors import SteadyheadError
-from steadyhead.infra import settings
+from steadyhead.infra import settings, system
 
 MOST_CONNECTIONS = 25  # of one process
+PING_EVERY_S = 2
 
 _JSON = JSONB(none_as_null=True)
 
@@ -53,6 +56,19 @@ def transaction() -> Iterator[Session]:
     with new_session() as db:
         yield db
         db.commit()
+
+
+@contextmanager
+def single_statements() -> Iterator[Session]:
+    """A session in which each statement commits by itself, which saves a lone query two round trips."""
+    with Session(_with_autocommit(engine()), expire_on_commit=False) as db:
+        yield db
+        db.commit()
+
+
+@functools.lru_cache(maxsize=1)
+def _with_autocommit(usual: Engine) -> Engine:
+    return usual.execution_options(isolation_level="AUTOCOMMIT")
 
 
 def new_session() -> Session:
@@ -99,15 +115,30 @@ def _engine_for(url: str) -> Engine:
         set_json_dumps(_to_json, connection)
         return connection
 
-    return create_engine(
+    engine = create_engine(
         "postgresql+psycopg://",
         creator=connect,
         pool_size=10,
         max_overflow=MOST_CONNECTIONS - 10,
-        pool_pre_ping=True,
+        pool_use_lifo=True,
         hide_parameters=True,
         json_serializer=_to_json,
     )
+    event.listen(engine, "checkout", _refuse_if_dead)
+    return engine
+
+
+def _refuse_if_dead(connection: psycopg.Connection[Any], entry: ConnectionPoolEntry, _: object) -> None:
+    """The pool then opens another. One in constant use needs no ping, since a server that ends closes its socket."""
+    now, checked = time.monotonic(), entry.info.get("checked", 0.0)
+    try:
+        if connection.closed or now - checked > PING_EVERY_S or system.is_readable(connection.fileno()):
+            entry.info["checked"] = now
+            connection.autocommit = True
+            connection.execute(";")
+            connection.autocommit = False
+    except psycopg.Error as error:
+        raise InvalidatePoolError from error
 
 
 def _to_json(value: object) -> str:

@@ -14,6 +14,7 @@ DATABASE_URL = "STEADYHEAD_DATABASE_URL"
 SECRET_KEY = "STEADYHEAD_SECRET_KEY"
 PUBLIC_URL = "STEADYHEAD_URL"
 TRUSTED_PROXIES = "STEADYHEAD_TRUSTED_PROXIES"
+CALCULATION_PRIORITY = "STEADYHEAD_CALCULATION_PRIORITY"
 
 
 def database_url() -> str:
@@ -42,10 +43,19 @@ def trusted_proxies() -> list[str] | None:
         raise InputError(f"{TRUSTED_PROXIES} must list addresses such as 10.0.0.5 or 10.0.1.0/24: {error}.") from None
 
 
-def refuse_bad_addresses() -> None:
-    """At the start, and not when the first link is written."""
+def calculations_give_way() -> bool:
+    """Whether a worker's calculations take only spare processor time."""
+    priority = os.environ.get(CALCULATION_PRIORITY, "").strip().lower() or "low"
+    if priority not in ("low", "normal"):
+        raise InputError(f"{CALCULATION_PRIORITY} must be low or normal.")
+    return priority == "low"
+
+
+def refuse_bad_values() -> None:
+    """At the start, and not when one is first needed."""
     public_url()
     trusted_proxies()
+    calculations_give_way()
 
 
 def default_data_folder() -> Path:

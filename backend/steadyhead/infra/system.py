@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import select
 import signal
 import socket
 import subprocess
@@ -15,7 +16,7 @@ import psutil
 
 from steadyhead.core.errors import SteadyheadError
 
-NICER_BY = 5  # about a third of the usual share, so a search still gets on when the server is busy
+NICEST = 19
 
 
 def is_root() -> bool:
@@ -41,16 +42,17 @@ def kill_process_group(leader_pid: int) -> None:
 
 
 def lower_priority(pid: int) -> None:
-    """Have a child started with `own_process_group` give way to other processes, where the system allows it."""
+    """Leave a new child, started with `own_process_group`, only the time that others do not want."""
     with contextlib.suppress(psutil.Error, OSError):
         if sys.platform == "win32":
             psutil.Process(pid).nice(psutil.BELOW_NORMAL_PRIORITY_CLASS)
         else:
-            niceness = min(os.getpriority(os.PRIO_PROCESS, 0) + NICER_BY, 19)
-            os.setpriority(os.PRIO_PROCESS, pid, niceness)
+            os.setpriority(os.PRIO_PROCESS, pid, NICEST)
+        if sys.platform == "linux":
+            os.sched_setscheduler(pid, os.SCHED_IDLE, os.sched_param(0))  # whatever wakes then takes its place at once
             # Linux may share the processor out by session first, and the child has a session of its own.
             with Path(f"/proc/{pid}/autogroup").open("r+") as group:
-                group.write(str(niceness))
+                group.write(str(NICEST))
 
 
 def on_stop_signal(stop: Callable[[], object]) -> None:
@@ -62,6 +64,15 @@ def on_stop_signal(stop: Callable[[], object]) -> None:
         numbers.append(signal.SIGHUP)
     for number in numbers:
         signal.signal(number, lambda *_: stop())
+
+
+def is_readable(socket_number: int) -> bool:
+    """Whether something waits to be read, or the other side has hung up."""
+    if sys.platform == "win32":
+        return bool(select.select([socket_number], [], [], 0)[0])
+    poll = select.poll()  # `select` cannot take a number over 1,023
+    poll.register(socket_number, select.POLLIN)
+    return bool(poll.poll(0))
 
 
 def claim_address(listener: socket.socket) -> None:

@@ -17,12 +17,23 @@ export const queryClient = new QueryClient({
 
 export const api = createClient<paths>();
 
+// An answer may be shared with other browsers, and so be a second old, unless it has to show a known change.
+const FRESH_AFTER_CHANGE_MS = 2000;
+let changedAt = -Infinity;
+queryClient.getQueryCache().subscribe((event) => {
+  if (event.type === "updated" && event.action.type === "invalidate") changedAt = performance.now();
+});
+
 api.use({
   onRequest({ request }) {
+    if (request.method === "GET" && performance.now() - changedAt > FRESH_AFTER_CHANGE_MS) {
+      request.headers.set("Cache-Control", "max-age=1");
+    }
     const token = queryClient.getQueryData<Schemas["SessionState"]>(SESSION_KEY)?.csrf_token;
     if (token) request.headers.set("X-CSRF-Token", token);
   },
   onResponse({ request, response }) {
+    if (request.method !== "GET") changedAt = performance.now();
     if (response.status === 401 && !request.url.includes("/auth/")) {
       void queryClient.invalidateQueries({ queryKey: SESSION_KEY });
     }

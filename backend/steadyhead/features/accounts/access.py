@@ -2,11 +2,10 @@
 
 from collections.abc import AsyncIterator, Awaitable, Callable
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, TypeVar
 
 import anyio
 from fastapi import Depends, Request
-from fastapi.concurrency import contextmanager_in_threadpool
 from sqlalchemy.orm import Session
 
 from steadyhead.features.accounts.errors import ForbiddenError
@@ -20,8 +19,21 @@ _turns = anyio.Semaphore(database.MOST_CONNECTIONS - 5)
 
 
 async def _request_transaction() -> AsyncIterator[Session]:
-    async with _turns, contextmanager_in_threadpool(database.transaction()) as db:
-        yield db
+    async with _turns:
+        db = database.new_session()  # it connects when first used, so it needs no thread yet
+        saved = False
+        try:
+            yield db
+            saved = True
+        finally:
+            with anyio.CancelScope(shield=True):  # with a limiter of its own, so that it never waits for a thread
+                await anyio.to_thread.run_sync(_end, db, saved, limiter=anyio.CapacityLimiter(1))
+
+
+def _end(db: Session, save: bool) -> None:
+    with db:
+        if save:
+            db.commit()
 
 
 # The function scope commits before the response is sent, so a success that the client sees has been saved.
@@ -50,3 +62,12 @@ Viewer = Annotated[User, Depends(_at_least(Role.VIEWER))]
 Operator = Annotated[User, Depends(_at_least(Role.OPERATOR))]
 Manager = Annotated[User, Depends(_at_least(Role.MANAGER))]
 Administrator = Annotated[User, Depends(_at_least(Role.ADMINISTRATOR))]
+
+Endpoint = TypeVar("Endpoint")
+SAME_FOR_EVERYONE: set[object] = set()
+
+
+def same_for_everyone(endpoint: Endpoint) -> Endpoint:
+    """It changes nothing, a viewer may use it, and it never looks at who asks. So callers may share its answers."""
+    SAME_FOR_EVERYONE.add(endpoint)
+    return endpoint

@@ -2,7 +2,7 @@
 
 from datetime import datetime, timedelta
 
-from sqlalchemy import ColumnElement, delete, select, update
+from sqlalchemy import bindparam, delete, select, update
 from sqlalchemy.orm import Session
 
 from steadyhead.features.accounts.credentials import hash_secret, new_secret
@@ -21,13 +21,22 @@ def begin(db: Session, user: User, now: datetime) -> str:
     return secret
 
 
+# Built once, since every request asks.
+_UNEXPIRED = select(BrowserSession).where(
+    BrowserSession.secret_hash == bindparam("secret_hash"),
+    BrowserSession.last_used_at >= bindparam("used_since"),
+    BrowserSession.created_at >= bindparam("begun_since"),
+)
+
+
 def resume(db: Session, secret: str, now: datetime) -> User | None:
-    is_given = BrowserSession.secret_hash == hash_secret(secret)
-    session = db.scalar(select(BrowserSession).where(is_given, ~_is_expired(now)))
+    secret_hash = hash_secret(secret)
+    limits = {"used_since": now - LONGEST_IDLE, "begun_since": now - LONGEST_LIFE}
+    session = db.scalar(_UNEXPIRED, {"secret_hash": secret_hash, **limits})
     if session is None or not session.user.active:
         return None
     if now - session.last_used_at > USE_NOTED_EVERY:
-        db.execute(update(BrowserSession).where(is_given).values(last_used_at=now))
+        db.execute(update(BrowserSession).filter_by(secret_hash=secret_hash).values(last_used_at=now))
     return session.user
 
 
@@ -41,8 +50,5 @@ def end_all(db: Session, user: User, keep: str | None = None) -> None:
 
 
 def forget_expired(db: Session, now: datetime) -> None:
-    db.execute(delete(BrowserSession).where(_is_expired(now)))
-
-
-def _is_expired(now: datetime) -> ColumnElement[bool]:
-    return (BrowserSession.last_used_at < now - LONGEST_IDLE) | (BrowserSession.created_at < now - LONGEST_LIFE)
+    expired = (BrowserSession.last_used_at < now - LONGEST_IDLE) | (BrowserSession.created_at < now - LONGEST_LIFE)
+    db.execute(delete(BrowserSession).where(expired))

@@ -3,7 +3,7 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Depends, Query
 
 from steadyhead.core.time import utc_now
-from steadyhead.features.accounts.access import Db, Operator
+from steadyhead.features.accounts.access import Db, Operator, same_for_everyone
 from steadyhead.features.alerts import life_cycle, repository, wording
 from steadyhead.features.alerts.models import Alert
 from steadyhead.features.alerts.schemas import AlertCount, AlertDetail, AlertOut, AlertPage, EventOut, NoteIn, ShelveIn
@@ -36,6 +36,7 @@ def _detail(db: Db, alert: Alert, network: Network) -> AlertDetail:
 
 
 @router.get("")
+@same_for_everyone
 def list_alerts(
     db: Db,
     network: TheNetwork,
@@ -50,6 +51,7 @@ def list_alerts(
 
 
 @router.get("/count")
+@same_for_everyone
 def count_alerts(db: Db, network: TheNetwork) -> AlertCount:
     return repository.count_open(db, network)
 

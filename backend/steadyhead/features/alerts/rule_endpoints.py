@@ -1,7 +1,7 @@
 from fastapi import APIRouter
 
 from steadyhead.core.time import utc_now
-from steadyhead.features.accounts.access import Db, Operator
+from steadyhead.features.accounts.access import Db, Operator, same_for_everyone
 from steadyhead.features.alerts import repository, rules
 from steadyhead.features.alerts.schemas import DefaultsIn, DefaultsOut, Preview, RuleIn, RuleOut
 from steadyhead.features.fields import RowId
@@ -11,6 +11,7 @@ router = APIRouter(prefix="/networks/{network_id}/alert-rules", tags=["alerts"])
 
 
 @router.get("")
+@same_for_everyone
 def list_alert_rules(db: Db, network: TheNetwork) -> list[RuleOut]:
     return rules.all_shown(db, network)
 

@@ -3,7 +3,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Query
 
 from steadyhead.core.time import utc_now
-from steadyhead.features.accounts.access import Db, Manager, Operator
+from steadyhead.features.accounts.access import Db, Manager, Operator, same_for_everyone
 from steadyhead.features.changes import approval, drafting, fieldwork, proof, repository, views
 from steadyhead.features.changes.models import Order
 from steadyhead.features.changes.schemas import (
@@ -42,6 +42,7 @@ def save_order_rules(user: Manager, db: Db, network: LockedNetwork, edit: OrderR
 
 
 @router.get("/orders")
+@same_for_everyone
 def list_orders(
     db: Db,
     network: TheNetwork,

@@ -1,6 +1,6 @@
 from fastapi import APIRouter
 
-from steadyhead.features.accounts.access import Db, Operator
+from steadyhead.features.accounts.access import Db, Operator, same_for_everyone
 from steadyhead.features.checklist import service
 from steadyhead.features.checklist.schemas import Checklist, ChecklistPatch
 from steadyhead.features.networks.repository import LockedNetwork, TheNetwork
@@ -9,6 +9,7 @@ router = APIRouter(prefix="/networks/{network_id}/checklist", tags=["checklist"]
 
 
 @router.get("")
+@same_for_everyone
 def get_checklist(db: Db, network: TheNetwork) -> Checklist:
     """The steps from the model to a first verified change, each as it stands now."""
     return service.get_checklist(db, network)

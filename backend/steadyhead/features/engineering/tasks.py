@@ -38,9 +38,7 @@ def work(job_id: int) -> None:
     cancelled = partial(is_cancelled, EngineeringJob, job_id)
     try:
         with suppress(Cancelled):
-            found = run_isolated(
-                compute, *arguments, timeout_s=kind.limit_s, on_progress=report, cancelled=cancelled, give_way=True
-            )
+            found = run_isolated(compute, *arguments, timeout_s=kind.limit_s, on_progress=report, cancelled=cancelled)
             with transaction() as db:
                 end_job(db, job_id, "done", found.headline, progress=1.0, result=found.result.model_dump())
     except SteadyheadError as error:

@@ -88,9 +88,7 @@ def _work(job_id: int, demand: bool) -> None:
         inputs = get_version(db, network).content, gather(db, network, basis)
         job.model_number, job.basis = network.model_number, basis.digest
         call = (compute_comparison, *inputs) if job.kind == "comparison" else (compute_calibration, *inputs, demand)
-    columns = run_isolated(
-        *call, timeout_s=LIMIT_S, on_progress=note, cancelled=partial(is_cancelled, FitJob, job_id), give_way=True
-    )
+    columns = run_isolated(*call, timeout_s=LIMIT_S, on_progress=note, cancelled=partial(is_cancelled, FitJob, job_id))
     with transaction() as db:
         if update_unfinished(db, FitJob, job_id, status="done", progress=1.0, message="Done", **columns):
             delete_earlier(db, db.get_one(FitJob, job_id))

@@ -1,6 +1,6 @@
 from fastapi import APIRouter
 
-from steadyhead.features.accounts.access import Db, Operator
+from steadyhead.features.accounts.access import Db, Operator, same_for_everyone
 from steadyhead.features.fields import RowId
 from steadyhead.features.goals import service
 from steadyhead.features.goals.schemas import GoalSetEdit, GoalSetIn, GoalSetOut
@@ -10,6 +10,7 @@ router = APIRouter(prefix="/networks/{network_id}/goal-sets", tags=["goals"])
 
 
 @router.get("")
+@same_for_everyone
 def list_goal_sets(db: Db, network: TheNetwork) -> list[GoalSetOut]:
     return [GoalSetOut.model_validate(row) for row in service.list_sets(db, network)]
 

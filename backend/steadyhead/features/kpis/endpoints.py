@@ -4,7 +4,7 @@ from fastapi import APIRouter
 
 from steadyhead.core.time import DAY_S, utc_now
 from steadyhead.engines.kpis.calendar import Period
-from steadyhead.features.accounts.access import Db
+from steadyhead.features.accounts.access import Db, same_for_everyone
 from steadyhead.features.fields import RowId
 from steadyhead.features.kpis.figures import asked_span
 from steadyhead.features.kpis.live import overview
@@ -33,6 +33,7 @@ def get_kpis(
 
 
 @router.get("/live")
+@same_for_everyone
 def get_live(db: Db, network: TheNetwork, goal_set_id: RowId | None = None) -> Live:
     """The present state, beside the limits of a goal set: by default the first."""
     return overview(db, network, goal_set_id, int(utc_now().timestamp()))

@@ -3,7 +3,7 @@ from typing import Annotated
 from fastapi import APIRouter, Form, Response, UploadFile
 from sqlalchemy import select
 
-from steadyhead.features.accounts.access import Db, Manager
+from steadyhead.features.accounts.access import Db, Manager, same_for_everyone
 from steadyhead.features.fields import Name, RowId
 from steadyhead.features.networks import importing, repository, service
 from steadyhead.features.networks.models import Network
@@ -15,6 +15,7 @@ router = APIRouter(prefix="/networks", tags=["networks"])
 
 
 @router.get("")
+@same_for_everyone
 def list_networks(db: Db) -> list[NetworkOut]:
     return [NetworkOut.model_validate(network) for network in db.scalars(select(Network).order_by(Network.id))]
 
@@ -65,6 +66,7 @@ def add_model(user: Manager, db: Db, network: TheNetwork, file: UploadFile) -> M
 
 
 @router.get("/{network_id}/models/{number}/layout")
+@same_for_everyone
 def get_layout(db: Db, network: TheNetwork, number: RowId) -> Layout:
     return repository.get_layout(db, network, number)
 

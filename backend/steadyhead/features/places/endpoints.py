@@ -3,7 +3,7 @@ from typing import Annotated
 from fastapi import APIRouter, Form, Query, Response, UploadFile
 
 from steadyhead.engines.places import geojson, systems
-from steadyhead.features.accounts.access import Administrator, Db, Manager
+from steadyhead.features.accounts.access import Administrator, Db, Manager, same_for_everyone
 from steadyhead.features.networks.repository import LockedNetwork, TheNetwork
 from steadyhead.features.places import siting, streets, tiles
 from steadyhead.features.places.models import StreetFile
@@ -54,6 +54,7 @@ def suggest_coordinate_systems(user: Manager, db: Db, network: TheNetwork, place
 
 
 @router.get("/networks/{network_id}/backdrop")
+@same_for_everyone
 def get_backdrop(db: Db, network: TheNetwork) -> MapBackdrop:
     file = db.get(StreetFile, network.id)
     described = StreetFileOut.model_validate(file) if file else None

@@ -1,6 +1,6 @@
 from fastapi import APIRouter
 
-from steadyhead.features.accounts.access import Db, Operator
+from steadyhead.features.accounts.access import Db, Operator, same_for_everyone
 from steadyhead.features.fields import RowId
 from steadyhead.features.goals.service import move_goals
 from steadyhead.features.networks.repository import LockedNetwork, TheNetwork, get_layout
@@ -19,6 +19,7 @@ def _out(point: Point, layout: Layout) -> PointOut:
 
 
 @router.get("")
+@same_for_everyone
 def list_points(db: Db, network: TheNetwork) -> list[PointOut]:
     layout = get_layout(db, network)
     return [_out(point, layout) for point in service.list_points(db, network)]

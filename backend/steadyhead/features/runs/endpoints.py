@@ -4,7 +4,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Response
 
 from steadyhead.core.errors import ConflictError
-from steadyhead.features.accounts.access import Db, Operator
+from steadyhead.features.accounts.access import Db, Operator, same_for_everyone
 from steadyhead.features.fields import RowId
 from steadyhead.features.networks.repository import LockedNetwork, TheNetwork, get_version
 from steadyhead.features.runs import computing, service, views
@@ -21,6 +21,7 @@ PlanIndex = Annotated[int | None, Query(ge=0, description="An index into the run
 
 
 @router.get("")
+@same_for_everyone
 def list_runs(
     db: Db, network: TheNetwork, before_id: RowId | None = None, limit: Annotated[int, Query(ge=1, le=200)] = 25
 ) -> list[RunSummary]:
@@ -35,6 +36,7 @@ def start_run(user: Operator, db: Db, network: LockedNetwork, request: RunIn) ->
 
 
 @router.get("/{run_id}")
+@same_for_everyone
 def get_run(db: Db, network: TheNetwork, run_id: RowId) -> RunOut:
     return views.detail(db, network, service.get_run(db, network, run_id))
 

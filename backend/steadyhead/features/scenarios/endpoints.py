@@ -1,6 +1,6 @@
 from fastapi import APIRouter
 
-from steadyhead.features.accounts.access import Db, Operator
+from steadyhead.features.accounts.access import Db, Operator, same_for_everyone
 from steadyhead.features.fields import RowId
 from steadyhead.features.goals.service import check_scenarios_unused
 from steadyhead.features.networks.repository import LockedNetwork, TheNetwork
@@ -11,6 +11,7 @@ router = APIRouter(prefix="/networks/{network_id}/scenario-sets", tags=["scenari
 
 
 @router.get("")
+@same_for_everyone
 def list_scenario_sets(db: Db, network: TheNetwork) -> list[ScenarioSetOut]:
     return [ScenarioSetOut.model_validate(row) for row in service.list_sets(db, network)]
 

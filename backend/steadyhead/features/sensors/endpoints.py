@@ -4,7 +4,7 @@ from fastapi import APIRouter
 from sqlalchemy.orm import Session
 
 from steadyhead.core.time import utc_now
-from steadyhead.features.accounts.access import Db, Manager, Operator
+from steadyhead.features.accounts.access import Db, Manager, Operator, same_for_everyone
 from steadyhead.features.fields import RowId
 from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import LockedNetwork, TheNetwork
@@ -37,6 +37,7 @@ def _out(db: Session, network: Network, sensors: list[Sensor]) -> list[SensorOut
 
 
 @router.get("")
+@same_for_everyone
 def list_sensors(db: Db, network: TheNetwork) -> list[SensorOut]:
     return _out(db, network, service.list_sensors(db, network))
 

@@ -1,6 +1,6 @@
 from fastapi import APIRouter
 
-from steadyhead.features.accounts.access import Db, Operator
+from steadyhead.features.accounts.access import Db, Operator, same_for_everyone
 from steadyhead.features.networks.repository import LockedNetwork, TheNetwork
 from steadyhead.features.situation import service
 from steadyhead.features.situation.schemas import SituationEdit
@@ -9,6 +9,7 @@ router = APIRouter(prefix="/networks/{network_id}/situation", tags=["situation"]
 
 
 @router.get("")
+@same_for_everyone
 def get_situation(db: Db, network: TheNetwork) -> SituationEdit:
     """What is out of service now, and where the tanks stand. It holds in every simulation."""
     situation, revision = service.get_situation(db, network)

@@ -2,7 +2,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Form, Response, UploadFile
 
-from steadyhead.features.accounts.access import Db, Operator
+from steadyhead.features.accounts.access import Db, Operator, same_for_everyone
 from steadyhead.features.networks.repository import LockedNetwork, TheNetwork
 from steadyhead.features.studies import checking, exporting, service, simulating, uploading
 from steadyhead.features.studies.schemas import Checked, Simulation, StudyImport, TankOutlook, WhatIf
@@ -12,18 +12,21 @@ router = APIRouter(prefix="/networks/{network_id}", tags=["what-if"])
 
 
 @router.post("/what-if", response_model=Simulation)
+@same_for_everyone
 def simulate_what_if(db: Db, network: TheNetwork, what_if: WhatIf) -> Response:
     """Solve every scenario in EPANET with these changes. Nothing is stored."""
     return Response(service.run_what_if(db, network, what_if, simulating.simulate), media_type="application/json")
 
 
 @router.post("/what-if/checks", response_model=Checked)
+@same_for_everyone
 def check_what_if(db: Db, network: TheNetwork, what_if: WhatIf) -> Response:
     """The safety checks of these changes, each beside today's, and a safe order of visits."""
     return Response(service.check_what_if(db, network, what_if, checking.check), media_type="application/json")
 
 
 @router.post("/what-if/days", response_model=TankOutlook)
+@same_for_everyone
 def simulate_days(db: Db, network: TheNetwork, what_if: WhatIf) -> Response:
     """The tanks over several days, and the hours until each reaches its reserve."""
     return Response(service.check_what_if(db, network, what_if, checking.run_days), media_type="application/json")

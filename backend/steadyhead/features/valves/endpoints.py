@@ -1,6 +1,6 @@
 from fastapi import APIRouter
 
-from steadyhead.features.accounts.access import Db, Operator
+from steadyhead.features.accounts.access import Db, Operator, same_for_everyone
 from steadyhead.features.fields import RowId
 from steadyhead.features.networks.repository import LockedNetwork, TheNetwork, get_layout
 from steadyhead.features.networks.schemas import Layout
@@ -17,6 +17,7 @@ def _out(valve: Valve, layout: Layout) -> ValveOut:
 
 
 @router.get("")
+@same_for_everyone
 def list_valves(db: Db, network: TheNetwork) -> list[ValveOut]:
     layout = get_layout(db, network)
     return [_out(valve, layout) for valve in service.list_valves(db, network)]

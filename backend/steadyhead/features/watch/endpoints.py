@@ -2,7 +2,7 @@ from fastapi import APIRouter
 
 from steadyhead.core.time import utc_now
 from steadyhead.engines.seasons.history import month_after, next_occurrence
-from steadyhead.features.accounts.access import Db, Operator
+from steadyhead.features.accounts.access import Db, Operator, same_for_everyone
 from steadyhead.features.fields import RowId
 from steadyhead.features.networks.repository import LockedNetwork, TheNetwork
 from steadyhead.features.runs import views
@@ -22,6 +22,7 @@ router = APIRouter(prefix="/networks/{network_id}", tags=["seasonal watch"])
 
 
 @router.get("/watch")
+@same_for_everyone
 def get_watch(db: Db, network: TheNetwork) -> WatchOut:
     """The settings, the recent jobs, and what the last check found."""
     return service.describe(db, network, utc_now())

@@ -1,6 +1,6 @@
 """Runs calculations in child processes, because EPANET holds the GIL and bad input can crash or hang C code."""
 
-from steadyhead.infra.isolation.child import preload
+from steadyhead.infra.isolation.child import give_way, preload
 from steadyhead.infra.isolation.errors import BusyError, Cancelled, CrashedError, OutOfMemoryError, TimedOutError
 from steadyhead.infra.isolation.pool import InteractivePool, interactive_pool
 from steadyhead.infra.isolation.reading import is_small_text, read_isolated
@@ -14,6 +14,7 @@ __all__ = [
     "OutOfMemoryError",
     "TimedOutError",
     "discard_spare",
+    "give_way",
     "interactive_pool",
     "is_small_text",
     "preload",

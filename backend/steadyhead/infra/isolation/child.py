@@ -27,6 +27,7 @@ MEMORY_POLL_S = 0.02
 logger = logging.getLogger(__name__)
 
 _preloaded = ["numpy", "scipy.sparse.linalg", "highspy"]
+_giving_way = False
 _ONE_THREAD = dict.fromkeys(
     ["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
 )
@@ -35,6 +36,12 @@ _ONE_THREAD = dict.fromkeys(
 def preload(modules: Iterable[str]) -> None:
     """Have later children import these too, before their first call."""
     _preloaded.extend(module for module in modules if module not in _preloaded)
+
+
+def give_way() -> None:
+    """Have later children run at the lowest priority, so that pages and alerts do not queue behind them."""
+    global _giving_way
+    _giving_way = True
 
 
 class Child:
@@ -57,6 +64,8 @@ class Child:
             **system.own_process_group(),
         )
         reaper.watch(self._process.pid, self._scratch)
+        if _giving_way:
+            system.lower_priority(self._process.pid)
         self._killed = False
         self._calls: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         self._answers: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
@@ -66,9 +75,6 @@ class Child:
 
     def is_alive(self) -> bool:
         return self._process.poll() is None
-
-    def give_way(self) -> None:
-        system.lower_priority(self._process.pid)
 
     def kill(self) -> None:
         if self._killed:

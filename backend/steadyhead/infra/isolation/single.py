@@ -19,7 +19,6 @@ def run_isolated(
     on_progress: Callable[[Any], object] | None = None,
     cancelled: Callable[[], bool] | None = None,
     memory_bytes: int | None = None,
-    give_way: bool = False,
 ) -> Result:
     """Call a top-level function in a child process, and return its result or raise its error.
 
@@ -27,12 +26,9 @@ def run_isolated(
     `cancelled` is asked four times a second. Both run in the caller's thread. Raises `Cancelled`, `TimedOutError` or
     `CrashedError`. However the call ends, the child and every process that it started are gone afterwards.
     A call that adds more than `memory_bytes` to the child ends with `OutOfMemoryError`.
-    A long search should `give_way`: it then has a lower priority than pages and alerts.
     """
     child = _take_spare()
     try:
-        if give_way:
-            child.give_way()
         return cast(Result, child.call(function, args, timeout_s, on_progress, cancelled, memory_bytes))
     finally:
         child.kill()

@@ -1,15 +1,16 @@
 """The network as it is today, in the terms that a design needs: who has what pressure, and which links may be cut."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components, dijkstra
+from scipy.sparse.csgraph import dijkstra
 
 from steadyhead.core.errors import HydraulicsError
 from steadyhead.engines.districts.brief import Brief
 from steadyhead.engines.districts.conditions import DemandCycle, design_conditions
+from steadyhead.engines.hydraulics.checks import components
 from steadyhead.engines.hydraulics.extended_run import DayRun, run_day
 from steadyhead.engines.hydraulics.network import Network
 from steadyhead.engines.hydraulics.operation import controlled_links
@@ -43,6 +44,7 @@ class Ground:
         self.judged = len(self.scenarios)
         states = [self._solved(scenario) for scenario in self.scenarios]
         has_tanks = (network.node_type == EN.EN_TANK).any()
+        # One day first, since a model whose tanks upset EPANET is slow to show it.
         day = self.run_day() if has_tanks and self.run_day(days=1).exact else None
         self.day = day.scenarios if day and day.exact else ()  # a run that goes wrong today tells nothing
         for scenario, state in self._hardest_hour():
@@ -58,7 +60,7 @@ class Ground:
         drawn_m3s = [state.outflow_m3s[self.served].sum() for state in states[: self.judged]]
         self.peak = int(np.argmax(drawn_m3s))
         self.load = np.array(drawn_m3s) / max(drawn_m3s[self.peak], 1e-12)
-        self.highest_m = self.highest_pressure_m(states[: self.judged])
+        self.highest_m = self.highest_pressure_m(np.where(self.supplied, self.head_m, -np.inf))
         self.band_m = brief.max_pressure_m - brief.min_pressure_m
         self.capacity_m3s = np.full(len(network.node_ids), np.inf)
         for name, capacity_m3s in (pair for season in brief.seasons for pair in season.source_capacities_m3s.items()):
@@ -72,7 +74,8 @@ class Ground:
         self.states.append(today)
         floor_m, wanted_m = self.heads_to_keep(today)
         self.floor_m, self.wanted_m = np.vstack([self.floor_m, floor_m]), np.vstack([self.wanted_m, wanted_m])
-        self.head_m = np.vstack([self.head_m, today.head_m])
+        self.head_m, self.flow_m3s = np.vstack([self.head_m, today.head_m]), np.vstack([self.flow_m3s, today.flow_m3s])
+        self.supplied = np.vstack([self.supplied, ~today.cut_off])
 
     def links(self, names: Iterable[str]) -> Bools:
         marked = np.zeros(len(self.network.link_ids), dtype=bool)
@@ -86,9 +89,8 @@ class Ground:
 
     def parts(self, joined: Bools) -> Ints:
         """Label the nodes from 0 by what these links connect."""
-        network, count = self.network, len(self.network.node_ids)
-        graph = coo_array((np.ones(joined.sum(), bool), (network.start[joined], network.end[joined])), (count, count))
-        return np.asarray(connected_components(graph, directed=False)[1], dtype=np.intp)
+        lowest = components(self.network, joined)
+        return np.asarray((np.cumsum(lowest == np.arange(len(lowest))) - 1)[lowest])
 
     def heads_to_keep(self, today: SteadyState) -> tuple[Floats, Floats]:
         """The heads that the hard rule protects, and those that no setting should undercut."""
@@ -99,9 +101,9 @@ class Ground:
         wanted_m = np.minimum(pressure_m, np.where(network.is_customer, least_m + CLEARANCE_M, LEAST_PRESSURE_M))
         return network.elevation_m + floor_m, network.elevation_m + wanted_m
 
-    def highest_pressure_m(self, states: Sequence[SteadyState]) -> Floats:
-        heads_m = np.max([np.where(state.cut_off, -np.inf, state.head_m) for state in states], axis=0)
-        return np.where(self.network.is_customer, heads_m - self.network.elevation_m, -np.inf)
+    def highest_pressure_m(self, head_m: Floats) -> Floats:
+        """Of each customer, in the conditions that are judged."""
+        return np.where(self.network.is_customer, head_m[: self.judged].max(axis=0) - self.network.elevation_m, -np.inf)
 
     def run_day(self, closed: Iterable[str] = (), days: int = DAYS) -> DayRun:
         """In the season of the highest demand."""

@@ -21,7 +21,7 @@ class Mains:
         choices = ground.brief.choices
         marked = ground.links((*choices.mains, *choices.earlier_mains)) & ~ground.kept_closed
         self._marked, self._is_marked = ground.ends(marked), marked[self._links]
-        self._feeder = self._main_feeders()
+        self._feeder, self._plain_cost = self._main_feeders(), self._capacity_cost()
         high = ground.highest_m > ground.brief.max_pressure_m
         demand = ground.demand_m3s / ground.demand_m3s.sum()
         self._stranded = self._with_branches(demand) + high / max(high.sum(), 1)
@@ -32,7 +32,7 @@ class Mains:
         `tolls` multiply the cost of passing each node.
         """
         ground = self._ground
-        cost = self._capacity_cost() + thrift * (self._stranded[self._start] + self._stranded[self._end])
+        cost = self._plain_cost + thrift * (self._stranded[self._start] + self._stranded[self._end])
         cost *= np.maximum(tolls[self._start], tolls[self._end]) * ~self._is_marked
         graph = self._graph(cost)
         wanted = ground.terminals | (self._marked & ~ground.dry)

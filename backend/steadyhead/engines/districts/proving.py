@@ -78,10 +78,9 @@ class Prover:
             replace(station, setting_m=float(setting_m), peak_flow_m3s=max(float(flow_m3s), 0.0))
             for station, setting_m, flow_m3s in zip(stations, settings_m, flows_m3s, strict=True)
         )
-        highest_m = np.where(network.is_customer, head_m[: ground.judged].max(axis=0) - network.elevation_m, -np.inf)
         return Proof(
             stations,
-            highest_m,
+            ground.highest_pressure_m(head_m),
             short,
             short_m[worst, short],
             (self._scenarios[worst], self._today[worst]),

@@ -19,7 +19,7 @@ class LineEdits:
         self._splice(row, *self._spans(row)[index], text)
 
     def swap_fields(self, row: Row, index: int, other: Row, other_index: int) -> None:
-        mine, theirs = self._field(row, index), self._field(other, other_index)
+        mine, theirs = self.written(row, index), self.written(other, other_index)
         self.set_field(row, index, theirs)
         self.set_field(other, other_index, mine)
 
@@ -37,7 +37,7 @@ class LineEdits:
 
     def remark_original(self, row: Row) -> None:
         """Keep, in a comment, what the row said before."""
-        original = " ".join(self._field(row, index) for index in range(len(self._spans(row))))
+        original = " ".join(self.written(row, index) for index in range(len(self._spans(row))))
         self._changed[row.line] = f"{self._line(row)} ;before Steadyhead: {original}"
 
     def set_aside(self, row: Row) -> None:
@@ -50,21 +50,21 @@ class LineEdits:
         self._add_on_link("CONTROLS", link, "LINK ", action)
 
     def _add_on_link(self, section: str, link: Row, before: str, after: str) -> None:
-        name = self._field(link, 0)
+        name = self.written(link, 0)
         # EPANET reads on past the end of a row that has a quoted field; these spaces are what it then finds.
         padding = f" ;{' ' * len(name.encode(errors='replace'))}" if name.startswith('"') else ""
         self._on_links.setdefault(section, []).append((f" {before}{name} {after}{padding}", link.line))
 
     def written(self, row: Row, index: int) -> str:
         """A field with its quotes."""
-        return self._field(row, index)
+        return self._line(row)[slice(*self._spans(row)[index])]
 
     def add_row_after(self, row: Row, fields: list[str]) -> None:
-        self._after.setdefault(row.line, []).append((_new_row(fields), row.line))
+        self.add_after(row, _new_row(fields))
 
     def add_link(self, section: str, fields: list[str], like: Row) -> None:
         """`like` is a row that spells the ids among the fields."""
-        self._links.setdefault(section, []).append((_new_row(fields), like.line))
+        self._links.setdefault(section, []).append((f" {_new_row(fields)}", like.line))
 
     def add_option(self, text: str) -> None:
         self._options.append(f" {text}")
@@ -112,9 +112,6 @@ class LineEdits:
     def _spans(self, row: Row) -> list[tuple[int, int]]:
         return field_spans("".join(" " if letter < " " and letter != "\t" else letter for letter in self._line(row)))
 
-    def _field(self, row: Row, index: int) -> str:
-        return self._line(row)[slice(*self._spans(row)[index])]
-
     def _splice(self, row: Row, start: int, end: int, text: str) -> None:
         line = self._line(row)
         self._changed[row.line] = line[:start] + text + line[end:]
@@ -122,4 +119,4 @@ class LineEdits:
 
 def _new_row(fields: list[str]) -> str:
     quoted = sum(len(field.encode(errors="replace")) for field in fields if field.startswith('"'))
-    return " " + "  ".join(fields) + " ;added by Steadyhead" + " " * quoted
+    return "  ".join(fields) + " ;added by Steadyhead" + " " * quoted

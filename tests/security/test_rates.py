@@ -30,7 +30,7 @@ def test_each_user_token_and_address_has_an_allowance_of_its_own(viewer, operato
     assert statuses(first, 4) == statuses(stranger, 4, headers=token) == [200, 200, 200, 429]
     assert statuses(second, 1, "/api/v1/auth/session") == statuses(second, 1) == [200]
 
-    monkeypatch.setattr(gate, "transaction", None)  # a repeated refusal needs no database
+    monkeypatch.setattr(gate, "single_statements", None)  # a repeated refusal needs no database
     refusal = first.get(URL)
     assert refusal.json()["detail"].startswith("Too many requests: the limit is 3 a minute.")
     assert 1 <= int(refusal.headers["Retry-After"]) <= 60

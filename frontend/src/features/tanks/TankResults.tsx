@@ -10,7 +10,7 @@ import { useSelection } from "../../lib/useSelection";
 import { capitalised, count } from "../../lib/words";
 import { CheckVerdict } from "../safety/CheckVerdict";
 import { TankChart } from "./TankChart";
-import { levelText, reserveText, tankGoalText, useTankName } from "./words";
+import { levelText, recovers, reserveText, tankGoalText, useTankName } from "./words";
 
 type Props = { today: Days; proposed?: Days; goals: TankGoal[] };
 
@@ -75,7 +75,7 @@ export function TankResults({ today, proposed, goals }: Props) {
           },
           column("How full", levelText),
           column("Daily turnover", (tank) => PERCENT.text(tank.turnover)),
-          column("Reserve", reserveText, (tank) => tank.hours_to_reserve !== null),
+          column("Reserve", reserveText, (tank) => tank.hours_to_reserve !== null && !recovers(tank)),
         ]}
       />
       <Title order={3}>{nameOf(charted.id)}</Title>

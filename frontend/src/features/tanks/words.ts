@@ -15,8 +15,15 @@ export function isSet(goal: TankGoal): boolean {
   return [goal.at_least, goal.at_most, goal.turnover].some((share) => share !== null);
 }
 
-export function reserveText({ hours_to_reserve: hours }: TankDays): string {
+/** It starts in its reserve, and is above it all through the last day. */
+export function recovers(tank: TankDays): boolean {
+  return tank.hours_to_reserve === 0 && tank.lowest_full > tank.reserve_full + 0.001;
+}
+
+export function reserveText(tank: TankDays): string {
+  const hours = tank.hours_to_reserve;
   if (hours === null) return "Stays above";
+  if (recovers(tank)) return "Low now, recovers";
   return hours < 0.05 ? "Below it now" : `Reached in ${hours < 10 ? hours.toFixed(1) : Math.round(hours)} h`;
 }
 

@@ -9,6 +9,7 @@ import psutil
 import pytest
 
 from steadyhead.core.errors import HydraulicsError, InputError
+from steadyhead.infra import system
 from steadyhead.infra.isolation import (
     BusyError,
     Cancelled,
@@ -49,8 +50,33 @@ def test_progress_arrives_in_order():
     assert seen == [{"done": 0}, {"done": 1}, {"done": 2}]
 
 
-def test_each_run_starts_clean():
+@pytest.fixture(params=sorted({False, system.CAN_COPY_PROCESS}), ids="copies={}".format)
+def either_way(request, monkeypatch):
+    discard_spare()
+    monkeypatch.setattr(system, "CAN_COPY_PROCESS", request.param)
+    yield
+    discard_spare()
+
+
+def test_each_run_starts_clean_and_leaves_nothing_behind(either_way):
+    seen = []
+
     assert [run_isolated(calculations.count_calls, timeout_s=60) for _ in range(2)] == [1, 1]
+    run_isolated(calculations.start_helper, os.getpid, timeout_s=60, on_progress=seen.append)
+
+    assert_nothing_is_left(seen[0])
+
+
+@pytest.mark.skipif(not system.CAN_COPY_PROCESS, reason="Processes are not copied here")
+def test_runs_are_copies_of_one_child_which_outlives_an_error_but_not_a_crash():
+    first = run_isolated(os.getppid, timeout_s=60)
+    with pytest.raises(HydraulicsError):
+        run_isolated(calculations.throw, HydraulicsError, "No solution", timeout_s=60)
+    assert run_isolated(os.getppid, timeout_s=60) == first != os.getpid()
+
+    with pytest.raises(CrashedError):
+        run_isolated(calculations.crash, timeout_s=60)
+    assert run_isolated(os.getppid, timeout_s=60) != first
 
 
 def test_errors_cross_over_and_a_bug_brings_its_traceback(pool):
@@ -62,7 +88,7 @@ def test_errors_cross_over_and_a_bug_brings_its_traceback(pool):
         pool.call(calculations.throw, KeyError, "bug")
 
 
-def test_a_crash_is_explained_and_leaves_nothing_behind():
+def test_a_crash_is_explained_and_leaves_nothing_behind(either_way):
     seen = []
 
     with pytest.raises(CrashedError, match="crashed"):
@@ -71,7 +97,7 @@ def test_a_crash_is_explained_and_leaves_nothing_behind():
     assert_nothing_is_left(seen[0])
 
 
-def test_cancelling_stops_code_that_holds_the_gil_and_what_it_started():
+def test_cancelling_stops_code_that_holds_the_gil_and_what_it_started(either_way):
     seen = []
 
     with pytest.raises(Cancelled):

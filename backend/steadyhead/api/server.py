@@ -28,7 +28,6 @@ class _Server(uvicorn.Server):
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
         await super().startup(sockets)
         gc.freeze()  # or each full collection walks every imported module, and stalls a request
-        gc.set_threshold(20_000)  # by default, loading a few hundred rows starts several
         self._lifecycle.ready()
 
     async def on_tick(self, counter: int) -> bool:
@@ -39,7 +38,6 @@ def run(lifecycle: Lifecycle, listener: socket.socket) -> None:
     server = _Server(lifecycle)
     isolation.preload(registry.calculation_modules())
     isolation.interactive_pool.start()
-    isolation.start_spare()
     try:
         server.run([listener])
     finally:

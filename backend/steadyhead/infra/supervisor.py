@@ -1,6 +1,7 @@
 """Keeps a long-running process alive, and stops it in good order."""
 
 import contextlib
+import gc
 import logging
 import multiprocessing
 import pkgutil
@@ -117,4 +118,5 @@ def _run(line: Connection, function: str, args: tuple[object, ...]) -> None:
             line.send(True)
 
     threading.Thread(target=watch_supervisor, daemon=True).start()
+    gc.set_threshold(20_000)  # by default, importing a library or loading a few hundred rows starts several collections
     pkgutil.resolve_name(function)(Lifecycle(report_ready, stopping), *args)

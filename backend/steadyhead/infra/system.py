@@ -7,6 +7,7 @@ import signal
 import socket
 import subprocess
 import sys
+import traceback
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,6 +18,7 @@ import psutil
 from steadyhead.core.errors import SteadyheadError
 
 NICEST = 19
+CAN_COPY_PROCESS = sys.platform == "linux"  # macOS can too, but its own libraries may then crash
 
 
 def is_root() -> bool:
@@ -39,6 +41,20 @@ def kill_process_group(leader_pid: int) -> None:
     if sys.platform != "win32":
         with contextlib.suppress(ProcessLookupError, PermissionError):
             os.killpg(leader_pid, signal.SIGKILL)
+
+
+def run_in_copy(work: Callable[[], object]) -> int:
+    """Do the work in a copy of this process, which must have only one thread, and return the copy's exit status."""
+    if sys.platform != "linux":
+        raise NotImplementedError
+    if pid := os.fork():
+        return os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
+    try:
+        work()
+    except BaseException:
+        traceback.print_exc()
+        os._exit(1)
+    os._exit(0)
 
 
 def lower_priority(pid: int) -> None:

@@ -3,8 +3,6 @@
 from bisect import bisect_left
 from dataclasses import dataclass
 
-from scipy.stats import binomtest
-
 LEVEL = 0.05
 
 
@@ -22,6 +20,8 @@ class RateTest:
 
 def compare_counts(before: int, after: int, time_before: float = 1, time_after: float = 1) -> RateTest:
     """With no real change, each event falls after with a chance of that period's share of the time."""
+    from scipy.stats import binomtest  # slow to import, and every process would pay for it
+
     if before + after == 0:
         return RateTest(None, None, None, p_value=1.0, significant=False, significant_at=None)
     chance = time_after / (time_before + time_after)

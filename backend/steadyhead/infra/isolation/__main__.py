@@ -1,6 +1,7 @@
 """The child's side: import the modules named on the command line, then answer calls until the parent hangs up."""
 
 import contextlib
+import gc
 import importlib
 import os
 import pickle
@@ -10,8 +11,13 @@ import traceback
 from collections.abc import Callable
 from typing import IO
 
+import psutil
+
 from steadyhead.core.errors import SteadyheadError
+from steadyhead.infra import system
 from steadyhead.infra.isolation import wire
+
+Send = Callable[[wire.Kind, object], None]
 
 
 def _take_over_standard_streams() -> tuple[IO[bytes], IO[bytes]]:
@@ -38,7 +44,7 @@ def _portable(error: Exception) -> Exception:
     return copy
 
 
-def _answer(call: bytes, send: Callable[[wire.Kind, object], None]) -> None:
+def _answer(call: bytes, send: Send) -> None:
     try:
         function, arguments, wants_progress = pickle.loads(call)
         keywords = {"progress": lambda value: send("progress", value)} if wants_progress else {}
@@ -47,6 +53,30 @@ def _answer(call: bytes, send: Callable[[wire.Kind, object], None]) -> None:
         send("error", SteadyheadError("The server ran out of memory during the calculation."))
     except Exception as error:
         send("error", _portable(error))
+
+
+def _answer_in_copy(call: bytes, send: Send) -> None:
+    """The copy has our imports for nothing, and takes all that the call changed or allocated away with it."""
+
+    def work() -> None:
+        send("pid", os.getpid())
+        _answer(call, send)
+        for helper in psutil.Process().children(recursive=True):
+            with contextlib.suppress(psutil.Error):
+                helper.kill()
+
+    if status := system.run_in_copy(work):
+        os._exit(status % 256)
+    send("gone", None)
+
+
+def _import(modules: list[str]) -> None:
+    if missing := [module for module in modules if module not in sys.modules]:
+        gc.disable()  # imports make much that stays, and little garbage
+        for module in missing:
+            with contextlib.suppress(Exception):  # the call that needs the module will report its fault
+                importlib.import_module(module)
+        gc.enable()
 
 
 def _serve() -> None:
@@ -59,12 +89,14 @@ def _serve() -> None:
             answers.write(message)
             answers.flush()
 
-    for module in sys.argv[1:]:
-        with contextlib.suppress(Exception):  # the call that needs the module will report its fault
-            importlib.import_module(module)
+    answer = _answer_in_copy if wire.IN_COPIES in sys.argv else _answer
+    _import([module for module in sys.argv[1:] if module != wire.IN_COPIES])
+    gc.freeze()
     with contextlib.suppress(BrokenPipeError):
-        while (call := wire.read(calls)) is not None:
-            _answer(call, send)
+        while (module := wire.read(calls)) is not None and (call := wire.read(calls)) is not None:
+            _import([pickle.loads(module)])
+            answer(call, send)
+            del call  # it may hold a whole upload
 
 
 if __name__ == "__main__":

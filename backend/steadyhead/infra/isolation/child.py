@@ -34,7 +34,7 @@ _ONE_THREAD = dict.fromkeys(
 
 
 def preload(modules: Iterable[str]) -> None:
-    """Have later children import these too, before their first call."""
+    """Have children that are started ahead import these too."""
     _preloaded.extend(module for module in modules if module not in _preloaded)
 
 
@@ -45,9 +45,13 @@ def give_way() -> None:
 
 
 class Child:
-    """A fresh interpreter that answers one call at a time. It is killed if a call ends without an answer."""
+    """A fresh interpreter that answers one call at a time. It is killed if a call ends without an answer.
 
-    def __init__(self) -> None:
+    One that is started `ahead` of its call imports what any call may need. `in_copies`, it answers each call in a
+    copy of itself, and so stays as it was.
+    """
+
+    def __init__(self, ahead: bool, in_copies: bool = False) -> None:
         # A killed child cannot tidy up, so its temporary files go in a folder that we remove.
         self._scratch = tempfile.mkdtemp(prefix="steadyhead-")
         imports = os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)
@@ -55,8 +59,9 @@ class Child:
         environment = {**os.environ, **_ONE_THREAD, **scratch, "PYTHONPATH": imports}
         environment.pop(settings.DATABASE_URL, None)
         environment.pop(settings.SECRET_KEY, None)
+        arguments = [*(_preloaded if ahead else []), *([wire.IN_COPIES] if in_copies else [])]
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "steadyhead.infra.isolation", *_preloaded],
+            [sys.executable, "-P", "-m", "steadyhead.infra.isolation", *arguments],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=environment,
@@ -66,7 +71,7 @@ class Child:
         reaper.watch(self._process.pid, self._scratch)
         if _giving_way:
             system.lower_priority(self._process.pid)
-        self._killed = False
+        self._in_copies, self._killed = in_copies, False
         self._calls: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         self._answers: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         # Pipes cannot be waited on with a time limit on every system, but queues can.
@@ -95,10 +100,15 @@ class Child:
         cancelled: Callable[[], bool] | None = None,
         memory_bytes: int | None = None,
     ) -> Any:
-        most_bytes = None if memory_bytes is None else self._resident_bytes() + memory_bytes
-        self._calls.put(wire.pack((function, arguments, on_progress is not None)))
+        call = wire.pack((function, arguments, on_progress is not None))
+        self._calls.put(wire.pack(getattr(function, "__module__", "")))
+        self._calls.put(call)
+        del call  # it may hold a whole upload
         try:
-            kind, value = self._await_answer(timeout_s, on_progress, cancelled, most_bytes)
+            kind, value = self._await_answer(timeout_s, on_progress, cancelled, memory_bytes)
+            if self._in_copies:
+                self._await_answer(timeout_s, None, None, None)
+                self._empty_scratch()
         except BaseException:
             self.kill()
             raise
@@ -111,8 +121,10 @@ class Child:
         timeout_s: float,
         on_progress: Callable[[Any], object] | None,
         cancelled: Callable[[], bool] | None,
-        most_bytes: int | None,
+        memory_bytes: int | None,
     ) -> tuple[wire.Kind, Any]:
+        at_work = self._process.pid
+        most_bytes = None if memory_bytes is None else _resident_bytes(at_work) + memory_bytes
         next_poll = time.monotonic()
         deadline = next_poll + timeout_s
         while (now := time.monotonic()) < deadline:
@@ -122,7 +134,7 @@ class Child:
                 next_poll = now + POLL_S
             wait_s = min(next_poll, deadline) - now
             if most_bytes is not None:
-                if self._resident_bytes() > most_bytes:
+                if _resident_bytes(at_work) > most_bytes:
                     raise OutOfMemoryError("The calculation was stopped, because it took too much memory.")
                 wait_s = min(wait_s, MEMORY_POLL_S)
             was_alive = self.is_alive()
@@ -135,18 +147,20 @@ class Child:
             if message is None:
                 raise self._crash()
             kind, value = pickle.loads(message)
-            if kind != "progress":
+            if kind == "pid":
+                at_work = value
+            elif kind != "progress":
                 return kind, value
-            if on_progress is not None:
+            elif on_progress is not None:
                 on_progress(value)
         raise TimedOutError(f"The calculation was stopped, because it had not finished after {timeout_s:g} seconds.")
 
-    def _resident_bytes(self) -> int:
-        """Watched from outside, because only some systems let a process limit its own."""
-        try:
-            return psutil.Process(self._process.pid).memory_info().rss
-        except psutil.Error:
-            return 0
+    def _empty_scratch(self) -> None:
+        for left in Path(self._scratch).iterdir():
+            if left.is_dir():
+                shutil.rmtree(left, ignore_errors=True)
+            else:
+                left.unlink()
 
     def _crash(self) -> CrashedError:
         self.kill()
@@ -162,6 +176,7 @@ class Child:
             while (call := self._calls.get()) is not None:
                 pipe.write(call)
                 pipe.flush()
+                del call
 
     def _read_answers(self) -> None:
         assert self._process.stdout is not None
@@ -169,3 +184,11 @@ class Child:
             while (message := wire.read(pipe)) is not None:
                 self._answers.put(message)
         self._answers.put(None)
+
+
+def _resident_bytes(pid: int) -> int:
+    """Watched from outside, because only some systems let a process limit its own."""
+    try:
+        return psutil.Process(pid).memory_info().rss
+    except psutil.Error:
+        return 0

@@ -36,7 +36,7 @@ class InteractivePool:
 
     def start(self) -> None:
         """Have one child ready before the first call."""
-        self._put_back(self._take())
+        self._put_back(Child(ahead=True))
 
     def close(self) -> None:
         with self._lock:
@@ -50,7 +50,7 @@ class InteractivePool:
                 if child.is_alive():
                     return child
                 child.kill()
-        return Child()
+        return Child(ahead=False)
 
     def _put_back(self, child: Child) -> None:
         with self._lock:
@@ -58,7 +58,7 @@ class InteractivePool:
                 self._idle.append(child)
             else:
                 child.kill()
-                self._idle.insert(0, Child())
+                self._idle.insert(0, Child(ahead=True))
 
 
 interactive_pool = InteractivePool(size=3, longest_wait_s=10)

@@ -1,15 +1,22 @@
-"""Long calculations: each gets a child of its own, so nothing leaks from one into the next."""
+"""Long calculations: each gets a process of its own, so nothing leaks from one into the next.
+
+Importing the libraries takes seconds. Where the system can copy a process, a child does that once and then has each
+call answered by a copy of itself. Elsewhere it answers one call, while the next child is already starting.
+"""
 
 import threading
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+from steadyhead.infra import system
 from steadyhead.infra.isolation.child import Child
+
+MOST_SPARES = 2
 
 Result = TypeVar("Result")
 
 _lock = threading.RLock()
-_spare: Child | None = None
+_spares: list[Child] = []
 
 
 def run_isolated(
@@ -24,37 +31,49 @@ def run_isolated(
 
     With `on_progress`, the function gets the keyword `progress`, and what it passes to that reaches `on_progress`.
     `cancelled` is asked four times a second. Both run in the caller's thread. Raises `Cancelled`, `TimedOutError` or
-    `CrashedError`. However the call ends, the child and every process that it started are gone afterwards.
+    `CrashedError`. However the call ends, the process and every one that it started are gone afterwards.
     A call that adds more than `memory_bytes` to the child ends with `OutOfMemoryError`.
     """
     child = _take_spare()
     try:
         return cast(Result, child.call(function, args, timeout_s, on_progress, cancelled, memory_bytes))
     finally:
-        child.kill()
+        _put_back(child)
 
 
 def start_spare() -> None:
     """Keep a child waiting with its libraries imported, so that the next calculation starts at once."""
-    global _spare
     with _lock:
-        if _spare is None or not _spare.is_alive():
-            discard_spare()
-            _spare = Child()
+        _drop_dead_spares()
+        if not _spares:
+            _spares.append(Child(ahead=True, in_copies=system.CAN_COPY_PROCESS))
 
 
 def discard_spare() -> None:
-    global _spare
     with _lock:
-        if _spare is not None:
-            _spare.kill()
-        _spare = None
+        while _spares:
+            _spares.pop().kill()
+
+
+def _drop_dead_spares() -> None:
+    for child in [child for child in _spares if not child.is_alive()]:
+        _spares.remove(child)
+        child.kill()
 
 
 def _take_spare() -> Child:
-    global _spare
     with _lock:
-        start_spare()
-        assert _spare is not None
-        child, _spare = _spare, Child()
+        _drop_dead_spares()
+        child = _spares.pop() if _spares else Child(ahead=False, in_copies=system.CAN_COPY_PROCESS)
+        if not system.CAN_COPY_PROCESS:
+            start_spare()
         return child
+
+
+def _put_back(child: Child) -> None:
+    with _lock:
+        if system.CAN_COPY_PROCESS and child.is_alive() and len(_spares) < MOST_SPARES:
+            _spares.append(child)
+            return
+    child.kill()
+    start_spare()

@@ -3,7 +3,9 @@
 import pickle
 from typing import IO, Literal
 
-Kind = Literal["progress", "result", "error"]
+# A child that answers in a copy of itself begins with the copy's "pid", and says "gone" once the copy has ended.
+Kind = Literal["pid", "progress", "result", "error", "gone"]
+IN_COPIES = "--in-copies"
 _HEADER_BYTES = 8
 
 

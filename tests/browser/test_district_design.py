@@ -4,7 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.browser import steps
+from tests.browser import accessibility, steps
 from tests.browser.steps import go_to, row, search
 from tests.features.districts.town import model
 
@@ -26,6 +26,11 @@ def test_an_engineer_designs_revises_and_adopts_districts(page, serve):
     )
     expect(page.get_by_role("region", name="Side by side")).to_contain_text("too few for 19 districts")
 
+    page.get_by_role("button", name="Edit D1").click()
+    expect(page.get_by_role("menuitem", name="Split D1 in two")).to_be_visible()
+    accessibility.check(page)
+    page.keyboard.press("Escape")
+
     card = page.get_by_role("group", name="Selected on the map")
     for link, choice in (("TIE1", "Pin open"), ("U11n", "Pin closed")):
         search(page, "Search the map", link)
@@ -46,3 +51,5 @@ def test_an_engineer_designs_revises_and_adopts_districts(page, serve):
     expect(page.get_by_text("Adopted as model version 2")).to_be_visible()
     page.get_by_role("link", name="Check the PRVs' ranges").click()
     expect(page.get_by_role("row").filter(has_text="PRV-D1a")).to_contain_text("Inlet of D1")
+    go_to(page, "Goals")
+    expect(page.get_by_label("Goal set", exact=True).first).to_have_value("Districts")

@@ -1,15 +1,13 @@
 from fastapi.testclient import TestClient
 from schemathesis import GenerationMode
 
-from steadyhead.infra.isolation import interactive_pool, reading
 from tests.features.district import accepted
 from tests.fuzz import seeds
 from tests.fuzz.api import NETWORK, Fuzzer, is_admitted
 
 
-def test_a_short_run_of_schemathesis_breaks_no_route(app, administrator, monkeypatch):
+def test_a_short_run_of_schemathesis_breaks_no_route(app, administrator):
     """No worker runs here, so the jobs that it asks for never start."""
-    monkeypatch.setattr(reading, "run_isolated", interactive_pool.call)
     client = TestClient(
         app, raise_server_exceptions=False, headers=administrator.headers, cookies=administrator.cookies
     )

@@ -10,6 +10,8 @@ export class Unit {
     readonly name: string,
     private readonly si: number,
     private readonly decimals: number,
+    /** The name as it reads after a number. */
+    readonly spoken = name,
   ) {}
 
   toSi(value: number): number {
@@ -33,7 +35,7 @@ export class Unit {
   }
 
   text(value: Maybe): string {
-    return value == null ? NO_VALUE : `${this.number(value)}\u00a0${this.name}`;
+    return value == null ? NO_VALUE : `${this.number(value)}\u00a0${this.spoken}`;
   }
 
   /** A value that someone chose, without needless zeros. */
@@ -72,7 +74,7 @@ export const FLOW_UNITS = {
 };
 const DIAMETER_UNITS = { ft: new Unit("in", 0.0254, 0), m: new Unit("mm", 0.001, 0) };
 const RATE_UNITS = { ft: new Unit("ft/h", 0.3048 / 3600, 1), m: new Unit("m/h", 1 / 3600, 2) };
-const VOLUME_UNITS = { ft: new Unit("1,000 gal", 3.785411784, 0), m: new Unit("m³", 1, 0) };
+const VOLUME_UNITS = { ft: new Unit("1,000 gal", 3.785411784, 0, "thousand gal"), m: new Unit("m³", 1, 0) };
 const DISTANCE_UNITS = { ft: new Unit("miles", 1609.344, 1), m: new Unit("km", 1000, 1) };
 
 export function unitsOf(network: Pick<Network, "pressure_unit" | "length_unit" | "flow_unit">) {

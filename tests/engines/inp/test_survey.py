@@ -26,6 +26,13 @@ def test_a_survey_describes_the_model_in_plain_values():
     assert found.nodes[links["V"].end].id == "Out"
 
 
+def test_the_remarks_of_an_export_are_no_names():
+    added = "A 10 0 ;added by Steadyhead\nB 10 0 ;Quay ;before Steadyhead: B 10 1"
+    found = survey(hill(add=f"[JUNCTIONS]\n{added}\n[PIPES]\nPA Low A 9 99 99\nPB Low B 9 99 99"))
+
+    assert [node.label for node in found.nodes if node.id in ("A", "B")] == ["", "Quay"]
+
+
 def test_a_stopped_pump_under_control_is_shown_as_the_user_wrote_it():
     found = survey(hill(add="[PUMPS]\nP Lake Top POWER 1\n[STATUS]\nP Closed\n[CONTROLS]\nLINK P OPEN AT TIME 2"))
 

@@ -31,6 +31,7 @@ def test_an_adopted_design_is_ready_for_a_recommendation(town, run_jobs):
 
     assert town.get()["model_number"] == adoption["model_number"] == 2
     register = {valve["link"]: valve for valve in town.get("/valves")}
+    assert register["PRV-D1a"]["name"] == "PRV-D1a"
     assert {link: valve["status"] for link, valve in register.items()} == {
         **dict.fromkeys(["PRV-D1a", "PRV-D2a"], "regulating"),
         **dict.fromkeys(["TIE1", "TIE2"], "shut"),

@@ -4,6 +4,7 @@ from steadyhead.engines.inp.document import Document
 from steadyhead.engines.inp.rows import Row, field_spans
 
 SET_ASIDE = " ;set aside by Steadyhead"
+ADDED, BEFORE = "added by Steadyhead", "before Steadyhead:"
 
 
 class LineEdits:
@@ -38,7 +39,7 @@ class LineEdits:
     def remark_original(self, row: Row) -> None:
         """Keep, in a comment, what the row said before."""
         original = " ".join(self.written(row, index) for index in range(len(self._spans(row))))
-        self._changed[row.line] = f"{self._line(row)} ;before Steadyhead: {original}"
+        self._changed[row.line] = f"{self._line(row)} ;{BEFORE} {original}"
 
     def set_aside(self, row: Row) -> None:
         self._changed[row.line] = f";{self._line(row)}{SET_ASIDE}"
@@ -117,6 +118,10 @@ class LineEdits:
         self._changed[row.line] = line[:start] + text + line[end:]
 
 
+def without_our_remarks(comment: str) -> str:
+    return comment.partition(ADDED)[0].partition(BEFORE)[0]
+
+
 def _new_row(fields: list[str]) -> str:
     quoted = sum(len(field.encode(errors="replace")) for field in fields if field.startswith('"'))
-    return "  ".join(fields) + " ;added by Steadyhead" + " " * quoted
+    return "  ".join(fields) + f" ;{ADDED}" + " " * quoted

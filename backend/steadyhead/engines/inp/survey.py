@@ -20,6 +20,7 @@ from steadyhead.engines.inp.diagnosis import (
 )
 from steadyhead.engines.inp.layout import Layout, lay_out
 from steadyhead.engines.inp.reader import Model, read_model
+from steadyhead.engines.inp.line_edits import without_our_remarks
 from steadyhead.engines.inp.rows import Row
 from steadyhead.engines.inp.rules import controlled_links, split_rules
 from steadyhead.engines.inp.survey_types import InitialStatus, LinkInfo, NodeInfo, Survey
@@ -169,7 +170,7 @@ def _vertices(model: Model, layout: Layout) -> dict[str, list[tuple[float, float
 
 
 def _labels(rows: list[Row]) -> dict[str, str]:
-    labels = {row.fields[0]: " ".join(row.comment.split()).strip("; ") for row in rows}
+    labels = {row.fields[0]: " ".join(without_our_remarks(row.comment).split()).strip("; ") for row in rows}
     return {
         name: label if len(label) <= MAX_LABEL_LENGTH else f"{label[: MAX_LABEL_LENGTH - 1].rstrip()}…"
         for name, label in labels.items()

@@ -119,8 +119,8 @@ function Saved({ m3_a_year: saved, leakage_share: share, reason }: Judgement["wa
   const [least, most] = [sign * saved.low, sign * saved.high].sort((a, b) => a - b);
   return (
     <Text size="sm">
-      Leakage would {sign > 0 ? "fall" : "rise"} by an estimated {volume.range(least, most)} {volume.name} a year, if it
-      is {PERCENT.range(share.low, share.high)} % of the supply today. That assumption is set under Reports.
+      Leakage would {sign > 0 ? "fall" : "rise"} by an estimated {volume.range(least, most)} {volume.spoken} a year, if
+      it is {PERCENT.range(share.low, share.high)} % of the supply today. That assumption is set under Reports.
     </Text>
   );
 }

@@ -58,7 +58,7 @@ export function DistrictActions({ name, label, plan, choices, onChange }: Editin
         <Button
           size="compact-xs"
           variant="default"
-          aria-label={`Merge or split ${name}`}
+          aria-label={label.includes(name) ? label : `${label} ${name}`}
           rightSection={<IconChevronDown size={12} />}
         >
           {label}

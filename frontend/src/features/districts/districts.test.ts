@@ -1,13 +1,15 @@
 import { expect, test } from "vitest";
 
 import type { Layout } from "../../api/types";
+import { unitsOf } from "../../lib/units";
 import { Geometry } from "../../map/geometry";
 import { colourOf } from "../../map/scales";
 import { listChoices, merged, NO_CHOICES, pinned, split } from "./choices";
 import { parseCounts } from "./counts";
 import { colouring, OUTSIDE } from "./drawing";
+import { measuresOf } from "./measures";
 import { Plan } from "./plan";
-import type { District } from "./queries";
+import type { District, Judgement } from "./queries";
 import { routeBetween } from "./route";
 
 function network(size: number, pipes: [start: number, end: number, diameter_m?: number, status?: string][]) {
@@ -57,4 +59,21 @@ test("with more districts than colours, neighbours differ and the pipes between 
   expect(values.map((value) => colourOf(value, scale))).toEqual([...plan.colours.values()]);
   for (const { start, end } of geometry.links)
     expect(colourOf((values[start]! + values[end]!) / 2, scale)).toBe(OUTSIDE);
+});
+
+test("measures are shown in the user's units, and ages in hours", () => {
+  const measures = {
+    mean_water_age_h: { after: 93.9 },
+    old_water_age_h: { after: 360 },
+    mean_pressure_m: { after: 35.15 },
+  };
+  const judgement = { seasons: [{ name: "Dry", measures }] } as Judgement;
+  const units = unitsOf({ pressure_unit: "psi", length_unit: "ft", flow_unit: "gpm" });
+  const known = measuresOf(judgement, units, "Dry").filter(({ after }) => after !== undefined);
+  expect(known.map(({ name, unit, after }) => [name, unit.number(after)])).toEqual([
+    ["Mean pressure (psi)", "50.0"],
+    ["Mean water age (h)", "93.9"],
+    ["Age of the oldest 5 % (h)", "360.0"],
+  ]);
+  expect(units.volume.text(3785)).toBe("1,000\u00a0thousand gal");
 });

@@ -1,11 +1,12 @@
 import type { Schemas } from "../../api/client";
-import { HOURS, PERCENT, Unit, type unitsOf } from "../../lib/units";
+import { PERCENT, Unit, type unitsOf } from "../../lib/units";
 import type { Judgement } from "./queries";
 import { WHOLE } from "./words";
 
 export type Measure = Schemas["Change"] & { name: string; unit: Unit };
 
 const RATIO = new Unit("", 1, 2);
+const AGE = new Unit("h", 1, 1); // sent in hours
 
 /** Before and after: in one season, or else over all of them with the figures that no one season has. */
 export function measuresOf(judgement: Judgement, { pressure }: ReturnType<typeof unitsOf>, season?: string | null) {
@@ -24,8 +25,8 @@ export function measuresOf(judgement: Judgement, { pressure }: ReturnType<typeof
     measure("Mean pressure", found.mean_pressure_m, pressure),
     measure("Spread of pressure", found.pressure_spread_m, pressure),
     measure("Resilience index", found.resilience, RATIO),
-    measure("Mean water age", found.mean_water_age_h, HOURS),
-    measure("Age of the oldest 5 %", found.old_water_age_h, HOURS),
+    measure("Mean water age", found.mean_water_age_h, AGE),
+    measure("Age of the oldest 5 %", found.old_water_age_h, AGE),
   ];
   if (inSeason) return seasonal;
   return [

@@ -27,7 +27,7 @@ export function useGoalSets() {
 }
 
 export function useChosenGoalSet() {
-  return useChosenSet("goals", useNetwork().id, useGoalSets().data);
+  return useChosenSet("goals", useNetwork().id, useGoalSets().data, asksForSomething);
 }
 
 export function useGoalChanges() {

@@ -40,7 +40,7 @@ def fire_warnings(fire: FireFlow, words: Wording) -> list[str]:
     return [
         f"With the design, a fire flow of {words.flow(fire.flow_m3s)} would leave some customer less than "
         f"{words.pressure(fire.needed_m)} at {len(lost)} of {counted(len(fire.hydrants), 'junction')} tested where "
-        f"today it does not, such as {words.node(lost[0])}."
+        f"today it does not, such as {words.node(lost[0])}. A wider margin or a higher minimum leaves more for a fire."
     ]
 
 

@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser import steps
+from tests.browser import accessibility, steps
 from tests.browser.steps import TOWN, go_to, row
 
 NARROW = TOWN.read_bytes().replace(b"OutA    Church  400  200", b"OutA    Church  400  80")
@@ -72,5 +72,6 @@ def test_an_engineer_compares_schedules_and_controllers(page, serve):
     steps.create_administrator(page, serve())
     steps.upload_model(page, NARROW)
     expect(page.get_by_role("region", name="town.inp")).to_be_visible()
-    compare_schedules(page)
-    try_controllers(page)
+    for study in (compare_schedules, try_controllers):
+        study(page)
+        accessibility.check(page)

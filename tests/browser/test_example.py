@@ -66,9 +66,10 @@ def check_the_account_menu(page):
     page.keyboard.press("Escape")
 
 
-def check_a_dialog_by_keyboard(page):
-    opener = page.get_by_role("button", name="Add a user")
+def check_a_dialog_by_keyboard(page, name):
+    opener = page.get_by_role("button", name=name)
     opener.press("Enter")
+    expect(page.get_by_role("dialog").get_by_role("button", name="Cancel")).to_be_visible()
     expect(page.get_by_role("dialog").locator(":focus")).to_have_count(1)
     accessibility.check(page)
     page.keyboard.press("Escape")
@@ -79,7 +80,9 @@ def test_every_page_is_accessible_and_fits_a_phone_and_a_viewer_can_change_nothi
     service = serve(example=True)
     steps.create_administrator(page, service)
     steps.add_user(page, service, "Viewer", "Viewer")
-    check_a_dialog_by_keyboard(page)
+    check_a_dialog_by_keyboard(page, "Add a user")
+    go_to(page, "Reports")
+    check_a_dialog_by_keyboard(page, "Edit assumptions")  # it replaces one that waits for the figures
     names = pages_in_menu(page)
     assert {"Overview", "Set-up checklist", "District design", "Alert rules"} <= set(names)
 

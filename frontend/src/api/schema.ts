@@ -8921,7 +8921,7 @@ export interface components {
             /**
              * Gauge Tolerance M
              * @description A gauge further off than this is a surprise.
-             * @default 1.4
+             * @default 1.406
              */
             gauge_tolerance_m?: number;
             /** Revision */
@@ -8938,7 +8938,7 @@ export interface components {
             /**
              * Gauge Tolerance M
              * @description A gauge further off than this is a surprise.
-             * @default 1.4
+             * @default 1.406
              */
             gauge_tolerance_m: number;
             /** Revision */

@@ -12,11 +12,20 @@ type DialogProps = {
   children: ReactNode;
 };
 
+// A dialog that takes the place of another returns the focus to what opened that one.
+let openersOnShow: (HTMLElement | null)[] = [];
+
 /** A dialog that is open for as long as it is rendered. */
 export function Dialog({ title, children, ...modal }: DialogProps) {
   // The library hands the focus back only if the dialog stays mounted.
-  const [opener] = useState(() => document.activeElement as HTMLElement | null);
-  useEffect(() => () => opener?.focus({ preventScroll: true }), [opener]);
+  const [openers] = useState(() => [document.activeElement as HTMLElement | null, ...openersOnShow]);
+  useEffect(() => {
+    openersOnShow = openers;
+    return () => {
+      openersOnShow = [];
+      openers.find((opener) => opener?.isConnected)?.focus({ preventScroll: true });
+    };
+  }, [openers]);
   return (
     <Modal.Root opened {...modal}>
       <Modal.Overlay />

@@ -17,7 +17,7 @@ Settings = Annotated[dict[ElementId, Pressure], Field(max_length=500, descriptio
 
 class OrderRules(Schema):
     second_person: bool = Field(False, description="Whoever chose an order's settings may not approve it.")
-    gauge_tolerance_m: float = Field(1.4, ge=0.1, le=20, description="A gauge further off than this is a surprise.")
+    gauge_tolerance_m: float = Field(1.406, ge=0.1, le=20, description="A gauge further off than this is a surprise.")
 
 
 class OrderRulesEdit(OrderRules):

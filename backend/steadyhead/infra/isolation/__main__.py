@@ -59,8 +59,9 @@ def _answer_in_copy(call: bytes, send: Send) -> None:
     """The copy has our imports for nothing, and takes all that the call changed or allocated away with it."""
 
     def work() -> None:
-        send("pid", os.getpid())
-        _answer(call, send)
+        with contextlib.suppress(BrokenPipeError):
+            send("pid", os.getpid())
+            _answer(call, send)
         for helper in psutil.Process().children(recursive=True):
             with contextlib.suppress(psutil.Error):
                 helper.kill()

@@ -46,6 +46,7 @@ export function BalanceSection({ balances, nameOf }: { balances: Balance[]; name
         },
         sources.some((source) => source.suggested_from) && {
           header: "The model suggests",
+          wideOnly: true,
           value: {
             [`Suggested, ${flow.name}`]: (source) => flow.cell(source.suggested_m3s),
             "Suggested from": (source) => source.suggested_from,
@@ -53,7 +54,7 @@ export function BalanceSection({ balances, nameOf }: { balances: Balance[]; name
           cell: ({ suggested_m3s, suggested_from }) => (
             <>
               {flow.text(suggested_m3s)}
-              <Text size="xs" c="dimmed" visibleFrom="sm">
+              <Text size="xs" c="dimmed">
                 {suggested_from}
               </Text>
             </>

@@ -44,7 +44,7 @@ export function ValveDialog({ linkId, valve, geometry, onClose }: Props) {
 
   return (
     <FormDialog
-      title={link ? `${kindOf(link)} ${linkId}` : linkId}
+      title={link && !linkId.startsWith(kindOf(link)) ? `${kindOf(link)} ${linkId}` : linkId}
       submitLabel="Save"
       onSubmit={() => (valve ? update(valve.id, patch) : add({ link: linkId, ...patch }))}
       onClose={onClose}

@@ -15,7 +15,7 @@ def check_day(db: Session, network: Network, plan: BoundaryPlan | None = None) -
     layout, inputs = get_layout(db, network), gather_inputs(db, network)
     regulating = {valve.link: valve for valve in inputs.valves if valve.status == "regulating"}
     if all(valve.locked for valve in regulating.values()):
-        raise InputError("The valve register has no regulating PRV that is free to move. Add or unlock one in Setup.")
+        raise InputError("The valve register has no regulating PRV that is free to move. Add or unlock one in Valves.")
     for name in plan.links if plan else ():
         link = layout.link.get(name)
         if link is None:

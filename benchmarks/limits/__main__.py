@@ -7,6 +7,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 import psutil
 
@@ -14,7 +15,16 @@ from benchmarks.limits.cases import CASES, Case
 from benchmarks.readings.installation import Installation, running_installation
 from tests.features.places.mapped import MAPPED_TOWN
 
-SAMPLE_S = 0.01
+SAMPLE_S = 0.02
+
+
+class Usage(NamedTuple):
+    parent: int
+    resident: int
+    processor_s: float
+
+
+NEW = Usage(0, 0, 0.0)
 
 
 def measure(installation: Installation, url: str, case: Case) -> str:
@@ -22,26 +32,31 @@ def measure(installation: Installation, url: str, case: Case) -> str:
     body = {"files": {"file": ("upload", content)}} if isinstance(content, bytes) else {"json": content}
     request = installation.client.build_request(method, url + path, **body)
     _wait_until_quiet(installation)
-    # Only the processes that wait now can do the work. One that starts meanwhile is the spare for the next file.
-    before = _resident_bytes(psutil.Process().children(recursive=True))
-    rise, processor_s, started = 0, installation.processor_s(), time.perf_counter()
+    before, started = _usage(), time.perf_counter()
+    rise, used = 0, dict(before)
     with ThreadPoolExecutor(1) as thread:
         answer = thread.submit(installation.client.send, request)
         while not wait([answer], SAMPLE_S).done:
-            rise = max(rise, sum(size - before[each] for each, size in _resident_bytes(list(before)).items()))
-    clock_s, processor_s = time.perf_counter() - started, installation.processor_s() - processor_s
+            used |= (now := _usage())
+            # A child's copy of itself starts with the child's memory.
+            grown = (
+                each.resident - before.get(pid, before.get(each.parent, NEW)).resident for pid, each in now.items()
+            )
+            rise = max(rise, sum(max(size, 0) for size in grown))
+    clock_s = time.perf_counter() - started
+    processor_s = sum(each.processor_s - before.get(pid, NEW).processor_s for pid, each in used.items())
     response = answer.result()
     if not (response.is_client_error and case.refusal in response.text if case.refusal else response.is_success):
         return f"| {case.name} | Unexpected {response.status_code}: {response.text[:200]} |"
     return f"| {case.name} | {response.status_code} | {clock_s:.1f} | {processor_s:.1f} | {rise / 1e6:,.0f} |"
 
 
-def _resident_bytes(processes: list[psutil.Process]) -> dict[psutil.Process, int]:
-    sizes = {}
-    for process in processes:
-        with suppress(psutil.NoSuchProcess):
-            sizes[process] = process.memory_info().rss
-    return sizes
+def _usage() -> dict[int, Usage]:
+    found = {}
+    for process in psutil.Process().children(recursive=True):
+        with suppress(psutil.NoSuchProcess), process.oneshot():
+            found[process.pid] = Usage(process.ppid(), process.memory_info().rss, sum(process.cpu_times()[:2]))
+    return found
 
 
 def _wait_until_quiet(installation: Installation) -> None:

@@ -19,6 +19,17 @@ from tests.engines.readings.samples import column_of, read, times, values, workb
 seeded = settings(max_examples=60, derandomize=True, deadline=None, database=None)
 
 
+def test_a_number_too_large_for_its_cells_date_format_is_refused_with_the_cause():
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for row in (["Time", "P"], [date(2026, 3, 1), 4.4], [-3.4e38, 4.5]):
+        book.active.append(row)
+    book.active["A3"].number_format = "yyyy-mm-dd"
+    book.save(file)
+
+    with pytest.raises(InputError, match="formatted as a date or a time holds a number far too large"):
+        read(file.getvalue())
+
+
 def test_a_workbook_is_read_from_the_sheet_that_holds_the_readings():
     rows = [[], [None, "Date", "Time", "P"], [None, date(2026, 3, 1), time(0, 0), 4.366]]
     rows += [[None, date(2026, 3, 1), time(0, 15), "4,5"], [None, "Average", None, 4.4]]

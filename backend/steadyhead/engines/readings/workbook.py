@@ -4,7 +4,8 @@ import io
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from datetime import timedelta
 from functools import partial
 from itertools import islice
@@ -20,6 +21,9 @@ MAX_UNPACKED_BYTES = 200_000_000
 MAX_SHEETS = 100
 MAX_PARTS = 10_000
 _DAMAGED = "It is not an .xlsx workbook, or it is damaged. Save it again, or export it as CSV."
+_NO_DATE = (
+    "A cell that is formatted as a date or a time holds a number far too large for one. Clear it, or export as CSV."
+)
 _FILLED_CELL = re.compile(rb"""\sr=["']([A-Za-z]{1,3})(\d{1,9})["'][^<>]{0,200}(?<!/)>""")
 
 
@@ -31,13 +35,9 @@ def open_sheets(data: bytes, wanted: str | None) -> list[Sheet]:
     """The sheet that is wanted, or else all that are visible. Each is loaded when its rows are asked for."""
     if not data.startswith(b"PK"):
         raise InputError("It is an old .xls workbook, or it has a password. Save it as a plain .xlsx, or as CSV.")
-    try:
+    with _refusing(_DAMAGED):
         _check_unpacked_size(data)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    except InputError:
-        raise
-    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
-        raise InputError(_DAMAGED) from None
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     names = [sheet.name for sheet in sheets]
     if len(names) > MAX_SHEETS:
@@ -47,6 +47,20 @@ def open_sheets(data: bytes, wanted: str | None) -> list[Sheet]:
     chosen = [wanted] if wanted else [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
     loader = _Loader(book)
     return [Sheet(partial(loader.chunks, name), name=name, names=names) for name in chosen]
+
+
+@contextmanager
+def _refusing(cause: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, OSError, OverflowError, RuntimeError, ValueError):
+        raise InputError(cause) from None
+    except BaseException as error:
+        if type(error).__name__ == "PanicException":  # the parser's own, which is no Exception and cannot be imported
+            raise InputError(cause) from None
+        raise
 
 
 def _check_unpacked_size(data: bytes) -> None:
@@ -86,18 +100,21 @@ class _Loader:
 
     def chunks(self, name: str) -> Iterator[Chunk]:
         if name != self.name:
-            try:
+            with _refusing(_DAMAGED):
                 self.sheet, self.name = self.book.get_sheet_by_name(name), name
-            except CalamineError:
-                raise InputError(_DAMAGED) from None
         if self.sheet.start is None:
             return
         # The parser gives the empty rows above the first cell, but not the empty columns to its left.
         margin = [""] * self.sheet.start[1]
         rows, first = self.sheet.iter_rows(), 1
-        while chunk := list(islice(rows, 50_000 // (self.sheet.width + len(margin)) + 1)):
+        while chunk := _next_rows(rows, 50_000 // (self.sheet.width + len(margin)) + 1):
             yield np.arange(first, first + len(chunk)), [margin + list(map(_as_text, row)) for row in chunk]
             first += len(chunk)
+
+
+def _next_rows(rows: Iterator[Sequence[object]], count: int) -> list[Sequence[object]]:
+    with _refusing(_NO_DATE):
+        return list(islice(rows, count))
 
 
 def _as_text(cell: object) -> str:

@@ -61,5 +61,5 @@ set_up_python() {
     fi
     "$UV" sync --quiet --project "$ROOT" --frozen --inexact "$@" ||
         fail "The dependencies could not be installed. They need PyPI, and a Python from 3.11 to 3.13."
-    export PATH="$ROOT/.venv/bin:$ROOT/.venv/Scripts:$PATH"
+    export PATH="$ROOT/.venv/bin:$ROOT/.venv/Scripts:$PATH:$TOOLS/bin"
 }

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import linprog
 
 from steadyhead.engines.controllers.bounds import LEVEL_NOISE_M, PRESSURE_NOISE_M, Bounds, Margins
 from steadyhead.engines.controllers.day import Day
@@ -100,6 +99,8 @@ class Fitter:
         self, here: Trial, margins: Margins, slopes: DaySlopes, watched: Ints, limits: ValveLimits, reach_m: float
     ) -> tuple[Floats, float]:
         """The change to the table, and the gain in merit that the linear model expects of it."""
+        from scipy.optimize import linprog  # large, and the API and the worker never call it
+
         table_m = here.law.settings_m
         kept = [  # each limit's slopes and margin, and how much of the margin to leave for the model's errors
             (slopes.pressure, margins.floor_m[:, watched], PRESSURE_NOISE_M / 2),

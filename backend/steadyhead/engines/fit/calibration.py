@@ -5,7 +5,6 @@ from contextlib import ExitStack
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from steadyhead.core.errors import InputError
 from steadyhead.engines.fit.agreement import tolerance
@@ -56,6 +55,8 @@ def only(record: Record, hours: Bools) -> Record:
 
 
 def fit_factors(seen: Comparison, *, with_demand: bool, progress: Callable[[float], None]) -> Factors:
+    from scipy.optimize import least_squares  # large, and the API and the worker never call it
+
     record, first = seen.record, seen.replay
     left_out = [*(gauge.sensor_id for gauge in seen.misplaced), *(gauge.sensor_id for gauge in seen.drifts)]
     judges = [

@@ -17,7 +17,7 @@ from steadyhead.features.readings.backlog import EARLIEST_S, LATEST_S
 from steadyhead.features.readings.series import Series
 from steadyhead.features.sensors.models import Sensor
 
-ROWS_IN_A_COPY = 100_000
+ROWS_IN_A_COPY = 20_000
 UNITS = sorted({unit for units in SI_PER.values() for unit in units})
 
 _CREATE = text("""

@@ -44,9 +44,9 @@ def _portable(error: Exception) -> Exception:
     return copy
 
 
-def _answer(call: bytes, send: Send) -> None:
+def _answer(call: wire.Incoming, send: Send) -> None:
     try:
-        function, arguments, wants_progress = pickle.loads(call)
+        function, arguments, wants_progress = wire.unpack(call)
         keywords = {"progress": lambda value: send("progress", value)} if wants_progress else {}
         send("result", function(*arguments, **keywords))
     except MemoryError:
@@ -55,7 +55,7 @@ def _answer(call: bytes, send: Send) -> None:
         send("error", _portable(error))
 
 
-def _answer_in_copy(call: bytes, send: Send) -> None:
+def _answer_in_copy(call: wire.Incoming, send: Send) -> None:
     """The copy has our imports for nothing, and takes all that the call changed or allocated away with it."""
 
     def work() -> None:
@@ -87,7 +87,7 @@ def _serve() -> None:
     def send(kind: wire.Kind, value: object) -> None:
         message = wire.pack((kind, value))
         with sending:
-            answers.write(message)
+            answers.writelines(message)
             answers.flush()
 
     answer = _answer_in_copy if wire.IN_COPIES in sys.argv else _answer
@@ -95,7 +95,7 @@ def _serve() -> None:
     gc.freeze()
     with contextlib.suppress(BrokenPipeError):
         while (module := wire.read(calls)) is not None and (call := wire.read(calls)) is not None:
-            _import([pickle.loads(module)])
+            _import([wire.unpack(module)])
             answer(call, send)
             del call  # it may hold a whole upload
 

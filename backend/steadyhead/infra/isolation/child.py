@@ -3,7 +3,6 @@
 import contextlib
 import logging
 import os
-import pickle
 import queue
 import shutil
 import subprocess
@@ -72,8 +71,8 @@ class Child:
         if _giving_way:
             system.lower_priority(self._process.pid)
         self._in_copies, self._killed = in_copies, False
-        self._calls: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
-        self._answers: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
+        self._calls: queue.SimpleQueue[wire.Outgoing | None] = queue.SimpleQueue()
+        self._answers: queue.SimpleQueue[wire.Incoming | None] = queue.SimpleQueue()
         # Pipes cannot be waited on with a time limit on every system, but queues can.
         threading.Thread(target=self._write_calls, daemon=True).start()
         threading.Thread(target=self._read_answers, daemon=True).start()
@@ -146,7 +145,7 @@ class Child:
                 message = None  # it died, and a process that it forked holds the pipe open
             if message is None:
                 raise self._crash()
-            kind, value = pickle.loads(message)
+            kind, value = wire.unpack(message)
             if kind == "pid":
                 at_work = value
             elif kind != "progress":
@@ -174,7 +173,7 @@ class Child:
         assert self._process.stdin is not None
         with contextlib.suppress(OSError), self._process.stdin as pipe:
             while (call := self._calls.get()) is not None:
-                pipe.write(call)
+                pipe.writelines(call)
                 pipe.flush()
                 del call
 

@@ -29,7 +29,7 @@ def test_an_engineer_designs_revises_and_adopts_districts(page, serve):
     page.get_by_role("button", name="Edit D1").click()
     expect(page.get_by_role("menuitem", name="Split D1 in two")).to_be_visible()
     accessibility.check(page)
-    page.keyboard.press("Escape")
+    steps.escape_from_menu(page)
 
     card = page.get_by_role("group", name="Selected on the map")
     for link, choice in (("TIE1", "Pin open"), ("U11n", "Pin closed")):

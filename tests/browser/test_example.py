@@ -63,7 +63,8 @@ def check_the_account_menu(page):
         expect(page.get_by_role("heading", level=1)).not_to_have_text(heading)
         check_on_a_phone(page)
         account.click()
-    page.keyboard.press("Escape")
+    steps.escape_from_menu(page)
+    expect(account).to_be_focused()
 
 
 def check_a_dialog_by_keyboard(page, name):

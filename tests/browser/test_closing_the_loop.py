@@ -76,6 +76,11 @@ def test_a_warning_becomes_a_verified_change_in_the_report(page, serve):
     expect(stage).to_have_text("In the field")
     page.get_by_role("link", name="Crew sheet").click()
     expect(page.get_by_role("region", name="Stop 1")).to_be_visible()
+    search = page.get_by_label("Search the map", exact=True)
+    expect(search).to_be_visible()
+    page.emulate_media(media="print")
+    expect(search).to_be_hidden()
+    page.emulate_media(media="null")
     # The visit is dated back, so the example's loggers send four days of new readings at once.
     visit = datetime.now(ZoneInfo("America/Los_Angeles")) - timedelta(days=4)
     left = work_through_the_sheet(page, visit)

@@ -15,7 +15,7 @@ export function Legend({ scale, markers }: { scale?: Scale; markers: Pick<Marker
             {scale.title}
           </Text>
           <Box mt={4}>
-            <Group gap={0} wrap="nowrap">
+            <Group gap={0} wrap="nowrap" style={{ printColorAdjust: "exact" }}>
               {scale.colours.map((colour) => (
                 <Box key={colour} w={CLASS_PX} h={8} bg={colour} />
               ))}

@@ -53,7 +53,7 @@ export function MapFrame({ host, canvas, backdrop, placing, above, card, below }
       style={{ overflow: "hidden" }}
     >
       <Stack gap={0} h="100%">
-        <Group p="xs" gap="xs" wrap="nowrap">
+        <Group p="xs" gap="xs" wrap="nowrap" className="no-print">
           {above}
           <ActionIcon
             variant="default"

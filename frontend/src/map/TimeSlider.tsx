@@ -19,10 +19,16 @@ export function TimeSlider({ scenarios }: { scenarios: string[] }) {
   if (scenarios.length < 2) return null;
   return (
     <Group gap="sm" wrap="nowrap">
-      <ActionIcon variant="default" aria-label={playing ? "Pause" : "Play"} onClick={() => setPlaying(!playing)}>
+      <ActionIcon
+        className="no-print"
+        variant="default"
+        aria-label={playing ? "Pause" : "Play"}
+        onClick={() => setPlaying(!playing)}
+      >
         {playing ? <IconPlayerPauseFilled size={14} /> : <IconPlayerPlayFilled size={14} />}
       </ActionIcon>
       <Slider
+        className="no-print"
         flex={1}
         size="sm"
         thumbSize={18}

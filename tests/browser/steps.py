@@ -79,8 +79,7 @@ def add_user(page, service, name, role):
 
 
 def escape_from_menu(page):
-    menu = page.get_by_role("menu")
     # It hears Escape only once it has the focus, which comes a moment after it opens.
-    expect(menu.locator(":focus").or_(menu.and_(page.locator(":focus")))).to_have_count(1)
+    expect(page.locator("[role=menu]:focus-within")).to_have_count(1)
     page.keyboard.press("Escape")
-    expect(menu).to_have_count(0)
+    expect(page.get_by_role("menu")).to_have_count(0)

@@ -7,6 +7,7 @@ from epanet_plus import EpanetConstants as EN
 from steadyhead.core.errors import InputError
 from steadyhead.engines.hydraulics.extended_run import run_day
 from steadyhead.engines.hydraulics.network import read_network
+from steadyhead.engines.hydraulics.scenario import Conditions
 from steadyhead.engines.hydraulics.solver import Solver
 from steadyhead.engines.hydraulics.stepping import Stepper
 from steadyhead.engines.hydraulics.toolkit import Project
@@ -85,7 +86,7 @@ def test_steady_states_reproduce_the_extended_run(operation):
 
 
 def test_hours_come_back_as_asked_with_their_clock_times():
-    scenarios = run_day(clean(TOWN), hours=[1.5, 0, 1.5, 30], demand_factor=0.1).scenarios
+    scenarios = run_day(clean(TOWN), [1.5, 0, 1.5, 30], Conditions(demand_factor=0.1)).scenarios
 
     assert [scenario.name for scenario in scenarios] == ["07:30", "06:00", "07:30", "12:00, day 2"]
     # 0.5 L/s for an hour and a half, from a tank 10 m across.
@@ -96,7 +97,7 @@ def test_changes_act_as_if_they_were_in_the_model():
     text = clean(TOWN + CONTROLS + "[DEMANDS]\nIn -3")
     same = TOWN.replace("1 0.8 1.2", "1.5 1.3 1.7") + CONTROLS + "Demand Multiplier 1.2".join(["[OPTIONS]\n", "\n"])
 
-    run = run_day(text, hours=DAY, demand_factor=1.2, source_offsets_m={"River": 6}, inflows_off=["In"])
+    run = run_day(text, DAY, Conditions(demand_factor=1.2, source_offsets_m={"River": 6}, inflows_off=("In",)))
 
     expected = bare_run(same, DAY)
     assert worst_miss_m(text, run.scenarios, expected) < 0.01
@@ -112,7 +113,7 @@ def test_a_valve_is_open_only_when_it_was_told_to_be():
 
 
 def test_a_listed_prv_is_never_pinned_and_the_rest_of_its_rule_still_acts():
-    (night,) = run_day(clean(TOWN + RULES), hours=[17], prv_settings_m={"V": 30}).scenarios
+    (night,) = run_day(clean(TOWN + RULES), hours=[17], laws={"V": 30}).scenarios
 
     assert (night.link_status, night.link_settings) == ({}, {"Pump": 0.95})
 
@@ -125,7 +126,7 @@ def test_a_pump_that_cannot_deliver_is_not_pinned_closed():
 
 @pytest.mark.parametrize("link", ["Pump", "Rising"])
 def test_a_closed_link_stays_closed_and_the_tank_stays_within_its_limits(link):
-    run = run_day(clean(TOWN + CONTROLS + RULES), hours=[23], closed_links=[link])
+    run = run_day(clean(TOWN + CONTROLS + RULES), [23], Conditions(link_status={link: "closed"}))
 
     (scenario,) = run.scenarios
     # 196 m³ at 18, 18, 36, 57.6 and 43.2 m³ an hour, and the rest at 36.
@@ -148,7 +149,7 @@ def test_the_bare_toolkit_can_start_a_pump_that_the_model_stops():
 
 
 def test_a_model_with_nothing_to_carry_over_gets_bare_scenarios():
-    (scenario,) = run_day(clean(HILL), hours=[7], closed_links=["Feed"]).scenarios
+    (scenario,) = run_day(clean(HILL), [7], Conditions(link_status={"Feed": "closed"})).scenarios
 
     assert (scenario.name, scenario.tank_levels_m, scenario.link_status) == ("07:00", {}, {"Feed": "closed"})
 
@@ -200,10 +201,15 @@ def test_a_run_that_cannot_be_afforded_stops_and_says_so():
 
 @pytest.mark.parametrize(
     "change",
-    [{"hours": [169]}, {"closed_links": ["Gone"]}, {"source_offsets_m": {"Town": 1}}, {"prv_settings_m": {"Down": 1}}],
+    [
+        {"hours": [169]},
+        {"conditions": Conditions(link_status={"Gone": "closed"})},
+        {"conditions": Conditions(source_offsets_m={"Town": 1})},
+        {"laws": {"Pump": 1}},
+    ],
 )
 def test_a_request_that_does_not_fit_the_model_is_refused_by_name(change):
-    with pytest.raises(InputError, match=r"169|Gone|Town|Down"):
+    with pytest.raises(InputError, match=r"169|Gone|Town|Pump"):
         run_day(clean(TOWN), **{"hours": [0], **change})
 
 

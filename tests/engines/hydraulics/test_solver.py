@@ -23,7 +23,7 @@ SCENARIOS = (
     Scenario("later", hour=1, demand_factor=1.3, source_offsets_m={"R": -28}, tank_levels_m={"T": 1}),
     Scenario("shut", link_status={"U": "closed", "cv": "closed", "B": "closed", "p4": "open", "p1": "open"}),
     Scenario("set", link_settings={"U": 1.1, "X": 3}, loss_coefficients={"p2": 90}, inflows_off=("well",)),
-    Scenario("quiet", demand_factor=0.1, tank_levels_m={"T": 8}, link_status={"X": "open"}),
+    Scenario("quiet", demand_factor=0.2, tank_levels_m={"T": 8}, link_status={"X": "open"}),
 )
 
 

@@ -5,6 +5,7 @@ from functools import cache
 from pathlib import Path
 
 from steadyhead.engines.hydraulics.extended_run import run_day
+from steadyhead.engines.hydraulics.scenario import Conditions
 from steadyhead.engines.inp.reader import read_model
 from steadyhead.engines.study.types import Point, Study, Valve
 from steadyhead.engines.study.wording import Wording
@@ -29,10 +30,12 @@ def example_study(season, closed=()):
     goals = next(entry for entry in REGISTER["goal_sets"] if entry["name"] == season)
     day = run_day(
         text,
-        hours=range(24),
-        demand_factor=conditions["demand_factor"],
-        source_offsets_m={source: feet * FT for source, feet in conditions["source_offsets"].items()},
-        closed_links=closed,
+        range(24),
+        Conditions(
+            demand_factor=conditions["demand_factor"],
+            source_offsets_m={source: feet * FT for source, feet in conditions["source_offsets"].items()},
+            link_status=dict.fromkeys(closed, "closed"),
+        ),
     )
     return Study(
         text,

@@ -10,9 +10,9 @@ import wntr
 from steadyhead.core.errors import InputError
 from steadyhead.engines.hydraulics import stepping
 from steadyhead.engines.hydraulics.extended_run import run_day
-from steadyhead.engines.hydraulics.scenario import Scenario
+from steadyhead.engines.hydraulics.scenario import Conditions, Scenario
 from steadyhead.engines.safety.conditions import conditions_of
-from steadyhead.engines.study.safety import Days, Tank
+from steadyhead.engines.study.safety import Tank
 from steadyhead.engines.study.types import Point
 from tests.engines.safety.cases import checks_of, draining, hillside, inspecting, lifted, limited
 from tests.engines.small_studies import one_valve_study
@@ -77,7 +77,7 @@ def test_a_tank_that_is_still_falling_warns():
 
 
 def test_a_tank_that_starts_in_its_reserve_and_recovers_only_warns():
-    study = replace(hillside(), tanks=(Tank("T", reserve_m=1),), days=Days(tank_levels_m={"T": 0.5}))
+    study = replace(hillside(), tanks=(Tank("T", reserve_m=1),), days=Conditions(tank_levels_m={"T": 0.5}))
 
     assert days_of(study).tanks[0].hours_to_reserve == 0
     assert checks_of(study)["tank-reserve"].verdict == "warned"
@@ -135,7 +135,7 @@ def test_a_limit_that_holds_only_at_todays_tank_levels_is_pointed_out():
 def test_a_run_that_stops_early_shows_no_levels_and_proves_nothing(monkeypatch):
     with inspecting(hillside()) as inspector:
         inspector.check()
-        monkeypatch.setattr(stepping, "WALL_CLOCK_LIMIT_S", -1)
+        monkeypatch.setattr(stepping, "PROCESSOR_LIMIT_S", -1)
         report = inspector.check({"V": 45})
 
     verdicts = {check.key: check.verdict for check in report.checks}
@@ -151,13 +151,15 @@ def test_the_days_take_what_the_scenarios_share():
         Scenario("b", weight=1, demand_factor=2, link_status=out),
     )
 
-    assert conditions_of(replace(lifted(), scenarios=scenarios), {"V": 30}) == Days(1.25, {"R": 3}, out)
+    assert conditions_of(replace(lifted(), scenarios=scenarios), {"V": 30}) == Conditions(
+        demand_factor=1.25, source_offsets_m={"R": 3}, link_status=out
+    )
 
 
 @pytest.mark.parametrize(("demand", "closed", "held"), [(0.1, (), {}), (10, ("PUMP",), {"PUMP": "closed"})])
 def test_a_pump_that_rests_all_day_is_told_from_one_that_is_out(demand, closed, held):
     study = lifted(demand, controls=BY_LEVEL)
-    scenarios = run_day(study.model_text, hours=range(12), closed_links=closed).scenarios
+    scenarios = run_day(study.model_text, range(12), Conditions(link_status=dict.fromkeys(closed, "closed"))).scenarios
 
     assert all(scenario.link_status == {"PUMP": "closed"} for scenario in scenarios)
     assert conditions_of(replace(study, scenarios=scenarios), {"V": 30}).link_status == held
@@ -165,7 +167,7 @@ def test_a_pump_that_rests_all_day_is_told_from_one_that_is_out(demand, closed, 
 
 def test_scenarios_and_days_start_from_the_same_levels_and_held_links():
     study = lifted(controls=BY_LEVEL, status="PUMP CLOSED")
-    day = run_day(study.model_text, hours=[0, 5], tank_levels_m={"T": 2.5}, opened_links=["PUMP"])
+    day = run_day(study.model_text, [0, 5], Conditions(tank_levels_m={"T": 2.5}, link_status={"PUMP": "open"}))
 
     (tank,) = days_of(replace(study, scenarios=day.scenarios)).tanks
 
@@ -176,6 +178,6 @@ def test_scenarios_and_days_start_from_the_same_levels_and_held_links():
 def test_a_run_may_start_with_a_full_tank_but_not_an_overfull_one():
     text = lifted(demand=1).model_text
 
-    assert run_day(text, hours=[2], tank_levels_m={"T": 5}).scenarios[0].tank_levels_m["T"] <= 5
+    assert run_day(text, [2], Conditions(tank_levels_m={"T": 5})).scenarios[0].tank_levels_m["T"] <= 5
     with pytest.raises(InputError, match="outside the tank"):
-        run_day(text, hours=[0], tank_levels_m={"T": 5.1})
+        run_day(text, [0], Conditions(tank_levels_m={"T": 5.1}))

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy.sparse import csc_array
 
-from steadyhead.engines.hydraulics.scenario import Scenario
+from steadyhead.engines.hydraulics.scenario import Conditions, Scenario
 from steadyhead.engines.safety.hydrants import _inverse_diagonal
-from steadyhead.engines.study.safety import Days, Tank
+from steadyhead.engines.study.safety import Tank
 from tests.engines.safety.cases import checks_of, draining, inspecting, lifted, limited
 from tests.engines.safety.example import example_study
 from tests.engines.small_studies import PSI, hazen_williams_m, one_valve, one_valve_study
@@ -80,8 +80,8 @@ def test_a_pump_that_waits_for_its_tank_starts_for_the_fire_unless_it_is_out():
     )
     study = replace(limited(study, fire_flow_m3s=0.03), scenarios=(Scenario("now", link_status={"PUMP": "closed"}),))
 
-    waiting = residuals_m(replace(study, days=Days()))["town"]
-    out = residuals_m(replace(study, days=Days(link_status={"PUMP": "closed"})))["town"]
+    waiting = residuals_m(replace(study, days=Conditions()))["town"]
+    out = residuals_m(replace(study, days=Conditions(link_status={"PUMP": "closed"})))["town"]
 
     assert waiting > out + 3
 

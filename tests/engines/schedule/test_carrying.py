@@ -90,7 +90,7 @@ def test_a_pump_obeys_its_controls_rather_than_todays_record():
         curves="lift 16 32",
         controls="LINK P OPEN IF NODE T BELOW 1.5 | LINK P CLOSED IF NODE T ABOVE 3",
     )
-    today = run_day(text, hours=range(12), prv_settings_m={"V": 30}).scenarios
+    today = run_day(text, hours=range(12), laws={"V": 30}).scenarios
 
     found = find_schedule(
         one_valve_study(text=text, scenarios=today, **LOWEST | {"min_pressure_m": 30}), carry_tanks=True

@@ -1,7 +1,7 @@
 """Prepares a model for a trial: a motorised valve in place of the user's, and the trial's demand and leakage."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 
 import numpy as np
@@ -10,8 +10,9 @@ from steadyhead.core.errors import InputError
 from steadyhead.core.time import DAY_S
 from steadyhead.engines.control.setup import Setup
 from steadyhead.engines.hydraulics.aliases import alias_for
+from steadyhead.engines.hydraulics.controls import apply_conditions
 from steadyhead.engines.hydraulics.network import NODE_KINDS, Network, read_network
-from steadyhead.engines.hydraulics.operation import Overrides, apply_overrides
+from steadyhead.engines.hydraulics.scenario import Conditions
 from steadyhead.engines.hydraulics.toolkit import EN, Project, ToolkitError
 
 ACCURACY = 1e-4
@@ -27,7 +28,7 @@ class Site:
 
     text: str
     valve: str
-    overrides: Overrides = field(default_factory=Overrides)
+    conditions: Conditions = field(default_factory=Conditions)
     added_emitters: Mapping[str, float] = field(default_factory=dict)  # L/s at one metre
     diameter_m: float | None = None  # in place of the model's
 
@@ -67,18 +68,13 @@ def _hint(name: str, names: list[str]) -> str:
 
 
 def open_as_it_is(site: Site, setup: Setup) -> Project:
-    return _open(site.text, site, site.overrides, setup)
+    return _open(site.text, site, site.conditions, setup)
 
 
 def open_motorised(site: Site, setup: Setup) -> Project:
     """The valve becomes a throttle that no control or rule moves. A PRV or PSV still lets no water back."""
     text, kind = _as_throttle(site.text, site.valve)
-    overrides = replace(
-        site.overrides,
-        opened_links=(*site.overrides.opened_links, site.valve),
-        closed_links=tuple(link for link in site.overrides.closed_links if link != site.valve),
-    )
-    project = _open(text, site, overrides, setup)
+    project = _open(text, site, site.conditions.with_outages({site.valve: "open"}), setup)
     link = project.getlinkindex(site.valve)
     if site.diameter_m:
         project.setlinkvalue(link, EN.EN_DIAMETER, site.diameter_m * 1000)
@@ -115,11 +111,11 @@ def _add_non_return(project: Project, valve: str) -> None:
     project.setlinkvalue(pipe, EN.EN_DIAMETER, project.getlinkvalue(link, EN.EN_DIAMETER))
 
 
-def _open(text: str, site: Site, overrides: Overrides, setup: Setup) -> Project:
+def _open(text: str, site: Site, conditions: Conditions, setup: Setup) -> Project:
     project = Project(text)
     try:
-        if overrides != Overrides():
-            apply_overrides(project, read_network(project), overrides)
+        if conditions != Conditions():
+            apply_conditions(project, read_network(project), conditions)
         project.setoption(EN.EN_ACCURACY, ACCURACY)
         if setup.full_demand_m is not None:
             project.setdemandmodel(EN.EN_PDA, 0.0, setup.full_demand_m, 0.5)

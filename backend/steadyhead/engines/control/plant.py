@@ -54,14 +54,14 @@ class Plant:
         if loss_coefficient != self.loss_coefficient:
             self.loss_coefficient = loss_coefficient
             self._project.setlinkvalue(self._link, EN.EN_SETTING, loss_coefficient)
-            self._require(self._stepper.solve_again(self._step))
+            self._require(self._stepper.solve_again(self._step).converged)
 
     def _require(self, converged: bool) -> None:
         if converged:
             return
         accuracy = self._project.getoption(EN.EN_ACCURACY)
         self._project.setoption(EN.EN_ACCURACY, ACCEPTED_ERROR)
-        if not self._stepper.solve_again(self._step):
+        if not self._stepper.solve_again(self._step).converged:
             raise HydraulicsError(f"EPANET cannot balance the network {elapsed(self._step.time_s)} hours into the day.")
         self._project.setoption(EN.EN_ACCURACY, accuracy)
 

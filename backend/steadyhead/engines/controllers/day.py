@@ -10,15 +10,14 @@ from steadyhead.core.time import DAY_S, HOUR_S
 from steadyhead.engines.controllers.laws import Law, settings_of
 from steadyhead.engines.controllers.run import Instant, Run
 from steadyhead.engines.hydraulics.checks import Supply
-from steadyhead.engines.hydraulics.operation import Overrides, apply_overrides, commanded_state, controlled_links
+from steadyhead.engines.hydraulics.controls import apply_conditions, commanded_state, controlled_links
 from steadyhead.engines.hydraulics.results import bulk_reader, run_converges
-from steadyhead.engines.hydraulics.scenario import Scenario
+from steadyhead.engines.hydraulics.scenario import Conditions, Scenario
 from steadyhead.engines.hydraulics.solver import ACCEPTED_ERROR, TRIALS
 from steadyhead.engines.hydraulics.state import CLOSED, SteadyState
 from steadyhead.engines.hydraulics.stepping import Stepper, elapsed
 from steadyhead.engines.hydraulics.toolkit import EN, Bools, Floats, Project
 from steadyhead.engines.safety.storage import read_storage
-from steadyhead.engines.study.safety import Days
 from steadyhead.engines.study.simulator import Simulator
 
 ACCURACY = 1e-4
@@ -48,14 +47,14 @@ class Day:
         moved = self.moved if with_moves else ()
         with Project(self.study.model_text) as project:
             settings_m = settings_of(law, 0, np.zeros(len(self.valves)))
-            apply_overrides(project, network, self._overrides(settings_m, moved))
+            apply_conditions(project, network, *self._overrides(settings_m, moved))
             project.setoption(EN.EN_ACCURACY, min(ACCURACY, project.getoption(EN.EN_ACCURACY)))
             project.setoption(EN.EN_TRIALS, TRIALS)
             self._move(project, moved, self.study.scenarios[0], EN.EN_INITSETTING, EN.EN_INITSTATUS)
             nodes = bulk_reader(project, "getnodevalues", len(network.node_ids))
             links = bulk_reader(project, "getlinkvalues", len(network.link_ids))
             controlled = controlled_links(project)
-            pinned = {network.link_index[link] for link in (self.study.days or Days()).link_status}
+            pinned = {network.link_index[link] for link in (self.study.days or Conditions()).link_status}
 
             def solve(wanted_m: Floats) -> Floats | None:
                 for valve, setting_m in zip(self.valves.tolist(), wanted_m.tolist(), strict=True):
@@ -145,19 +144,10 @@ class Day:
         one_way = (kind == EN.EN_PRV) & (links(EN.EN_SETTING) != 0) | (kind == EN.EN_CVPIPE)
         return self._supply.cut_off(links(EN.EN_STATUS) != CLOSED, one_way)
 
-    def _overrides(self, settings_m: Floats, moved: Sequence[str]) -> Overrides:
-        days = self.study.days or Days()
-        held = {link: status for link, status in days.link_status.items() if link not in moved}
+    def _overrides(self, settings_m: Floats, moved: Sequence[str]) -> tuple[Conditions, dict[str, float]]:
+        days = self.study.days or Conditions()
         settings = dict(zip(self.simulator.current_m, settings_m.tolist(), strict=True))
-        return Overrides(
-            days.demand_factor,
-            days.source_offsets_m,
-            tuple(link for link, status in held.items() if status == "closed"),
-            days.inflows_off,
-            settings,
-            (*(link for link, status in held.items() if status == "open"), *moved),
-            days.tank_levels_m,
-        )
+        return days.with_outages(dict.fromkeys(moved, "open")), settings
 
     def _move(self, project: Project, moved: Sequence[str], scenario: Scenario, setting: int, status: int) -> None:
         for name in moved:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from steadyhead.engines.districts.costs import Costs
-from steadyhead.engines.hydraulics.scenario import LinkStatus
+from steadyhead.engines.hydraulics.scenario import Conditions, LinkStatus
 
 MOST_DISTRICTS = 200
 MOST_SEASONS = 4
@@ -16,6 +16,10 @@ class Season:
     demand_factor: float = 1.0
     source_capacities_m3s: Mapping[str, float] = field(default_factory=dict)  # by reservoir or well
     link_status: Mapping[str, LinkStatus] = field(default_factory=dict)  # pumps and valves that the season switches
+
+    @property
+    def conditions(self) -> Conditions:
+        return Conditions(demand_factor=self.demand_factor, link_status=self.link_status)
 
 
 @dataclass(frozen=True)

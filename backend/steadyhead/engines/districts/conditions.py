@@ -53,7 +53,7 @@ def _values(project: Project, pattern: int) -> Floats:
 
 
 def scenario_of(season: Season, hour: float, name: str) -> Scenario:
-    return Scenario(name, hour, demand_factor=season.demand_factor, link_status=season.link_status)
+    return season.conditions.at(name, hour)
 
 
 def design_conditions(cycle: DemandCycle, seasons: tuple[Season, ...]) -> tuple[Condition, ...]:

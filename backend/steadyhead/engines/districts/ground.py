@@ -11,9 +11,9 @@ from steadyhead.core.errors import HydraulicsError
 from steadyhead.engines.districts.brief import Brief
 from steadyhead.engines.districts.conditions import DemandCycle, design_conditions
 from steadyhead.engines.hydraulics.checks import components
+from steadyhead.engines.hydraulics.controls import controlled_links
 from steadyhead.engines.hydraulics.extended_run import DayRun, run_day
 from steadyhead.engines.hydraulics.network import Network
-from steadyhead.engines.hydraulics.operation import controlled_links
 from steadyhead.engines.hydraulics.scenario import Scenario
 from steadyhead.engines.hydraulics.solver import Solver
 from steadyhead.engines.hydraulics.state import CLOSED, SteadyState
@@ -108,13 +108,7 @@ class Ground:
     def run_day(self, closed: Iterable[str] = (), days: int = DAYS) -> DayRun:
         """In the season of the highest demand."""
         season = max(self.brief.seasons, key=lambda season: season.demand_factor)
-        return run_day(
-            self.text,
-            hours=range(0, 24 * days + 1),
-            demand_factor=season.demand_factor,
-            closed_links=[*closed, *(name for name, status in season.link_status.items() if status == "closed")],
-            opened_links=[name for name, status in season.link_status.items() if status == "open"],
-        )
+        return run_day(self.text, range(24 * days + 1), season.conditions.with_outages(dict.fromkeys(closed, "closed")))
 
     def _heights(self) -> Floats:
         """A junction without demand that is far above or below its nearest customer is a pipe's crest or dip, or a

@@ -9,9 +9,9 @@ from steadyhead.core.time import DAY_S, HOUR_S
 from steadyhead.engines.fit import zones
 from steadyhead.engines.fit.demands import Demands
 from steadyhead.engines.fit.record import Gauge, Record, Stretch
+from steadyhead.engines.hydraulics.controls import controlled_links
 from steadyhead.engines.hydraulics.extended_run import run_day
 from steadyhead.engines.hydraulics.network import read_network
-from steadyhead.engines.hydraulics.operation import controlled_links
 from steadyhead.engines.hydraulics.scenario import LinkStatus, Scenario
 from steadyhead.engines.hydraulics.solver import Solver
 from steadyhead.engines.hydraulics.state import SteadyState

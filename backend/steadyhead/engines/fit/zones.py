@@ -7,8 +7,8 @@ import numpy as np
 
 from steadyhead.engines.fit.record import Gauge
 from steadyhead.engines.hydraulics.checks import components
+from steadyhead.engines.hydraulics.controls import controlled_links
 from steadyhead.engines.hydraulics.network import Network
-from steadyhead.engines.hydraulics.operation import controlled_links
 from steadyhead.engines.hydraulics.toolkit import EN, Bools, Floats, Ints, Project
 
 

@@ -1,11 +1,14 @@
 """What must hold before a solution is believed: water reaches the nodes, and none appears from nowhere."""
 
+from collections.abc import Collection
 from functools import lru_cache
 
 import numpy as np
 
 from steadyhead.engines.hydraulics.network import Network
-from steadyhead.engines.hydraulics.toolkit import Bools, Floats, Ints
+from steadyhead.engines.hydraulics.results import bulk_reader
+from steadyhead.engines.hydraulics.state import CLOSED, Fault, SteadyState
+from steadyhead.engines.hydraulics.toolkit import EN, Bools, Floats, Ints, Project
 
 BALANCE_SHARE = 0.005  # of all the water that the junctions draw or give
 BALANCE_FLOOR_M3S = 5e-5
@@ -56,3 +59,43 @@ class Supply:
         while (fresh := reached[near] & ~reached[far]).any():
             reached[far[fresh]] = True
         return np.asarray(~reached[label])
+
+
+class StateReader:
+    """Reads a project's latest solution, and says how far it can be believed."""
+
+    def __init__(self, project: Project, network: Network) -> None:
+        self._network, self._supply = network, Supply(network)
+        self.nodes = bulk_reader(project, "getnodevalues", len(network.node_ids))
+        self.links = bulk_reader(project, "getlinkvalues", len(network.link_ids))
+        self._is_check_valve = network.link_type == EN.EN_CVPIPE
+        self._is_prv = network.link_type == EN.EN_PRV
+
+    def read(
+        self, converged: bool, shut_check_valves: Collection[int] = (), drained: Bools | None = None
+    ) -> SteadyState:
+        """`drained` are the cut-off nodes whose demand was stopped for this solve."""
+        head_m, outflow_m3s = self.nodes(EN.EN_HEAD), self.nodes(EN.EN_DEMAND) / 1000
+        flow_m3s, status = self.links(EN.EN_FLOW) / 1000, self.links(EN.EN_STATUS)
+        setting = self.links(EN.EN_SETTING)
+        one_way = self._is_prv & (setting != 0) | self._is_check_valve
+        if shut_check_valves:
+            one_way[list(shut_check_valves)] = False
+        cut_off = self._supply.cut_off(status != CLOSED, one_way)
+        dry = self._drained(cut_off, status) if cut_off.any() else cut_off
+        if drained is not None:
+            cut_off, dry = cut_off | drained, dry | drained
+        fault: Fault | None = None
+        if not converged or not np.isfinite(head_m).all():
+            fault = "unconverged"
+        elif not is_balanced(self._network, flow_m3s, outflow_m3s, cut_off):
+            fault = "unbalanced"
+        return SteadyState(head_m, outflow_m3s, flow_m3s, status, setting, cut_off, dry, fault)
+
+    def _drained(self, cut_off: Bools, status: Floats) -> Bools:
+        network = self._network
+        drawing = cut_off & (self.nodes(EN.EN_FULLDEMAND) != 0)
+        if not drawing.any():
+            return np.asarray(drawing)
+        label = components(network, (status != CLOSED) & cut_off[network.start])
+        return np.isin(label, label[drawing])

@@ -23,6 +23,7 @@ class Network:
     end: Ints
     length_m: Floats  # zero for pumps and valves
     diameter_m: Floats
+    wells: tuple[int, ...] = ()  # junctions with a negative demand
 
     @cached_property
     def node_index(self) -> dict[str, int]:
@@ -43,19 +44,21 @@ def read_network(project: Project) -> Network:
     node_type = np.array([project.getnodetype(node) for node in nodes], dtype=np.intp)
     link_type = np.array([project.getlinktype(link) for link in links], dtype=np.intp)
     ends = np.array([project.getlinknodes(link) for link in links], dtype=np.intp).reshape(-1, 2) - 1
+    demands = [_base_demands(project, node) if node_type[node - 1] == EN.EN_JUNCTION else [] for node in nodes]
     return Network(
         node_ids=tuple(project.getnodeid(node) for node in nodes),
         node_type=node_type,
         elevation_m=project.node_values(EN.EN_ELEVATION),
-        is_customer=np.array([node_type[node - 1] == EN.EN_JUNCTION and _has_demand(project, node) for node in nodes]),
+        is_customer=np.array([max(bases, default=0) > 0 for bases in demands]),
         link_ids=tuple(project.getlinkid(link) for link in links),
         link_type=link_type,
         start=ends[:, 0],
         end=ends[:, 1],
         length_m=np.where(link_type <= EN.EN_PIPE, project.link_values(EN.EN_LENGTH), 0.0),
         diameter_m=project.link_values(EN.EN_DIAMETER) / 1000,
+        wells=tuple(node for node, bases in enumerate(demands) if min(bases, default=0) < 0),
     )
 
 
-def _has_demand(project: Project, node: int) -> bool:
-    return any(project.getbasedemand(node, category) > 0 for category in range(1, project.getnumdemands(node) + 1))
+def _base_demands(project: Project, node: int) -> list[float]:
+    return [project.getbasedemand(node, category) for category in range(1, project.getnumdemands(node) + 1)]

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from steadyhead.engines.hydraulics.checks import Supply, components, is_balanced
+from steadyhead.engines.hydraulics.checks import StateReader
 from steadyhead.engines.hydraulics.network import Network
-from steadyhead.engines.hydraulics.results import bulk_reader, run_converges
+from steadyhead.engines.hydraulics.results import run_converges
 from steadyhead.engines.hydraulics.scenario import Scenario
 from steadyhead.engines.hydraulics.slopes import Slopes
-from steadyhead.engines.hydraulics.state import CLOSED, Fault, SteadyState
+from steadyhead.engines.hydraulics.state import SteadyState
 from steadyhead.engines.hydraulics.switchboard import Switchboard, stop_demands
-from steadyhead.engines.hydraulics.toolkit import EN, Bools, Floats, Ints, Project
+from steadyhead.engines.hydraulics.toolkit import EN, Bools, Ints, Project
 
 ACCURACY = 1e-5
 ACCEPTED_ERROR = 1e-3  # EPANET's own default accuracy: large models often stall between the two
@@ -32,11 +32,7 @@ class Solver:
         self.project, self.network, self.valves = project, network, valves
         self.solves = 0
         self.board = Switchboard(project, network, valves.tolist())
-        self._supply = Supply(network)
-        self._nodes = bulk_reader(project, "getnodevalues", len(network.node_ids))
-        self._links = bulk_reader(project, "getlinkvalues", len(network.link_ids))
-        self._is_check_valve = network.link_type == EN.EN_CVPIPE
-        self._is_prv = network.link_type == EN.EN_PRV
+        self._reader = StateReader(project, network)
         self._is_sound = False  # whether the last solution is fit to start from
         self._written: list[float] | None = None
         project.setoption(EN.EN_ACCURACY, ACCURACY)
@@ -116,31 +112,6 @@ class Solver:
                 self.project.setoption(code, value)
 
     def _run(self, trials: int, drained: Bools | None = None) -> SteadyState:
-        project, network = self.project, self.network
         self.solves += 1
-        project.setoption(EN.EN_TRIALS, trials)
-        converged = run_converges(project, ACCEPTED_ERROR)
-        head_m, outflow_m3s = self._nodes(EN.EN_HEAD), self._nodes(EN.EN_DEMAND) / 1000
-        flow_m3s, status = self._links(EN.EN_FLOW) / 1000, self._links(EN.EN_STATUS)
-        setting = self._links(EN.EN_SETTING)
-        one_way = self._is_prv & (setting != 0) | self._is_check_valve
-        if self.board.shut_check_valves:
-            one_way[list(self.board.shut_check_valves)] = False
-        cut_off = self._supply.cut_off(status != CLOSED, one_way)
-        dry = self._drained(cut_off, status) if cut_off.any() else cut_off
-        if drained is not None:
-            cut_off, dry = cut_off | drained, dry | drained
-        fault: Fault | None = None
-        if not converged or not np.isfinite(head_m).all():
-            fault = "unconverged"
-        elif not is_balanced(network, flow_m3s, outflow_m3s, cut_off):
-            fault = "unbalanced"
-        return SteadyState(head_m, outflow_m3s, flow_m3s, status, setting, cut_off, dry, fault)
-
-    def _drained(self, cut_off: Bools, status: Floats) -> Bools:
-        network = self.network
-        drawing = cut_off & (self._nodes(EN.EN_FULLDEMAND) != 0)
-        if not drawing.any():
-            return np.asarray(drawing)
-        label = components(network, (status != CLOSED) & cut_off[network.start])
-        return np.isin(label, label[drawing])
+        self.project.setoption(EN.EN_TRIALS, trials)
+        return self._reader.read(run_converges(self.project, ACCEPTED_ERROR), self.board.shut_check_valves, drained)

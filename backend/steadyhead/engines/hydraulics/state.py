@@ -7,7 +7,7 @@ from steadyhead.engines.hydraulics.toolkit import Bools, Floats
 
 CLOSED, OPEN, ACTIVE = 0, 1, 2  # a link's status, as EPANET reports it
 
-Fault = Literal["unconverged", "unbalanced"]
+Fault = Literal["unconverged", "unbalanced", "hunting"]
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,7 +2,8 @@
 
 import math
 import time
-from collections.abc import Iterable, Iterator
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -28,7 +29,7 @@ TRIALS_PER_SOLVE = 10  # a solve that uses all its trials is charged as several
 SECOND_TRY = {EN.EN_TRIALS: 100, EN.EN_UNBALANCED: 10}
 AT_LIMIT_M = 1e-9
 STALLED_LPS = 1e-3
-WALL_CLOCK_LIMIT_S = 120.0
+PROCESSOR_LIMIT_S = 120.0  # not the clock, so that a busy machine gives the same run
 LONG_STEPS_S = (60, 120, 300, 600, 900, 1200, 1800, 3600)
 
 
@@ -54,9 +55,16 @@ def elapsed(time_s: int) -> str:
 class Stepper:
     """Takes EPANET's own steps while they are affordable, then longer ones. `notes` tells where it departed."""
 
-    def __init__(self, project: Project, network: Network, stops_s: Iterable[int], solves: int | None = None) -> None:
+    def __init__(
+        self,
+        project: Project,
+        network: Network,
+        stops_s: Iterable[int],
+        solves: int | None = None,
+        before_solve: Callable[[int], None] = lambda time_s: None,
+    ) -> None:
         """A step lands on each of the stops, and the last stop ends the run."""
-        self._project, self._network = project, network
+        self._project, self._network, self._before_solve = project, network, before_solve
         self._stops_s = sorted({0, *stops_s})
         self._end_s = self._stops_s[-1]
         self._budget = (solves or solves_allowed(network, self._end_s)) + len(self._stops_s)
@@ -103,29 +111,35 @@ class Stepper:
             if project.handle is not None:
                 project.closeQ()
 
-    def solve_again(self, step: Step) -> bool:
-        """After the caller has changed a setting: whether the same instant converges. The work is the caller's."""
+    def extend(self, stops_s: Iterable[int]) -> None:
+        """Go on past the last stop, with as much work for each further hour as for each one before."""
+        self._stops_s = sorted({*self._stops_s, *stops_s})
+        self._budget = round(self._budget * self._stops_s[-1] / self._end_s)
+        self._end_s = self._stops_s[-1]
+        self._project.settimeparam(EN.EN_DURATION, self._end_s)
+
+    def solve_again(self, step: Step) -> Step:
+        """The same instant, after the caller has changed a setting. The work is the caller's."""
         spent = self._spent
         again = self._solve(step.time_s)
         self._spent = spent
-        return again is not None and again.converged
+        return again or Step(step.time_s, converged=False)
 
     def _hydraulic_steps(self) -> Iterator[Step]:
-        deadline = time.monotonic() + WALL_CLOCK_LIMIT_S
-        now_s, stops_s = 0, iter(self._stops_s[1:])
-        stop_s = 0
+        deadline = time.thread_time() + PROCESSOR_LIMIT_S
+        now_s = 0
+        self._before_solve(now_s)
         while step := self._solve(now_s):
-            paused = time.monotonic()
+            paused = time.thread_time()
             yield step
-            deadline += time.monotonic() - paused  # the caller may be searching for settings
+            deadline += time.thread_time() - paused  # the caller may be searching for settings
             if now_s >= self._end_s:
                 return
-            if self._spent >= self._budget or time.monotonic() > deadline:
+            if self._spent >= self._budget or time.thread_time() > deadline:
                 self._give_up(now_s, "needs more steps than can be afforded")
                 return
-            if now_s >= stop_s:
-                stop_s = next(stops_s)
-            now_s += self._advance(step, stop_s)
+            now_s += self._advance(step, self._stops_s[bisect_right(self._stops_s, now_s)])
+            self._before_solve(now_s)
 
     def _solve(self, now_s: int) -> Step | None:
         unserved: tuple[int, ...] = ()

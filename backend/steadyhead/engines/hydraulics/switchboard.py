@@ -1,6 +1,6 @@
 """Puts one EPANET project into one scenario after another, and takes each back out."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
 from functools import partial
 
@@ -8,11 +8,13 @@ import numpy as np
 
 from steadyhead.core.time import DAY_S
 from steadyhead.engines.hydraulics.network import Network
-from steadyhead.engines.hydraulics.scenario import Scenario
+from steadyhead.engines.hydraulics.scenario import Fire, Scenario
 from steadyhead.engines.hydraulics.toolkit import EN, Project, ToolkitError
 
 REGULATING = 2  # a valve's initial status when it follows its setting
 AT_TANK_LIMIT_M = 1e-6
+LEAST_FACTOR = 1e-9
+FIRE_PATTERN = "steadyhead-fire"  # a steady one: a demand with none would follow the default pattern
 
 Undo = list[Callable[[], object]]
 
@@ -24,7 +26,6 @@ class Switchboard:
         self._project, self._network = project, network
         self._pattern_start_s = project.gettimeparam(EN.EN_PATTERNSTART)
         self._clock_start_s = project.gettimeparam(EN.EN_STARTTIME)
-        self._demand_factor = project.getoption(EN.EN_DEMANDMULT)
         self.status_in_model = project.link_values(EN.EN_INITSTATUS)
         self._setting = project.link_values(EN.EN_INITSETTING)
         self._level_m = project.node_values(EN.EN_TANKLEVEL)
@@ -36,6 +37,7 @@ class Switchboard:
         self._undo_links: Undo = []
         self.shut_check_valves: set[int] = set()
         self.pinned: set[int] = set()
+        self._has_fire_pattern = False
 
     @property
     def controls_act(self) -> bool:
@@ -51,11 +53,11 @@ class Switchboard:
         previous, self._scenario = self._scenario, scenario
         if scenario is previous:
             return False
-        _undo(self._undo_nodes)
+        undo_all(self._undo_nodes)
         self._set_time_and_nodes(scenario)
         if previous is not None and _link_part(previous) == _link_part(scenario):
             return False
-        _undo(self._undo_links)
+        undo_all(self._undo_links)
         self._set_links(scenario)
         return True
 
@@ -75,7 +77,6 @@ class Switchboard:
         seconds = round(scenario.hour * 3600)
         project.settimeparam(EN.EN_PATTERNSTART, self._pattern_start_s + seconds)
         project.settimeparam(EN.EN_STARTTIME, (self._clock_start_s + seconds) % DAY_S)
-        project.setoption(EN.EN_DEMANDMULT, self._demand_factor * scenario.demand_factor)
         for name, offset_m in scenario.source_offsets_m.items():
             node = index[name]
             head_m = float(self._network.elevation_m[node])
@@ -85,9 +86,20 @@ class Switchboard:
         for name, level_m in scenario.tank_levels_m.items():
             self._set_level(index[name], level_m)
             self._undo_nodes.append(partial(self._set_level, index[name], self._level_m[index[name]]))
-        self._undo_nodes += stop_demands(
-            self._project, {index[name] for name in scenario.inflows_off}, only_inflows=True
-        )
+        self._undo_nodes += scale_demands(project, self._network, scenario.demand_factor, scenario.inflows_off)
+        if scenario.fire:
+            self._light(scenario.fire)
+
+    def _light(self, fire: Fire) -> None:
+        project, node = self._project, self._network.node_index[fire.node] + 1
+        if not self._has_fire_pattern:
+            project.addpattern(FIRE_PATTERN)
+            self._has_fire_pattern = True
+        demand_model = project.getdemandmodel()
+        project.setdemandmodel(EN.EN_DDA, *demand_model[1:])
+        project.adddemand(node, 1000 * fire.flow_m3s / project.getoption(EN.EN_DEMANDMULT), FIRE_PATTERN, "")
+        self._undo_nodes.append(partial(project.setdemandmodel, *demand_model))
+        self._undo_nodes.append(partial(project.deletedemand, node, project.getnumdemands(node)))
 
     def _set_level(self, node: int, level_m: float) -> None:
         """EPANET treats a tank as full or empty only at its exact limit, and refuses a level one bit beyond it."""
@@ -194,17 +206,29 @@ def _link_part(scenario: Scenario) -> tuple[object, ...]:
     return scenario.link_status, scenario.link_settings, scenario.loss_coefficients
 
 
-def _undo(steps: Undo) -> None:
+def undo_all(steps: Undo) -> None:
     while steps:
         steps.pop()()
 
 
-def stop_demands(project: Project, nodes: Iterable[int], *, only_inflows: bool = False) -> Undo:
+def scale_demands(project: Project, network: Network, factor: float, inflows_off: Collection[str]) -> Undo:
+    """EPANET's multiplier also scales negative demands. Those are wells, which give no more on a hot day."""
+    factor, multiplier = max(factor, LEAST_FACTOR), project.getoption(EN.EN_DEMANDMULT)
+    project.setoption(EN.EN_DEMANDMULT, multiplier * factor)
+    undo: Undo = [partial(project.setoption, EN.EN_DEMANDMULT, multiplier)]
+    for node in network.wells:
+        is_off = network.node_ids[node] in inflows_off
+        for category in range(1, project.getnumdemands(node + 1) + 1):
+            if (base := project.getbasedemand(node + 1, category)) < 0 and (is_off or factor != 1):
+                project.setbasedemand(node + 1, category, 0.0 if is_off else base / factor)
+                undo.append(partial(project.setbasedemand, node + 1, category, base))
+    return undo
+
+
+def stop_demands(project: Project, nodes: Iterable[int]) -> Undo:
     undo: Undo = []
     for node in nodes:
         for category in range(1, project.getnumdemands(node + 1) + 1):
-            base = project.getbasedemand(node + 1, category)
-            if base < 0 or not only_inflows:
-                project.setbasedemand(node + 1, category, 0.0)
-                undo.append(partial(project.setbasedemand, node + 1, category, base))
+            undo.append(partial(project.setbasedemand, node + 1, category, project.getbasedemand(node + 1, category)))
+            project.setbasedemand(node + 1, category, 0.0)
     return undo

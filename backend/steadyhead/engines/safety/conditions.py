@@ -7,16 +7,14 @@ from typing import TypeVar
 import numpy as np
 
 from steadyhead.engines.hydraulics.extended_run import LAST_HOUR, run_day
-from steadyhead.engines.hydraulics.operation import Overrides
-from steadyhead.engines.hydraulics.scenario import LinkStatus
+from steadyhead.engines.hydraulics.scenario import Conditions, LinkStatus
 from steadyhead.engines.safety.case import Case
-from steadyhead.engines.study.safety import Days
 from steadyhead.engines.study.types import Study
 
 Value = TypeVar("Value")
 
 
-def conditions_of(study: Study, current_m: Mapping[str, float]) -> Days:
+def conditions_of(study: Study, current_m: Mapping[str, float]) -> Conditions:
     """The study's own, or else what its scenarios share."""
     if study.days is not None:
         return study.days
@@ -24,7 +22,7 @@ def conditions_of(study: Study, current_m: Mapping[str, float]) -> Days:
     weights = [scenario.weight for scenario in scenarios]
     sources = dict.fromkeys(name for scenario in scenarios for name in scenario.source_offsets_m)
     at_start = [scenario.tank_levels_m for scenario in scenarios if scenario.hour == 0]
-    days = Days(
+    days = Conditions(
         demand_factor=float(np.average([scenario.demand_factor for scenario in scenarios], weights=weights)),
         source_offsets_m={
             name: float(np.average([s.source_offsets_m.get(name, 0.0) for s in scenarios], weights=weights))
@@ -37,24 +35,16 @@ def conditions_of(study: Study, current_m: Mapping[str, float]) -> Days:
     return _without_controls_doing(study, days, current_m)
 
 
-def overrides_for(days: Days, case: Case) -> Overrides:
-    status = {**days.link_status, **case.link_status}
-    return Overrides(
-        demand_factor=days.demand_factor,
-        source_offsets_m=days.source_offsets_m,
-        closed_links=tuple(link for link, state in status.items() if state == "closed"),
-        inflows_off=(*days.inflows_off, *case.inflows_off),
-        prv_settings_m=case.settings_m,
-        opened_links=tuple(link for link, state in status.items() if state == "open"),
-        tank_levels_m=days.tank_levels_m,
-    )
+def overrides_for(days: Conditions, case: Case) -> Conditions:
+    days = days.with_outages(case.link_status, case.inflows_off)
+    return replace(days, link_settings={k: m for k, m in case.settings_m.items() if k not in days.link_status})
 
 
 def _shared(mappings: Sequence[Mapping[str, Value]]) -> dict[str, Value]:
     return {key: value for key, value in mappings[0].items() if all((key, value) in m.items() for m in mappings)}
 
 
-def _without_controls_doing(study: Study, days: Days, current_m: Mapping[str, float]) -> Days:
+def _without_controls_doing(study: Study, days: Conditions, current_m: Mapping[str, float]) -> Conditions:
     """A well that rests all day because its tank is full is not out of service, and must start when the tank falls.
 
     Such a link shows in scenarios that were taken from a run. So the run is repeated with every link free, and then
@@ -67,16 +57,7 @@ def _without_controls_doing(study: Study, days: Days, current_m: Mapping[str, fl
     def unexplained(state: LinkStatus, out: set[str]) -> set[str]:
         if not (links := {link for link, status in days.link_status.items() if status == state}):
             return links
-        run = run_day(
-            study.model_text,
-            hours=hours,
-            demand_factor=days.demand_factor,
-            source_offsets_m=days.source_offsets_m,
-            closed_links=sorted(out),
-            inflows_off=days.inflows_off,
-            prv_settings_m=current_m,
-            tank_levels_m=days.tank_levels_m,
-        )
+        run = run_day(study.model_text, hours, replace(days, link_status=dict.fromkeys(out, "closed")), current_m)
         commanded = _shared([scenario.link_status for scenario in run.scenarios])
         return {link for link in links if commanded.get(link) != state}
 

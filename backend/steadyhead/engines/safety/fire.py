@@ -7,14 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from steadyhead.core.words import counted
-from steadyhead.engines.hydraulics.scenario import Scenario
+from steadyhead.engines.hydraulics.scenario import Conditions, Scenario
 from steadyhead.engines.hydraulics.state import SteadyState
 from steadyhead.engines.hydraulics.toolkit import EN, Floats, Ints, Project
 from steadyhead.engines.safety.case import Case
 from steadyhead.engines.safety.finding import NOISE, Finding, skipped
 from steadyhead.engines.safety.hydrants import choose_hydrants
 from steadyhead.engines.safety.storage import Storage
-from steadyhead.engines.study.safety import Days
 from steadyhead.engines.study.simulator import Simulator
 from steadyhead.engines.study.wording import Wording
 
@@ -33,7 +32,7 @@ class _Residual:
 class FireTest:
     """Has an EPANET project of its own, in which demands do not yield to low pressure."""
 
-    def __init__(self, simulator: Simulator, days: Days, tanks: Sequence[Storage], words: Wording) -> None:
+    def __init__(self, simulator: Simulator, days: Conditions, tanks: Sequence[Storage], words: Wording) -> None:
         self._limits, self._network, self._words = simulator.study.safety, simulator.network, words
         self._own = Simulator(replace(simulator.study, scenarios=(Scenario("fire"),)))
         self._project = project = self._own.solver.project
@@ -130,7 +129,7 @@ class FireTest:
         return Finding(summary, "node", ids, unsolved * 1.0, past, detail, is_sample=not limits.hydrants)
 
 
-def _highest_day(simulator: Simulator, project: Project, days: Days, tanks: Sequence[Storage]) -> Scenario:
+def _highest_day(simulator: Simulator, project: Project, days: Conditions, tanks: Sequence[Storage]) -> Scenario:
     """The scenario nearest to the highest day's mean demand, scaled to it. Pumps follow the lowered tanks."""
     study, network = simulator.study, simulator.network
     drawn = np.array([s.outflow_m3s[network.is_junction].clip(0).sum() for s in simulator.today_states])

@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from steadyhead.core.words import counted
-from steadyhead.engines.hydraulics.scenario import LinkStatus
+from steadyhead.engines.hydraulics.scenario import Conditions, LinkStatus
 from steadyhead.engines.hydraulics.toolkit import EN, Project
 from steadyhead.engines.safety import pressure_checks, tank_checks, valve_checks
 from steadyhead.engines.safety.case import Case
@@ -27,7 +27,6 @@ from steadyhead.engines.safety.storage import read_storage
 from steadyhead.engines.safety.water_age import simulate_age, water_age
 from steadyhead.engines.study.checks import find_node
 from steadyhead.engines.study.evaluation import Evaluation
-from steadyhead.engines.study.safety import Days
 from steadyhead.engines.study.safety_checks import check_safety_against_model, check_safety_values
 from steadyhead.engines.study.simulator import Simulator
 from steadyhead.engines.study.wording import Wording
@@ -154,7 +153,7 @@ class Inspector:
         ages_h = simulate_age(study.model_text, network, overrides, run) if run.complete else None
         off = self._extremes.range_of(case, screening.evaluation)
         last_day = last_day_range(run) if run.tanks else None
-        pinned = {*overrides.closed_links, *overrides.opened_links}
+        pinned = set(overrides.link_status)
         in_service = {name: m for name, m in case.settings_m.items() if name not in pinned}
         regulating = {name: m for name, m in self._other_prvs_m.items() if name not in pinned} | in_service
         findings: Findings = {
@@ -188,7 +187,7 @@ class Inspector:
         return self._inspect(self._today, self.today)
 
     @cached_property
-    def _conditions(self) -> Days:
+    def _conditions(self) -> Conditions:
         return conditions_of(self._study, self.simulator.current_m)
 
     @cached_property

@@ -7,9 +7,10 @@ import numpy as np
 
 from steadyhead.core.time import DAY_S, HOUR_S
 from steadyhead.engines.hydraulics.checks import Supply, is_balanced
+from steadyhead.engines.hydraulics.controls import apply_conditions
 from steadyhead.engines.hydraulics.network import Network
-from steadyhead.engines.hydraulics.operation import Overrides, apply_overrides
 from steadyhead.engines.hydraulics.results import bulk_reader
+from steadyhead.engines.hydraulics.scenario import Conditions
 from steadyhead.engines.hydraulics.state import CLOSED
 from steadyhead.engines.hydraulics.stepping import Stepper
 from steadyhead.engines.hydraulics.toolkit import EN, Bools, Floats, Project
@@ -44,11 +45,11 @@ def hourly_stepper(project: Project, network: Network, days: int) -> Stepper:
     return Stepper(project, network, range(0, days * DAY_S + 1, HOUR_S), solves)
 
 
-def simulate_days(text: str, network: Network, overrides: Overrides, tanks: Sequence[Storage], days: int) -> DaysRun:
+def simulate_days(text: str, network: Network, overrides: Conditions, tanks: Sequence[Storage], days: int) -> DaysRun:
     pumps = (np.flatnonzero(network.link_type == EN.EN_PUMP) + 1).tolist()
     times_s, solved, heads_m, power_kw = [], [], [], []
     with Project(text) as project:
-        apply_overrides(project, network, overrides)
+        apply_conditions(project, network, overrides)
         start_s = project.gettimeparam(EN.EN_STARTTIME)
         stepper, recorder = hourly_stepper(project, network, days), _Recorder(project, network)
         for step in stepper.steps():

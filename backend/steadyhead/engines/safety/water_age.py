@@ -3,9 +3,10 @@
 import numpy as np
 
 from steadyhead.core.time import HOUR_S
+from steadyhead.engines.hydraulics.controls import apply_conditions
 from steadyhead.engines.hydraulics.network import Network
-from steadyhead.engines.hydraulics.operation import Overrides, apply_overrides
 from steadyhead.engines.hydraulics.results import bulk_reader
+from steadyhead.engines.hydraulics.scenario import Conditions
 from steadyhead.engines.hydraulics.toolkit import EN, Floats, Project, ToolkitError
 from steadyhead.engines.safety.finding import NOISE, Finding, never, others, skipped
 from steadyhead.engines.safety.multiday import DaysRun, hourly_stepper
@@ -19,11 +20,11 @@ LONGEST_STAY_H = 60 * 24.0
 STAGNANT = 0.9  # the water ages by at least this many hours in an hour: hardly any is new
 
 
-def simulate_age(text: str, network: Network, overrides: Overrides, run: DaysRun) -> Floats | None:
+def simulate_age(text: str, network: Network, overrides: Conditions, run: DaysRun) -> Floats | None:
     """Hour by node. A run cannot age water beyond its own length, so each tank starts at its residence time."""
     ages_h = []
     with Project(text) as project:
-        apply_overrides(project, network, overrides)
+        apply_conditions(project, network, overrides)
         project.setqualtype(EN.EN_AGE, "", "", "")
         project.setoption(EN.EN_TOLERANCE, TOLERANCE_H)
         project.settimeparam(EN.EN_QUALSTEP, QUALITY_STEP_S)

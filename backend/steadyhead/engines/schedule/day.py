@@ -2,24 +2,17 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
 
-from steadyhead.core.time import HOUR_S
-from steadyhead.engines.hydraulics.checks import Supply
+from steadyhead.engines.hydraulics.controls import held_links, watched_nodes
+from steadyhead.engines.hydraulics.extended_run import ExtendedRun, Instant
 from steadyhead.engines.hydraulics.network import Network
-from steadyhead.engines.hydraulics.results import bulk_reader
 from steadyhead.engines.hydraulics.scenario import Scenario
-from steadyhead.engines.hydraulics.state import CLOSED
-from steadyhead.engines.hydraulics.stepping import Step, Stepper
+from steadyhead.engines.hydraulics.timetable import Timetable
 from steadyhead.engines.hydraulics.toolkit import EN, Bools, Floats, Project
-from steadyhead.engines.schedule.director import Director
 from steadyhead.engines.study.scoring import half_pipe_lengths
 from steadyhead.engines.study.types import Study
-
-LAST_HOUR = 24 * 15
-LONGEST_STEP_H = 12
 
 # Given a step's number, its scenario as it stands in the run, and the tanks' volumes, it gives the step's settings.
 Chooser = Callable[[int, Scenario, Floats], Floats]
@@ -43,49 +36,46 @@ class DayRun:
 
 def step_times_s(scenarios: Sequence[Scenario]) -> list[int] | None:
     """When each step starts, and the last one ends. None unless the scenarios follow one another in time."""
-    times_s = [round(scenario.hour * HOUR_S) for scenario in scenarios]
-    gaps_s = [after - before for before, after in pairwise(times_s)]
-    if not gaps_s or min(gaps_s) <= 0 or max(gaps_s) > LONGEST_STEP_H * HOUR_S or times_s[-1] > LAST_HOUR * HOUR_S:
-        return None
-    return [*times_s, times_s[-1] + gaps_s[-1]]
+    timetable = Timetable.of(scenarios)
+    return [*timetable.starts_s, timetable.end_s] if timetable else None
 
 
 def run_steps(study: Study, network: Network, current_m: Floats, times_s: list[int], choose: Chooser) -> DayRun:
-    """Up to the first step the model runs with today's settings, so that its timers and pumps are where they belong."""
     scenarios, number = list[Scenario](), {time_s: place for place, time_s in enumerate(times_s)}
+    timetable, valves = Timetable(study.scenarios, tuple(times_s[:-1]), times_s[-1]), [v.id for v in study.valves]
     with Project(study.model_text) as project:
-        director = Director(project, network, study, current_m)
-        stepper = Stepper(project, network, times_s)
-        record = _Record(project, network, stepper, len(study.scenarios))
-        for step in stepper.steps():
-            if (place := number.get(step.time_s)) is not None:
-                if place == 0:
-                    director.begin(stepper)
+        run = ExtendedRun(
+            project, network, timetable.outages, dict(zip(valves, current_m.tolist(), strict=True)), timetable
+        )
+        record = None
+        for instant in run.instants(times_s):
+            record = record or _Record(run, network, len(study.scenarios))
+            if (place := number.get(instant.time_s)) is not None:
                 record.note_tanks()
                 if place == len(study.scenarios):
-                    record.close(step.time_s)
+                    record.close(instant.time_s)
                     break
-                if director.enter(study.scenarios[place]) or place == 0:
-                    stepper.solve_again(step)
-                scenarios.append(director.as_it_stands(study.scenarios[place], stepper))
-                director.set_valves(choose(place, scenarios[-1], record.volumes_m3[-1]), study.scenarios[place])
-                step = replace(step, converged=stepper.solve_again(step))
+                scenarios.append(run.tanks_and_pumps().given_to(study.scenarios[place]))
+                settings_m = choose(place, scenarios[-1], record.volumes_m3[-1]).tolist()
+                pinned = held_links(study.scenarios[place])
+                instant = run.command({link: pinned.get(link, m) for link, m in zip(valves, settings_m, strict=True)})
             if scenarios:
-                record.add(len(scenarios) - 1, step)
-        return replace(record.run(tuple(scenarios)), is_refilled=np.isin(stepper.tanks, director.watched_nodes))
+                record.add(len(scenarios) - 1, instant)
+        record = record or _Record(run, network, len(study.scenarios))
+        return replace(
+            record.run(tuple(scenarios)), is_refilled=np.isin(run.stepper.tanks, np.array(watched_nodes(project)) - 1)
+        )
 
 
 class _Record:
-    def __init__(self, project: Project, network: Network, stepper: Stepper, steps: int) -> None:
-        self._network, self._stepper, self._supply = network, stepper, Supply(network)
-        self._nodes = bulk_reader(project, "getnodevalues", len(network.node_ids))
-        self._links = bulk_reader(project, "getlinkvalues", len(network.link_ids))
+    def __init__(self, run: ExtendedRun, network: Network, steps: int) -> None:
+        self._network, self._stepper, self._nodes = network, run.stepper, run.reader.nodes
         self._weight = half_pipe_lengths(network)
         self._lowest_m = np.full((steps, len(network.node_ids)), np.inf)
         self._highest_m = -self._lowest_m
         self._levels_m: list[Floats] = []
         self.volumes_m3: list[Floats] = []
-        self._lowest_levels_m = stepper.highest_m
+        self._lowest_levels_m = run.stepper.highest_m
         self._times_s: list[int] = []
         self._means_m: list[float] = []
 
@@ -93,19 +83,16 @@ class _Record:
         self._levels_m.append(self._stepper.levels_m())
         self.volumes_m3.append(self._nodes(EN.EN_TANKVOLUME)[self._stepper.tanks])
 
-    def add(self, place: int, step: Step) -> None:
+    def add(self, place: int, instant: Instant) -> None:
         self._lowest_levels_m = np.minimum(self._lowest_levels_m, self._stepper.levels_m())
-        if not step.converged:
+        if instant.state.fault:
             return
-        network, kind = self._network, self._network.link_type
-        one_way = (kind == EN.EN_PRV) & (self._links(EN.EN_SETTING) != 0) | (kind == EN.EN_CVPIPE)
-        cut_off = self._supply.cut_off(self._links(EN.EN_STATUS) != CLOSED, one_way).copy()
-        cut_off[list(step.unserved)] = True
-        pressure_m = np.where(cut_off, 0.0, self._nodes(EN.EN_HEAD) - network.elevation_m)
+        cut_off = instant.state.cut_off
+        pressure_m = np.where(cut_off, 0.0, instant.state.head_m - self._network.elevation_m)
         self._lowest_m[place] = np.minimum(self._lowest_m[place], pressure_m)
         self._highest_m[place] = np.maximum(self._highest_m[place], pressure_m)
         if (weight := self._weight * ~cut_off).any():
-            self._times_s.append(step.time_s)
+            self._times_s.append(instant.time_s)
             self._means_m.append(float(weight @ pressure_m / weight.sum()))
 
     def close(self, end_s: int) -> None:

@@ -9,11 +9,12 @@ import numpy as np
 
 from steadyhead.core.errors import HydraulicsError
 from steadyhead.engines.hydraulics.scenario import Scenario
+from steadyhead.engines.hydraulics.timetable import LAST_HOUR, LONGEST_STEP_H
 from steadyhead.engines.hydraulics.toolkit import EN, Bools, Floats
 from steadyhead.engines.schedule import summary
 from steadyhead.engines.schedule.carrying import Carrier
 from steadyhead.engines.schedule.choice import choose_valves
-from steadyhead.engines.schedule.day import LAST_HOUR, LONGEST_STEP_H, DayRun, run_steps, step_times_s
+from steadyhead.engines.schedule.day import DayRun, run_steps, step_times_s
 from steadyhead.engines.schedule.day_check import judge_day
 from steadyhead.engines.schedule.descent import TOLERANCE_M
 from steadyhead.engines.schedule.gauges import Guards

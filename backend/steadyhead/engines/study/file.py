@@ -13,13 +13,13 @@ from steadyhead.core.errors import InputError
 from steadyhead.core.units import M3S_PER, METRES_PER, FlowUnit, LengthUnit, PressureUnit
 from steadyhead.engines.hydraulics.network import read_network as read_model_network
 from steadyhead.engines.hydraulics.pump_power import with_toolkit_power
-from steadyhead.engines.hydraulics.scenario import LinkStatus, Scenario
+from steadyhead.engines.hydraulics.scenario import Conditions, LinkStatus, Scenario
 from steadyhead.engines.hydraulics.toolkit import Project
 from steadyhead.engines.inp.reader import read_model
 from steadyhead.engines.study.checks import MAX_SCENARIOS, check_against_model, check_count, check_values
 from steadyhead.engines.study.fields import Fields
 from steadyhead.engines.study.pumps import PumpPower
-from steadyhead.engines.study.safety import Days, SafetyLimits, Tank
+from steadyhead.engines.study.safety import SafetyLimits, Tank
 from steadyhead.engines.study.safety_checks import check_safety_against_model, check_safety_values
 from steadyhead.engines.study.safety_keys import PERCENT, SAFETY_NUMBERS
 from steadyhead.engines.study.types import FlowCap, Objective, Point, Priority, Purpose, Study, Valve
@@ -90,7 +90,7 @@ def parse_study(data: bytes, name: str, read_network: Callable[[str], str]) -> S
         study = _read_study(fields)
         study = replace(study, safety=_read_safety(safety, study))
         if fields.has("days"):
-            study = replace(study, days=Days(**_read_conditions(days, METRES_PER[study.length_unit])))
+            study = replace(study, days=Conditions(**_read_conditions(days, METRES_PER[study.length_unit])))
         check_values(study)
         check_safety_values(study)
         as_toolkit = fields.choice("pump_power", get_args(PumpPower), "toolkit") == "toolkit"

@@ -1,10 +1,8 @@
 """What a study says about tanks and safety. docs/safety.md gives the source of each default."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from steadyhead.core.units import M3S_PER, METRES_PER
-from steadyhead.engines.hydraulics.scenario import LinkStatus
 
 PSI = METRES_PER["psi"]
 
@@ -45,14 +43,3 @@ class Tank:
     @property
     def has_goal(self) -> bool:
         return (self.at_least, self.at_most, self.turnover) != (None, None, None)
-
-
-@dataclass(frozen=True)
-class Days:
-    """What differs from the model all through the simulation of several days."""
-
-    demand_factor: float = 1.0
-    source_offsets_m: Mapping[str, float] = field(default_factory=dict)
-    link_status: Mapping[str, LinkStatus] = field(default_factory=dict)
-    inflows_off: tuple[str, ...] = ()
-    tank_levels_m: Mapping[str, float] = field(default_factory=dict)  # at the start

@@ -5,10 +5,9 @@ import math
 from steadyhead.core.errors import InputError
 from steadyhead.core.units import METRES_PER
 from steadyhead.engines.hydraulics.network import Network
-from steadyhead.engines.hydraulics.scenario import Scenario
 from steadyhead.engines.hydraulics.toolkit import EN, Project
 from steadyhead.engines.study import checks
-from steadyhead.engines.study.safety import Days, Tank
+from steadyhead.engines.study.safety import Tank
 from steadyhead.engines.study.safety_keys import SAFETY_NUMBERS
 from steadyhead.engines.study.types import Study
 
@@ -27,7 +26,7 @@ def check_safety_values(study: Study) -> None:
         _check_tank(tank)
     _check_limits(study)
     if study.days:
-        checks.check_scenario(_as_scenario(study.days), "days")
+        checks.check_scenario(study.days.at("days"), "days")
 
 
 def check_safety_against_model(study: Study, project: Project, network: Network) -> None:
@@ -40,11 +39,7 @@ def check_safety_against_model(study: Study, project: Project, network: Network)
     for name in study.safety.hydrants:
         checks.find_node(network, name, "safety, hydrants", "junction")
     if study.days:
-        checks.check_ids(study, project, network, [("days", _as_scenario(study.days))])
-
-
-def _as_scenario(days: Days) -> Scenario:
-    return Scenario("days", **vars(days))
+        checks.check_ids(study, project, network, [("days", study.days.at("days"))])
 
 
 def _check_tank(tank: Tank) -> None:

@@ -1,7 +1,6 @@
 """Runs a study's scenarios in EPANET, and scores them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property
 from types import MappingProxyType
 from typing import Self
@@ -79,7 +78,7 @@ class Simulator:
         settings = self.current_m | {name: float(value) for name, value in settings_m.items()}
         if settings == self.current_m and not link_status and not inflows_off:
             return self.today
-        scenarios = [_overridden(scenario, link_status, inflows_off) for scenario in self.study.scenarios]
+        scenarios = [scenario.with_outages(link_status, inflows_off) for scenario in self.study.scenarios]
         return self.describe(settings, self._solve(scenarios, settings))
 
     def describe(self, settings_m: Mapping[str, float], states: Sequence[SteadyState]) -> Evaluation:
@@ -158,17 +157,6 @@ class Simulator:
 
 def _solved(states: Sequence[SteadyState]) -> Bools:
     return np.array([state.fault is None for state in states])
-
-
-def _overridden(scenario: Scenario, link_status: Mapping[str, LinkStatus], inflows_off: Sequence[str]) -> Scenario:
-    # A pump that the scenario stops with a speed of 0 has to run when it is opened.
-    settings = {name: value for name, value in scenario.link_settings.items() if value or name not in link_status}
-    return replace(
-        scenario,
-        link_status={**scenario.link_status, **link_status},
-        link_settings=settings,
-        inflows_off=(*scenario.inflows_off, *inflows_off),
-    )
 
 
 def _point_result(node: str, statistics_m: Floats, goal_m: Floats, miss_m: Floats, weighted_m: Floats) -> PointResult:

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from steadyhead.core.units import FlowUnit, LengthUnit, PressureUnit
-from steadyhead.engines.hydraulics.scenario import Scenario
-from steadyhead.engines.study.safety import Days, SafetyLimits, Tank
+from steadyhead.engines.hydraulics.scenario import Conditions, Scenario
+from steadyhead.engines.study.safety import SafetyLimits, Tank
 
 Priority = Literal["low", "regular", "high"]
 Purpose = Literal["hold", "reduce-pressure", "turn-over-tank", "raise-pressure", "fill-tank"]
@@ -78,4 +78,4 @@ class Study:
     flow_caps: tuple[FlowCap, ...] = ()
     safety: SafetyLimits = field(default_factory=SafetyLimits)
     tanks: tuple[Tank, ...] = ()
-    days: Days | None = None
+    days: Conditions | None = None

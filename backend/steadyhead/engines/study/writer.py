@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from steadyhead.core.units import M3S_PER, METRES_PER
-from steadyhead.engines.hydraulics.scenario import Scenario
+from steadyhead.engines.hydraulics.scenario import Conditions, Scenario
 from steadyhead.engines.study.pumps import pump_power_of
-from steadyhead.engines.study.safety import Days, SafetyLimits, Tank
+from steadyhead.engines.study.safety import SafetyLimits, Tank
 from steadyhead.engines.study.safety_keys import PERCENT, SAFETY_NUMBERS
 from steadyhead.engines.study.types import Point, Study, Valve
 
@@ -96,7 +96,7 @@ def _scenario(scenario: Scenario, unit_m: float) -> dict[str, Any]:
     }
 
 
-def _conditions(source: Scenario | Days, unit_m: float) -> dict[str, Any]:
+def _conditions(source: Conditions, unit_m: float) -> dict[str, Any]:
     return _unless_default(
         demand_factor=(source.demand_factor, 1),
         source_offsets=(_given(source.source_offsets_m, unit_m), {}),

@@ -9,7 +9,7 @@ from steadyhead.engines.control.model import Site
 from steadyhead.engines.control.setup import NAMES, Setup
 from steadyhead.engines.control.survey import reach_m, survey_site
 from steadyhead.engines.control.trial import Trial, compare
-from steadyhead.engines.hydraulics.operation import Overrides
+from steadyhead.engines.hydraulics.scenario import Conditions
 from steadyhead.engines.hydraulics.toolkit import Floats
 from steadyhead.engines.recommend.effort import Progress
 from steadyhead.features.control.schemas import (
@@ -79,13 +79,10 @@ def _range_m(inputs: StudyInputs, valve: str) -> tuple[float, float]:
 def _site(content: bytes, inputs: StudyInputs, valve: str) -> Site:
     """The model as the register and the outages of now have it."""
     now = inputs.situation
-    overrides = Overrides(
-        closed_links=tuple(link for link, status in now.link_status.items() if status == "closed"),
-        opened_links=tuple(link for link, status in now.link_status.items() if status == "open"),
-        inflows_off=tuple(now.closed_sources),
-        tank_levels_m=now.tank_levels_m,
+    conditions = Conditions(
+        link_status=now.link_status, inflows_off=tuple(now.closed_sources), tank_levels_m=now.tank_levels_m
     )
-    return Site(working_text(content, inputs.valves), valve, overrides)
+    return Site(working_text(content, inputs.valves), valve, conditions)
 
 
 def _described(trial: Trial) -> ControllerDay:

@@ -11,8 +11,9 @@ import numpy as np
 
 from steadyhead.core.time import DAY_S, HOUR_S
 from steadyhead.core.units import METRES_PER
+from steadyhead.engines.hydraulics.controls import apply_conditions, commanded_state
 from steadyhead.engines.hydraulics.network import Network, read_network
-from steadyhead.engines.hydraulics.operation import Overrides, apply_overrides, commanded_state
+from steadyhead.engines.hydraulics.scenario import Conditions
 from steadyhead.engines.hydraulics.stepping import Stepper
 from steadyhead.engines.hydraulics.toolkit import EN, Floats, Project
 
@@ -95,8 +96,13 @@ def _prepare(project: Project, network: Network, district: District, day: Day, f
     factors, offsets_ft = np.array(sorted(seasons)).T
     offset_m = float(np.interp(factor, factors, offsets_ft)) * METRES_PER["ft"]
     project.setlinkvalue(network.link_index[OLIVAR] + 1, EN.EN_INITSTATUS, int(start.olivar_runs))
-    overrides = Overrides(factor, {"AQUEDUCT": offset_m}, (OLIVAR,) * day.well_failed, tank_levels_m=start.levels_m)
-    apply_overrides(project, network, overrides)
+    conditions = Conditions(
+        demand_factor=factor,
+        source_offsets_m={"AQUEDUCT": offset_m},
+        link_status={OLIVAR: "closed"} if day.well_failed else {},
+        tank_levels_m=start.levels_m,
+    )
+    apply_conditions(project, network, conditions)
     if day.number % 7 >= 5:
         homes, shops = _pattern(project, "RESIDENTIAL"), _pattern(project, "COMMERCIAL")
         homes[4:14] = np.interp(np.arange(4, 14), [4, 6, 8.5, 11, 14], [0.4, 0.8, 1.62, 1.38, homes[14]])  # a lie-in

@@ -8,11 +8,11 @@ import numpy as np
 from steadyhead.core.time import DAY_S
 from steadyhead.engines.controllers.day import Day
 from steadyhead.engines.controllers.ladder import Ladder
+from steadyhead.engines.hydraulics.scenario import Conditions
 from steadyhead.engines.hydraulics.toolkit import EN, Project
 from steadyhead.engines.recommend import Progress
 from steadyhead.engines.schedule import find_schedule
 from steadyhead.engines.schedule.boundaries import with_boundaries
-from steadyhead.engines.study.safety import Days
 from steadyhead.engines.study.simulator import Simulator
 from steadyhead.features.boundaries.day import day_study
 from steadyhead.features.engineering.kinds import Finished, Given, Report
@@ -106,8 +106,8 @@ def _notes(day: Day, ladder: Ladder, request: ValveScheduleRequest, given: Given
             "The settings were fitted, and the pressures simulated, with the tanks at today's levels in every step. "
             "The whole-day check shows what the tanks would really do."
         )
-    days = day.study.days or Days()
-    if days != Days():
+    days = day.study.days or Conditions()
+    if days != Conditions():
         yield (
             "This day has the scenario set's conditions, and today's outages and tank levels. The exported model has "
             "them too, so it does not replace your own."

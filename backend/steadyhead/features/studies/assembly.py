@@ -5,13 +5,13 @@ from functools import lru_cache
 from statistics import fmean
 
 from steadyhead.engines.hydraulics.extended_run import run_day
-from steadyhead.engines.hydraulics.scenario import LinkStatus, Scenario
+from steadyhead.engines.hydraulics.scenario import Conditions, LinkStatus, Scenario
 from steadyhead.engines.inp.editor import ModelEdits, PrvEdit, edit_model
 from steadyhead.engines.inp.reader import read_model
-from steadyhead.engines.study.safety import Days, SafetyLimits, Tank
+from steadyhead.engines.study.safety import SafetyLimits, Tank
 from steadyhead.engines.study.types import FlowCap, Point, Study, Valve
 from steadyhead.features.goals.schemas import Goal
-from steadyhead.features.scenarios.schemas import Conditions, ScenarioRow, ScenarioTable
+from steadyhead.features.scenarios.schemas import ScenarioRow, ScenarioTable
 from steadyhead.features.situation.schemas import Situation
 from steadyhead.features.studies.schemas import Changes, StudyInputs
 from steadyhead.features.valves.schemas import ValveEntry
@@ -79,27 +79,18 @@ def _cleaned(content: bytes) -> str:
 @lru_cache(maxsize=8)
 def _scenarios(text: str, table_json: str, situation_json: str) -> tuple[tuple[Scenario, ...], tuple[str, ...]]:
     table, situation = ScenarioTable.model_validate_json(table_json), Situation.model_validate_json(situation_json)
-    shared = _shared_state(table.conditions, situation)
+    shared = _shared_state(table, situation)
     states, notes = [shared] * len(table.scenarios), tuple[str, ...]()
     if table.extended_run:
-        day = run_day(
-            text,
-            hours=[row.hour for row in table.scenarios],
-            demand_factor=shared.demand_factor,
-            source_offsets_m=shared.source_offsets_m,
-            closed_links=[link for link, status in shared.link_status.items() if status == "closed"],
-            opened_links=[link for link, status in shared.link_status.items() if status == "open"],
-            inflows_off=shared.inflows_off,
-            tank_levels_m=shared.tank_levels_m,
-        )
-        states = [replace(state, link_status={**state.link_status, **shared.link_status}) for state in day.scenarios]
-        notes = day.notes
+        day = run_day(text, [row.hour for row in table.scenarios], shared)
+        states, notes = list(day.scenarios), day.notes
     # What is out of service now stays so, even in a scenario that would run it.
     rows = [row.model_copy(update={"link_status": row.link_status | situation.link_status}) for row in table.scenarios]
     return tuple(map(_adjusted, states, rows)), notes
 
 
-def _shared_state(conditions: Conditions, situation: Situation) -> Scenario:
+def _shared_state(table: ScenarioTable, situation: Situation) -> Scenario:
+    conditions = table.conditions
     return Scenario(
         name="",
         demand_factor=conditions.demand_factor,
@@ -110,14 +101,14 @@ def _shared_state(conditions: Conditions, situation: Situation) -> Scenario:
     )
 
 
-def _days(table: ScenarioTable, situation: Situation) -> Days:
+def _days(table: ScenarioTable, situation: Situation) -> Conditions:
     """The days have the scenarios' mean demand and inlet pressures, and the outages that all of them have."""
-    shared = _shared_state(table.conditions, situation)
+    shared = _shared_state(table, situation)
     states = [_adjusted(shared, row) for row in table.scenarios]
     weights = [state.weight for state in states]
     sources = sorted({source for state in states for source in state.source_offsets_m})
     closed = [link for link in states[0].link_status if all(s.link_status.get(link) == "closed" for s in states)]
-    return Days(
+    return Conditions(
         demand_factor=round(fmean([state.demand_factor for state in states], weights), 9),
         source_offsets_m={
             source: round(fmean([state.source_offsets_m.get(source, 0) for state in states], weights), 9)

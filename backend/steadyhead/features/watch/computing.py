@@ -8,6 +8,7 @@ from steadyhead.core.errors import InputError
 from steadyhead.core.time import DAY_S, HOUR_S
 from steadyhead.core.words import counted
 from steadyhead.engines.hydraulics.extended_run import run_day
+from steadyhead.engines.hydraulics.scenario import Scenario
 from steadyhead.engines.hydraulics.toolkit import EN, Floats, Project
 from steadyhead.engines.seasons.coverage import judge_selection, judge_unseen
 from steadyhead.engines.seasons.history import FEWEST_HOURS
@@ -63,7 +64,7 @@ def build_scenarios(content: bytes, register: list[ValveEntry], found: Measureme
         heads_m = chosen.values[:, 1:] + [inlet.elevation_m for inlet in inlets]
         matches = [
             matcher.match(state, demand_m3s[clock], sources, heads_m[clock])
-            for clock, state in enumerate(run_day(text, hours=model_hours, demand_factor=factor).scenarios)
+            for clock, state in enumerate(run_day(text, model_hours, Scenario("", demand_factor=factor)).scenarios)
         ]
 
     factors = np.array([match.scenario.demand_factor for match in matches])

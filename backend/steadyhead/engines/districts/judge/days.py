@@ -8,7 +8,7 @@ from steadyhead.core.words import counted
 from steadyhead.engines.districts.brief import Brief, Season
 from steadyhead.engines.districts.judge.results import Change, TankLevels, change
 from steadyhead.engines.districts.judge.side import Side
-from steadyhead.engines.hydraulics.operation import Overrides
+from steadyhead.engines.hydraulics.scenario import Conditions
 from steadyhead.engines.hydraulics.toolkit import Floats
 from steadyhead.engines.safety.multiday import DaysRun, simulate_days
 from steadyhead.engines.safety.tank_history import FALLING_A_DAY, TankHistory
@@ -46,11 +46,7 @@ def not_run() -> SeasonDays:
 
 
 def run_days(sides: tuple[Side, Side], brief: Brief, season: Season, words: Wording) -> SeasonDays:
-    overrides = Overrides(
-        demand_factor=season.demand_factor,
-        closed_links=tuple(name for name, status in season.link_status.items() if status == "closed"),
-        opened_links=tuple(name for name, status in season.link_status.items() if status == "open"),
-    )
+    overrides = season.conditions
     before, after = runs = [simulate_days(side.text, side.network, overrides, side.tanks, DAYS) for side in sides]
     means_h, olds_h = zip(*(_ages_h(side, overrides, run) for side, run in zip(sides, runs, strict=True)), strict=True)
     labelled = list(zip(("Today", "With the design"), runs, strict=True))
@@ -82,7 +78,7 @@ def run_days(sides: tuple[Side, Side], brief: Brief, season: Season, words: Word
     )
 
 
-def _ages_h(side: Side, overrides: Overrides, run: DaysRun) -> tuple[float | None, float | None]:
+def _ages_h(side: Side, overrides: Conditions, run: DaysRun) -> tuple[float | None, float | None]:
     """The mean, and the age of old water, weighted by demand. Each customer has its mean of the last day."""
     ages_h = simulate_age(side.text, side.network, overrides, run) if run.complete else None
     if ages_h is None:

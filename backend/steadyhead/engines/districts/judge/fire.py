@@ -7,9 +7,10 @@ from steadyhead.core.words import counted
 from steadyhead.engines.districts.design import Design
 from steadyhead.engines.districts.judge.results import Change, FireFlow, Hydrant, change
 from steadyhead.engines.districts.judge.side import Side
+from steadyhead.engines.hydraulics.scenario import Conditions
 from steadyhead.engines.safety.case import Case
 from steadyhead.engines.safety.fire import FireTest
-from steadyhead.engines.study.safety import Days, SafetyLimits
+from steadyhead.engines.study.safety import SafetyLimits
 from steadyhead.engines.study.simulator import Simulator
 from steadyhead.engines.study.wording import Wording
 
@@ -53,7 +54,7 @@ def _residuals_m(
 ) -> tuple[dict[str, float | None], str]:
     averages = [each.scenario for each in design.conditions if each.level == "average"]
     study = replace(side.study, scenarios=(max(averages, key=lambda each: each.demand_factor),), safety=limits)
-    days = Days(link_status=study.scenarios[0].link_status)
+    days = Conditions(link_status=study.scenarios[0].link_status)
     with Simulator(study) as simulator, closing(FireTest(simulator, days, side.tanks, words)) as test:
         found = test.run(Case({}))
     return {

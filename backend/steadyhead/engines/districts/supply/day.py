@@ -1,6 +1,5 @@
 """A season's day, solved hour by hour, and its water followed from the sources through the tanks."""
 
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -49,17 +48,11 @@ class TracedDay:
         return np.asarray(self.fed_by[:, :count] @ in_tanks + self.fed_by[:, count:])
 
     def _follow(self, text: str, solver: Solver) -> int:
-        network, status, solved = self.network, self.season.link_status, 0
-        day = run_day(
-            text,
-            hours=range(HOURS),
-            demand_factor=self.season.demand_factor,
-            closed_links=[name for name in status if status[name] == "closed"],
-            opened_links=[name for name in status if status[name] == "open"],
-        )
+        network, solved = self.network, 0
+        day = run_day(text, range(HOURS), self.season.conditions)
         self.notes = day.notes
         for hour in day.scenarios:
-            state = solver.solve(replace(hour, link_status={**hour.link_status, **status}), (), warm=True)
+            state = solver.solve(hour, (), warm=True)
             if state.fault:
                 continue
             solved += 1

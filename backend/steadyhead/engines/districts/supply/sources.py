@@ -5,8 +5,8 @@ import numpy as np
 from steadyhead.engines.districts.brief import Season
 from steadyhead.engines.districts.supply.results import Source
 from steadyhead.engines.hydraulics.checks import components
+from steadyhead.engines.hydraulics.controls import controlled_links
 from steadyhead.engines.hydraulics.network import Network
-from steadyhead.engines.hydraulics.operation import controlled_links
 from steadyhead.engines.hydraulics.state import CLOSED
 from steadyhead.engines.hydraulics.toolkit import EN, Bools, Floats, Ints, Project
 from steadyhead.engines.study.wording import Wording

@@ -1,55 +1,67 @@
-"""How a project is operated through an extended run: what is overridden, and what its controls have commanded."""
+"""Operating a project through an extended run: its conditions, the caller's commands, and its own controls'."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from types import MappingProxyType
 
 from steadyhead.core.errors import InputError
 from steadyhead.engines.hydraulics.network import Network
-from steadyhead.engines.hydraulics.scenario import LinkStatus
+from steadyhead.engines.hydraulics.scenario import Conditions
+from steadyhead.engines.hydraulics.switchboard import scale_demands
 from steadyhead.engines.hydraulics.toolkit import EN, Project
+from steadyhead.engines.hydraulics.valve_laws import Command
 
 # The solver's own states, which EN_PUMP_STATE gives for any link. Those below SHUT are closures of its own making.
 SHUT, REGULATING = 2, 4
 NO_ACTION = (EN.EN_R_IS_ACTIVE, -1e10)  # a status and setting that EPANET accepts in a rule, and never carries out
 LEVEL_ROUNDING_M = 0.005  # a level typed to a few decimals may lie this far outside its tank
+SHUT_LOSS = 1e12  # EPANET cannot close a check valve during a run
+COMMANDED_KINDS = (EN.EN_PRV, EN.EN_TCV, EN.EN_PIPE, EN.EN_CVPIPE)
+RULE_NODE = 6  # the kind of object in a rule's premise
 INSIDE_M = 1e-10  # the toolkit may refuse a level at the very limit; the stepper makes it exact
 
 
-@dataclass(frozen=True)
-class Overrides:
-    """What differs from the model, all through the run."""
-
-    demand_factor: float = 1.0
-    source_offsets_m: Mapping[str, float] = field(default_factory=dict)
-    closed_links: tuple[str, ...] = ()
-    inflows_off: tuple[str, ...] = ()
-    prv_settings_m: Mapping[str, float] = field(default_factory=dict)
-    opened_links: tuple[str, ...] = ()
-    tank_levels_m: Mapping[str, float] = field(default_factory=dict)  # at the start
-    held_links: tuple[str, ...] = ()  # the caller operates these, so their controls are set aside
-
-
-def apply_overrides(project: Project, network: Network, overrides: Overrides) -> None:
-    """Call this before the solver is opened."""
-    project.setoption(EN.EN_DEMANDMULT, project.getoption(EN.EN_DEMANDMULT) * overrides.demand_factor)
-    for name, offset_m in overrides.source_offsets_m.items():
+def apply_conditions(
+    project: Project, network: Network, conditions: Conditions, commands: Mapping[str, Command] = MappingProxyType({})
+) -> None:
+    """Call this before the solver is opened. `commands` are for the caller's valves, unless they are out."""
+    for name in conditions.inflows_off:
+        _node(network, name, EN.EN_JUNCTION, "junction")
+    scale_demands(project, network, conditions.demand_factor, conditions.inflows_off)
+    for name, offset_m in conditions.source_offsets_m.items():
         _raise_source(project, _node(network, name, EN.EN_RESERVOIR, "reservoir"), offset_m)
-    for name in overrides.inflows_off:
-        node = _node(network, name, EN.EN_JUNCTION, "junction")
-        for category in range(1, project.getnumdemands(node) + 1):
-            project.setbasedemand(node, category, max(0.0, project.getbasedemand(node, category)))
-    for name, setting_m in overrides.prv_settings_m.items():
-        if project.getlinktype(link := _link(network, name)) != EN.EN_PRV:
-            raise InputError(f"{name} is not a PRV in the model.")
-        project.setlinkvalue(link, EN.EN_INITSETTING, float(setting_m))
-    for name in overrides.opened_links:
-        _open(project, _link(network, name))
-    for name in overrides.closed_links:
-        _close(project, _link(network, name))
-    for name, level_m in overrides.tank_levels_m.items():
+    for name, level_m in conditions.tank_levels_m.items():
         _fill(project, _node(network, name, EN.EN_TANK, "tank"), name, level_m)
-    held = (*overrides.prv_settings_m, *overrides.opened_links, *overrides.closed_links, *overrides.held_links)
-    _set_aside(project, {_link(network, name) for name in held})
+    held = held_links(conditions)
+    for name, wanted in held.items():
+        _hold(project, _link(network, name), wanted)
+    for name, wanted in commands.items():
+        if isinstance(wanted, float | int) and project.getlinktype(_link(network, name)) not in COMMANDED_KINDS:
+            raise InputError(f"{name} is not a PRV, a TCV or a pipe in the model.")
+        if name not in held:
+            give_command(project, _link(network, name), wanted, at_start=True)
+    set_controls_aside(project, {_link(network, name) for name in (*held, *commands)})
+
+
+def held_links(conditions: Conditions) -> dict[str, Command]:
+    """What is asked of each link that is named: closed, else a setting, else a loss, else open."""
+    closed = {link: status for link, status in conditions.link_status.items() if status == "closed"}
+    return {**conditions.link_status, **conditions.loss_coefficients, **conditions.link_settings, **closed}
+
+
+def give_command(project: Project, link: int, wanted: Command, *, at_start: bool = False) -> None:
+    """As a control would, and to pipes too: a number throttles one."""
+    status, setting = (EN.EN_INITSTATUS, EN.EN_INITSETTING) if at_start else (EN.EN_STATUS, EN.EN_SETTING)
+    kind = project.getlinktype(link)
+    if kind == EN.EN_CVPIPE:
+        if wanted != "open":
+            project.setlinkvalue(link, EN.EN_MINORLOSS, SHUT_LOSS if wanted == "closed" else float(wanted))
+    elif isinstance(wanted, str):
+        project.setlinkvalue(link, status, int(wanted == "open"))
+    elif kind == EN.EN_PIPE:
+        project.setlinkvalue(link, EN.EN_MINORLOSS, float(wanted))
+        project.setlinkvalue(link, status, 1)
+    else:
+        project.setlinkvalue(link, setting, float(wanted))
 
 
 def controlled_links(project: Project) -> list[int]:
@@ -59,7 +71,16 @@ def controlled_links(project: Project) -> list[int]:
     return sorted(links)
 
 
-def commanded_state(project: Project, link: int) -> LinkStatus | float:
+def watched_nodes(project: Project) -> list[int]:
+    """The toolkit's indices of the nodes on whose level or pressure a control or a rule depends."""
+    nodes = [project.getcontrol(control + 1)[3] for control in range(project.getcount(EN.EN_CONTROLCOUNT))]
+    for rule in range(1, project.getcount(EN.EN_RULECOUNT) + 1):
+        premises = (project.getpremise(rule, premise + 1) for premise in range(project.getrule(rule)[0]))
+        nodes += [premise[2] for premise in premises if premise[1] == RULE_NODE]
+    return [node for node in nodes if node]
+
+
+def commanded_state(project: Project, link: int) -> Command:
     """What was last asked of the link, whatever the water then did to it: open, closed, or a setting."""
     kind = project.getlinktype(link)
     state, setting = project.getlinkvalue(link, EN.EN_PUMP_STATE), project.getlinkvalue(link, EN.EN_SETTING)
@@ -110,6 +131,19 @@ def _fill(project: Project, tank: int, name: str, level_m: float) -> None:
         project.setnodevalue(tank, EN.EN_TANKLEVEL, min(max(level_m, lowest_m + INSIDE_M), highest_m - INSIDE_M))
 
 
+def _hold(project: Project, link: int, wanted: Command) -> None:
+    is_pump = project.getlinktype(link) == EN.EN_PUMP
+    if wanted == "open":
+        _open(project, link)
+    elif wanted == "closed" or (is_pump and not wanted):
+        _close(project, link)
+    else:
+        if is_pump:
+            project.setlinkvalue(link, EN.EN_LINKPATTERN, 0)
+            project.setlinkvalue(link, EN.EN_INITSTATUS, 1)
+        give_command(project, link, wanted, at_start=True)
+
+
 def _open(project: Project, link: int) -> None:
     kind = project.getlinktype(link)
     if kind == EN.EN_PUMP and project.getlinkvalue(link, EN.EN_INITSETTING) == 0:
@@ -125,7 +159,7 @@ def _close(project: Project, link: int) -> None:
     project.setlinkvalue(link, EN.EN_INITSTATUS, 0)
 
 
-def _set_aside(project: Project, links: Iterable[int]) -> None:
+def set_controls_aside(project: Project, links: Iterable[int]) -> None:
     held = set(links)
     for control in range(project.getcount(EN.EN_CONTROLCOUNT), 0, -1):
         if project.getcontrol(control)[1] in held:

@@ -49,8 +49,8 @@ class Request:
         self._content, self._name, self._judged = read_file(model), model.name, judged
         self._placement = None if epsg is None else in_system(epsg)
         self._network = Shapes(read_model(self._content, self._name), self._placement).network
-        for name in self._limits.hydrants:
-            find_node(self._network, name, f"{brief}: fire: hydrants", "junction")
+        for hydrant in self._limits.hydrants:
+            find_node(self._network, hydrant.node, f"{brief}: fire: hydrants", "junction")
 
     def run(self, others: Sequence[int], progress: Report | None) -> tuple[Result, Compared]:
         if others and self._brief.choices.districts:

@@ -10,7 +10,7 @@ from steadyhead.engines.districts.brief import Season
 from steadyhead.engines.districts.judge import days, judge
 from steadyhead.engines.districts.judge.results import Change, Operation
 from steadyhead.engines.districts.model_file import write_design
-from steadyhead.engines.study.safety import SafetyLimits
+from steadyhead.engines.study.safety import Hydrant, SafetyLimits
 from tests.engines.districts.two_districts import BRIEF, design, network
 from tests.engines.small_studies import hazen_williams_m as loss_m
 
@@ -105,7 +105,7 @@ def test_a_design_that_puts_more_customers_above_the_maximum_is_warned_of():
 
 
 def test_a_fire_that_the_design_can_no_longer_feed_is_warned_of():
-    limits = SafetyLimits(fire_flow_m3s=0.04, hydrants=("a2", "b1"))
+    limits = SafetyLimits(fire_flow_m3s=0.04, hydrants=(Hydrant("a2", "a2"), Hydrant("b1", "b1")))
 
     found = judge(network(), BRIEF, design(), limits=limits)
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from steadyhead.engines.hydraulics.scenario import Scenario
 from steadyhead.engines.safety.inspector import Inspector
 from steadyhead.engines.safety.search import find_safe_plans
-from steadyhead.engines.study.safety import SafetyLimits
+from steadyhead.engines.study.safety import Hydrant, SafetyLimits
 from steadyhead.engines.study.simulator import Simulator
 from steadyhead.engines.study.types import Study, Valve
 from steadyhead.engines.study.wording import Wording
@@ -27,8 +27,9 @@ def checks_of(study, settings=None, **overrides):
         return {check.key: check for check in inspector.check(settings or {}, **overrides).checks}
 
 
-def limited(study, **limits):
-    return replace(study, safety=replace(NO_FIRE, **limits))
+def limited(study, hydrants=(), **limits):
+    hydrants = tuple(Hydrant(one, one) if isinstance(one, str) else one for one in hydrants)
+    return replace(study, safety=replace(NO_FIRE, hydrants=hydrants, **limits))
 
 
 def draining(tank="T 40 4 0 5 10 0", demand=5, **sections):

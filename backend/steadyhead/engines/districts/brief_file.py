@@ -14,7 +14,7 @@ from steadyhead.engines.districts.costs import Costs
 from steadyhead.engines.hydraulics.scenario import LinkStatus
 from steadyhead.engines.study.fields import Fields
 from steadyhead.engines.study.file import MAX_STUDY_BYTES, parse_toml, read_file
-from steadyhead.engines.study.safety import SafetyLimits
+from steadyhead.engines.study.safety import Hydrant, SafetyLimits
 from steadyhead.engines.study.wording import Wording
 
 KEYS = (
@@ -136,7 +136,7 @@ def _earlier(path: Path) -> tuple[dict[str, tuple[str, ...]], tuple[str, ...]]:
 
 
 def _fire(fields: Fields, words: Wording) -> SafetyLimits:
-    limits = SafetyLimits(hydrants=fields.names("hydrants"))
+    limits = SafetyLimits(hydrants=tuple(Hydrant(node, node) for node in fields.names("hydrants")))
     if fields.has("flow"):
         limits = replace(limits, fire_flow_m3s=_amount(fields, "flow", "fire: ") * M3S_PER[words.flow_unit])
     if fields.has("pressure"):

@@ -46,7 +46,7 @@ class FireTest:
     @cached_property
     def hydrants(self) -> Ints:
         if self._limits.hydrants:
-            return np.array([self._network.node_index[name] for name in dict.fromkeys(self._limits.hydrants)])
+            return np.array([self._network.node_index[h.node] for h in self._limits.hydrants])
         scenario, today, solver = self._scenario, Case(self._own.current_m), self._own.solver
         if (before := solver.solve(scenario, today.settings_m.values())).fault:
             return np.empty(0, dtype=np.intp)

@@ -19,10 +19,10 @@ from steadyhead.engines.inp.reader import read_model
 from steadyhead.engines.study.checks import MAX_SCENARIOS, check_against_model, check_count, check_values
 from steadyhead.engines.study.fields import Fields
 from steadyhead.engines.study.pumps import PumpPower
-from steadyhead.engines.study.safety import SafetyLimits, Tank
+from steadyhead.engines.study.safety import Hydrant, SafetyLimits, Tank
 from steadyhead.engines.study.safety_checks import check_safety_against_model, check_safety_values
 from steadyhead.engines.study.safety_keys import PERCENT, SAFETY_NUMBERS
-from steadyhead.engines.study.types import FlowCap, Objective, Point, Priority, Purpose, Study, Valve
+from steadyhead.engines.study.types import FlowCap, Objective, Point, Prices, Priority, Purpose, Study, Valve
 from steadyhead.engines.study.writer import study_to_toml
 
 __all__ = ["load_model_text", "load_study", "parse_study", "parse_toml", "read_file", "study_to_toml"]
@@ -32,10 +32,13 @@ MAX_MODEL_BYTES = 500_000_000
 MAX_KEY_PARTS = 32
 STUDY_KEYS = (
     *("network", "pressure_unit", "length_unit", "flow_unit", "objective", "min_pressure", "max_changes"),
-    *("pump_power", "valves", "scenarios", "points", "flow_caps", "tanks", "safety", "days"),
+    *("pump_power", "valves", "scenarios", "points", "flow_caps", "tanks", "safety", "days", "prices"),
 )
 VALVE_KEYS = ("id", "name", "min", "max", "step", "current", "locked", "max_change")
 CAP_KEYS = ("link", "max")
+SAFETY_KEYS = (*SAFETY_NUMBERS, "hydrants", "waivers")
+HYDRANT_KEYS = ("id", "node", "flow")
+PRICE_KEYS = ("energy", "water", "sources")
 TANK_KEYS = ("id", "reserve", "at_least", "at_most", "turnover")
 DAYS_KEYS = ("demand_factor", "source_offsets", "tank_levels", "link_status", "inflows_off")
 POINT_KEYS = (
@@ -85,10 +88,10 @@ def parse_study(data: bytes, name: str, read_network: Callable[[str], str]) -> S
     """`read_network` turns the file's `network` value into a cleaned model."""
     try:
         fields = Fields(parse_toml(data), "", STUDY_KEYS)
-        safety, days = fields.table("safety", (*SAFETY_NUMBERS, "hydrants")), fields.table("days", DAYS_KEYS)
+        safety, days = fields.table("safety", SAFETY_KEYS), fields.table("days", DAYS_KEYS)
         fields.require("network", "valves", "scenarios")
         study = _read_study(fields)
-        study = replace(study, safety=_read_safety(safety, study))
+        study = replace(study, safety=_read_safety(safety, study), prices=_read_prices(fields))
         if fields.has("days"):
             study = replace(study, days=Conditions(**_read_conditions(days, METRES_PER[study.length_unit])))
         check_values(study)
@@ -234,7 +237,24 @@ def _read_safety(fields: Fields, study: Study) -> SafetyLimits:
         for key, number in SAFETY_NUMBERS.items()
         if fields.has(key)
     }
-    return SafetyLimits(hydrants=fields.names("hydrants"), **given)
+    unit_m3s = M3S_PER[study.flow_unit]
+    hydrants = tuple(_read_hydrant(entry, place, unit_m3s) for place, entry in enumerate(fields.entries("hydrants"), 1))
+    waivers_m3s = fields.by_id("waivers", lambda table, name: table.number(name) * unit_m3s)
+    return SafetyLimits(hydrants=hydrants, waivers_m3s=waivers_m3s, **given)
+
+
+def _read_hydrant(entry: Any, place: int, unit_m3s: float) -> Hydrant:
+    """A bare name is a junction with the usual fire flow."""
+    table = entry if isinstance(entry, dict) else {"node": entry}
+    fields = Fields(table, f"safety, hydrants, entry {place}", HYDRANT_KEYS)
+    fields.require("node")
+    return Hydrant(fields.label("id") or fields.name("node"), fields.name("node"), fields.scaled("flow", unit_m3s))
+
+
+def _read_prices(study: Fields) -> Prices:
+    fields, usual = study.table("prices", PRICE_KEYS), Prices()
+    energy, water = fields.number("energy", usual.energy_per_kwh), fields.number("water", usual.water_per_m3)
+    return Prices(energy, water, fields.by_id("sources", Fields.number))
 
 
 def _read_scenario(fields: Fields, unit_m: float) -> Scenario:

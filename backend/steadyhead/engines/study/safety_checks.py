@@ -11,7 +11,7 @@ from steadyhead.engines.study.safety import Tank
 from steadyhead.engines.study.safety_keys import SAFETY_NUMBERS
 from steadyhead.engines.study.types import Study
 
-MAX_HYDRANTS = 500
+MAX_HYDRANTS = 50_000
 ORDERED_KEYS = (
     ("lowest_pressure", "low_pressure"),
     ("low_pressure", "high_pressure"),
@@ -25,6 +25,9 @@ def check_safety_values(study: Study) -> None:
     for tank in study.tanks:
         _check_tank(tank)
     _check_limits(study)
+    prices = study.prices
+    if min(prices.energy_per_kwh, prices.water_per_m3, *prices.sources_per_m3.values()) < 0:
+        raise InputError("prices: a price cannot be negative.")
     if study.days:
         checks.check_scenario(study.days.at("days"), "days")
 
@@ -36,8 +39,10 @@ def check_safety_against_model(study: Study, project: Project, network: Network)
         if tank.reserve_m is not None and not 0 <= tank.reserve_m <= top_m + checks.LEVEL_ROUNDING_M:
             top = f"{top_m / METRES_PER[study.length_unit]:g} {study.length_unit}"
             raise InputError(f'tank "{tank.id}": reserve is a level, and must lie between 0 and {top}.')
-    for name in study.safety.hydrants:
-        checks.find_node(network, name, "safety, hydrants", "junction")
+    for hydrant in study.safety.hydrants:
+        checks.find_node(network, hydrant.node, "safety, hydrants", "junction")
+    for name in study.prices.sources_per_m3:
+        checks.find_node(network, name, "prices, sources")
     if study.days:
         checks.check_ids(study, project, network, [("days", study.days.at("days"))])
 
@@ -73,4 +78,9 @@ def _check_limits(study: Study) -> None:
                 f"safety: {low} ({shown(low, values[low])}) is above {high} ({shown(high, values[high])})."
             )
     checks.check_count("safety, hydrants", len(study.safety.hydrants), MAX_HYDRANTS)
-    checks.check_unique("safety, hydrants", list(study.safety.hydrants))
+    checks.check_unique("safety, hydrants", [hydrant.id for hydrant in study.safety.hydrants])
+    flows = [(f'hydrant "{hydrant.id}": flow', hydrant.flow_m3s or 0.0) for hydrant in study.safety.hydrants]
+    flows += [(f'safety, waivers: "{name}"', flow_m3s) for name, flow_m3s in study.safety.waivers_m3s.items()]
+    for place, flow_m3s in flows:
+        if not 0 <= flow_m3s <= (most := SAFETY_NUMBERS["fire_flow"].most):
+            raise InputError(f"{place} must lie between 0 and {shown('fire_flow', most)}.")

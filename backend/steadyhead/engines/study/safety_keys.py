@@ -10,7 +10,7 @@ PERCENT = 0.01
 
 class SafetyKey(NamedTuple):
     field: str  # of SafetyLimits
-    kind: Literal["pressure", "flow", "share", "plain"]
+    kind: Literal["pressure", "flow", "share", "diameter", "plain"]
     most: float  # in the field's own unit
     least: float = 0.0
 
@@ -20,6 +20,7 @@ class SafetyKey(NamedTuple):
             "pressure": (METRES_PER[study.pressure_unit], f" {study.pressure_unit}"),
             "flow": (M3S_PER[study.flow_unit], f" {study.flow_unit}"),
             "share": (PERCENT, " %"),
+            "diameter": (0.001, " mm"),
             "plain": (1.0, ""),
         }[self.kind]
 
@@ -33,6 +34,8 @@ SAFETY_NUMBERS = {
     "fire_minutes": SafetyKey("fire_minutes", "plain", 1440),
     "fire_pressure": SafetyKey("fire_pressure_m", "pressure", 1000),
     "max_day_factor": SafetyKey("max_day_factor", "plain", 10, least=0.1),
+    "smallest_main_mm": SafetyKey("smallest_main_m", "diameter", 10),
+    "allowed_loss": SafetyKey("allowed_loss", "share", 1),
     "days": SafetyKey("days", "plain", 60, least=1),
     "least_turnover": SafetyKey("least_turnover", "share", 10),
     "oldest_water_hours": SafetyKey("oldest_water_h", "plain", 10_000),

@@ -1,5 +1,6 @@
 """A study: everything that one recommendation needs. Pressures are in metres, whatever the file's unit."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -64,6 +65,15 @@ class FlowCap:
 
 
 @dataclass(frozen=True)
+class Prices:
+    """In any one currency. They only choose among plans that are otherwise as good as each other."""
+
+    energy_per_kwh: float = 0.15
+    water_per_m3: float = 0.5  # of a source with no price of its own
+    sources_per_m3: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class Study:
     model_text: str = field(repr=False)  # a cleaned .inp
     valves: tuple[Valve, ...]
@@ -78,4 +88,5 @@ class Study:
     flow_caps: tuple[FlowCap, ...] = ()
     safety: SafetyLimits = field(default_factory=SafetyLimits)
     tanks: tuple[Tank, ...] = ()
-    days: Conditions | None = None
+    days: Conditions | None = None  # what holds all through the run of days; by default, what the scenarios share
+    prices: Prices = field(default_factory=Prices)

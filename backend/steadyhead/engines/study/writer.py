@@ -8,9 +8,9 @@ from typing import Any
 from steadyhead.core.units import M3S_PER, METRES_PER
 from steadyhead.engines.hydraulics.scenario import Conditions, Scenario
 from steadyhead.engines.study.pumps import pump_power_of
-from steadyhead.engines.study.safety import SafetyLimits, Tank
+from steadyhead.engines.study.safety import Hydrant, SafetyLimits, Tank
 from steadyhead.engines.study.safety_keys import PERCENT, SAFETY_NUMBERS
-from steadyhead.engines.study.types import Point, Study, Valve
+from steadyhead.engines.study.types import Point, Prices, Study, Valve
 
 
 def in_unit(value_m: float, unit_m: float) -> float:
@@ -37,7 +37,11 @@ def study_to_toml(study: Study, network_name: str) -> str:
     }
     caps = [{"link": cap.link, "max": in_unit(cap.max_flow_m3s, M3S_PER[study.flow_unit])} for cap in study.flow_caps]
     lists |= _unless_default(flow_caps=(caps, []), tanks=([_tank(tank, length_m) for tank in study.tanks], []))
-    tables = _unless_default(safety=(_safety(study), {}), days=(study.days and _conditions(study.days, length_m), None))
+    tables = _unless_default(
+        safety=(_safety(study), {}),
+        days=(study.days and _conditions(study.days, length_m), None),
+        prices=(_prices(study.prices), {}),
+    )
     lines = [f"{key} = {_toml(value)}" for key, value in head.items() if value is not None]
     for key, entries in lists.items():
         lines += ["", f"{key} = [", *(f"  {_toml(entry)}," for entry in entries), "]"]
@@ -81,7 +85,24 @@ def _safety(study: Study) -> dict[str, Any]:
         value, default = (_given({key: getattr(one, number.field)}, size) for one in (study.safety, SafetyLimits()))
         if value != default:
             table |= value
-    return table | _unless_default(hydrants=(list(study.safety.hydrants), []))
+    unit_m3s = M3S_PER[study.flow_unit]
+    hydrants = [_hydrant(hydrant, unit_m3s) for hydrant in study.safety.hydrants]
+    return table | _unless_default(hydrants=(hydrants, []), waivers=(_given(study.safety.waivers_m3s, unit_m3s), {}))
+
+
+def _hydrant(hydrant: Hydrant, unit_m3s: float) -> str | dict[str, Any]:
+    if hydrant == Hydrant(hydrant.node, hydrant.node):
+        return hydrant.node
+    return {"id": hydrant.id, "node": hydrant.node, **_given({"flow": hydrant.flow_m3s}, unit_m3s)}
+
+
+def _prices(prices: Prices) -> dict[str, Any]:
+    usual = Prices()
+    return _unless_default(
+        energy=(prices.energy_per_kwh, usual.energy_per_kwh),
+        water=(prices.water_per_m3, usual.water_per_m3),
+        sources=(dict(prices.sources_per_m3), {}),
+    )
 
 
 def _scenario(scenario: Scenario, unit_m: float) -> dict[str, Any]:

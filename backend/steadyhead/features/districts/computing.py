@@ -13,7 +13,7 @@ from steadyhead.engines.hydraulics.network import read_network
 from steadyhead.engines.hydraulics.toolkit import Project
 from steadyhead.engines.inp.reader import read_model
 from steadyhead.engines.recommend.effort import Progress
-from steadyhead.engines.study.safety import SafetyLimits
+from steadyhead.engines.study.safety import Hydrant, SafetyLimits
 from steadyhead.features.districts.schemas import (
     DesignOption,
     DesignOut,
@@ -67,7 +67,7 @@ def _design(content: bytes, given: Given, request: StoredDesignRequest, count: i
         found,
         words,
         _part(report, SEARCHED, JUDGED),
-        limits=SafetyLimits(**{**dict(limits), "hydrants": tuple(limits.hydrants)}),
+        limits=SafetyLimits(**{**dict(limits), "hydrants": tuple(Hydrant(node, node) for node in limits.hydrants)}),
         assumptions=request.leakage,
     )
     report(JUDGED, "Checking the sources and tanks")

@@ -8,7 +8,7 @@ from steadyhead.engines.hydraulics.extended_run import run_day
 from steadyhead.engines.hydraulics.scenario import Conditions, LinkStatus, Scenario
 from steadyhead.engines.inp.editor import ModelEdits, PrvEdit, edit_model
 from steadyhead.engines.inp.reader import read_model
-from steadyhead.engines.study.safety import SafetyLimits, Tank
+from steadyhead.engines.study.safety import Hydrant, SafetyLimits, Tank
 from steadyhead.engines.study.types import FlowCap, Point, Study, Valve
 from steadyhead.features.goals.schemas import Goal
 from steadyhead.features.scenarios.schemas import ScenarioRow, ScenarioTable
@@ -34,7 +34,7 @@ def build_study(content: bytes, inputs: StudyInputs) -> tuple[Study, tuple[str, 
         length_unit=inputs.units.length_unit,
         flow_unit=inputs.units.flow_unit,
         flow_caps=tuple(FlowCap(link, cap) for link, cap in inputs.safety.flow_caps_m3s.items()),
-        safety=SafetyLimits(**{**dict(limits), "hydrants": tuple(limits.hydrants)}),
+        safety=SafetyLimits(**{**dict(limits), "hydrants": tuple(Hydrant(node, node) for node in limits.hydrants)}),
         tanks=_tanks(inputs),
         days=_days(inputs.scenarios, inputs.situation),
     )

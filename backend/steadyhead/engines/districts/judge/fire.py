@@ -10,6 +10,7 @@ from steadyhead.engines.districts.judge.side import Side
 from steadyhead.engines.hydraulics.scenario import Conditions
 from steadyhead.engines.safety.case import Case
 from steadyhead.engines.safety.fire import FireTest
+from steadyhead.engines.study import safety
 from steadyhead.engines.study.safety import SafetyLimits
 from steadyhead.engines.study.simulator import Simulator
 from steadyhead.engines.study.wording import Wording
@@ -23,7 +24,9 @@ def fire_flow(sides: tuple[Side, Side], design: Design, limits: SafetyLimits, wo
     before, why = _residuals_m(sides[0], design, limits, words) if flow_m3s else ({}, "No fire flow is asked for.")
     if not before:
         return FireFlow(flow_m3s, needed_m, Change(None, None, why), ())
-    after, _ = _residuals_m(sides[1], design, replace(limits, hydrants=tuple(before)), words)
+    after, _ = _residuals_m(
+        sides[1], design, replace(limits, hydrants=tuple(safety.Hydrant(node, node) for node in before)), words
+    )
     district = {junction: each.name for each in design.districts for junction in each.junctions}
     hydrants = tuple(Hydrant(node, district.get(node), change(before[node], after[node], UNSOLVED)) for node in before)
     failing = (sum(not _passes(left_m, needed_m) for left_m in side.values()) for side in (before, after))

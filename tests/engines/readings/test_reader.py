@@ -9,8 +9,9 @@ import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from typer.testing import CliRunner
 
-from steadyhead.cli.inspect_readings import as_json
+from steadyhead.cli.main import app
 from steadyhead.core.errors import InputError
 from steadyhead.engines.readings import sheet
 from steadyhead.engines.readings.workbook import MAX_UNPACKED_BYTES
@@ -118,15 +119,17 @@ def test_every_row_is_a_reading_a_gap_or_a_rejection(cells):
         assert readings.series[0].count + readings.series[0].gaps + readings.rejected_count == len(cells) + 1
 
 
-def test_the_shared_cases_give_their_answers(shared):
+def test_the_shared_cases_give_their_answers_through_the_command(shared):
     folder = shared / "cases/readings"
     for case in json.loads((folder / "cases.json").read_text(encoding="utf-8")):
-        data = (folder / case["file"]).read_bytes()
+        result = CliRunner().invoke(
+            app, ["inspect", str(folder / case["file"]), "--timezone", case["timezone"], "--json"]
+        )
         if "refusal" in case:
-            with pytest.raises(InputError, match=case["refusal"][0]):
-                read(data, case["timezone"])
+            assert isinstance(result.exception, InputError), case["file"]
+            assert case["refusal"][0] in str(result.exception), case["file"]
             continue
-        found = as_json(read(data, case["timezone"]))["sensors"]
+        found = json.loads(result.stdout)["sensors"]
         assert set(found) == set(case["sensors"]), case["file"]
         for name, expected in case["sensors"].items():
             assert {key: found[name][key] for key in expected} == pytest.approx(expected, abs=1e-4), case["file"]

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from steadyhead.engines.readings.body import Body
 from steadyhead.engines.readings.headings import (
@@ -23,20 +24,22 @@ from steadyhead.engines.readings.results import Floats, FoundSeries, Ints, Mask,
 from steadyhead.engines.readings.sheet import check_size
 from steadyhead.engines.readings.timeline import Timeline
 
+_PANEL_EVENT = re.compile(r"\$RT_\w+\$")  # an operator panel logs its own starts and stops under such tags
+
 
 class Assembler:
     def __init__(
         self, table: Table, body: Body, timeline: Timeline, gap_values: tuple[float, ...] | None, report: Report
     ) -> None:
         self.table, self.body, self.timeline, self.gap_values, self.report = table, body, timeline, gap_values, report
-        columns = {channel.quality for channel in table.channels if channel.quality is not None}
-        self.is_bad = {column: self._bad_marks(column) for column in columns}
+        columns = {column for channel in table.channels for column in channel.qualities}
+        self.verdicts = {column: judge_qualities(table.headings[column], body.labels[column][0]) for column in columns}
 
     def series(self) -> Iterator[FoundSeries]:
-        channels = self.table.channels
         groups = list(self._groups())
-        check_size(series=len(groups) * len(channels))
+        check_size(series=len(groups) * len(self.table.channels))
         for tag, metric, rows in groups:
+            channels = self._channels(rows) if tag or metric else self.table.channels
             times_s = self.timeline.utc_s(rows)
             order = np.argsort(times_s, kind="stable")
             rows[:], times_s = rows[order], times_s[order]
@@ -51,10 +54,19 @@ class Assembler:
                 kind = guess_kind(measured if guess_kind(measured, None) else name, found.unit)
                 yield replace(found, place=(own and tag) or name, kind=kind)
 
+    def _channels(self, rows: Ints) -> list[Channel]:
+        """A historian may have a column for each type of value, of which a tag fills one."""
+        channels = self.table.channels
+        if not all(channel.is_generic for channel in channels):
+            return channels
+        return [c for c in channels if not np.isnan(self.body.numbers[c.value][rows]).all()] or channels[:1]
+
     def _groups(self) -> Iterator[tuple[str, str, Ints]]:
         """Each sensor's tag and metric, and its rows in the file's order."""
         rows = np.flatnonzero(self.timeline.valid)
-        labels = [self.body.labels[column] for column in self.table.tags + self.table.metrics]
+        columns = self.table.tags + self.table.metrics
+        columns = [c for c in columns if len(self.body.labels[c][0]) > 1 or not self.table.is_aside(c)]
+        labels, tags = [self.body.labels[column] for column in columns], len(set(columns) & set(self.table.tags))
         if not labels or not len(rows):
             yield "", "", rows
             return
@@ -69,10 +81,11 @@ class Assembler:
         check_size(series=len(starts))
         for group in sorted(np.split(rows[order], starts), key=lambda group: group[0]):
             parts = [texts[codes[group[0]]] for texts, codes in labels]
-            tags = len(self.table.tags)
             tag, metric = " ".join(parts[:tags]).strip(), " ".join(parts[tags:]).strip()
             if not (tag if tags else metric):
                 self.report.reject(self.body.lines[group], lambda _: "The row names no sensor.")
+            elif _PANEL_EVENT.fullmatch(tag):
+                self.report.reject(self.body.lines[group], lambda _: "The row is the log's own note, not a reading.")
             elif names_a_summary(tag) and len(group) == 1:
                 self.report.reject(self.body.lines[group], lambda _: "The row is a summary, not a reading.")
             else:
@@ -81,11 +94,7 @@ class Assembler:
     def _one(self, channel: Channel, name: str, unit: str | None, rows: Ints, times_s: Ints) -> FoundSeries:
         values, lines = self._values(channel.value, rows), self.body.lines[rows]
         gaps, kept = int(np.isnan(values).sum()), np.isfinite(values)
-        if channel.quality is not None:
-            marks, codes = self.body.labels[channel.quality]
-            bad = np.flatnonzero(kept & self.is_bad[channel.quality][codes[rows]])
-            self.report.reject(lines[bad], lambda at: f"{name} has the quality {quoted(marks[codes[rows[bad[at]]]])}.")
-            kept[bad] = False
+        self._reject_bad_qualities(channel, name, rows, values, kept)
         unit = self._settle_unit(channel, name, unit, rows, values, kept)
 
         if not kept.all():
@@ -149,14 +158,32 @@ class Assembler:
             kept &= ~foreign
         return stated
 
-    def _bad_marks(self, column: int) -> Mask:
-        marks, _ = self.body.labels[column]
-        verdicts = judge_qualities(marks)
-        if unknown := [quoted(mark) for mark, verdict in zip(marks, verdicts, strict=True) if verdict is None]:
-            self.report.note(
-                f"Readings whose quality is {' or '.join(unknown[:5])} are kept: its meaning is not known."
+    def _reject_bad_qualities(self, channel: Channel, name: str, rows: Ints, values: Floats, kept: Mask) -> None:
+        """Clears them from `kept`. A column whose codes are not known is passed over if another's are."""
+        known = [column for column in channel.qualities if None not in self.verdicts[column]]
+        for column in channel.qualities:
+            marks, codes = self.body.labels[column]
+            codes, verdicts = codes[rows], self.verdicts[column]
+            is_bad = np.array([verdict is False for verdict in verdicts])
+            is_unknown = np.array([verdict is None and not known for verdict in verdicts])
+            is_bad |= is_unknown & _marks_of_fillers(len(marks), codes[kept], values[kept])
+            bad = np.flatnonzero(kept & is_bad[codes])
+            heading = quoted(self.table.headings[column])
+            self.report.reject(
+                self.body.lines[rows[bad]],
+                lambda at: f"{name} has the quality {quoted(marks[codes[bad[at]]])} under {heading}.",  # noqa: B023
             )
-        return np.array([verdict is False for verdict in verdicts])
+            kept[bad] = False
+            if unknown := [quoted(marks[code]) for code in np.flatnonzero(is_unknown & ~is_bad)[:5]]:
+                self.report.note(
+                    f"Readings whose quality is {' or '.join(unknown)} are kept: its meaning is not known."
+                )
+
+
+def _marks_of_fillers(count: int, codes: NDArray[np.int32], values: Floats) -> Mask:
+    """Marks that only ever stand beside a zero, in a series that is otherwise never zero."""
+    zeros, others = (np.bincount(codes[chosen], minlength=count) > 0 for chosen in (values == 0, values != 0))
+    return np.asarray(zeros & (others.any() and not (zeros & others).any()))
 
 
 def with_distinct_names(series: list[FoundSeries], report: Report) -> list[FoundSeries]:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from steadyhead.core.errors import InputError
-from steadyhead.engines.readings.header import Header, row_key
+from steadyhead.engines.readings.header import Header, is_annotation, row_key
 from steadyhead.engines.readings.headings import names_a_summary, names_a_time, tidy
 from steadyhead.engines.readings.numbers import UNREADABLE, read_numbers
 from steadyhead.engines.readings.options import DecimalMark
@@ -147,6 +147,7 @@ class BodyBuilder:
         table = self.table
         own = [columns[column] for column in (table.time, *table.number_columns, *table.tags)]
         places = [place for place in places if any(cells[place].strip() for cells in own)]
+        places = [place for place in places if not is_annotation([cells[place] for cells in columns])]
         for place in places:
             names = [columns[column][place].strip() for column in table.number_columns]
             if all(name[:1].isalpha() for name in names) and names_a_time(columns[table.time][place][:100]):

@@ -16,6 +16,7 @@ _NO_TIMES = (
     "No column of dates and times was found. It needs one, such as 2026-03-01 08:00, with the readings beside it."
 )
 _ABOUT_TIMES = re.compile(r"^[\w ]*(?:zone|format|interval|step|offset)\W*$", re.IGNORECASE)
+_QUERY_ANNOTATIONS = ("#group", "#datatype", "#default")  # InfluxDB's
 _LOGGER_CODES = {"ts", "rn", "smp", "unit", "units", "-"}
 
 
@@ -38,10 +39,15 @@ def row_key(row: Row) -> tuple[str, ...]:
     return tuple(tidy(cell).casefold() for cell in row if cell.strip())
 
 
+def is_annotation(row: Row) -> bool:
+    """A row that tells a program how to read the others."""
+    return row[0] in _QUERY_ANNOTATIONS or re.fullmatch(r"sep=.?|```\w*", "".join(row)) is not None
+
+
 def find_header(sheet: Sheet, options: ReadOptions) -> Header:
-    if not sheet.head:
+    head = [(line, row) for line, row in sheet.head if not is_annotation(row)]
+    if not head:
         raise NoTableError("It is empty.")
-    head = [(line, row) for line, row in sheet.head if not re.fullmatch(r"sep=.?|```\w*", "".join(row))]
     lines, rows = [line for line, _ in head], [row for _, row in head]
     skipped = sum(line <= (options.header_line or 0) for line in lines)
     column, dated = _time_column(rows, skipped, options)

@@ -9,25 +9,28 @@ from steadyhead.core.sensor_units import SI_PER, SensorKind
 
 _LONGEST_NAME = 100
 _SPELLINGS = {
-    "m": "meter meters metre metres mh2o mwc mws mca mce mwk mhead mh",
-    "ft": "feet foot fth2o ftwc fthead",
+    "m": "meter meters metre metres mh2o mwc mws mca mce mwk mhead mh mwg mcda",
+    "ft": "feet foot fth2o ftwc fthead ftwg fthd",
     "in": "inch inches",
-    "psi": "psig lb/in2 lbf/in2",
+    "psi": "psig lb/in2 lbf/in2 lbs/in2",
     "bar": "barg bars",
     "kPa": "kpag",
-    "L/s": "lps l/sec ls-1 litres/s liters/s litres/sec liters/sec l_s",
-    "L/min": "lpm l/m",
-    "m3/h": "m3/hr m3h m3h-1 cmh cbm/h m3/u m3_h",
-    "m3/s": "cms m3s m3s-1 cumecs m3_s",
-    "m3/d": "m3/day",
+    "L/s": "lps l/sec ls-1 litres/s liters/s litres/sec liters/sec l_s lt/s lts/s ltr/s l/seg litre/s liter/s dm3/s",
+    "L/min": "lpm l/m l/mn litres/min liters/min",
+    "m3/h": "m3/hr m3h m3h-1 cmh cbm/h m3/u m3_h m3/hour m3/std mc/h cum/hr",
+    "m3/s": "cms m3s m3s-1 cumecs m3_s m3/sec",
+    "m3/d": "m3/day m3/j cmd",
     "ML/d": "mld ml/day",
-    "gpm": "gal/min usgpm gallons/min",
-    "cfs": "ft3/s",
+    "gpm": "gal/min usgpm gallons/min gal/m usgal/min",
+    "cfs": "ft3/s ft3/sec cusecs",
     "%": "percent pct %open",
     "on/off": "open/closed 0/1",
 }
 # Not converted, but known to be units, so that they are no part of a name.
-_OTHER_UNITS = "°c °f degc degf v volts vdc mv ma kw kwh hz rpm ntu mg/l ppm μs/cm dbm m3 gal pa hpa psia bara kgf/cm2"
+_OTHER_UNITS = (
+    "°c °f degc degf v volts vdc mv ma kw kwh hz rpm ntu mg/l ppm μs/cm dbm m3 gal pa hpa psia bara kgf/cm2 kg/cm2 "
+    "l/h gph gpd igpm m/s ft/s inh2o mmh2o cmh2o atm"
+)
 _UNITS = (
     {unit: unit for unit in _OTHER_UNITS.split()}
     | {unit.casefold(): unit for units in SI_PER.values() for unit in units}

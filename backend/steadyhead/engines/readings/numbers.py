@@ -32,9 +32,17 @@ _NUMBERS = {
     )
     for mark, group in (".,", ",.")
 }
-_SENTINELS = (-9999, -9999.9, -9999.99, -99999, -99999.9, -999999, -999.25)
-# These can be real flows, so they count only where they stand far from all else.
-_LIKELY_SENTINELS = (-999, -999.9, -999.99, -6999, -7999, -32767, -32768, 9999, 9999.9, 32767, 65535, 99999, 999999)
+_NINES = [float("9" * whole + "." + "9" * part) for whole in range(2, 16) for part in range(5)]
+_SENTINELS = (-999.25, *(-nines for nines in _NINES if nines >= 9999))
+_REGISTER_ENDS = (-32768, -32767, 32767, 65535, -(2**31), 1 - 2**31, 2**31 - 1, 2**32 - 1)
+# These can be real flows or totals, so they count only where they stand far from all else.
+_LIKELY_SENTINELS = (
+    *(-nines for nines in _NINES),
+    *(nines for nines in _NINES if nines >= 999),
+    *(end / scale for end in _REGISTER_ENDS for scale in (1, 10, 100)),
+    *(sign * float(f"1e{power}") for sign in (-1, 1) for power in range(6, 30)),  # nines, rounded
+    *(-6999, -7777, -7999, -8888, -88888, 8888, 88888),
+)
 
 
 def read_numbers(cells: Sequence[str], decimal: DecimalMark) -> tuple[Floats, list[str] | None]:
@@ -83,5 +91,7 @@ def sentinels(values: Floats, stated: tuple[float, ...] | None) -> Mask:
     if stated is not None:
         return np.asarray(huge | np.isin(values, stated))
     sure, likely = huge | np.isin(values, _SENTINELS), np.isin(values, _LIKELY_SENTINELS)
-    largest = sizes[np.isfinite(values) & ~sure & ~likely].max(initial=0)
-    return np.asarray(sure | (likely & (sizes > 3 * largest)))
+    others = values[np.isfinite(values) & ~sure & ~likely]
+    largest = np.abs(others).max(initial=0)
+    is_far = (sizes > 3 * largest) | ((values < 0) & (others >= 0).all())
+    return np.asarray(sure | (likely & is_far))

@@ -1,10 +1,11 @@
 """Which columns belong together: each column of values with its times, extremes, unit and quality."""
 
+import re
 from dataclasses import dataclass
 
 from steadyhead.engines.readings.headings import split_heading, split_statistic
 from steadyhead.engines.readings.options import Role
-from steadyhead.engines.readings.roles import is_generic
+from steadyhead.engines.readings.roles import is_generic, names_a_serial_number
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class Channel:
     low: int | None
     high: int | None
     unit: int | None
-    quality: int | None
+    qualities: tuple[int, ...]
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Table:
     tags: list[int]
     metrics: list[int]
     channels: list[Channel]
+    headings: list[str]
 
     @property
     def number_columns(self) -> list[int]:
@@ -39,8 +41,14 @@ class Table:
 
     @property
     def label_columns(self) -> list[int]:
-        places = {place for channel in self.channels for place in (channel.unit, channel.quality)}
+        places = {place for channel in self.channels for place in (channel.unit, *channel.qualities)}
         return [*self.tags, *self.metrics, *(place for place in places if place is not None)]
+
+    def is_aside(self, column: int) -> bool:
+        """Whether a tag or metric says so little that, if it is the same on every row, it is no part of a name."""
+        if self.headings[column] == "_measurement":  # InfluxDB's name for a whole table
+            return bool(self.tags) and len(self.metrics) > 1
+        return names_a_serial_number(self.headings[column]) and not any(c.is_generic for c in self.channels)
 
 
 def plan_tables(headings: list[str], roles: list[Role]) -> list[Table]:
@@ -69,13 +77,15 @@ def plan_tables(headings: list[str], roles: list[Role]) -> list[Table]:
             value=value,
             low=lows.get(value),
             high=highs.get(value),
-            unit=units.get(value),
-            quality=qualities.get(value),
+            unit=units[value][-1] if units[value] else None,
+            qualities=tuple(qualities[value]),
         )
         channels.setdefault(_leading(times, value), []).append(channel)
     clocks, zones = ({_nearest(times, place): place for place in places(role)} for role in ("clock", "zone"))
     tags, metrics = places("tag"), places("metric")
-    return [Table(time, clocks.get(time), zones.get(time), tags, metrics, own) for time, own in channels.items()]
+    return [
+        Table(time, clocks.get(time), zones.get(time), tags, metrics, own, headings) for time, own in channels.items()
+    ]
 
 
 def _nearest(candidates: list[int], place: int) -> int:
@@ -86,13 +96,21 @@ def _leading(candidates: list[int], place: int) -> int:
     return max((candidate for candidate in candidates if candidate < place), default=candidates[0])
 
 
-def _companions(columns: list[int], values: list[int], headings: list[str], names: list[str]) -> dict[int, int]:
-    """A lone column at either end of the values serves them all, unless it names one. Others follow their value."""
-    if len(columns) == 1 and not values[0] < columns[0] < values[-1]:
-        named = [value for value in values if names[value] and names[value] in headings[columns[0]]]
-        return dict.fromkeys(named[-1:] or values, columns[0])
-    owners = {}
+def _companions(columns: list[int], values: list[int], headings: list[str], names: list[str]) -> dict[int, list[int]]:
+    """Columns at one end of the values serve them all, unless they name one. Others follow their value."""
+    at_one_end = all(column < values[0] for column in columns) or all(column > values[-1] for column in columns)
+    if at_one_end and len(columns) == len(values) > 1 and len({re.sub(r"\d", "", headings[c]) for c in columns}) == 1:
+        return {value: [column] for value, column in zip(values, columns, strict=True)}  # A, B, Status 1, Status 2
+    served: dict[int, list[int]] = {value: [] for value in values}
     for column in columns:
-        named = [value for value in values if names[value] and headings[column].startswith(names[value])]
-        owners[max(named, key=lambda value: len(names[value])) if named else _leading(values, column)] = column
-    return owners
+        heading = headings[column]
+        named = [value for value in values if names[value] and heading.startswith(names[value])]
+        if at_one_end and not named:
+            named = [value for value in values if names[value] and names[value] in heading]
+        if named:
+            owners = [max(named, key=lambda value: len(names[value]))]
+        else:
+            owners = values if at_one_end else [_leading(values, column)]
+        for value in owners:
+            served[value].append(column)
+    return served

@@ -15,7 +15,7 @@ from steadyhead.engines.readings.headings import (
 )
 from steadyhead.engines.readings.numbers import is_gap, is_number
 from steadyhead.engines.readings.options import ReadOptions, Role
-from steadyhead.engines.readings.quality import are_quality_marks
+from steadyhead.engines.readings.quality import holds_qualities
 from steadyhead.engines.readings.stamps import is_clock, is_date, is_day_number, read_stamps
 
 _TAGS = (  # the surest first
@@ -23,19 +23,32 @@ _TAGS = (  # the surest first
     "node|point|name|item|logger|device|meter|site|station|location|source",
     "id",
 )
+_SERIALS = r"(?:.* )?(?:serial|s n|sn|imei|seriennummer)(?: number| no| nr| #)?|(?:unit|rtu|outstation) (?:number|no|#)"
+_NUMBERED = r"tag|sensor|node|point|channel|site|station|logger|device"
+# As a database writes them: tagid, sensorname.
+_JOINED = re.compile(rf"\b({_NUMBERED}|meter|asset|serial|var)(id|name|number|num|no|index)\b")
 _METRICS = r"metric|parameter|variable|measure|measurement|quantity|channel|property|field|type|kind"
 _UNITS = r"units?|uom|eu|einheit|unité|unidad|eng(?:ineering)? ?units?"
-_QUALITIES = r".*\b(?:quality|qual|flags?|qc|qualität)(?: code)?|status|valid|validity"
 _ZONES = r"time ?zone(?: offset)?|zeitzone|tz(?: cd| offset)?|(?:utc|gmt) offset"
 _REMARKS = r"comments?|notes?|remarks?|description|operator|user|by|event|bemerkung|kommentar"
 _IDS = r"(?:.* )?(?:id|no|nr|num|number|index|idx|#|serial|s n|sn)|row|line|n|rec|record|seq|scan|sample|unnamed \d+"
 _NOT_READINGS = r"year|month|day|week|weekday|hour|minute|lat|latitude|lon|lng|longitude|elevation|easting|northing"
-_GENERIC = r"|values?|val|v|reading|result|measurement|wert|messwert|valeur|valor|valore|waarde|pv"
+_QUERY_COLUMNS = ("result", "table")  # InfluxDB numbers the parts of its answer in these
+_MEASURE = re.compile(r"[-+]?\d+[.,]\d+ ?[^\d\s.,]\S{0,11}")
+_TEXT_VALUES = r"(?:string|str|text|date) ?value"
+_GENERIC = (
+    r"|(?:int|long|float|double|real|numeric|var|tag)? ?values?|val|v|reading|result|measurement|wert|messwert|valeur"
+    r"|valor|valore|waarde|pv"
+)
 
 
 def is_generic(heading: str) -> bool:
     """It names no sensor, as "Value" and "Mean" do not."""
     return _is(_GENERIC, split_statistic(split_heading(heading).name)[0])
+
+
+def names_a_serial_number(heading: str) -> bool:
+    return _is(_SERIALS, heading)
 
 
 def guess_roles(header: Header, options: ReadOptions) -> list[Role]:
@@ -66,11 +79,15 @@ def guess_roles(header: Header, options: ReadOptions) -> list[Role]:
 
 
 def _is(pattern: str, heading: str) -> bool:
-    return re.fullmatch(pattern, " ".join(words_of(heading))) is not None
+    return re.fullmatch(pattern, " ".join(_words(heading))) is not None
 
 
 def _has(pattern: str, heading: str) -> bool:
-    return any(re.fullmatch(pattern, word) for word in words_of(heading))
+    return any(re.fullmatch(pattern, word) for word in _words(heading))
+
+
+def _words(heading: str) -> list[str]:
+    return _JOINED.sub(r"\1 \2", " ".join(words_of(heading))).split()
 
 
 def _role(heading: str, cells: list[str], place: int, header: Header) -> Role | None:
@@ -83,6 +100,8 @@ def _role(heading: str, cells: list[str], place: int, header: Header) -> Role | 
     has_unit = split_heading(heading).unit is not None
     timely = names_a_time(heading) and not has_unit and not _has(r"run|runtime|uptime|travel", heading)
 
+    if _is(_TEXT_VALUES, heading) or (heading in _QUERY_COLUMNS and set(_QUERY_COLUMNS) <= set(header.headings)):
+        return "ignore"
     if present and _is(_ZONES, heading):
         return "zone"
     if present and sum(is_date(cell) or (timely and is_day_number(cell)) for cell in present) > len(present) / 2:
@@ -95,12 +114,12 @@ def _role(heading: str, cells: list[str], place: int, header: Header) -> Role | 
         present and not numbers and all(map(find_unit, present)) and not _has(_TAGS[0], heading)
     ):
         return "unit"
-    if not has_unit and _holds_qualities(heading, filled, numbers):
+    if not has_unit and holds_qualities(heading, filled, numbers):
         return "quality"
     if _is(_NOT_READINGS, heading) or (_has(_REMARKS, heading) and not numbers):
         return "ignore"
     whole = bool(numbers) and all(re.fullmatch(r"\d+(?:[.,]0)?", cell) for cell in numbers)
-    if not has_unit and (_is(_IDS, heading) or (whole and _is(r"tag|sensor|node|point|channel|site|station", heading))):
+    if not has_unit and (_is(f"{_IDS}|{_SERIALS}", heading) or (whole and _is(_NUMBERED, heading))):
         return None if whole or len(numbers) < len(present) or not numbers else "value"
     if whole and (place < header.time_column or (not heading and len(cells) > 4)) and _counts_rows(cells):
         return "ignore"
@@ -108,15 +127,11 @@ def _role(heading: str, cells: list[str], place: int, header: Header) -> Role | 
         return "value"
     if not present:
         return "value" if heading else "ignore"
+    if sum(bool(_MEASURE.fullmatch(cell)) for cell in present) > len(present) / 2 and not _has(
+        "|".join(_TAGS), heading
+    ):
+        return "value"  # in a unit that is not known, which each row's rejection then shows
     return "value" if numbers and not _has("|".join(_TAGS), heading) and place > header.time_column else None
-
-
-def _holds_qualities(heading: str, cells: list[str], numbers: list[str]) -> bool:
-    """A status may be a reading's, or a pump's, which is itself a reading."""
-    are_codes = all(re.fullmatch(r"\d+(?:\.0)?|true|false", cell.lower()) for cell in numbers)
-    if _is(_QUALITIES, heading) and are_codes:
-        return True
-    return are_quality_marks(cells) and (not numbers or _has("status|q", heading))
 
 
 def _counts_rows(cells: list[str]) -> bool:
@@ -169,13 +184,14 @@ def _choose_tag(roles: list[Role | None], columns: list[list[str]], headings: li
     count = len(times)
     labels = [place for place, role in enumerate(roles) if role is None and sum(map(bool, columns[place])) > count / 2]
     values = [headings[place] for place, role in enumerate(roles) if role == "value"]
-    unnamed = len(values) == 1 and is_generic(values[0])
+    unnamed = bool(values) and all(map(is_generic, values)) and (len(values) == 1 or all(values))
 
     def told_apart(*places: int) -> int:
         return len(set(zip(times, *(columns[place] for place in places), strict=True)))
 
     def rank(place: int) -> tuple[bool, bool, int]:
         named = next((rank for rank, words in enumerate(_TAGS) if _has(words, headings[place])), len(_TAGS))
+        named = min(named, len(_TAGS) - 1) if names_a_serial_number(headings[place]) else named
         return told_apart(place) <= 1.2 * told_apart(), is_number(columns[place][0]), named
 
     def is_row_id(place: int) -> bool:

@@ -61,6 +61,7 @@ _STAMPS = [
         _WEEKDAY + date,
         *(rf"{_WEEKDAY}{date}(?:[T_:-]|,? +(?:at |- )?|,){clock}" for clock in _CLOCKS),
         rf"{_CLOCKS[0]},? +{date}",
+        rf"{_WEEKDAY}{date}(?:[T_]|,? +)(?P<hour>00?)(?: *(?:uhr|h))?{_ZONE}",
     )
 ] + [
     re.compile(rf"\s*{_DATES[-1]}(?P<hour>00)(?P<minute>00)(?P<second>00)?\s*"),
@@ -135,7 +136,11 @@ def is_date(text: str) -> bool:
 
 def is_clock(text: str) -> bool:
     shape = text.translate(_TO_SHAPE)
-    return len(text) <= _LONGEST and not _NUMBER.fullmatch(shape) and _match(_plain(shape), True) is not None
+    found = len(text) <= _LONGEST and not _NUMBER.fullmatch(shape) and _match(_plain(shape), True)
+    if not found:
+        return False
+    # The letters after 12.30 are far more often a unit than a zone that we do not know.
+    return ":" in text or not found["zone"] or abbreviation_offset_s(found["zone"], UTC) is not None
 
 
 def is_day_number(text: str) -> bool:
@@ -249,6 +254,12 @@ def _days(year: Ints, month: Ints, day: Ints) -> Ints:
 def _fill_from_numbers(stamps: Stamps, rows: Ints, numbers: NDArray[np.float64]) -> None:
     """Excel's days and the seconds, milli-, micro- and nanoseconds since 1970 lie in ranges that never meet."""
     numbers = np.minimum(numbers, 1e20)
+    if ((numbers >= 1971e6) & (numbers < 2100e6)).all():  # 2026030108; as seconds, these would lie after 2031
+        digits = numbers.astype(np.int64)
+        days, hour = _days(digits // 10**6, digits // 10**4 % 100, digits // 100 % 100), digits % 100
+        if ((days != NONE) & (hour <= 24)).all():
+            stamps.days[:, rows], stamps.seconds[rows] = days, hour * 3600
+            return
     readings = [((numbers - _EXCEL_1970) * DAY_S, NONE)] + [(numbers / scale, 0) for scale in (1, 1e3, 1e6, 1e9)]
     for seconds, offset_s in readings:
         fits = (seconds > 3e8) & (seconds < 4e9)

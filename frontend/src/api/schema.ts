@@ -2062,11 +2062,15 @@ export interface paths {
         };
         /**
          * Get Savings
-         * @description An estimate for a year, from the zone's mean and highest pressure. A cost is negative.
+         * @description An estimate for a year, from the average zone pressure and its highest. It leaves the pumping unknown.
          */
         get: operations["get_savings"];
         put?: never;
-        post?: never;
+        /**
+         * Estimate Savings
+         * @description A year's net savings, from a safety report's `today_running` and `running`. Nothing is stored.
+         */
+        post: operations["estimate_savings"];
         delete?: never;
         options?: never;
         head?: never;
@@ -3397,6 +3401,20 @@ export interface components {
             water_cost_per_m3: number;
             /** Repair Cost */
             repair_cost: number;
+            /**
+             * Energy Price Per Kwh
+             * @default 0.15
+             */
+            energy_price_per_kwh: number;
+            /** Source Prices Per M3 */
+            source_prices_per_m3: {
+                [key: string]: number;
+            };
+            /**
+             * Has Pumps
+             * @default true
+             */
+            has_pumps: boolean;
         };
         /** AuditRecord */
         AuditRecord: {
@@ -5168,6 +5186,19 @@ export interface components {
             /** Node */
             node: string;
             pressure_m: components["schemas"]["Change"];
+        };
+        /** DayFigures */
+        DayFigures: {
+            /** Mean Pressure M */
+            mean_pressure_m: number;
+            /** Highest Mean Pressure M */
+            highest_mean_pressure_m: number;
+            /** Energy Kwh A Day */
+            energy_kwh_a_day: number;
+            /** Sources M3 A Day */
+            sources_m3_a_day: {
+                [key: string]: number;
+            };
         };
         /** DayTotals */
         DayTotals: {
@@ -8345,6 +8376,18 @@ export interface components {
             /** Setting M */
             setting_m: number[];
         };
+        /**
+         * MoneyParts
+         * @description None is unknown.
+         */
+        MoneyParts: {
+            leakage: components["schemas"]["Range"];
+            bursts: components["schemas"]["Range"];
+            /** Pumping */
+            pumping: number | null;
+            /** Sources */
+            sources: number | null;
+        };
         /** MonthTotals */
         MonthTotals: {
             /** Month */
@@ -9389,6 +9432,26 @@ export interface components {
              */
             episodes: components["schemas"]["EpisodeOut"][];
         };
+        /**
+         * Prices
+         * @description In any one currency. They only choose among plans that are otherwise as good as each other.
+         */
+        Prices: {
+            /**
+             * Energy Per Kwh
+             * @default 0.15
+             */
+            energy_per_kwh: number;
+            /**
+             * Water Per M3
+             * @default 0.5
+             */
+            water_per_m3: number;
+            /** Sources Per M3 */
+            sources_per_m3: {
+                [key: string]: number;
+            };
+        };
         /** Problem */
         Problem: {
             /** Detail */
@@ -9599,6 +9662,15 @@ export interface components {
              */
             water_cost_per_m3?: number | null;
             /**
+             * Source Prices Per M3
+             * @description By reservoir or well. The others have the cost of water.
+             */
+            source_prices_per_m3?: {
+                [key: string]: number;
+            } | null;
+            /** Energy Price Per Kwh */
+            energy_price_per_kwh?: number | null;
+            /**
              * Repair Cost
              * @description Of one burst.
              */
@@ -9635,6 +9707,15 @@ export interface components {
              * @description What one more m³ costs to buy or make.
              */
             water_cost_per_m3: number | null;
+            /**
+             * Source Prices Per M3
+             * @description By reservoir or well. The others have the cost of water.
+             */
+            source_prices_per_m3: {
+                [key: string]: number;
+            } | null;
+            /** Energy Price Per Kwh */
+            energy_price_per_kwh: number | null;
             /**
              * Repair Cost
              * @description Of one burst.
@@ -10595,6 +10676,22 @@ export interface components {
             /** Worst Miss M */
             worst_miss_m: number | null;
         };
+        /**
+         * Running
+         * @description What a day of an operation comes to, from the run of days.
+         */
+        Running: {
+            /** Mean Pressure M */
+            mean_pressure_m: number;
+            /** Highest Mean Pressure M */
+            highest_mean_pressure_m: number;
+            /** Energy Kwh A Day */
+            energy_kwh_a_day: number;
+            /** Sources M3 A Day */
+            sources_m3_a_day: {
+                [key: string]: number;
+            };
+        };
         /** Safety */
         Safety: {
             /**
@@ -10738,6 +10835,8 @@ export interface components {
             days: components["schemas"]["DaysResult"] | null;
             /** Robust Ranges */
             robust_ranges: components["schemas"]["PointRange"][];
+            running: components["schemas"]["Running"] | null;
+            today_running: components["schemas"]["Running"] | null;
         };
         /** SampleReading */
         SampleReading: {
@@ -10785,7 +10884,13 @@ export interface components {
         Saved: {
             water_m3: components["schemas"]["Range"];
             bursts: components["schemas"]["Range"];
+            /** Energy Kwh */
+            energy_kwh: number | null;
+            parts: components["schemas"]["MoneyParts"];
+            /** @description The sum of all that is known. */
             money: components["schemas"]["Range"];
+            /** @description The same, if nothing is unknown. */
+            net: components["schemas"]["Range"] | null;
         };
         /**
          * Savings
@@ -10796,7 +10901,11 @@ export interface components {
             burst_cut: components["schemas"]["Range"];
             water_m3: components["schemas"]["Range"];
             bursts: components["schemas"]["Range"];
+            /** Energy Kwh */
+            energy_kwh: number | null;
+            parts: components["schemas"]["MoneyParts"];
             money: components["schemas"]["Range"];
+            net: components["schemas"]["Range"] | null;
         };
         /**
          * SavingsBasis
@@ -10811,11 +10920,16 @@ export interface components {
             /** Spike M */
             spike_m: number;
             /**
+             * Priced Sources
+             * @description The model's reservoirs and wells.
+             */
+            priced_sources: string[];
+            /**
              * Sources
              * @description By the name of each editable assumption.
              */
             sources: {
-                [key: string]: "yours" | "measured" | "placeholder";
+                [key: string]: "yours" | "measured" | "model" | "placeholder";
             };
         };
         /** SavingsOut */
@@ -10826,10 +10940,17 @@ export interface components {
             summary: string;
             /**
              * Tiles
-             * @description Water, bursts and money, in the network's units.
+             * @description Water, bursts and net money, in the network's units.
              */
             tiles: components["schemas"]["ReportTile"][];
+            /** @description What the net money is made of. */
+            parts: components["schemas"]["ReportTable"];
             assumptions: components["schemas"]["ReportTable"];
+        };
+        /** SavingsQuestion */
+        SavingsQuestion: {
+            before: components["schemas"]["DayFigures"];
+            after: components["schemas"]["DayFigures"];
         };
         /**
          * ScenarioRow
@@ -11131,9 +11252,11 @@ export interface components {
             summary: string;
             /**
              * Tiles
-             * @description Water, bursts and money, in the network's units.
+             * @description Water, bursts and net money, in the network's units.
              */
             tiles: components["schemas"]["ReportTile"][];
+            /** @description What the net money is made of. */
+            parts: components["schemas"]["ReportTable"];
             assumptions: components["schemas"]["ReportTable"];
             /**
              * Kind
@@ -12345,6 +12468,15 @@ export interface components {
              * @default []
              */
             offsets: components["schemas"]["PointOffset"][];
+            /**
+             * @description They break ties between plans.
+             * @default {
+             *       "energy_per_kwh": 0.15,
+             *       "water_per_m3": 0.5,
+             *       "sources_per_m3": {}
+             *     }
+             */
+            prices: components["schemas"]["Prices"];
         };
         /** SubscriptionIn */
         SubscriptionIn: {
@@ -18442,6 +18574,41 @@ export interface operations {
             cookie?: never;
         };
         requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SavingsOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    estimate_savings: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SavingsQuestion"];
+            };
+        };
         responses: {
             /** @description Successful Response */
             200: {

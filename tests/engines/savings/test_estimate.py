@@ -3,6 +3,7 @@ from dataclasses import astuple, replace
 import pytest
 
 from steadyhead.core.errors import InputError
+from steadyhead.engines.safety.results import Running
 from steadyhead.engines.savings import Assumptions, Pressures, Range, estimate
 
 MILLION_M3_A_YEAR = 1e6 / (365.25 * 86_400)
@@ -39,6 +40,39 @@ def test_less_leakage_with_a_higher_peak_may_go_either_way():
     saved = estimate(Pressures(50, 80), Pressures(45, 88), MILLION_M3_A_YEAR, ASSUMED)
 
     assert astuple(saved.money) == pytest.approx((10_263.4 - 14_000, 40_000 - 7000, 87_711), abs=0.2)
+
+
+def test_pumping_can_turn_a_saving_into_a_cost():
+    before, after = Running(50, 80, 1000, {"R": 2000}), Running(48.375, 80, 1315, {"R": 2000})
+
+    saved = estimate(before, after, MILLION_M3_A_YEAR, ASSUMED)
+
+    # 3.25 % of 200,000 m³ at 2 is 13,000. 315 kWh a day for 365.25 days at 0.15 is 17,258.06.
+    assert (saved.parts.leakage.likely, saved.parts.pumping) == pytest.approx((13_000, -17_258.06), abs=0.01)
+    assert saved.net.likely == pytest.approx(-4258.06, abs=0.01)
+
+
+def test_water_that_no_longer_leaks_is_not_counted_again_at_its_source():
+    priced = replace(ASSUMED, source_prices_per_m3={"Bought": 3, "Well": 1}, bursts_per_year=0)
+    # A fifth of 1,000 m³ a day leaks. A tenth less pressure saves 20 m³, and the well takes over another 100.
+    before = Running(50, 80, 0, {"Bought": 600, "Well": 400, "Outfall": -70})
+    after = Running(45, 80, 0, {"Bought": 480, "Well": 500, "Outfall": -70})
+
+    saved = estimate(before, after, 1000 / 86_400, priced)
+
+    assert saved.net.likely == pytest.approx(365.25 * ((600 * 3 + 400) - (480 * 3 + 500)))
+    assert saved.parts.leakage.likely == pytest.approx(365.25 * 20 * 2.2)
+
+
+@pytest.mark.parametrize(
+    ("network", "pumping", "sources"),
+    [({}, None, 0), ({"has_pumps": False}, 0, 0), ({"has_pumps": False, "source_prices_per_m3": {"R": 3}}, 0, None)],
+)
+def test_pressures_alone_leave_unknown_what_could_have_changed(network, pumping, sources):
+    saved = estimate(Pressures(50, 80), Pressures(45, 76), MILLION_M3_A_YEAR, replace(ASSUMED, **network))
+
+    assert (saved.parts.pumping, saved.parts.sources) == (pumping, sources)
+    assert saved.net == (None if None in (pumping, sources) else saved.money)
 
 
 def test_no_more_bursts_are_saved_than_there_are():

@@ -13,7 +13,7 @@ def test_an_order_shows_the_estimate_that_its_what_if_showed(town, drafted, run_
         for when, outcome in (("before", today), ("after", proposed))
         for name, metres in (
             ("mean", outcome["mean_pressure_m"]),
-            ("highest", outcome["highest_customer"]["pressure_m"]),
+            ("highest", outcome["mean_pressure_m"]),
         )
     }
     promised = accepted(town.client.get(f"{town.url}/savings", params=pressures))["savings"]

@@ -1,5 +1,6 @@
 """What the safety checks report."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -73,10 +74,22 @@ class DaysResult:
 
 
 @dataclass(frozen=True)
+class Running:
+    """What a day of an operation comes to, from the run of days."""
+
+    mean_pressure_m: float  # the average zone pressure
+    highest_mean_pressure_m: float  # the same, at the hour when it is highest
+    energy_kwh_a_day: float
+    sources_m3_a_day: Mapping[str, float]  # by reservoir and well
+
+
+@dataclass(frozen=True)
 class SafetyReport:
     checks: tuple[Check, ...]
     days: DaysResult | None  # None where the model has no tanks
     robust_ranges: tuple[PointRange, ...]  # when demand, roughness and the settings are a little off
+    running: Running | None = None  # None where the days could not be run, or the result is older than these figures
+    today_running: Running | None = None
 
     @property
     def newly_failed(self) -> tuple[Check, ...]:

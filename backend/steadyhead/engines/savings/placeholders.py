@@ -1,6 +1,7 @@
 """What stands in where a utility has given no figure of its own."""
 
 from steadyhead.engines.savings.estimate import Assumptions, Range
+from steadyhead.engines.study.types import Prices
 
 BURSTS_PER_KM = 0.15  # in a year
 
@@ -11,6 +12,6 @@ def placeholder_assumptions(pipes_m: float) -> Assumptions:
         leakage_exponent=Range(0.5, 1.0, 1.5),
         burst_factor=Range(0.0, 1.4, 2.8),  # a given zone may gain nothing
         bursts_per_year=BURSTS_PER_KM * (pipes_m / 1000),
-        water_cost_per_m3=0.5,
+        water_cost_per_m3=Prices.water_per_m3,
         repair_cost=3000.0,
     )

@@ -7,6 +7,7 @@ from typing import Literal
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from steadyhead.engines.safety.results import SafetyReport
 from steadyhead.features.changes.models import Order
 from steadyhead.features.changes.schemas import FieldReview, Forecast
 from steadyhead.features.studies.schemas import Outcome
@@ -30,6 +31,7 @@ class ChangeMade:
     valves: list[ValveMoved]  # as found, and as left
     before: Outcome  # simulated, over the order's scenarios
     after: Outcome
+    safety: SafetyReport
     verdict: str | None  # a sentence, once the loggers have been compared
 
 
@@ -53,5 +55,6 @@ def _as_made(order: Order) -> ChangeMade:
         valves=[ValveMoved(stop.link, stop.name, stop.found_m, stop.standing_m) for stop in order.set_stops],
         before=forecast.before,
         after=forecast.after,
+        safety=forecast.safety,
         verdict=order.verdict,
     )

@@ -3,9 +3,10 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, StringConstraints, field_validator, model_validator
 
 from steadyhead.engines.savings import Assumptions, Range
-from steadyhead.features.fields import Schema
+from steadyhead.features.fields import ElementId, Schema
 
-Source = Literal["yours", "measured", "placeholder"]
+Source = Literal["yours", "measured", "model", "placeholder"]
+Price = Annotated[float, Field(ge=0, le=1e7)]
 
 MOST = {"leakage_share": 1.0, "leakage_exponent": 3.0, "burst_factor": 10.0}
 _NAMES = {"leakage_share": "Leakage", "leakage_exponent": "The leakage exponent", "burst_factor": "The burst factor"}
@@ -16,6 +17,10 @@ class ReportAssumptions(Schema):
 
     currency: Annotated[str, StringConstraints(strip_whitespace=True, to_upper=True)] | None = None
     water_cost_per_m3: float | None = Field(None, ge=0, le=1e7, description="What one more m³ costs to buy or make.")
+    source_prices_per_m3: dict[ElementId, Price] | None = Field(
+        None, max_length=5000, description="By reservoir or well. The others have the cost of water."
+    )
+    energy_price_per_kwh: Price | None = None
     repair_cost: float | None = Field(None, ge=0, le=1e11, description="Of one burst.")
     supply_m3s: float | None = Field(None, gt=0, le=1000, description="The zone's mean demand, with its leakage.")
     bursts_per_year: float | None = Field(None, ge=0, le=1e6)
@@ -51,6 +56,7 @@ class SavingsBasis(Schema):
     supply_m3s: float
     assumptions: Assumptions
     spike_m: float
+    priced_sources: list[str] = Field(description="The model's reservoirs and wells.")
     sources: dict[str, Source] = Field(description="By the name of each editable assumption.")
 
 

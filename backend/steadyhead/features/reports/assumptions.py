@@ -1,4 +1,4 @@
-"""What estimates rest on: the manager's own figure, else what was measured, else a placeholder."""
+"""What estimates rest on: the manager's own figure, else what was measured or modelled, else a placeholder."""
 
 from dataclasses import fields
 from datetime import datetime
@@ -6,6 +6,7 @@ from typing import Any
 
 from sqlalchemy.orm import Session
 
+from steadyhead.core.errors import InputError
 from steadyhead.core.time import DAY_S
 from steadyhead.core.units import METRES_PER
 from steadyhead.engines.kpis import calendar
@@ -27,6 +28,7 @@ from steadyhead.features.reports.assumption_schemas import (
 )
 from steadyhead.features.reports.leaks import Log
 from steadyhead.features.reports.models import StoredAssumptions
+from steadyhead.features.reports.prices import modelled_energy_price, priced_sources, source_prices
 
 PLACEHOLDERS = {"currency": "USD", "spike_m": 10 * METRES_PER["psi"]}
 LEAST_METERED_S = 7 * DAY_S
@@ -49,6 +51,9 @@ def get_assumptions(db: Session, network: Network, now: datetime) -> ReportAssum
 def save_assumptions(db: Session, user: User, network: Network, edit: ReportAssumptionsEdit) -> None:
     before, _ = documents.load(db, StoredAssumptions, network.id, ReportAssumptions())
     after = ReportAssumptions(**edit.model_dump(exclude={"revision"}))
+    known = {*priced_sources(get_layout(db, network)), *(before.source_prices_per_m3 or {})}
+    if unknown := sorted((after.source_prices_per_m3 or {}).keys() - known):
+        raise InputError(f"The model has no reservoir or well '{unknown[0]}' to give a price.")
     documents.save(db, StoredAssumptions, network.id, after, edit.revision)
     record(
         db,
@@ -71,11 +76,12 @@ def _basis(db: Session, network: Network, entered: ReportAssumptions, until: dat
             "supply_m3s": _modelled_m3s(layout),
             **vars(placeholder_assumptions(pipes_m)),
         },
+        "model": {"energy_price_per_kwh": modelled_energy_price(db, network)},
         "measured": {
             "supply_m3s": _metered_m3s(db, network, until),
             "bursts_per_year": Log.of(db, network, "leak", until).last_year(),
         },
-        "yours": dict(entered),
+        "yours": {**dict(entered), "source_prices_per_m3": source_prices(entered, layout) or None},
     }
     values: dict[str, Any] = {}
     sources: dict[str, Source] = {}
@@ -83,8 +89,10 @@ def _basis(db: Session, network: Network, entered: ReportAssumptions, until: dat
         for name, value in layer.items():
             if value is not None:
                 values[name], sources[name] = value, source
+    values["has_pumps"] = any(link.kind == "pump" for link in layout.links)
+    del sources["has_pumps"]
     assumptions = Assumptions(**{field.name: values.pop(field.name) for field in fields(Assumptions)})
-    return SavingsBasis(**values, assumptions=assumptions, sources=sources)
+    return SavingsBasis(**values, assumptions=assumptions, sources=sources, priced_sources=priced_sources(layout))
 
 
 def _metered_m3s(db: Session, network: Network, until: datetime) -> float | None:

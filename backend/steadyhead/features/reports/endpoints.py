@@ -1,19 +1,23 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Query, Response
+from sqlalchemy.orm import Session
 
 from steadyhead.core.time import utc_now
-from steadyhead.engines.savings import Pressures
+from steadyhead.engines.safety.results import Running
+from steadyhead.engines.savings import Figures, Pressures, estimate
 from steadyhead.features.accounts.access import Db
 from steadyhead.features.fields import RowId
+from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import TheNetwork
-from steadyhead.features.reports import savings, service
+from steadyhead.features.reports import service
+from steadyhead.features.reports.assumptions import basis_of
 from steadyhead.features.reports.files import html, workbook
 from steadyhead.features.reports.layout.estimates import SavingsOut, explained
 from steadyhead.features.reports.layout.page import lay_out
 from steadyhead.features.reports.layout.parts import ReportLayout
 from steadyhead.features.reports.months import MonthText
-from steadyhead.features.reports.schemas import MonthlyReport
+from steadyhead.features.reports.schemas import MonthlyReport, SavingsQuestion
 from steadyhead.features.transfers import download
 
 router = APIRouter(prefix="/networks/{network_id}", tags=["reports"])
@@ -61,6 +65,17 @@ def get_savings(
     highest_before_m: Metres,
     highest_after_m: Metres,
 ) -> SavingsOut:
-    """An estimate for a year, from the zone's mean and highest pressure. A cost is negative."""
+    """An estimate for a year, from the average zone pressure and its highest. It leaves the pumping unknown."""
     before, after = Pressures(mean_before_m, highest_before_m), Pressures(mean_after_m, highest_after_m)
-    return explained(*savings.estimate_for(db, network, before, after), before, after, network)
+    return _estimated(db, network, before, after)
+
+
+@router.post("/savings")
+def estimate_savings(db: Db, network: TheNetwork, question: SavingsQuestion) -> SavingsOut:
+    """A year's net savings, from a safety report's `today_running` and `running`. Nothing is stored."""
+    return _estimated(db, network, Running(**dict(question.before)), Running(**dict(question.after)))
+
+
+def _estimated(db: Session, network: Network, before: Figures, after: Figures) -> SavingsOut:
+    basis = basis_of(db, network, utc_now())
+    return explained(estimate(before, after, basis.supply_m3s, basis.assumptions), basis, before, after, network)

@@ -1,17 +1,18 @@
 """A report's figures, in SI. Null is unknown, never zero."""
 
 from datetime import date, datetime
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
-from steadyhead.engines.savings import Range, Savings
+from steadyhead.engines.savings import MoneyParts, Range, Savings
 from steadyhead.engines.savings.significance import RateTest
 from steadyhead.features.changes.queries import ValveMoved
-from steadyhead.features.fields import Schema
+from steadyhead.features.fields import ElementId, Schema
 from steadyhead.features.reports.assumption_schemas import SavingsBasis
 
 LeakVerdict = Literal["not yet significant", "a significant fall", "a significant rise"]
+Amount = Annotated[float, Field(ge=-1e12, le=1e12)]
 
 
 class MonthTotals(Schema):
@@ -122,12 +123,27 @@ class ReportedChange(Schema):
     savings: Savings | None = Field(description="In a year, if it stays.")
 
 
+class DayFigures(Schema):
+    mean_pressure_m: float = Field(ge=0.001, le=100_000)
+    highest_mean_pressure_m: float = Field(ge=0.001, le=100_000)
+    energy_kwh_a_day: Amount
+    sources_m3_a_day: dict[ElementId, Amount] = Field(max_length=5000)
+
+
+class SavingsQuestion(Schema):
+    before: DayFigures
+    after: DayFigures
+
+
 class Saved(Schema):
     """By all changes that were in force, against the settings before the first."""
 
     water_m3: Range
     bursts: Range
-    money: Range
+    energy_kwh: float | None
+    parts: MoneyParts
+    money: Range = Field(description="The sum of all that is known.")
+    net: Range | None = Field(description="The same, if nothing is unknown.")
 
 
 class MonthlyReport(Schema):

@@ -60,7 +60,7 @@ def savings(db: Session, network: Network, job: EngineeringJob) -> list[Schedule
 
 
 def _pressures(option: ScheduleOption) -> Pressures | None:
-    if not option.holds or option.day is None or option.day.highest_m is None:
+    if not option.holds or option.day is None:
         return None
-    pressures = Pressures(option.day.mean_m, option.day.highest_m)
+    pressures = Pressures(option.day.mean_m, max(option.day.mean_by_step_m))
     return pressures if pressures.usable else None

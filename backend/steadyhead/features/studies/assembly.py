@@ -37,6 +37,7 @@ def build_study(content: bytes, inputs: StudyInputs) -> tuple[Study, tuple[str, 
         safety=SafetyLimits(**{**dict(limits), "hydrants": tuple(Hydrant(node, node) for node in limits.hydrants)}),
         tanks=_tanks(inputs),
         days=_days(inputs.scenarios, inputs.situation),
+        prices=inputs.prices,
     )
     return study, notes
 

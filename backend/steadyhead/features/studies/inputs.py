@@ -14,6 +14,7 @@ from steadyhead.features.networks.repository import get_layout
 from steadyhead.features.networks.schemas import Layout, Units
 from steadyhead.features.points.schemas import PointEntry
 from steadyhead.features.points.service import list_points
+from steadyhead.features.reports.prices import prices_of
 from steadyhead.features.safety import service as safety
 from steadyhead.features.scenarios import service as scenarios
 from steadyhead.features.scenarios.references import OutagesT, fitted_to_model, pruned, unknown_in
@@ -55,6 +56,7 @@ def gather_inputs(
         situation=close_links_of_sources(pruned(get_situation(db, network)[0], layout), layout),
         safety=safety.fitted_to_model(safety.get_safety(db, network)[0], layout),
         offsets=offsets_in_use(db, network, {point.node for point in points}),
+        prices=prices_of(db, network),
     )
 
 

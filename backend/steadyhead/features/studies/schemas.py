@@ -3,6 +3,7 @@ from typing import Literal
 from pydantic import Field
 
 from steadyhead.engines.safety.results import DaysResult, SafetyReport, Visit
+from steadyhead.engines.study.types import Prices
 from steadyhead.features.fields import ElementId, Pressure, RowId, Schema
 from steadyhead.features.goals.schemas import GoalTable
 from steadyhead.features.networks.schemas import Units
@@ -36,6 +37,7 @@ class StudyInputs(Schema):
     situation: Situation = Situation()
     safety: Safety = Safety()
     offsets: list[PointOffset] = Field([], description="Empty where predictions are not corrected.")
+    prices: Prices = Field(Prices(), description="They break ties between plans.")
 
     @property
     def offsets_m(self) -> dict[str, float]:

@@ -73,7 +73,7 @@ function OrderView({ order }: { order: Order }) {
             {forecast.after.points.length > 0 && <PointResults today={forecast.before} proposed={forecast.after} />}
             <Checks report={forecast.safety} isToday={false} />
             <Customers today={forecast.before} proposed={forecast.after} />
-            <SavingsEstimate today={forecast.before} proposed={forecast.after} />
+            <SavingsEstimate today={forecast.before} proposed={forecast.after} safety={forecast.safety} />
           </>
         )}
       </Workspace>

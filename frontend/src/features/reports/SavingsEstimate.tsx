@@ -1,14 +1,17 @@
 import { Text } from "@mantine/core";
 
+import type { Schemas } from "../../api/client";
 import type { Outcome } from "../../api/types";
 import { Loaded } from "../../components/feedback";
 import { Section } from "../../components/layout";
 import { AssumptionsButton } from "./Assumptions";
 import { ReportTable, Tiles } from "./parts";
-import { pressuresOf, useSavings } from "./queries";
+import { questionOf, useSavings } from "./queries";
 
-export function SavingsEstimate({ today, proposed }: { today: Outcome; proposed: Outcome }) {
-  const pressures = pressuresOf(today, proposed);
+type Props = { today: Outcome; proposed: Outcome; safety: Schemas["SafetyReport"] | undefined };
+
+export function SavingsEstimate({ today, proposed, safety }: Props) {
+  const question = questionOf(today, proposed, safety);
   const losesCustomers = proposed.customers_below_floor > today.customers_below_floor;
   return (
     <Section
@@ -16,25 +19,26 @@ export function SavingsEstimate({ today, proposed }: { today: Outcome; proposed:
       lead="If these settings stayed for a year. An estimate, not a measurement."
       actions={<AssumptionsButton />}
     >
-      {pressures ? (
-        <Estimate pressures={pressures} />
+      {question ? (
+        <Estimate question={question} />
       ) : (
         <Text size="sm">The simulation gave no pressures to estimate from.</Text>
       )}
-      {pressures && losesCustomers && (
+      {question && losesCustomers && (
         <Text size="sm">It leaves out the harm to customers who would have too little pressure.</Text>
       )}
     </Section>
   );
 }
 
-function Estimate({ pressures }: { pressures: Parameters<typeof useSavings>[0] }) {
+function Estimate({ question }: { question: Parameters<typeof useSavings>[0] }) {
   return (
-    <Loaded query={useSavings(pressures)} label="Estimating">
-      {({ tiles, summary, assumptions }) => (
+    <Loaded query={useSavings(question)} label="Estimating">
+      {({ tiles, summary, parts, assumptions }) => (
         <>
           <Tiles tiles={tiles} />
           <Text size="sm">{summary}</Text>
+          <ReportTable table={parts} />
           <details className="report-more">
             <summary>What it rests on</summary>
             <ReportTable table={assumptions} />

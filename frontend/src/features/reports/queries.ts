@@ -27,24 +27,32 @@ export function useReport(query: Chosen) {
   };
 }
 
-/** The four pressures that an estimate needs, or null where a simulation gave none above zero. */
-export function pressuresOf(today: Outcome, proposed: Outcome) {
-  const pressures = {
-    mean_before_m: today.mean_pressure_m ?? 0,
-    mean_after_m: proposed.mean_pressure_m ?? 0,
-    highest_before_m: today.highest_customer?.pressure_m ?? 0,
-    highest_after_m: proposed.highest_customer?.pressure_m ?? 0,
-  };
-  return Object.values(pressures).every((metres) => metres >= 0.001) ? pressures : null;
+type Question = Schemas["SavingsQuestion"] | { before_m: number; after_m: number };
+
+/** What an estimate rests on: the run of days, else the scenarios' average pressure. Null if that is not above zero. */
+export function questionOf(today: Outcome, proposed: Outcome, safety?: Schemas["SafetyReport"]): Question | null {
+  const [before, after] = [safety?.today_running, safety?.running];
+  const before_m = (before && after ? before : today).mean_pressure_m ?? 0;
+  const after_m = (before && after ? after : proposed).mean_pressure_m ?? 0;
+  if (Math.min(before_m, after_m) < 0.001) return null;
+  return before && after ? { before, after } : { before_m, after_m };
 }
 
-export function useSavings(query: NonNullable<ReturnType<typeof pressuresOf>>) {
+export function useSavings(question: Question) {
   const { path, key } = useScope();
-  return useQuery({
-    queryKey: key("savings", query),
-    queryFn: () => ask(api.GET("/api/v1/networks/{network_id}/savings", { params: { path, query } })),
-    placeholderData: keepPreviousData,
-  });
+  const address = "/api/v1/networks/{network_id}/savings";
+  function estimate() {
+    if ("before" in question) return ask(api.POST(address, { params: { path }, body: question }));
+    const { before_m, after_m } = question;
+    const query = {
+      mean_before_m: before_m,
+      mean_after_m: after_m,
+      highest_before_m: before_m,
+      highest_after_m: after_m,
+    };
+    return ask(api.GET(address, { params: { path, query } }));
+  }
+  return useQuery({ queryKey: key("savings", question), queryFn: estimate, placeholderData: keepPreviousData });
 }
 
 export function useAssumptions() {

@@ -145,7 +145,7 @@ export function RunResultView({ run, result: stored }: { run: Run; result: RunRe
         <Cautions outcome={result.proposed} />
         {forTanks && tanks}
         {result.today.points.length > 0 && <PointResults {...outcomes} lastDay={onLastDay} />}
-        {changes && <SavingsEstimate today={result.today} proposed={result.proposed} />}
+        {changes && <SavingsEstimate today={result.today} proposed={result.proposed} safety={plan?.safety} />}
         {plan && <Reasons plan={plan} />}
         {plan && <Checks report={plan.safety} isToday={!changes} />}
         {plan && <VisitOrder visits={plan.visits} outcome={plan.outcome} />}

@@ -187,7 +187,9 @@ function WhatIf({ goalSet, register, run, start, runError }: Props) {
                   )}
                 </Loaded>
                 <Customers {...outcomes} />
-                {tried && outages.length === 0 && <SavingsEstimate today={now.outcome} proposed={tried.outcome} />}
+                {tried && checked && !checks.behind && outages.length === 0 && (
+                  <SavingsEstimate today={now.outcome} proposed={tried.outcome} safety={checked.safety} />
+                )}
                 <PointCharts {...outcomes} />
                 <Text size="xs" c="dimmed">
                   The map and the points show each scenario with today's tank levels. The checks also follow the tanks

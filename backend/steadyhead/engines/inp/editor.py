@@ -11,12 +11,19 @@ from steadyhead.engines.inp.controls import is_disabled, links_in_range
 from steadyhead.engines.inp.document import Document, read_document
 from steadyhead.engines.inp.line_edits import LineEdits
 from steadyhead.engines.inp.links import PIPE_STATES
-from steadyhead.engines.inp.options import clean_options
+from steadyhead.engines.inp.options import Options, clean_options
 from steadyhead.engines.inp.review import Review
 from steadyhead.engines.inp.rows import Row, keyword
 from steadyhead.engines.inp.rules import Rule, split_rules
 from steadyhead.engines.inp.values import is_number, number
 from steadyhead.engines.inp.valve_joints import Valve, forbidden_joints
+
+MINOR_LOSS_COLUMN = 6
+BASE_DEMAND_COLUMNS = {"JUNCTIONS": 2, "DEMANDS": 1}
+# EPANET's own rounded figures, as so many of each unit to a cubic foot a second.
+_IN_A_CFS = {"CFS": 1, "GPM": 448.831, "MGD": 0.64632, "IMGD": 0.5382, "AFD": 1.9837, "LPS": 28.317, "LPM": 1699.0}
+_IN_A_CFS |= {"MLD": 2.4466, "CMH": 101.94, "CMD": 2446.6, "CMS": 0.028317}
+LPS_PER = {unit: _IN_A_CFS["LPS"] / count for unit, count in _IN_A_CFS.items()}
 
 
 @dataclass(frozen=True)
@@ -27,7 +34,7 @@ class PrvEdit:
 
 @dataclass(frozen=True)
 class ClockControl:
-    """Acts every day. Its link must be among the edits' PRVs or statuses, which sets its own controls aside."""
+    """Acts every day. Its link must be among the edits' other links, which sets its own controls aside."""
 
     link: str
     clock_s: int
@@ -35,11 +42,24 @@ class ClockControl:
 
 
 @dataclass(frozen=True)
+class TimerControl:
+    """The same, but once."""
+
+    link: str
+    time_s: int  # after the model's start
+    value: LinkStatus | float
+
+
+@dataclass(frozen=True)
 class ModelEdits:
     prvs: Mapping[str, PrvEdit] = field(default_factory=dict)
     link_status: Mapping[str, LinkStatus] = field(default_factory=dict)
     inflows_off: tuple[str, ...] = ()
-    controls: tuple[ClockControl, ...] = ()
+    controls: tuple[ClockControl | TimerControl, ...] = ()
+    # As in Conditions: a closure comes before a setting, and a setting before a loss.
+    link_settings: Mapping[str, float] = field(default_factory=dict)
+    loss_coefficients: Mapping[str, float] = field(default_factory=dict)
+    opened_pumps_keep_patterns: bool = False
 
 
 def edit_model(data: bytes, edits: ModelEdits) -> bytes:
@@ -54,14 +74,20 @@ def edit_model(data: bytes, edits: ModelEdits) -> bytes:
     _check(edits, document, links)
 
     lines = LineEdits(document)
+    statuses, settings = _throttle(edits, links, lines)
     for name, prv in edits.prvs.items():
         setting = _format_setting(prv.setting_m / options.metres_per_setting)
         _make_prv(links[name][1], setting, prv.reverse, document, lines)
-        if name not in edits.link_status:
+        if name not in statuses:
             _let_regulate(links[name][1], setting, document, lines)
-    for name, status in edits.link_status.items():
+    for name, status in statuses.items():
         _pin(*links[name], status, document, lines)
-    held = dict.fromkeys(edits.prvs, "ACTIVE") | {name: status.upper() for name, status in edits.link_status.items()}
+        if status == "closed" or not edits.opened_pumps_keep_patterns:
+            _drop_speed_pattern(*links[name], lines)
+    for name, value in settings.items():
+        _drop_speed_pattern(*links[name], lines)
+        lines.add_status(links[name][1], f"{value / _per_setting(*links[name], options):.10g}")
+    held = dict.fromkeys([*edits.prvs, *settings], "ACTIVE") | {name: word.upper() for name, word in statuses.items()}
     for row in document.rows["CONTROLS"]:
         if len(row.fields) > 1 and row.fields[1] in held and not is_disabled(row):
             lines.set_aside(row)
@@ -75,7 +101,8 @@ def edit_model(data: bytes, edits: ModelEdits) -> bytes:
 
 
 def _check(edits: ModelEdits, document: Document, links: dict[str, tuple[str, Row]]) -> None:
-    problems = [f"The model has no link {name}." for name in edits.link_status if name not in links]
+    named = {**edits.link_status, **edits.link_settings, **edits.loss_coefficients}
+    problems = [f"The model has no link {name}." for name in named if name not in links]
     junctions = {row.fields[0] for row in document.rows["JUNCTIONS"]}
     problems += [f"The model has no junction {name}." for name in edits.inflows_off if name not in junctions]
     for name, prv in edits.prvs.items():
@@ -100,14 +127,55 @@ def _check(edits: ModelEdits, document: Document, links: dict[str, tuple[str, Ro
         raise InputError("\n".join(problems[:8]))
 
 
+def _throttle(
+    edits: ModelEdits, links: Mapping[str, tuple[str, Row]], lines: LineEdits
+) -> tuple[dict[str, LinkStatus], dict[str, float]]:
+    """Write the minor losses. Returns the one status or setting that each pinned link ends up with."""
+    statuses, settings = dict(edits.link_status), dict(edits.link_settings)
+    for name, loss in edits.loss_coefficients.items():
+        section, link = links[name]
+        if section == "VALVES" and keyword(link.fields[4], "TCV"):
+            settings.setdefault(name, loss)
+            continue
+        statuses.setdefault(name, "open")
+        lines.remark_original(link)
+        if len(link.fields) == MINOR_LOSS_COLUMN:
+            lines.append_fields(link, [f"{loss:.10g}"])
+        else:
+            in_its_place = section == "PIPES" and _status_column(link) == MINOR_LOSS_COLUMN
+            lines.set_field(link, MINOR_LOSS_COLUMN, f"{loss:.10g}" + f" {link.fields[-1]}" * in_its_place)
+        link.fields[MINOR_LOSS_COLUMN:] = [f"{loss:.10g}", *link.fields[_status_column(link) or 7 :]]
+    settings = {name: x for name, x in settings.items() if statuses.get(name) != "closed" and name not in edits.prvs}
+    return {name: status for name, status in statuses.items() if name not in settings}, settings
+
+
+def _per_setting(section: str, link: Row, options: Options) -> float:
+    """Metres or L/s in one unit of the link's setting; speeds and loss coefficients have no unit."""
+    kind = keyword(link.fields[4], "PRV", "PSV", "PBV", "FCV") if section == "VALVES" else None
+    return 1.0 if kind is None else LPS_PER[options.flow_units] if kind == "FCV" else options.metres_per_setting
+
+
+def _drop_speed_pattern(section: str, link: Row, lines: LineEdits) -> None:
+    """It would start and stop the pump, whatever its status."""
+    for index in reversed(range(3, len(link.fields), 2)):
+        if section == "PUMPS" and keyword(link.fields[index], "PATT"):
+            lines.remove_fields(link, index, index + 2, remark=True)
+
+
 def _format_setting(value: float) -> str:
     return f"{round(value, 4) + 0.0:.4f}".rstrip("0").removesuffix(".")
 
 
-def _control_action(control: ClockControl, per_setting: float) -> str:
+def _control_action(control: ClockControl | TimerControl, per_setting: float) -> str:
     value = control.value.upper() if isinstance(control.value, str) else _format_setting(control.value / per_setting)
-    minutes, seconds = divmod(control.clock_s % DAY_S, 60)
-    return f"{value} AT CLOCKTIME {minutes // 60}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
+    if isinstance(control, TimerControl):
+        return f"{value} AT TIME {time_text(control.time_s)}"
+    return f"{value} AT CLOCKTIME {time_text(control.clock_s % DAY_S)}"
+
+
+def time_text(time_s: int) -> str:
+    minutes, seconds = divmod(time_s, 60)
+    return f"{minutes // 60}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
 
 
 def _value(field: str) -> float | None:
@@ -171,11 +239,6 @@ def _pin(section: str, link: Row, status: LinkStatus, document: Document, lines:
             state, in_range = said, len(row.fields) > 2
         else:
             lines.set_aside(row)
-    if section == "PUMPS":
-        # A speed pattern starts and stops the pump, whatever its status.
-        for index in reversed(range(3, len(link.fields), 2)):
-            if keyword(link.fields[index], "PATT"):
-                lines.remove_fields(link, index, index + 2, remark=True)
     if state == status:
         return
     if section == "PIPES" and (state == "cv" or not in_range):
@@ -241,8 +304,17 @@ def _set_actions_aside(rule: Rule, held: Mapping[str, str], lines: LineEdits) ->
 
 
 def _stop_inflows(wells: set[str], document: Document, lines: LineEdits) -> None:
-    for section, column in (("JUNCTIONS", 2), ("DEMANDS", 1)):
-        for row in document.rows[section]:
-            if row.fields[0] in wells and len(row.fields) > column and (_value(row.fields[column]) or 0) < 0:
-                lines.remark_original(row)
-                lines.set_field(row, column, "0")
+    for row, column in inflows(document):
+        if row.fields[0] in wells:
+            lines.remark_original(row)
+            lines.set_field(row, column, "0")
+
+
+def inflows(document: Document) -> list[tuple[Row, int]]:
+    """The negative demands, which are wells: each row, and the column of its base demand."""
+    return [
+        (row, column)
+        for section, column in BASE_DEMAND_COLUMNS.items()
+        for row in document.rows[section]
+        if len(row.fields) > column and (_value(row.fields[column]) or 0) < 0
+    ]

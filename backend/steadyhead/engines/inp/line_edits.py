@@ -12,7 +12,7 @@ class LineEdits:
         self._document = document
         self._changed: dict[int, str] = {}
         self._on_links: dict[str, list[tuple[str, int]]] = {}  # new rows, by section
-        self._options: list[str] = []
+        self._options: dict[str, list[str]] = {}  # new rows of [OPTIONS] and [TIMES]
         self._after: dict[int, list[tuple[str, int]]] = {}
         self._links: dict[str, list[tuple[str, int]]] = {}  # new pipes and valves, by section
 
@@ -67,8 +67,8 @@ class LineEdits:
         """`like` is a row that spells the ids among the fields."""
         self._links.setdefault(section, []).append((f" {_new_row(fields)}", like.line))
 
-    def add_option(self, text: str) -> None:
-        self._options.append(f" {text}")
+    def add_option(self, text: str, section: str = "OPTIONS") -> None:
+        self._options.setdefault(section, []).append(f" {text}")
 
     def add_after(self, row: Row, text: str) -> None:
         self._after.setdefault(row.line, []).append((f" {text}", row.line))
@@ -92,10 +92,12 @@ class LineEdits:
             else:
                 heading = [("", last_link), (f"[{section}]", last_link)]
                 added.setdefault(self._section_end(last_link), []).extend([*heading, *rows])
-        if self._options:
-            headers = [line for name, line in self._document.headers if name == "OPTIONS"]
+        # A section that the file has is filled before a new one can begin at its end.
+        present = {name for name, _ in self._document.headers}
+        for section in sorted(self._options, key=lambda name: name not in present):
+            headers = [line for name, line in self._document.headers if name == section]
             end = self._section_end(max(headers or [row.line for row in self._document.of("PIPES", "PUMPS", "VALVES")]))
-            texts = self._options if headers else ["", "[OPTIONS]", *self._options]
+            texts = [*([] if headers else ["", f"[{section}]"]), *self._options[section]]
             added[end] = [*added.get(end, []), *((text, end) for text in texts)]
         return self._document.source.rewritten(self._changed, added)
 

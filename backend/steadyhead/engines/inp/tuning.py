@@ -19,7 +19,7 @@ def tune_model(data: bytes, roughness_factors: Mapping[str, float], demand_facto
         if row.fields[0] in roughness_factors and len(row.fields) > ROUGHNESS_COLUMN:
             _multiply(row, ROUGHNESS_COLUMN, roughness_factors[row.fields[0]], lines)
     if demand_factor != 1:
-        if multiplier := _demand_multiplier(document):
+        if multiplier := demand_multiplier(document):
             _multiply(*multiplier, demand_factor, lines)
         else:
             lines.add_option(f"Demand Multiplier {demand_factor:g}")
@@ -30,7 +30,7 @@ def _multiply(row: Row, column: int, factor: float, lines: LineEdits) -> None:
     lines.set_field(row, column, f"{number(row, column, 'value') * factor:.5g}")
 
 
-def _demand_multiplier(document: Document) -> tuple[Row, int] | None:
+def demand_multiplier(document: Document) -> tuple[Row, int] | None:
     """The row that has the last word on it, and the value's column."""
     found = [
         (row, 2)

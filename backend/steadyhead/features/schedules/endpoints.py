@@ -9,8 +9,9 @@ from steadyhead.features.schedules import exporting, service
 from steadyhead.features.schedules.schemas import ScheduleSavings, ValveScheduleJob, ValveScheduleRequest
 from steadyhead.features.schedules.tasks import SCHEDULE
 from steadyhead.features.studies.schemas import StudyInputs
-from steadyhead.features.studies.service import export_name
+from steadyhead.features.studies.service import WAIT_LIMIT_S, export_name
 from steadyhead.features.transfers import download
+from steadyhead.infra.isolation import interactive_pool
 
 router = APIRouter(prefix="/networks/{network_id}/schedules", tags=["schedules"])
 
@@ -47,5 +48,7 @@ def export_valve_schedule_model(db: Db, network: TheNetwork, job_id: RowId, kind
     job = get_job(db, network, job_id, SCHEDULE)
     inputs = StudyInputs.model_validate(job.inputs)
     content = get_version(db, network, inputs.model_number).content
-    edited = exporting.model_with_controls(content, inputs, *service.option_of(job, kind))
+    edited = interactive_pool.call(
+        exporting.model_with_controls, content, inputs, *service.option_of(job, kind), timeout_s=WAIT_LIMIT_S
+    )
     return download(edited, export_name(db, network, inputs.model_number, f"schedule-{job_id}-{kind}.inp"))

@@ -1,4 +1,4 @@
-"""An option's settings as a table, and as controls in the user's own model. Neither needs EPANET."""
+"""An option's settings as a table, and as controls in the user's own model."""
 
 import csv
 import io
@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from steadyhead.core.spreadsheets import as_text
 from steadyhead.core.units import M3S_PER, METRES_PER
-from steadyhead.engines.hydraulics.scenario import LinkStatus
-from steadyhead.engines.inp.conditions import with_conditions
+from steadyhead.engines.hydraulics.scenario import Conditions, LinkStatus
+from steadyhead.engines.inp.as_simulated import as_simulated
 from steadyhead.engines.inp.editor import ClockControl, edit_model
 from steadyhead.features.boundaries.day import clock_text
 from steadyhead.features.networks.models import Network
@@ -67,4 +67,9 @@ def model_with_controls(
         closed_sources=[*conditions.closed_sources, *now.closed_sources],
     )
     edited = edit_model(content, replace(model_edits(inputs.valves, changes), controls=tuple(controls)))
-    return with_conditions(edited, conditions.demand_factor, conditions.source_offsets_m, now.tank_levels_m)
+    day = Conditions(
+        demand_factor=conditions.demand_factor,
+        source_offsets_m=conditions.source_offsets_m,
+        tank_levels_m=now.tank_levels_m,
+    )
+    return as_simulated(edited, day, {}, 1)

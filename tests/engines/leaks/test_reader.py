@@ -9,10 +9,10 @@ import openpyxl
 import pytest
 
 from steadyhead.core.errors import InputError
-from steadyhead.engines.leaks import table
 from steadyhead.engines.leaks.doubles import new_entries
 from steadyhead.engines.leaks.reader import read_log
 from steadyhead.engines.leaks.types import Entry, LogOptions
+from steadyhead.engines.readings import table
 from tests.engines.places.samples import ladder
 
 CLEAN = """Date,Address,Type,Longitude,Latitude

@@ -7,12 +7,12 @@ import numpy as np
 
 from steadyhead.core.time import DAY_S, moment
 from steadyhead.core.words import counted
-from steadyhead.engines.leaks.table import Table
 from steadyhead.engines.leaks.types import LogOptions, UtcTimes
 from steadyhead.engines.readings.date_order import choose_date_order
 from steadyhead.engines.readings.options import DateOrder, ReadOptions
 from steadyhead.engines.readings.results import Report, quoted
 from steadyhead.engines.readings.stamps import NONE, ORDERS, clock_speller, read_stamps
+from steadyhead.engines.readings.table import Table
 
 MIDNIGHTS_BY_CHANCE = 0.1  # more than whole hours would give
 

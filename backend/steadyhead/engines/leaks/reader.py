@@ -13,12 +13,13 @@ import numpy as np
 from steadyhead.core.errors import InputError
 from steadyhead.core.words import counted
 from steadyhead.engines.leaks.dates import read_dates
-from steadyhead.engines.leaks.positions import read_positions, split_point
-from steadyhead.engines.leaks.table import Table, guess_columns, kind_of, plain, read_table
-from steadyhead.engines.leaks.types import Coordinates, Entry, Log, LogOptions, Part
+from steadyhead.engines.leaks.table import guess_columns, kind_of, read_table
+from steadyhead.engines.leaks.types import Entry, Log, LogOptions, Part
 from steadyhead.engines.places.drawing import Drawing
-from steadyhead.engines.places.placement import Points, on_earth
+from steadyhead.engines.places.placement import Points
+from steadyhead.engines.places.positions import Coordinates, read_positions
 from steadyhead.engines.readings.results import Report, one_line, quoted
+from steadyhead.engines.readings.table import Table
 
 LONGEST = {"address": 200, "category": 100, "reference": 100, "note": 2000}
 _CANCELLED = re.compile(r"cancell?ed|void(?:ed)?|duplicate|false alarm|no leak(?: found)?", re.IGNORECASE)
@@ -29,16 +30,11 @@ def read_log(data: bytes, filename: str, options: LogOptions, now: datetime, dra
     report = Report()
     try:
         table = read_table(data, options.sheet, report)
-        columns = {part: column for part, column in (guess_columns(table) | dict(options.columns)).items() if column}
-        if max(columns.values(), default=0) > len(table.headings):
-            raise InputError(f"It has only {counted(len(table.headings), 'column')}.")
+        columns = table.columns(guess_columns(table), options.columns)
         named = " ".join([filename, table.sheet.name or "", *table.headings[:3]]).lower()
         kind = options.kind or ("complaint" if "complain" in named and "leak" not in named else "leak")
         used = replace(options, columns=columns, kind=kind, sheet=table.sheet.name)
-        if len(table.sheet.names) > 1:
-            report.note(f"Only the sheet {quoted(table.sheet.name or '')} is read, of {len(table.sheet.names)}.")
-        examples = [one_line(next(iter(table.sample(at + 1)), ""), 40) for at in range(len(table.headings))]
-        log = Log([], [one_line(text, 60) for text in table.headings], examples, table.sheet.names, used, 0, report)
+        log = Log([], table.shown_headings, table.examples, table.sheet.names, used, 0, report)
         return _with_entries(log, table, now, drawing) if "date" in columns else log
     except InputError as error:
         raise InputError(f"{filename}: {error}") from None
@@ -93,33 +89,10 @@ def _positions(
     table: Table, options: LogOptions, drawing: Drawing, report: Report
 ) -> tuple[Points, Coordinates | None]:
     x, y, point = (options.columns.get(part, 0) for part in ("x", "y", "point"))
-    xs, ys = table.cells(x), table.cells(y)
-    if not (x and y):
-        pairs = [split_point(cell) or (cell, "") for cell in table.cells(point)]
-        xs, ys = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
-        if x or y:
-            report.note("A position needs both of its columns, and only one is chosen.")
-    named = bool(x) and bool(re.search(r"\b(?:lon|lng|lang)", plain(table.headings[x - 1])))
-    # 43,125 is in degrees or on a grid: the reading that lands somewhere sensible is the right one.
-    points = max(
-        read_positions(xs, ys), key=lambda found: (0 if named else drawing.is_near(found).sum(), on_earth(found).sum())
-    )
-    known = points[np.isfinite(points[:, 0])]
-    coordinates = (options.coordinates or _guess_coordinates(known, named, drawing)) if len(known) else None
-    if coordinates == "degrees":
-        points[~on_earth(points) | (points == 0).any(axis=1)] = np.nan
-    if lost := [row for row in np.flatnonzero(np.isnan(points[:, 0])).tolist() if xs[row] or ys[row]]:
+    found = read_positions(table, x, y, point, options.coordinates, drawing, report)
+    if lost := found.unreadable:
         report.note(
             f"The position is zero or cannot be read in {counted(len(lost), 'row')}, first on line "
             f"{table.lines[lost[0]]}. Those are logged, but are not on the map."
         )
-    return points, coordinates
-
-
-def _guess_coordinates(points: Points, named_degrees: bool, drawing: Drawing) -> Coordinates:
-    """On a grid that starts at zero, degrees also lie near the network, but all in one spot."""
-    if on_earth(points).mean() <= 0.5:
-        return "model"
-    spread = np.ptp(np.quantile(points, (0.1, 0.9), axis=0), axis=0).max()
-    on_the_model = drawing.is_near(points).mean() > 0.5 and spread > drawing.span / 20
-    return "model" if on_the_model and not named_degrees else "degrees"
+    return found.points, found.coordinates

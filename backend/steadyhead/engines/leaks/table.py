@@ -1,29 +1,18 @@
 """Finds a log's table in a file, and guesses what its columns hold."""
 
 import re
-import unicodedata
-from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
 
-from steadyhead.core.errors import InputError
-from steadyhead.engines.leaks.positions import split_point
 from steadyhead.engines.leaks.types import Kind, Part
+from steadyhead.engines.places.positions import ADDRESS_HEADINGS, X_HEADINGS, Y_HEADINGS, split_point
 from steadyhead.engines.readings.numbers import is_number
-from steadyhead.engines.readings.options import ReadOptions, Separator
 from steadyhead.engines.readings.results import Report
 from steadyhead.engines.readings.sheet import Row, Sheet
 from steadyhead.engines.readings.stamps import is_clock, is_date, is_day_number
-from steadyhead.engines.readings.text_file import open_text
-from steadyhead.engines.readings.workbook import is_workbook, open_sheets
-
-MAX_BYTES = 50_000_000
-MAX_ROWS = 100_000
-MAX_COLUMNS = 300
-_SAMPLED = 300
+from steadyhead.engines.readings.table import Table, each_split, filled_sheets, plain, table_under
 
 _DATE = r".*(?:date|datum|fecha|\bdata\b|\bday\b|\bdt\b|\bwhen\b|time ?stamp|reported|opened|received).*"
 _EVENT = r"incident|break|leak|burst|report|occur|event|call|receiv|open|found|discover|complain|full"
@@ -31,20 +20,10 @@ _AFTERMATH = r"repair|clos|complet|status|edit|updat|modif|install|return|resol|
 # For each part, the likelier headings come first.
 _HEADINGS: dict[Part, tuple[str, ...]] = {
     "time": (r"(?:\w+ )?(?:time|zeit|uhrzeit|heure|hora)(?: of day| reported)?",),
-    "x": (
-        r"(?:\w+ )?(?:lon|long|lng|longitude?|langengrad)(?: \w+)*",
-        r"(?:\w+ )?(?:x|easting|rechtswert)(?: ?coord\w*| m| ft)?",
-    ),
-    "y": (
-        r"(?:\w+ )?(?:lat|latitude?|breitengrad)(?: \w+)*",
-        r"(?:\w+ )?(?:y|northing|hochwert)(?: ?coord\w*| m| ft)?",
-    ),
+    "x": X_HEADINGS,
+    "y": Y_HEADINGS,
     "house_number": (r"(?:civic|house|street|address) ?(?:number|num|no|nr)|hausnummer",),
-    "address": (
-        r"(?:\w+ )?(?:address|adresse|direccion)",
-        r"(?:street|road)(?: name)?|stra(?:ss|ß)e|rue|calle",
-        r"(?:\w+ )?(?:location|place|site|where|ort)(?: desc\w*)?",
-    ),
+    "address": ADDRESS_HEADINGS,
     "reference": (
         r"ref(?:erence)?(?: no| number)?",
         r".*(?:incident|break|leak|ticket|case|complaint|job) ?(?:id|no|number|ref)",
@@ -61,64 +40,17 @@ _HEADINGS: dict[Part, tuple[str, ...]] = {
 _KINDS: dict[Kind, str] = {"complaint": r"(?:customer )?complaints?", "leak": r"(?:main )?(?:leak|break|burst)s?"}
 
 
-@dataclass(frozen=True)
-class Table:
-    headings: list[str]
-    lines: list[int]
-    rows: list[Row]  # all as wide as the headings
-    sheet: Sheet
-
-    def cells(self, column: int) -> list[str]:
-        """Counted from 1. Column 0 is blank."""
-        return [row[column - 1] if column else "" for row in self.rows]
-
-    def sample(self, column: int) -> list[str]:
-        filled = [cell for cell in self.cells(column) if cell]
-        return filled[:: len(filled) // _SAMPLED + 1]
-
-
 def read_table(data: bytes, sheet_name: str | None, report: Report) -> Table:
-    if len(data) > MAX_BYTES:
-        raise InputError(f"It is larger than {MAX_BYTES // 10**6} MB, which is the limit. Split it into several files.")
-    sheets = open_sheets(data, sheet_name) if is_workbook(data) else [open_text(data, ReadOptions())]
-    if not (sheets := [sheet for sheet in sheets if sheet.head]):
-        raise InputError("It is empty.")
-    sheet = max(sheets, key=lambda sheet: sum(_is_dated(row) for _, row in sheet.head))
+    sheet = max(filled_sheets(data, sheet_name), key=lambda sheet: sum(_is_dated(row) for _, row in sheet.head))
     if sheet.separator in (" ", ","):  # what the guess falls back on where the rows are not plainly split
         sheet = _best_split(data, sheet)
-    header_line, headings = _find_headings(sheet)
-    usual = Counter(len(row) for line, row in sheet.head if line > header_line).most_common(1)
-    width = max(len(headings), usual[0][0] if usual else 0)
-    if width > MAX_COLUMNS:
-        raise InputError(f"It has more than {MAX_COLUMNS} columns, which is the limit.")
-    headings = headings + [""] * (width - len(headings))
-
-    lines, rows, overlong = [], [], []
-    for numbers, chunk in sheet.chunks():
-        for line, cells in zip(numbers.tolist(), chunk, strict=True):
-            row = [cell.strip() for cell in cells] + [""] * (width - len(cells))
-            if line > header_line and any(row[width:]):
-                overlong.append(line)
-            elif line > header_line and any(row) and row[:width] != headings:
-                lines.append(line)
-                rows.append(row[:width])
-        if len(rows) + len(overlong) > MAX_ROWS:
-            raise InputError(f"It has more than {MAX_ROWS:,} rows, which is the limit. Split it into several files.")
-    report.reject(
-        np.array(overlong, np.int64), lambda _: "It has more cells than there are columns. Is a quote missing?"
-    )
-    if not rows:
-        raise InputError("It has headings, but no rows.")
-    return Table(headings, lines, rows, sheet)
+    return table_under(sheet, *_find_headings(sheet), report)
 
 
 def _best_split(data: bytes, guessed: Sheet) -> Sheet:
-    """Addresses hold spaces, so a log is never split at them."""
-    separators: tuple[Separator, ...] = (",", ";", "\t", "|")
     if guessed.separator == "," and any(len(row) > 1 and _is_dated(row) for _, row in guessed.head):
         return guessed
-    sheets = [open_text(data, ReadOptions(separator=separator)) for separator in separators]
-    return max(sheets, key=lambda sheet: sum(len(row) > 1 for _, row in sheet.head))
+    return max(each_split(data), key=lambda sheet: sum(len(row) > 1 for _, row in sheet.head))
 
 
 def _find_headings(sheet: Sheet) -> tuple[int, Row]:
@@ -139,12 +71,6 @@ def _find_headings(sheet: Sheet) -> tuple[int, Row]:
 
 def _is_dated(row: Row) -> bool:
     return any(is_date(cell) or is_day_number(cell) for cell in row)
-
-
-def plain(heading: str) -> str:
-    """fullDate, FULL_DATE and "Full date:" are all "full date"."""
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKD", heading[:80]))
-    return " ".join(re.findall(r"[^\W_]+", re.sub("[\u0300-\u036f]", "", text).lower()))
 
 
 def kind_of(cell: str) -> Kind | None:

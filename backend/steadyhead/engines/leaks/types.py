@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date, time
 from typing import Literal
 
+from steadyhead.engines.places.positions import Coordinates
 from steadyhead.engines.readings.options import DateOrder
 from steadyhead.engines.readings.results import Report
 
@@ -13,7 +14,6 @@ Kind = Literal["leak", "complaint"]
 Part = Literal[
     "date", "time", "kind", "house_number", "address", "category", "reference", "status", "note", "x", "y", "point"
 ]
-Coordinates = Literal["degrees", "model"]
 UtcTimes = Literal["as_written", "convert"]
 
 

@@ -4,6 +4,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -62,7 +63,7 @@ def read_streets(data: bytes, drawing: Drawing, name_property: str | None = None
     points = np.concatenate([path for shape in shapes for path in shape])
     points, system = (points, None) if as_model else _locate(points, _stated_system(document), drawing)
 
-    tables = [table if isinstance(table := feature.get("properties"), dict) else {} for feature in features]
+    tables = [_properties(feature) for feature in features]
     filled = Counter(key for table in tables for key, value in table.items() if _as_name(value) and key.isprintable())
     if name_property and name_property not in filled:
         raise InputError(f"No feature has the property {quoted(name_property)}.")
@@ -80,6 +81,43 @@ def read_streets(data: bytes, drawing: Drawing, name_property: str | None = None
         properties=[key for key, _ in filled.most_common(100) if len(key) <= 100],
         notes=notes,
     )
+
+
+@dataclass(frozen=True, eq=False)
+class PointFeatures:
+    properties: list[dict[str, Any]]
+    points: Points  # NaN for a feature that is not one point
+    in_degrees: bool | None  # None where the file names no system, so that small numbers may be the model's own
+
+
+def is_json(data: bytes) -> bool:
+    return re.match(r"\s*(?:\[\s*)?\{\s*\"", decoded(data[:4000])) is not None
+
+
+def read_points(data: bytes, drawing: Drawing) -> PointFeatures:
+    """Points that lie on the model's own grid stay on it, so the model needs no coordinate system for them."""
+    document = _parse(data)
+    features = _features(document)
+    points = np.array([_only_point(feature) for feature in features]).reshape(-1, 2)
+    placed, stated, in_degrees = np.isfinite(points[:, 0]), _stated_system(document), None
+    if placed.any() and stated:
+        if not on_earth(points[placed]).all() and drawing.is_near(points[placed]).mean() > 0.5:
+            in_degrees = False
+        else:
+            points[placed], in_degrees = _locate(points[placed], stated, drawing)[0], True
+    ids = [{"id": feature["id"]} if "id" in feature else {} for feature in features]
+    return PointFeatures([own | _properties(f) for own, f in zip(ids, features, strict=True)], points, in_degrees)
+
+
+def _only_point(feature: dict[str, Any]) -> Points:
+    with suppress(InputError):
+        if len(shape := _shape(feature, 0)) == 1 and len(shape[0]) == 1:
+            return np.asarray(shape[0][0])
+    return np.full(2, np.nan)
+
+
+def _properties(feature: dict[str, Any]) -> dict[str, Any]:
+    return table if isinstance(table := feature.get("properties"), dict) else {}
 
 
 def _parse(data: bytes) -> Any:

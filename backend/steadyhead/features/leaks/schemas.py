@@ -4,9 +4,10 @@ from typing import Annotated, Self
 from pydantic import Field, StringConstraints, WithJsonSchema, model_validator
 
 from steadyhead.engines.leaks.reader import LONGEST
-from steadyhead.engines.leaks.table import MAX_COLUMNS
-from steadyhead.engines.leaks.types import Coordinates, Kind, Part, UtcTimes
+from steadyhead.engines.leaks.types import Kind, Part, UtcTimes
+from steadyhead.engines.places.positions import Coordinates
 from steadyhead.engines.readings.options import DateOrder
+from steadyhead.engines.readings.table import MAX_COLUMNS
 from steadyhead.features.fields import ONE_LINE, Schema
 from steadyhead.features.places.schemas import Coordinate, Latitude, Longitude
 

@@ -28,6 +28,7 @@ ROWS = {
     "fit/jobs": ("fit_jobs", {}),
     "fit/sensors": ("fit_jobs", {"kind": "comparison", "status": "done", "series": {str(ROW): {"x": 1}}}),
     "goal-sets": ("goal_sets", {}),
+    "hydrants": ("hydrants", {}),
     "imports": ("file_imports", {}),
     "leak-imports": ("leak_imports", {}),
     "leaks": ("leaks", {}),
@@ -42,6 +43,7 @@ ROWS = {
     "sensors": ("sensors", {}),
     "supply-checks": ("engineering_jobs", {"kind": "supply-check"}),
     "valves": ("valves", {}),
+    "waivers": ("hydrant_waivers", {}),
     "watch/jobs": ("watch_jobs", {}),
 }
 BODIES = {"update_alert_rule": {"sensor_id": 1, "low": 20}, "update_feed": {"settings": {"kind": "http"}}}

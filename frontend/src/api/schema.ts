@@ -1307,6 +1307,133 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/networks/{network_id}/hydrants": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List Hydrants
+         * @description While the register is empty, every junction on a main is guarded.
+         */
+        get: operations["list_hydrants"];
+        put?: never;
+        /** Add Hydrant */
+        post: operations["add_hydrant"];
+        /**
+         * Clear Hydrants
+         * @description Removes every hydrant, with its waiver.
+         */
+        delete: operations["clear_hydrants"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/hydrants/{hydrant_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /**
+         * Change Hydrant
+         * @description Another junction ends its waiver.
+         */
+        put: operations["change_hydrant"];
+        post?: never;
+        /** Remove Hydrant */
+        delete: operations["remove_hydrant"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/hydrant-imports/preview": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Preview Hydrant Import
+         * @description How a CSV, xlsx or GeoJSON file would be read. Nothing is stored.
+         */
+        post: operations["preview_hydrant_import"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/hydrant-imports": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Import Hydrants
+         * @description Does what the preview showed with these options, all or nothing. Hydrants are matched by name.
+         */
+        post: operations["import_hydrants"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/waivers": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List Waivers */
+        get: operations["list_waivers"];
+        put?: never;
+        /**
+         * Grant Waivers
+         * @description In the caller's name. The answer is all of the network's waivers.
+         */
+        post: operations["grant_waivers"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/waivers/{waiver_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        /**
+         * Revoke Waiver
+         * @description Runs and open orders that were checked with it go out of date.
+         */
+        delete: operations["revoke_waiver"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/networks/{network_id}/imports": {
         parameters: {
             query?: never;
@@ -3536,6 +3663,20 @@ export interface components {
              */
             timezone?: string;
         };
+        /** Body_import_hydrants */
+        Body_import_hydrants: {
+            /**
+             * File
+             * Format: binary
+             */
+            file: string;
+            /**
+             * Options
+             * @description `HydrantImportOptions`, as JSON.
+             * @default {}
+             */
+            options?: string;
+        };
         /** Body_import_leaks */
         Body_import_leaks: {
             /**
@@ -3576,6 +3717,26 @@ export interface components {
              * @default false
              */
             take_valves?: boolean;
+            /**
+             * Take Hydrants
+             * @description With their waivers, so it needs a manager.
+             * @default false
+             */
+            take_hydrants?: boolean;
+        };
+        /** Body_preview_hydrant_import */
+        Body_preview_hydrant_import: {
+            /**
+             * File
+             * Format: binary
+             */
+            file: string;
+            /**
+             * Options
+             * @description `HydrantImportOptions`, as JSON.
+             * @default {}
+             */
+            options?: string;
         };
         /** Body_preview_import */
         Body_preview_import: {
@@ -6832,6 +6993,35 @@ export interface components {
              */
             tanks: components["schemas"]["TankGoal-Output"][];
         };
+        /**
+         * GuardedHydrants
+         * @description The register as a study takes it. It is packed, since every run and order stores it and it may be long.
+         */
+        GuardedHydrants: {
+            /**
+             * Count
+             * @description With none, every junction on a main is guarded.
+             * @default 0
+             */
+            count: number;
+            /**
+             * Missing
+             * @description Hydrants whose junction the model lacks. The junctions on mains stand in.
+             * @default 0
+             */
+            missing: number;
+            /**
+             * Digest
+             * @default
+             */
+            digest: string;
+            /**
+             * Packed
+             * @description Internal.
+             * @default
+             */
+            packed: string;
+        };
         /** HeartbeatIn */
         HeartbeatIn: {
             /** Address */
@@ -6906,6 +7096,167 @@ export interface components {
             /** District */
             district: string | null;
             residual_m: components["schemas"]["Change"];
+        };
+        /** HydrantEntry */
+        HydrantEntry: {
+            /** Name */
+            name: string;
+            /** Node */
+            node: string;
+            /** Flow M3S */
+            flow_m3s: number | null;
+            /** Place */
+            place: string;
+            /**
+             * Distance M
+             * @description From its junction, where a file gave its position.
+             */
+            distance_m: number | null;
+        };
+        /**
+         * HydrantImport
+         * @description What importing a file does, or did.
+         */
+        HydrantImport: {
+            options: components["schemas"]["HydrantImportOptions"];
+            /** Headings */
+            headings: string[];
+            /** Examples */
+            examples: string[];
+            /** Sheets */
+            sheets: string[];
+            /**
+             * Question
+             * @description What must be settled before the file can be imported.
+             */
+            question: string | null;
+            /** Notes */
+            notes: string[];
+            /** Added */
+            added: number;
+            /** Changed */
+            changed: number;
+            /** Unchanged */
+            unchanged: number;
+            /** Removed */
+            removed: number;
+            /**
+             * Samples
+             * @description Those furthest from their junctions, or else the first.
+             */
+            samples: components["schemas"]["HydrantEntry"][];
+            /**
+             * Rejected
+             * @description In GeoJSON, `line` counts the features.
+             */
+            rejected: components["schemas"]["Rejected"][];
+            /** Rejected Count */
+            rejected_count: number;
+        };
+        /**
+         * HydrantImportOptions
+         * @description Whatever is left out is guessed, but for the unit of flow.
+         */
+        HydrantImportOptions: {
+            /**
+             * Columns
+             * @description From 1; 0 for none.
+             * @default {}
+             */
+            columns: {
+                [key: string]: number;
+            };
+            /** Sheet */
+            sheet: string | null;
+            /**
+             * Flow Unit
+             * @description Else the heading's.
+             */
+            flow_unit: string | null;
+            /** Decimal */
+            decimal: ("." | ",") | null;
+            /** Coordinates */
+            coordinates: ("degrees" | "model") | null;
+            /**
+             * Reach M
+             * @description A hydrant further from a junction is rejected.
+             * @default 150
+             */
+            reach_m: number;
+            /**
+             * Replace
+             * @description Remove the hydrants that the file does not list.
+             * @default false
+             */
+            replace: boolean;
+        };
+        /** HydrantIn */
+        HydrantIn: {
+            /** Name */
+            name: string;
+            /**
+             * Node
+             * @description The junction at which its fire is simulated.
+             */
+            node: string;
+            /**
+             * Flow M3S
+             * @description Null for the usual fire flow.
+             */
+            flow_m3s?: number | null;
+            /**
+             * Place
+             * @default
+             */
+            place?: string;
+        };
+        /** HydrantOut */
+        HydrantOut: {
+            /** Name */
+            name: string;
+            /** Node */
+            node: string;
+            /** Flow M3S */
+            flow_m3s: number | null;
+            /** Place */
+            place: string;
+            /**
+             * Distance M
+             * @description From its junction, where a file gave its position.
+             */
+            distance_m: number | null;
+            /** Id */
+            id: number;
+            /**
+             * Missing
+             * @description The model in use has no such junction.
+             */
+            missing: boolean;
+        };
+        /** HydrantRegister */
+        HydrantRegister: {
+            /**
+             * Hydrants
+             * @description Those that have lost their junction first, then by name.
+             */
+            hydrants: components["schemas"]["HydrantOut"][];
+            /**
+             * Found
+             * @description How many pass the filter.
+             */
+            found: number;
+            /** Total */
+            total: number;
+            /**
+             * Missing
+             * @description While any has lost its junction, every junction on a main is guarded too.
+             */
+            missing: number;
+            /**
+             * Nodes
+             * @description The junctions of all that pass the filter.
+             */
+            nodes: string[];
         };
         /**
          * ImportOptions
@@ -7657,9 +8008,21 @@ export interface components {
             max_day_factor?: number;
             /**
              * Hydrants
+             * @description The junctions that have a hydrant in the register. Left out, the register stays as it is.
              * @default []
              */
             hydrants?: string[];
+            /**
+             * Smallest Main M
+             * @description A diameter.
+             * @default 0.1
+             */
+            smallest_main_m?: number;
+            /**
+             * Allowed Loss
+             * @default 0.05
+             */
+            allowed_loss?: number;
             /**
              * Days
              * @default 5
@@ -7755,9 +8118,21 @@ export interface components {
             max_day_factor: number;
             /**
              * Hydrants
+             * @description The junctions that have a hydrant in the register. Left out, the register stays as it is.
              * @default []
              */
             hydrants: string[];
+            /**
+             * Smallest Main M
+             * @description A diameter.
+             * @default 0.1
+             */
+            smallest_main_m: number;
+            /**
+             * Allowed Loss
+             * @default 0.05
+             */
+            allowed_loss: number;
             /**
              * Days
              * @default 5
@@ -9613,6 +9988,13 @@ export interface components {
              */
             reason?: string;
         };
+        /** Rejected */
+        Rejected: {
+            /** Line */
+            line: number;
+            /** Cause */
+            cause: string;
+        };
         /** RejectedItem */
         RejectedItem: {
             /**
@@ -10692,48 +11074,6 @@ export interface components {
                 [key: string]: number;
             };
         };
-        /** Safety */
-        Safety: {
-            /**
-             * @default {
-             *       "lowest_m": 14.061399999999999,
-             *       "low_m": 24.60745,
-             *       "high_m": 56.245599999999996,
-             *       "fire_flow_m3s": 0.0315450982,
-             *       "fire_minutes": 60,
-             *       "fire_pressure_m": 14.061399999999999,
-             *       "max_day_factor": 1.5,
-             *       "hydrants": [],
-             *       "days": 5,
-             *       "least_turnover": 0.2,
-             *       "oldest_water_h": 120,
-             *       "energy_rise": 0.1,
-             *       "cavitation_warn": 2,
-             *       "cavitation_fail": 1.7,
-             *       "parallel_gap_m": 2.10921,
-             *       "demand_error": 0.1,
-             *       "roughness_error": 0.1,
-             *       "setting_error_m": 0.70307
-             *     }
-             */
-            limits: components["schemas"]["Limits-Output"];
-            /**
-             * Reserves M
-             * @description By tank: the level that holds its fire reserve.
-             * @default {}
-             */
-            reserves_m: {
-                [key: string]: number;
-            };
-            /**
-             * Flow Caps M3S
-             * @description By link: the most that it may carry.
-             * @default {}
-             */
-            flow_caps_m3s: {
-                [key: string]: number;
-            };
-        };
         /** SafetyEdit */
         "SafetyEdit-Input": {
             /**
@@ -10746,6 +11086,8 @@ export interface components {
              *       "fire_pressure_m": 14.061399999999999,
              *       "max_day_factor": 1.5,
              *       "hydrants": [],
+             *       "smallest_main_m": 0.1,
+             *       "allowed_loss": 0.05,
              *       "days": 5,
              *       "least_turnover": 0.2,
              *       "oldest_water_h": 120,
@@ -10793,6 +11135,8 @@ export interface components {
              *       "fire_pressure_m": 14.061399999999999,
              *       "max_day_factor": 1.5,
              *       "hydrants": [],
+             *       "smallest_main_m": 0.1,
+             *       "allowed_loss": 0.05,
              *       "days": 5,
              *       "least_turnover": 0.2,
              *       "oldest_water_h": 120,
@@ -10827,6 +11171,70 @@ export interface components {
              * @description The revision that was edited. A stale one is refused.
              */
             revision: number;
+        };
+        /**
+         * SafetyInputs
+         * @description All that the safety checks take from the database.
+         */
+        SafetyInputs: {
+            /**
+             * @default {
+             *       "lowest_m": 14.061399999999999,
+             *       "low_m": 24.60745,
+             *       "high_m": 56.245599999999996,
+             *       "fire_flow_m3s": 0.0315450982,
+             *       "fire_minutes": 60,
+             *       "fire_pressure_m": 14.061399999999999,
+             *       "max_day_factor": 1.5,
+             *       "hydrants": [],
+             *       "smallest_main_m": 0.1,
+             *       "allowed_loss": 0.05,
+             *       "days": 5,
+             *       "least_turnover": 0.2,
+             *       "oldest_water_h": 120,
+             *       "energy_rise": 0.1,
+             *       "cavitation_warn": 2,
+             *       "cavitation_fail": 1.7,
+             *       "parallel_gap_m": 2.10921,
+             *       "demand_error": 0.1,
+             *       "roughness_error": 0.1,
+             *       "setting_error_m": 0.70307
+             *     }
+             */
+            limits: components["schemas"]["Limits-Output"];
+            /**
+             * Reserves M
+             * @description By tank: the level that holds its fire reserve.
+             * @default {}
+             */
+            reserves_m: {
+                [key: string]: number;
+            };
+            /**
+             * Flow Caps M3S
+             * @description By link: the most that it may carry.
+             * @default {}
+             */
+            flow_caps_m3s: {
+                [key: string]: number;
+            };
+            /**
+             * @default {
+             *       "count": 0,
+             *       "missing": 0,
+             *       "digest": "",
+             *       "packed": ""
+             *     }
+             */
+            hydrants: components["schemas"]["GuardedHydrants"];
+            /**
+             * Waivers M3S
+             * @description By hydrant: the flow that a manager accepted.
+             * @default {}
+             */
+            waivers_m3s: {
+                [key: string]: number;
+            };
         };
         /** SafetyReport */
         SafetyReport: {
@@ -12438,6 +12846,7 @@ export interface components {
             /**
              * @default {
              *       "limits": {
+             *         "allowed_loss": 0.05,
              *         "cavitation_fail": 1.7,
              *         "cavitation_warn": 2,
              *         "days": 5,
@@ -12455,13 +12864,21 @@ export interface components {
              *         "oldest_water_h": 120,
              *         "parallel_gap_m": 2.10921,
              *         "roughness_error": 0.1,
-             *         "setting_error_m": 0.70307
+             *         "setting_error_m": 0.70307,
+             *         "smallest_main_m": 0.1
              *       },
              *       "reserves_m": {},
-             *       "flow_caps_m3s": {}
+             *       "flow_caps_m3s": {},
+             *       "hydrants": {
+             *         "count": 0,
+             *         "digest": "",
+             *         "missing": 0,
+             *         "packed": ""
+             *       },
+             *       "waivers_m3s": {}
              *     }
              */
-            safety: components["schemas"]["Safety"];
+            safety: components["schemas"]["SafetyInputs"];
             /**
              * Offsets
              * @description Empty where predictions are not corrected.
@@ -13892,6 +14309,57 @@ export interface components {
             flowing: boolean[];
             /** Caution */
             caution: string;
+        };
+        /** WaivedFlow */
+        WaivedFlow: {
+            /**
+             * Hydrant
+             * @description Its name in the register, or the id of a guarded junction.
+             */
+            hydrant: string;
+            /**
+             * Accepted M3S
+             * @description What a plan must leave it from now on.
+             */
+            accepted_m3s: number;
+        };
+        /** WaiverOut */
+        WaiverOut: {
+            /**
+             * Hydrant
+             * @description Its name in the register, or the id of a guarded junction.
+             */
+            hydrant: string;
+            /**
+             * Accepted M3S
+             * @description What a plan must leave it from now on.
+             */
+            accepted_m3s: number;
+            /** Id */
+            id: number;
+            /** Node */
+            node: string;
+            /** Reason */
+            reason: string;
+            /** Granted By */
+            granted_by: string;
+            /**
+             * Granted At
+             * Format: date-time
+             */
+            granted_at: string;
+            /**
+             * In Force
+             * @description False while its hydrant is not guarded at that junction.
+             */
+            in_force: boolean;
+        };
+        /** WaiversIn */
+        WaiversIn: {
+            /** Hydrants */
+            hydrants: components["schemas"]["WaivedFlow"][];
+            /** Reason */
+            reason: string;
         };
         /**
          * WarpPolynomial
@@ -16675,6 +17143,338 @@ export interface operations {
             header?: never;
             path: {
                 set_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    list_hydrants: {
+        parameters: {
+            query?: {
+                /** @description Words of the name, the junction or the place. */
+                q?: string;
+                limit?: number;
+                offset?: number;
+            };
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["HydrantRegister"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    add_hydrant: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["HydrantIn"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["HydrantOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    clear_hydrants: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    change_hydrant: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                hydrant_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["HydrantIn"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["HydrantOut"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    remove_hydrant: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                hydrant_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    preview_hydrant_import: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "multipart/form-data": components["schemas"]["Body_preview_hydrant_import"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["HydrantImport"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    import_hydrants: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "multipart/form-data": components["schemas"]["Body_import_hydrants"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["HydrantImport"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    list_waivers: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WaiverOut"][];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    grant_waivers: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["WaiversIn"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WaiverOut"][];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    revoke_waiver: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                waiver_id: number;
                 network_id: number;
             };
             cookie?: never;

@@ -30,16 +30,18 @@ type Props<Row> = {
   onExport?: () => void;
 };
 
-export function DataTable<Row>({ name, rows, columns: given, rowKey, isSelected, footnote, onExport }: Props<Row>) {
-  const columns = given.filter((column) => !!column);
-
-  function exportCsv() {
-    const fields = columns.flatMap(({ header, value }) =>
+export function saveTable<Row>(name: string, rows: Row[], columns: Props<Row>["columns"]) {
+  const fields = columns
+    .filter((column) => !!column)
+    .flatMap(({ header, value }) =>
       typeof value === "function" ? [[header, value] as const] : Object.entries(value ?? {}),
     );
-    const lines = [fields.map(([header]) => header), ...rows.map((row) => fields.map(([, value]) => value(row)))];
-    saveFile(new Blob([toCsv(lines)], { type: "text/csv" }), `${name.toLowerCase().replaceAll(" ", "-")}.csv`);
-  }
+  const lines = [fields.map(([header]) => header), ...rows.map((row) => fields.map(([, value]) => value(row)))];
+  saveFile(new Blob([toCsv(lines)], { type: "text/csv" }), `${name.toLowerCase().replaceAll(" ", "-")}.csv`);
+}
+
+export function DataTable<Row>({ name, rows, columns: given, rowKey, isSelected, footnote, onExport }: Props<Row>) {
+  const columns = given.filter((column) => !!column);
 
   const look = (column: Column<Row>) => ({
     ta: column.numeric ? ("right" as const) : undefined,
@@ -86,7 +88,7 @@ export function DataTable<Row>({ name, rows, columns: given, rowKey, isSelected,
           flex="none"
           leftSection={<IconDownload size={13} />}
           aria-label={`Download ${name} as CSV`}
-          onClick={onExport ?? exportCsv}
+          onClick={onExport ?? (() => saveTable(name, rows, columns))}
         >
           CSV
         </Button>

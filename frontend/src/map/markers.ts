@@ -55,6 +55,16 @@ export const SYMBOLS = {
     label: "Checked",
     src: shape(`<path d="M12 5l7 7-7 7-7-7z" fill="#fff" stroke="${COLOURS.ink}" stroke-width="1.5"/>`),
   },
+  hydrant: {
+    label: "Hydrant",
+    src: shape(
+      `<path d="M8 19V9a4 4 0 0 1 8 0v10zM5 12h14" fill="${COLOURS.today}" stroke="${COLOURS.ink}" stroke-width="1.5"/>`,
+    ),
+  },
+  waived: {
+    label: "Waiver",
+    src: shape(`<path d="M12 3l9 9-9 9-9-9z" fill="#fff" stroke="${COLOURS.warned}" stroke-width="3"/>`),
+  },
   valve: { label: "PRV", src: bowTie(COLOURS.ink, "#fff") },
   changed: { label: "PRV changed", src: bowTie(COLOURS.proposed, "#fff") },
   shut: { label: "PRV shut", src: bowTie("#fff", COLOURS.ink) },

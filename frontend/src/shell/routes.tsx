@@ -22,6 +22,7 @@ import { FeedsPage } from "../features/feeds/FeedsPage";
 import { FitPage } from "../features/fit/FitPage";
 import { GoalsPage } from "../features/goals/GoalsPage";
 import { HistoryPage } from "../features/history/HistoryPage";
+import { HydrantsPage } from "../features/hydrants/HydrantsPage";
 import { ImportsPage } from "../features/imports/ImportsPage";
 import { KpisPage } from "../features/kpis/KpisPage";
 import { LeaksPage } from "../features/leaks/LeaksPage";
@@ -91,6 +92,7 @@ const networkPages = [
   { path: "feeds", element: <FeedsPage /> },
   { path: "tanks", element: <TanksPage /> },
   { path: "safety", element: <SafetyPage /> },
+  { path: "hydrants", element: <HydrantsPage /> },
   { path: "model", element: <ModelPage /> },
   { path: "valves", element: <ValvesPage /> },
   { path: "points", element: <PointsPage /> },

@@ -116,7 +116,7 @@ def _only_point(feature: dict[str, Any]) -> Points:
     return np.full(2, np.nan)
 
 
-def _properties(feature: dict[str, Any]) -> dict[str, Any]:
+def _properties(feature: dict[str, Any]) -> dict[Any, Any]:
     return table if isinstance(table := feature.get("properties"), dict) else {}
 
 

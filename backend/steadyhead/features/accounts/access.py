@@ -49,10 +49,14 @@ async def current_caller(request: Request, db: Db) -> Caller:
 CurrentCaller = Annotated[Caller, Depends(current_caller)]
 
 
+def require_role(caller: Caller, role: Role) -> None:
+    if caller.role.rank < role.rank:
+        raise ForbiddenError(f"This needs the {role} role, and yours is {caller.role}.")
+
+
 def _at_least(role: Role) -> Callable[[Caller], Awaitable[User]]:
     async def check(caller: CurrentCaller) -> User:
-        if caller.role.rank < role.rank:
-            raise ForbiddenError(f"This needs the {role} role, and yours is {caller.role}.")
+        require_role(caller, role)
         return caller.user
 
     return check

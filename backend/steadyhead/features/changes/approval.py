@@ -30,6 +30,11 @@ def approve(db: Session, user: User, network: Network, order: Order, step: Reaso
     if get_rules(db, network)[0].second_person and user.id in order.author_ids:
         raise ForbiddenError("You chose this order's settings, so another person must approve it.")
     failed = Forecast.model_validate(order.plan).safety.newly_failed
+    if fire := next((check for check in failed if check.key == "fire-flow"), None):
+        raise ConflictError(
+            f"This order takes fire cover away. {fire.summary} It can be approved only once a manager has granted a "
+            "waiver for each of those hydrants, and it has been checked again."
+        )
     if failed and not step.reason:
         titles = ", ".join(check.title.lower() for check in failed)
         raise InputError(f"This order fails checks that today's settings pass ({titles}). Give a reason to approve it.")

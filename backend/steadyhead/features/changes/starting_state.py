@@ -42,8 +42,8 @@ def changed_since(order: Order, now: StudyInputs) -> list[str]:
         sentences.append(f"Model version {now.model_number} is now in use.")
     if settled(then.situation.model_dump()) != settled(now.situation.model_dump()):
         sentences.append("The outages or tank levels have changed.")
-    if settled(then.safety.model_dump()) != settled(now.safety.model_dump()):
-        sentences.append("The safety limits have changed.")
+    if then.safety.outdated_by(now.safety):
+        sentences.append("The safety limits, hydrants or waivers have changed.")
     return sentences
 
 

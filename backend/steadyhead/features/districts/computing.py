@@ -13,7 +13,6 @@ from steadyhead.engines.hydraulics.network import read_network
 from steadyhead.engines.hydraulics.toolkit import Project
 from steadyhead.engines.inp.reader import read_model
 from steadyhead.engines.recommend.effort import Progress
-from steadyhead.engines.study.safety import Hydrant, SafetyLimits
 from steadyhead.features.districts.schemas import (
     DesignOption,
     DesignOut,
@@ -22,6 +21,7 @@ from steadyhead.features.districts.schemas import (
     StoredDesignRequest,
 )
 from steadyhead.features.engineering.kinds import Finished, Given, Report
+from steadyhead.features.studies.assembly import safety_limits
 from steadyhead.features.studies.exporting import edited_model
 from steadyhead.features.studies.schemas import Changes
 
@@ -59,7 +59,7 @@ def _part(report: Step, start: float, end: float) -> Step:
 
 
 def _design(content: bytes, given: Given, request: StoredDesignRequest, count: int, report: Step) -> DesignOut:
-    brief, words, limits = request.brief(count), given.wording, given.inputs.safety.limits
+    brief, words = request.brief(count), given.wording
     found = design_districts(content, brief, words, _part(report, 0, SEARCHED))
     judgement = judge(
         content,
@@ -67,7 +67,7 @@ def _design(content: bytes, given: Given, request: StoredDesignRequest, count: i
         found,
         words,
         _part(report, SEARCHED, JUDGED),
-        limits=SafetyLimits(**{**dict(limits), "hydrants": tuple(Hydrant(node, node) for node in limits.hydrants)}),
+        limits=safety_limits(given.inputs),
         assumptions=request.leakage,
     )
     report(JUDGED, "Checking the sources and tanks")

@@ -33,8 +33,12 @@ def start_job(
     title: str,
     goal_set_id: int | None = None,
     scenario_set_id: int | None = None,
+    inputs: StudyInputs | None = None,
 ) -> EngineeringJob:
-    """The caller holds the network's lock, and has refused what can be refused without EPANET."""
+    """The caller holds the network's lock, and has refused what can be refused without EPANET.
+
+    With no `inputs`, the job takes the network as it is now.
+    """
     unfinished = select(func.count()).where(
         EngineeringJob.network_id == network.id, EngineeringJob.status.in_(UNFINISHED)
     )
@@ -47,7 +51,7 @@ def start_job(
         goal_set_id=goal_set_id,
         scenario_set_id=scenario_set_id,
         request=request.model_dump(mode="json"),
-        inputs=gather_inputs(db, network, goal_set_id, scenario_set_id).model_dump(mode="json"),
+        inputs=(inputs or gather_inputs(db, network, goal_set_id, scenario_set_id)).model_dump(mode="json"),
         code_version=version("steadyhead"),
         created_by=user.name if user else None,
     )

@@ -3,6 +3,7 @@
 from sqlalchemy.orm import Session
 
 from steadyhead.features.goals import service as goals
+from steadyhead.features.hydrants.guarding import missing_hydrants
 from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import get_layout
 from steadyhead.features.networks.schemas import Layout, ModelChanges, SettingDifference
@@ -15,6 +16,7 @@ from steadyhead.features.situation.service import get_situation
 from steadyhead.features.valves import service as valves
 
 SAME_SETTING_M = 0.01
+HYDRANTS_NAMED = 20
 
 
 def compare_models(db: Session, network: Network, new: Layout) -> ModelChanges:
@@ -30,6 +32,9 @@ def compare_models(db: Session, network: Network, new: Layout) -> ModelChanges:
             for tank in sorted({tank.id for _, tank in levels_out_of_range(table, new)})
         ]
     in_use += [f"Safety limits: {name}" for name in unknown_ids(get_safety(db, network)[0], new)]
+    if lost := missing_hydrants(db, network, new):
+        in_use += [f"Hydrant {name} ({node})" for name, node in lost[:HYDRANTS_NAMED]]
+        in_use += [f"{len(lost) - HYDRANTS_NAMED:,} more hydrants"] if len(lost) > HYDRANTS_NAMED else []
     in_use += [f"Outages and tank levels: {name}" for name in unknown_in(get_situation(db, network)[0], new)]
     in_use += [
         f"Goal set {goal_set.name}: tank '{goal['tank']}'"

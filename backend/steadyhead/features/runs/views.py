@@ -41,6 +41,7 @@ def summarise(db: Session, network: Network, runs: list[Run]) -> list[RunSummary
 
 def changed_parts(then: StudyInputs, now: StudyInputs) -> list[InputPart]:
     before, after = _parts(then), _parts(now)
+    before["safety limits"], after["safety limits"] = False, then.safety.outdated_by(now.safety)
     before["corrections"], after["corrections"] = False, _offsets_moved(then, now)
     return [part for part in before if before[part] != after[part]]
 
@@ -80,7 +81,6 @@ def _parts(inputs: StudyInputs) -> dict[InputPart, object]:
         "goals": settled(inputs.goals.model_dump() | {"goals": goals}),
         "scenarios": settled(inputs.scenarios.model_dump(exclude={"scenarios": {"__all__": {"name"}}})),
         "outages or tank levels": settled(inputs.situation.model_dump()),
-        "safety limits": settled(inputs.safety.model_dump()),
     }
 
 

@@ -1,6 +1,7 @@
 from fastapi import APIRouter
 
 from steadyhead.features.accounts.access import Db, Operator
+from steadyhead.features.hydrants.service import junctions_of, set_junctions
 from steadyhead.features.networks.repository import LockedNetwork, TheNetwork
 from steadyhead.features.safety import service
 from steadyhead.features.safety.schemas import SafetyEdit
@@ -12,10 +13,13 @@ router = APIRouter(prefix="/networks/{network_id}/safety", tags=["safety"])
 def get_safety(db: Db, network: TheNetwork) -> SafetyEdit:
     """The limits of the safety checks, the tanks' reserves and the flow caps."""
     safety, revision = service.get_safety(db, network)
-    return SafetyEdit(**dict(safety), revision=revision)
+    limits = safety.limits.model_copy(update={"hydrants": junctions_of(db, network)})
+    return SafetyEdit(**dict(safety) | {"limits": limits}, revision=revision)
 
 
 @router.put("")
 def save_safety(user: Operator, db: Db, network: LockedNetwork, edit: SafetyEdit) -> SafetyEdit:
     service.save_safety(db, user, network, edit)
+    if "hydrants" in edit.limits.model_fields_set:
+        set_junctions(db, user, network, edit.limits.hydrants)
     return get_safety(db, network)

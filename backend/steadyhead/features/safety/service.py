@@ -27,7 +27,8 @@ LABELS = {
     "fire_minutes": "minutes of fire flow",
     "fire_pressure_m": "pressure in a fire",
     "max_day_factor": "maximum-day factor",
-    "hydrants": "hydrants",
+    "smallest_main": "smallest main",
+    "allowed_loss": "allowed loss",
     "days": "days simulated",
     "least_turnover": "least turnover",
     "oldest_water_h": "oldest water in hours",
@@ -53,7 +54,9 @@ def get_safety(db: Session, network: Network) -> tuple[Safety, int]:
 
 
 def save_safety(db: Session, user: User | None, network: Network, edit: SafetyEdit) -> None:
-    before, after = get_safety(db, network)[0], Safety.model_validate(edit.model_dump(exclude={"revision"}))
+    """All but the hydrants, which have their own register."""
+    before = get_safety(db, network)[0]
+    after = Safety.model_validate(edit.model_dump(exclude={"revision": True, "limits": {"hydrants"}}))
     layout = get_layout(db, network)
     words = wording_for(network, layout)
     if unknown := [name for name in unknown_ids(after, layout) if name not in unknown_ids(before, layout)]:
@@ -81,7 +84,6 @@ def save_safety(db: Session, user: User | None, network: Network, edit: SafetyEd
 def unknown_ids(safety: Safety, layout: Layout) -> list[str]:
     kept = fitted_to_model(safety, layout)
     return [
-        *(f"junction '{name}'" for name in safety.limits.hydrants if name not in kept.limits.hydrants),
         *(f"tank '{name}'" for name in safety.reserves_m if name not in kept.reserves_m),
         *(f"link '{name}'" for name in safety.flow_caps_m3s if name not in kept.flow_caps_m3s),
     ]
@@ -89,9 +91,8 @@ def unknown_ids(safety: Safety, layout: Layout) -> list[str]:
 
 def fitted_to_model(safety: Safety, layout: Layout) -> Safety:
     """Without the ids that the model lacks, and with each reserve inside its tank."""
-    hydrants = [name for name in safety.limits.hydrants if layout.has(name, "junction")]
     return Safety(
-        limits=safety.limits.model_copy(update={"hydrants": list(dict.fromkeys(hydrants))}),
+        limits=safety.limits,
         reserves_m={
             tank: layout.node[tank].within(m) for tank, m in safety.reserves_m.items() if layout.has(tank, "tank")
         },
@@ -101,10 +102,12 @@ def fitted_to_model(safety: Safety, layout: Layout) -> Safety:
 
 def _described(safety: Safety, words: Wording) -> dict[str, object]:
     """A name ends in a space, which keeps it apart from the limits' fields."""
+    main_m = safety.limits.smallest_main_m
     return {
         **dict(safety.limits),
         "fire_flow": words.flow(safety.limits.fire_flow_m3s),
-        "hydrants": ", ".join(safety.limits.hydrants),
+        "smallest_main": f"{main_m / 0.0254:.3g} in" if words.length_unit == "ft" else f"{1000 * main_m:.0f} mm",
+        "allowed_loss": f"{100 * safety.limits.allowed_loss:g} %",
         **{f"reserve of {words.node(tank)} ": words.length(level_m) for tank, level_m in safety.reserves_m.items()},
         **{f"flow cap of {words.link(link)} ": words.flow(cap) for link, cap in safety.flow_caps_m3s.items()},
     }

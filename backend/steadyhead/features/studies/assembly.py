@@ -21,7 +21,6 @@ def build_study(content: bytes, inputs: StudyInputs) -> tuple[Study, tuple[str, 
     """The study, and what its extended run had to say."""
     text = working_text(content, inputs.valves)
     scenarios, notes = _scenarios(text, inputs.scenarios.model_dump_json(), inputs.situation.model_dump_json())
-    limits = inputs.safety.limits
     study = Study(
         model_text=text,
         valves=tuple(_valve(entry) for entry in inputs.valves if entry.status == "regulating"),
@@ -34,12 +33,20 @@ def build_study(content: bytes, inputs: StudyInputs) -> tuple[Study, tuple[str, 
         length_unit=inputs.units.length_unit,
         flow_unit=inputs.units.flow_unit,
         flow_caps=tuple(FlowCap(link, cap) for link, cap in inputs.safety.flow_caps_m3s.items()),
-        safety=SafetyLimits(**{**dict(limits), "hydrants": tuple(Hydrant(node, node) for node in limits.hydrants)}),
+        safety=safety_limits(inputs),
         tanks=_tanks(inputs),
         days=_days(inputs.scenarios, inputs.situation),
         prices=inputs.prices,
     )
     return study, notes
+
+
+def safety_limits(inputs: StudyInputs) -> SafetyLimits:
+    safety = inputs.safety
+    hydrants = tuple(Hydrant(*hydrant) for hydrant in safety.hydrants.unpacked())
+    return SafetyLimits(
+        **safety.limits.model_dump(exclude={"hydrants"}), hydrants=hydrants, waivers_m3s=safety.waivers_m3s
+    )
 
 
 def study_points(inputs: StudyInputs) -> tuple[Point, ...]:

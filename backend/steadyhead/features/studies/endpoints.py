@@ -2,7 +2,8 @@ from typing import Annotated
 
 from fastapi import APIRouter, Form, Response, UploadFile
 
-from steadyhead.features.accounts.access import Db, Operator, same_for_everyone
+from steadyhead.features.accounts.access import CurrentCaller, Db, Operator, require_role, same_for_everyone
+from steadyhead.features.accounts.models import Role
 from steadyhead.features.networks.repository import LockedNetwork, TheNetwork
 from steadyhead.features.studies import checking, exporting, service, simulating, uploading
 from steadyhead.features.studies.schemas import Checked, Simulation, StudyImport, TankOutlook, WhatIf
@@ -48,7 +49,16 @@ def export_what_if_study(db: Db, network: TheNetwork, what_if: WhatIf) -> Respon
 
 @router.post("/studies", status_code=201)
 def import_study(
-    user: Operator, db: Db, network: LockedNetwork, file: UploadFile, take_valves: Annotated[bool, Form()] = False
+    caller: CurrentCaller,
+    user: Operator,
+    db: Db,
+    network: LockedNetwork,
+    file: UploadFile,
+    take_valves: Annotated[bool, Form()] = False,
+    take_hydrants: Annotated[bool, Form(description="With their waivers, so it needs a manager.")] = False,
 ) -> StudyImport:
     """Add a study file's goals and scenarios as new sets. With `take_valves`, its valves update the register."""
-    return uploading.import_study(db, user, network, file.file.read(), upload_name(file, "study.toml"), take_valves)
+    if take_hydrants:
+        require_role(caller, Role.MANAGER)
+    filename = upload_name(file, "study.toml")
+    return uploading.import_study(db, user, network, file.file.read(), filename, take_valves, take_hydrants)

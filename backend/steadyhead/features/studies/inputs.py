@@ -9,6 +9,7 @@ from steadyhead.engines.study.wording import Wording
 from steadyhead.features.fit.corrections import offsets_in_use
 from steadyhead.features.goals import service as goals
 from steadyhead.features.goals.schemas import GoalTable
+from steadyhead.features.hydrants.guarding import with_hydrants
 from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import get_layout
 from steadyhead.features.networks.schemas import Layout, Units
@@ -54,7 +55,7 @@ def gather_inputs(
         goals=goal_table,
         scenarios=table,
         situation=close_links_of_sources(pruned(get_situation(db, network)[0], layout), layout),
-        safety=safety.fitted_to_model(safety.get_safety(db, network)[0], layout),
+        safety=with_hydrants(db, network, safety.fitted_to_model(safety.get_safety(db, network)[0], layout)),
         offsets=offsets_in_use(db, network, {point.node for point in points}),
         prices=prices_of(db, network),
     )

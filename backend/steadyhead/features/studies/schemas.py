@@ -8,7 +8,7 @@ from steadyhead.features.fields import ElementId, Pressure, RowId, Schema
 from steadyhead.features.goals.schemas import GoalTable
 from steadyhead.features.networks.schemas import Units
 from steadyhead.features.points.schemas import PointEntry
-from steadyhead.features.safety.schemas import Safety
+from steadyhead.features.safety.schemas import SafetyInputs
 from steadyhead.features.scenarios.schemas import Outages, ScenarioTable
 from steadyhead.features.situation.schemas import Situation
 from steadyhead.features.valves.schemas import ValveEntry
@@ -35,7 +35,7 @@ class StudyInputs(Schema):
     goals: GoalTable
     scenarios: ScenarioTable
     situation: Situation = Situation()
-    safety: Safety = Safety()
+    safety: SafetyInputs = SafetyInputs()
     offsets: list[PointOffset] = Field([], description="Empty where predictions are not corrected.")
     prices: Prices = Field(Prices(), description="They break ties between plans.")
 

@@ -7,10 +7,16 @@ from pydantic import ValidationError
 from sqlalchemy.orm import Session
 
 from steadyhead.core.errors import InputError
+from steadyhead.core.time import utc_now
+from steadyhead.core.words import counted
+from steadyhead.engines.hydrants.reader import Entry
 from steadyhead.engines.study.types import Study
 from steadyhead.features.accounts.models import User
 from steadyhead.features.goals import service as goals
 from steadyhead.features.goals.schemas import Goal, GoalSetIn, TankGoal
+from steadyhead.features.hydrants.importing import ONLY_THESE, apply_merge, merge_of
+from steadyhead.features.hydrants.schemas import HydrantIn, WaivedFlow, WaiversIn
+from steadyhead.features.hydrants.waivers import grant
 from steadyhead.features.named_sets import free_name
 from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import get_layout, get_version
@@ -26,11 +32,12 @@ from steadyhead.features.studies.schemas import StudyImport
 from steadyhead.features.studies.service import check_register
 from steadyhead.features.valves import service as valves
 from steadyhead.features.valves.schemas import ValveIn, ValvePatch
+from steadyhead.features.wording import settled
 from steadyhead.infra.isolation import is_small_text, read_isolated
 
 
 def import_study(
-    db: Session, user: User, network: Network, data: bytes, filename: str, take_valves: bool
+    db: Session, user: User, network: Network, data: bytes, filename: str, take_valves: bool, take_hydrants: bool
 ) -> StudyImport:
     content, register = get_version(db, network).content, gather_inputs(db, network).valves
     quick = is_small_text(data) and is_small_text(content)
@@ -39,6 +46,7 @@ def import_study(
     try:
         notes = _add_points(db, user, network, study)
         notes += _take_valves(db, user, network, study) if take_valves else _valves_left(db, network, study)
+        notes += _take_hydrants(db, user, network, study, filename) if take_hydrants else _hydrants_left(study)
         names = _scenario_names(study)
         if names != [scenario.name for scenario in study.scenarios]:
             notes.append("Some scenarios were renamed, so that each has a short name of its own.")
@@ -118,6 +126,31 @@ def _take_valves(db: Session, user: User, network: Network, study: Study) -> lis
     return [f"{sentence}: {', '.join(names)}." for sentence, names in lists.items() if names]
 
 
+def _hydrants_left(study: Study) -> list[str]:
+    has_any = study.safety.hydrants or study.safety.waivers_m3s
+    return ["The file's hydrants and waivers were not taken."] if has_any else []
+
+
+def _take_hydrants(db: Session, user: User, network: Network, study: Study, filename: str) -> list[str]:
+    """A file gives no reason for a waiver and names nobody, so the manager who uploads it answers for it."""
+    listed = [HydrantIn(name=h.id, node=h.node, flow_m3s=h.flow_m3s or None) for h in study.safety.hydrants]
+    merge = merge_of(db, network, [Entry(**dict(hydrant), distance_m=None) for hydrant in listed], given={"flow"})
+    apply_merge(db, user, network, merge, filename)
+    notes = [f"Hydrants: {len(merge.added):,} added, {len(merge.changed):,} changed."] if listed else []
+    if merge.added and not merge.had:
+        notes.append(ONLY_THESE)
+    known_m3s = gather_inputs(db, network).safety.waivers_m3s
+    new = [
+        WaivedFlow(hydrant=name, accepted_m3s=m3s)
+        for name, m3s in study.safety.waivers_m3s.items()
+        if settled(m3s) != settled(known_m3s.get(name))
+    ]
+    if new:
+        grant(db, user, network, WaiversIn(hydrants=new, reason=f"Taken from the study file {filename}"), utc_now())
+        notes.append(f"Granted in your name: {counted(len(new), 'waiver')}.")
+    return notes
+
+
 def _scenario_names(study: Study) -> list[str]:
     """A file may repeat a name, as for the same hour of two days. A set may not."""
     wanted = [
@@ -139,6 +172,7 @@ def _scenario_set(db: Session, network: Network, study: Study, name: str, row_na
     rows = []
     for scenario, row_name in zip(study.scenarios, row_names, strict=True):
         fields = asdict(scenario) | {"name": row_name}
+        del fields["fire"]  # only the fire test lights one
         # An extended run can leave an empty tank a hair below its floor.
         fields["tank_levels_m"] = {tank: max(level_m, 0.0) for tank, level_m in scenario.tank_levels_m.items()}
         rows.append(ScenarioRow(closed_sources=fields.pop("inflows_off"), **fields))

@@ -3,6 +3,7 @@ import { useState } from "react";
 
 import { FormDialog } from "../../components/dialogs";
 import { showDone } from "../../components/toasts";
+import { useMay } from "../accounts/queries";
 import { useGoalChanges } from "./queries";
 
 type Props = { onImported: (goalSetId: number) => unknown; onClose: () => void };
@@ -11,9 +12,11 @@ export function StudyDialog({ onImported, onClose }: Props) {
   const { importStudy } = useGoalChanges();
   const [file, setFile] = useState<File | null>(null);
   const [takeValves, setTakeValves] = useState(false);
+  const [takeHydrants, setTakeHydrants] = useState(false);
+  const mayWaive = useMay("manager");
 
   async function upload() {
-    const { goal_set_id, notes } = await importStudy(file!, takeValves);
+    const { goal_set_id, notes } = await importStudy(file!, { take_valves: takeValves, take_hydrants: takeHydrants });
     showDone(["The study is now a goal set with its own scenarios.", ...notes].join(" "));
     await onImported(goal_set_id);
   }
@@ -27,6 +30,13 @@ export function StudyDialog({ onImported, onClose }: Props) {
         description="Their ranges, steps and today's settings. PRVs that the file does not list are locked."
         checked={takeValves}
         onChange={(event) => setTakeValves(event.target.checked)}
+      />
+      <Checkbox
+        label="Also take its hydrants and waivers"
+        description={mayWaive ? "The waivers are granted in your name." : "Only a manager can."}
+        disabled={!mayWaive}
+        checked={takeHydrants}
+        onChange={(event) => setTakeHydrants(event.target.checked)}
       />
     </FormDialog>
   );

@@ -39,9 +39,7 @@ export function useGoalChanges() {
     save: ({ id, ...body }: GoalSet) =>
       change(api.PUT("/api/v1/networks/{network_id}/goal-sets/{set_id}", { params: one(id), body })),
     remove: (id: number) => change(api.DELETE("/api/v1/networks/{network_id}/goal-sets/{set_id}", { params: one(id) })),
-    importStudy: (file: File, take_valves: boolean) =>
-      change(
-        api.POST("/api/v1/networks/{network_id}/studies", { params: { path }, ...withFile(file, { take_valves }) }),
-      ),
+    importStudy: (file: File, taking: { take_valves: boolean; take_hydrants: boolean }) =>
+      change(api.POST("/api/v1/networks/{network_id}/studies", { params: { path }, ...withFile(file, taking) })),
   };
 }

@@ -5,11 +5,12 @@ import { useState } from "react";
 import type { Schemas } from "../../api/client";
 import { Choice } from "../../components/Choice";
 import { DataTable } from "../../components/DataTable";
-import { Loaded, Notice, Problem } from "../../components/feedback";
+import { Loaded, Problem } from "../../components/feedback";
 import { Section } from "../../components/layout";
 import { showDone } from "../../components/toasts";
 import { count } from "../../lib/words";
 import { spellPlace } from "../../map/warp";
+import { ColumnChoices, Remarks } from "../imports/tableParts";
 import { RejectedRows } from "../imports/RejectedRows";
 import { useNetwork } from "../networks/context";
 import { type ImportOptions, type LeakFields, useLeakChanges, useLeakPreview } from "./queries";
@@ -77,31 +78,11 @@ type ChoicesProps = { preview: Preview; options: ImportOptions; onChange: (chang
 function Choices({ preview, options, onChange }: ChoicesProps) {
   const { timezone } = useNetwork();
   const used = { ...preview.options, ...options, columns: { ...preview.options.columns, ...options.columns } };
-  const columns = preview.headings.map((heading, index) => {
-    const example = preview.examples[index];
-    return [String(index + 1), `${heading || `Column ${index + 1}`}${example ? ` (${example})` : ""}`] as const;
-  });
   const orderOpen = !!preview.question && !options.date_order;
   return (
     <>
       <SimpleGrid cols={{ base: 2, sm: 4 }} spacing="xs" verticalSpacing="xs" style={{ alignItems: "end" }}>
-        {preview.sheets.length > 1 && (
-          <Choice
-            label="Sheet"
-            options={preview.sheets.map((name) => [name, name] as const)}
-            value={used.sheet ?? ""}
-            onChange={(sheet) => onChange({ sheet, columns: {} })}
-          />
-        )}
-        {Object.entries(PARTS).map(([part, label]) => (
-          <Choice
-            key={part}
-            label={label}
-            options={[["0", "–"], ...columns]}
-            value={String(used.columns[part] ?? 0)}
-            onChange={(column) => onChange({ columns: { ...options.columns, [part]: Number(column) } })}
-          />
-        ))}
+        <ColumnChoices parts={PARTS} preview={preview} options={options} onChange={onChange} />
         <Choice
           label={used.columns.kind ? "Rows that do not say are" : "The rows are"}
           options={{ leak: "Leaks", complaint: "Complaints" }}
@@ -125,14 +106,6 @@ function Choices({ preview, options, onChange }: ChoicesProps) {
             onChange={(utc_times) => onChange({ utc_times })}
           />
         )}
-        {used.coordinates && (
-          <Choice
-            label="Positions are in"
-            options={{ degrees: "Longitude and latitude", model: "The model's coordinates" }}
-            value={used.coordinates}
-            onChange={(coordinates) => onChange({ coordinates })}
-          />
-        )}
       </SimpleGrid>
       {preview.cancelled > 0 && (
         <Checkbox
@@ -150,19 +123,10 @@ function position({ x, y, lon, lat }: LeakFields): string {
 }
 
 function Outcome({ preview }: { preview: Preview }) {
-  const { question, notes, first_day, last_day, known, samples } = preview;
+  const { first_day, last_day, known, samples } = preview;
   return (
     <>
-      {question && <Notice warning>{question}</Notice>}
-      {notes.length > 0 && (
-        <Notice>
-          {notes.map((note) => (
-            <Text key={note} size="sm">
-              {note}
-            </Text>
-          ))}
-        </Notice>
-      )}
+      <Remarks {...preview} />
       {first_day && last_day && (
         <>
           <Text size="sm" role="status">

@@ -1,4 +1,4 @@
-import { Anchor, Pagination, SimpleGrid, Text } from "@mantine/core";
+import { Anchor, SimpleGrid, Text } from "@mantine/core";
 import { useDebouncedValue } from "@mantine/hooks";
 import { IconSearch } from "@tabler/icons-react";
 import type { UseQueryResult } from "@tanstack/react-query";
@@ -9,6 +9,7 @@ import { DataTable } from "../../components/DataTable";
 import { Empty, Loaded, Notice } from "../../components/feedback";
 import { FilterInput } from "../../components/FilterInput";
 import { Section } from "../../components/layout";
+import { PAGE_ROWS, usePaging } from "../../components/paging";
 import { RowButton } from "../../components/RowButton";
 import { toCsv } from "../../lib/csv";
 import { saveFile } from "../../lib/files";
@@ -18,8 +19,6 @@ import { useBackdropSettings } from "../places/queries";
 import { MonthlyChart } from "./MonthlyChart";
 import type { Filter, Leak } from "./queries";
 import { EXPORTED, spellWhat, spellWhen } from "./words";
-
-const PAGE_ROWS = 25;
 
 export function useFilter(): Filter {
   const [[kind], [from], [to], [words]] = [
@@ -84,10 +83,8 @@ export function LeakLog({ log, ...props }: Props & { log: UseQueryResult<Schemas
 }
 
 function Entries({ entries, total, chosen, onChoose, onEdit }: Props & Schemas["LeakList"]) {
-  const [pageText, setPage] = useUrlParam("page");
+  const { first, pages, pager } = usePaging(entries.length);
   const unplaced = useBackdropSettings().data?.warp === null && entries.some(({ lon }) => lon !== null);
-  const pages = Math.ceil(entries.length / PAGE_ROWS);
-  const page = Math.min(pages, Math.max(1, Math.trunc(Number(pageText)) || 1));
   const offMap = entries.filter(({ on_map }) => !on_map).length;
 
   function exportAll() {
@@ -99,7 +96,7 @@ function Entries({ entries, total, chosen, onChoose, onEdit }: Props & Schemas["
     <>
       <DataTable<Leak>
         name="Leaks and complaints"
-        rows={entries.slice((page - 1) * PAGE_ROWS, page * PAGE_ROWS)}
+        rows={entries.slice(first, first + PAGE_ROWS)}
         rowKey={({ id }) => id}
         isSelected={({ id }) => id === chosen?.id}
         footnote={
@@ -140,15 +137,7 @@ function Entries({ entries, total, chosen, onChoose, onEdit }: Props & Schemas["
           },
         ]}
       />
-      {pages > 1 && (
-        <Pagination
-          size="sm"
-          total={pages}
-          value={page}
-          onChange={(number) => setPage(String(number))}
-          getControlProps={(control) => ({ "aria-label": `${control} page` })}
-        />
-      )}
+      {pager}
     </>
   );
 }

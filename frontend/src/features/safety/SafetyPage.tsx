@@ -1,6 +1,7 @@
-import { CloseButton, Fieldset, Group, Pill, SimpleGrid, Stack, Text } from "@mantine/core";
+import { Anchor, CloseButton, Fieldset, Group, SimpleGrid, Stack, Text } from "@mantine/core";
 import { useMutation } from "@tanstack/react-query";
 import { type ReactNode, useMemo } from "react";
+import { Link } from "react-router";
 
 import type { SafetySettings } from "../../api/types";
 import { UnsavedGuard } from "../../components/dialogs";
@@ -14,7 +15,7 @@ import { ElementSearch } from "../../map/ElementSearch";
 import { findable } from "../../map/elements";
 import type { Geometry } from "../../map/geometry";
 import { useMay } from "../accounts/queries";
-import { useUnits } from "../networks/context";
+import { useAddress, useUnits } from "../networks/context";
 import { useGeometry } from "../networks/queries";
 import { NodeValues } from "../scenarios/ConditionFields";
 import { without } from "../scenarios/outages";
@@ -40,16 +41,13 @@ export function SafetyPage() {
 }
 
 function Editor({ stored, geometry }: { stored: SafetySettings; geometry: Geometry }) {
-  const { pressure, length, flow } = useUnits();
+  const { pressure, length, flow, diameter } = useUnits();
+  const address = useAddress();
   const mayEdit = useMay("operator");
   const { draft, dirty, edit, discard } = useDraft(stored);
   const save = useMutation({ mutationFn: useSafetySettings().save, onSuccess: discard });
   const { limits } = draft;
   const editLimits = (change: Partial<Limits>) => edit({ limits: { ...limits, ...change } });
-  const junctions = useMemo(
-    () => geometry.nodes.filter((node) => node.kind === "junction").map((node) => findable(node)),
-    [geometry],
-  );
 
   const field = (name: Exclude<keyof Limits, "hydrants">, label: string, unit?: Unit) => (
     <NumberField
@@ -78,33 +76,24 @@ function Editor({ stored, geometry }: { stored: SafetySettings; geometry: Geomet
         </Section>
         <Section
           title="Fire flow"
-          lead="The fire is tested on the busiest day, whose demand is the scenarios' mean times the maximum-day factor. A flow of 0 skips the check."
+          lead="The fire is tested on the busiest day, whose demand is the scenarios' mean times the maximum-day factor. A flow of 0 leaves out the hydrants that have none of their own."
         >
           <Fields>
             {field("fire_flow_m3s", "Fire flow", flow)}
             {field("fire_minutes", "For how many minutes")}
             {field("fire_pressure_m", "Pressure that must remain", pressure)}
             {field("max_day_factor", "Maximum-day factor")}
+            {field("allowed_loss", "Allowed loss", PERCENT)}
+            {field("smallest_main_m", "Smallest main", diameter)}
           </Fields>
-          <ElementSearch
-            label="Hydrants to test"
-            placeholder={limits.hydrants.length ? "Add a junction" : "None chosen, so the weakest junctions"}
-            items={junctions}
-            onPick={({ id }) => editLimits({ hydrants: [...new Set([...limits.hydrants, id])] })}
-          />
-          <Group gap={6} display={limits.hydrants.length ? undefined : "none"}>
-            {limits.hydrants.map((id) => (
-              <Pill
-                key={id}
-                size="md"
-                withRemoveButton
-                removeButtonProps={{ "aria-label": `Remove ${id}`, "aria-hidden": false, tabIndex: 0 }}
-                onRemove={() => editLimits({ hydrants: limits.hydrants.filter((other) => other !== id) })}
-              >
-                {[geometry.node(id)?.label, id].filter(Boolean).join(", ")}
-              </Pill>
-            ))}
-          </Group>
+          <Text size="sm">
+            What passes today must pass. A hydrant, valve or tank that fails today may lose no more than the allowed
+            loss. The{" "}
+            <Anchor component={Link} to={address("hydrants")} inherit underline="always">
+              register of hydrants
+            </Anchor>{" "}
+            says where fires are tested; while it is empty, that is at every junction on a main.
+          </Text>
         </Section>
         <Section title="Tanks and pumps">
           <Fields>

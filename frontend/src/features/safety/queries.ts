@@ -11,7 +11,9 @@ export function useSafetySettings() {
       queryKey: key("safety"),
       queryFn: () => ask(api.GET("/api/v1/networks/{network_id}/safety", { params: { path } })),
     }),
-    save: (body: SafetySettings) => change(api.PUT("/api/v1/networks/{network_id}/safety", { params: { path }, body })),
+    // Without the hydrants, which someone may have changed in their register meanwhile.
+    save: ({ limits: { hydrants, ...limits }, ...rest }: SafetySettings) =>
+      change(api.PUT("/api/v1/networks/{network_id}/safety", { params: { path }, body: { ...rest, limits } })),
   };
 }
 

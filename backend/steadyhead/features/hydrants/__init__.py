@@ -1,0 +1,1 @@
+"""The register of hydrants, their waivers, and the fire cover of a plan."""

@@ -1,0 +1,62 @@
+"""Waivers: a manager accepts that a hydrant gives less than it should."""
+
+from datetime import datetime
+
+from sqlalchemy.orm import Session
+
+from steadyhead.core.errors import InputError, NotFoundError
+from steadyhead.engines.study.wording import Wording
+from steadyhead.features.accounts.models import User
+from steadyhead.features.audit.service import record
+from steadyhead.features.hydrants.guarding import guarded_nodes, list_waivers, waivers_in_force
+from steadyhead.features.hydrants.models import Waiver
+from steadyhead.features.hydrants.schemas import WaiverOut, WaiversIn
+from steadyhead.features.networks.models import Network
+from steadyhead.features.safety.service import get_safety
+
+NAMED = 5
+
+
+def describe_waivers(db: Session, network: Network) -> list[WaiverOut]:
+    in_force = set(waivers_in_force(db, network, _smallest_main_m(db, network)))
+    stored = WaiverOut.model_fields.keys() - {"in_force"}
+    return [
+        WaiverOut(**{field: getattr(waiver, field) for field in stored}, in_force=waiver in in_force)
+        for waiver in list_waivers(db, network)
+    ]
+
+
+def grant(db: Session, user: User, network: Network, request: WaiversIn, now: datetime) -> None:
+    """A hydrant has one waiver, so a new one takes the place of the old."""
+    nodes = guarded_nodes(db, network, _smallest_main_m(db, network))
+    if unknown := [each.hydrant for each in request.hydrants if each.hydrant not in nodes]:
+        raise InputError(f"No guarded hydrant is named {_some(unknown)}.")
+    earlier, words = {w.hydrant: w for w in list_waivers(db, network)}, Wording(flow_unit=network.flow_unit)
+    for each in request.hydrants:
+        waiver = earlier.get(each.hydrant) or Waiver(network_id=network.id, hydrant=each.hydrant)
+        waiver.node, waiver.accepted_m3s = nodes[each.hydrant], each.accepted_m3s
+        waiver.reason, waiver.granted_by, waiver.granted_at = request.reason, user.name, now
+        db.add(waiver)
+        summary = f"Granted a waiver for the hydrant {each.hydrant}, down to {words.flow(each.accepted_m3s)}"
+        _record(db, user, waiver, "waiver.granted", f"{summary}: {request.reason}")
+
+
+def revoke(db: Session, user: User, network: Network, waiver_id: int) -> None:
+    waiver = db.get(Waiver, waiver_id)
+    if waiver is None or waiver.network_id != network.id:
+        raise NotFoundError("The network has no such waiver.")
+    summary = f"Revoked the waiver for the hydrant {waiver.hydrant}, which {waiver.granted_by} had granted"
+    _record(db, user, waiver, "waiver.revoked", summary)
+    db.delete(waiver)
+
+
+def _smallest_main_m(db: Session, network: Network) -> float:
+    return get_safety(db, network)[0].limits.smallest_main_m
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(names[:NAMED]) + (f" and {len(names) - NAMED:,} more" if len(names) > NAMED else "")
+
+
+def _record(db: Session, user: User, waiver: Waiver, action: str, summary: str) -> None:
+    record(db, user, action=action, subject=f"hydrant:{waiver.hydrant}", summary=summary, network_id=waiver.network_id)

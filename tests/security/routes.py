@@ -15,7 +15,7 @@ LISTED = {
         "PUT /account/password",
         "(GET|PUT) /notices/subscriptions/{}",
         "GET /notices/call-lists/{}",
-        "POST N/(what-if(/(checks|days|model|study))?|alert-rules/preview|siting/check|savings)",
+        "POST N/(what-if(/(checks|days|model|simulated-model|study))?|alert-rules/preview|siting/check|savings)",
     ],
     "manager": [
         "POST /(networks|example)",

@@ -546,6 +546,26 @@ export interface paths {
         patch: operations["edit_order"];
         trace?: never;
     };
+    "/api/v1/networks/{network_id}/orders/{order_id}/export/{kind}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Export Order
+         * @description The files of a run, with the order's settings. Once a crew has reported, those are the valves as they were left.
+         */
+        get: operations["export_order"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/networks/{network_id}/orders/{order_id}/recheck": {
         parameters: {
             query?: never;
@@ -2454,6 +2474,26 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/networks/{network_id}/runs/{run_id}/simulated-model": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Export Run As Simulated
+         * @description The same, with the season, the outages, the tank levels and the days that were simulated.
+         */
+        get: operations["export_run_as_simulated"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/networks/{network_id}/runs/{run_id}/study": {
         parameters: {
             query?: never;
@@ -2903,6 +2943,26 @@ export interface paths {
          * @description The uploaded .inp with these settings and closures, and every other line as it was.
          */
         post: operations["export_what_if_model"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/what-if/simulated-model": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Export What If As Simulated
+         * @description The same, with the season, the outages, the tank levels and the days that were simulated.
+         */
+        post: operations["export_what_if_as_simulated"];
         delete?: never;
         options?: never;
         head?: never;
@@ -15715,6 +15775,37 @@ export interface operations {
             };
         };
     };
+    export_order: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                order_id: number;
+                kind: "model" | "simulated-model" | "study";
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
     recheck_order: {
         parameters: {
             query?: never;
@@ -20021,6 +20112,39 @@ export interface operations {
             };
         };
     };
+    export_run_as_simulated: {
+        parameters: {
+            query?: {
+                /** @description An index into the run's plans. By default, the chosen one. */
+                plan?: number | null;
+            };
+            header?: never;
+            path: {
+                run_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
     export_run_study: {
         parameters: {
             query?: {
@@ -20964,6 +21088,39 @@ export interface operations {
         };
     };
     export_what_if_model: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["WhatIf"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    export_what_if_as_simulated: {
         parameters: {
             query?: never;
             header?: never;

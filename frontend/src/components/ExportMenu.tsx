@@ -4,28 +4,46 @@ import { useMutation } from "@tanstack/react-query";
 
 import { showError } from "./toasts";
 
-export function ExportMenu({ onExport }: { onExport: (what: "model" | "study") => Promise<void> }) {
+const FILES = [
+  {
+    kind: "simulated-model",
+    name: "As simulated (.inp)",
+    gives:
+      "With the season, outages and tank levels. EPANET gives this page's figures over the days; its first lines say which scenarios it matches.",
+  },
+  {
+    kind: "model",
+    name: "Model with only these settings (.inp)",
+    gives:
+      "Your own file, to keep. It lacks the season and the outages in force, so its figures may differ from this page's.",
+  },
+  {
+    kind: "study",
+    name: "Study (.zip)",
+    gives: "Goals, scenarios, model and settings. The command line gives every scenario's figures from it.",
+  },
+] as const;
+
+export type ExportKind = (typeof FILES)[number]["kind"];
+
+export function ExportMenu({ onExport }: { onExport: (kind: ExportKind) => Promise<void> }) {
   const exporting = useMutation({ mutationFn: onExport, onError: showError });
   return (
-    <Menu position="bottom-end" width={280}>
+    <Menu position="bottom-end" width={320}>
       <Menu.Target>
         <Button variant="default" loading={exporting.isPending} rightSection={<IconChevronDown size={16} />}>
           Export
         </Button>
       </Menu.Target>
       <Menu.Dropdown>
-        <Menu.Item onClick={() => exporting.mutate("model")}>
-          Model (.inp)
-          <Text size="xs" c="dimmed">
-            Your own file with these settings. All other lines stay as they are.
-          </Text>
-        </Menu.Item>
-        <Menu.Item onClick={() => exporting.mutate("study")}>
-          Study (.zip)
-          <Text size="xs" c="dimmed">
-            Goals, scenarios, model and settings, for the command line.
-          </Text>
-        </Menu.Item>
+        {FILES.map(({ kind, name, gives }) => (
+          <Menu.Item key={kind} onClick={() => exporting.mutate(kind)}>
+            {name}
+            <Text size="xs" c="dimmed">
+              {gives}
+            </Text>
+          </Menu.Item>
+        ))}
       </Menu.Dropdown>
     </Menu>
   );

@@ -2,11 +2,13 @@ import json
 import shutil
 import subprocess
 import sys
+from itertools import takewhile
 
 import pytest
 from pytest import approx
 
-from tests.features.district import PSI, STORE, TOWN, accepted, changed, unzipped
+from benchmarks.claims.epanet22 import run_file
+from tests.features.district import PSI, STORE, TOWN, accepted, changed, main_loss_m, unzipped
 
 SWITCHED = changed(
     STORE, "[CURVES]", "[CONTROLS]\n LINK PU CLOSED IF NODE T ABOVE 6\n LINK PU OPEN IF NODE T BELOW 5.5\n[CURVES]"
@@ -97,3 +99,40 @@ def test_wntr_finds_the_shown_pressures_in_an_exported_model(imported, tmp_path)
     assert pressure["HILL"][0] == approx(15, abs=0.02)
     for node in ("LOW", "HILL", "EAST"):
         assert town.pressures(node, **what_if) == approx(list(pressure[node])[:24], abs=0.03)
+
+
+def heading_of(response):
+    return " ".join(line[2:] for line in takewhile(lambda line: line.startswith("; "), response.text.splitlines()))
+
+
+def test_the_model_as_simulated_has_the_season_and_says_which_scenarios_it_gives(imported):
+    town = imported(TOWN)
+    season = {"demand_factor": 1.4, "source_offsets_m": {"R": -3}}
+    town.set_scenarios(conditions=season)
+    what_if = {"settings_m": {"V1": 43}, "link_status": {"CLIMB": "closed", "BV": "open"}}
+
+    response = town.post("/what-if/simulated-model", **what_if)
+
+    run = run_file(response.content)
+    assert run.pressure_m[12, run.nodes.index("LOW")] == approx(53 - main_loss_m(14), abs=0.02)
+    for node in ("LOW", "HILL", "EAST"):
+        assert run.pressure_m[:24, run.nodes.index(node)] == approx(town.pressures(node, **what_if), abs=0.005)
+    assert "gives the pressures of every scenario" in heading_of(response)
+
+    town.set_scenarios(
+        {"name": "Usual", "weight": 1e6}, {"name": "Heat", "hour": 12, "demand_factor": 2}, conditions=season
+    )
+    heading = heading_of(town.post("/what-if/simulated-model"))
+    assert "1 of the 2 scenarios (Heat) differ" in heading
+    assert float(heading.partition("by up to ")[2].split()[0]) == approx(main_loss_m(28) - main_loss_m(14), abs=0.03)
+
+
+def test_the_model_as_simulated_gives_the_tanks_days(imported):
+    store = imported(SWITCHED)
+    accepted(store.save("/situation", tank_levels_m={"T": 2}, closed_sources=["W"]))
+    (tank,) = accepted(store.post("/what-if/days", settings_m={"V1": 25}))["days"]["tanks"]
+
+    run = run_file(store.post("/what-if/simulated-model", settings_m={"V1": 25}).content)
+
+    levels_m = run.pressure_m[run.time_s % 3600 == 0, run.nodes.index("T")]
+    assert levels_m / 10 == approx(tank["full"], abs=0.001)

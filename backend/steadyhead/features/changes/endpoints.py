@@ -1,10 +1,10 @@
-from typing import Annotated
+from typing import Annotated, Literal
 
-from fastapi import APIRouter, Depends, Query
+from fastapi import APIRouter, Depends, Query, Response
 
 from steadyhead.core.time import utc_now
 from steadyhead.features.accounts.access import Db, Manager, Operator, same_for_everyone
-from steadyhead.features.changes import approval, drafting, fieldwork, proof, repository, views
+from steadyhead.features.changes import approval, calculation, drafting, fieldwork, proof, repository, views
 from steadyhead.features.changes.models import Order
 from steadyhead.features.changes.schemas import (
     FieldEntryIn,
@@ -18,8 +18,18 @@ from steadyhead.features.changes.schemas import (
 )
 from steadyhead.features.fields import RowId
 from steadyhead.features.networks.repository import LockedNetwork, TheNetwork
+from steadyhead.features.studies import exporting
+from steadyhead.features.studies.schemas import Changes
+from steadyhead.features.studies.service import Work, export_stored
 
 router = APIRouter(prefix="/networks/{network_id}", tags=["change orders"])
+
+ExportKind = Literal["model", "simulated-model", "study"]
+_EXPORTS: dict[ExportKind, tuple[Work, str]] = {
+    "model": (exporting.edited_model, ".inp"),
+    "simulated-model": (exporting.simulated_model, "-as-simulated.inp"),
+    "study": (exporting.what_if_study, "-study.zip"),
+}
 
 
 def _lock_order(db: Db, network: LockedNetwork, order_id: RowId) -> Order:
@@ -63,6 +73,15 @@ def draft_order(user: Operator, db: Db, network: LockedNetwork, request: OrderIn
 @router.get("/orders/{order_id}")
 def get_order(db: Db, network: TheNetwork, order_id: RowId) -> OrderOut:
     return views.detail(db, network, repository.get_order(db, network, order_id))
+
+
+@router.get("/orders/{order_id}/export/{kind}", response_class=Response)
+def export_order(db: Db, network: TheNetwork, order_id: RowId, kind: ExportKind) -> Response:
+    """The files of a run, with the order's settings. Once a crew has reported, those are as it left them."""
+    question = calculation.question_for(db, network, repository.get_order(db, network, order_id))
+    changes = Changes(settings_m=question.remaining_m if question.standing_m is None else question.standing_m)
+    work, ending = _EXPORTS[kind]
+    return export_stored(db, network, question.inputs, changes, work, f"order-{order_id}{ending}")
 
 
 @router.patch("/orders/{order_id}")

@@ -8,10 +8,11 @@ from steadyhead.features.accounts.access import Db, Operator, same_for_everyone
 from steadyhead.features.fields import RowId
 from steadyhead.features.networks.repository import LockedNetwork, TheNetwork, get_version
 from steadyhead.features.runs import computing, service, views
+from steadyhead.features.runs.models import Run
 from steadyhead.features.runs.schemas import RunIn, RunOut, RunPressures, RunSummary
 from steadyhead.features.studies import exporting
 from steadyhead.features.studies.schemas import Changes, StudyInputs
-from steadyhead.features.studies.service import WAIT_LIMIT_S, export_name
+from steadyhead.features.studies.service import WAIT_LIMIT_S, Work, export_name, export_stored
 from steadyhead.features.transfers import download
 from steadyhead.infra.isolation import interactive_pool
 
@@ -66,11 +67,19 @@ def get_run_pressures(db: Db, network: TheNetwork, run_id: RowId, plan: PlanInde
 @router.get("/{run_id}/model", response_class=Response)
 def export_run_model(db: Db, network: TheNetwork, run_id: RowId, plan: PlanIndex = None) -> Response:
     """The uploaded .inp with the proposed settings, and every other line as it was."""
+    return _export(db, network, service.get_run(db, network, run_id), plan, exporting.edited_model, ".inp")
+
+
+@router.get("/{run_id}/simulated-model", response_class=Response)
+def export_run_as_simulated(db: Db, network: TheNetwork, run_id: RowId, plan: PlanIndex = None) -> Response:
+    """The same, with the season, the outages, the tank levels and the days that were simulated."""
     run = service.get_run(db, network, run_id)
+    return _export(db, network, run, plan, exporting.simulated_model, "-as-simulated.inp")
+
+
+def _export(db: Db, network: TheNetwork, run: Run, plan: int | None, work: Work, ending: str) -> Response:
     inputs, changes = StudyInputs.model_validate(run.inputs), Changes(settings_m=views.proposed_settings_m(run, plan))
-    content = get_version(db, network, inputs.model_number).content
-    edited = interactive_pool.call(exporting.edited_model, content, inputs, changes, timeout_s=WAIT_LIMIT_S)
-    return download(edited, export_name(db, network, inputs.model_number, f"run-{run.id}.inp"))
+    return export_stored(db, network, inputs, changes, work, f"run-{run.id}{ending}")
 
 
 @router.get("/{run_id}/study", response_class=Response)

@@ -40,6 +40,13 @@ def export_what_if_model(db: Db, network: TheNetwork, what_if: WhatIf) -> Respon
     return download(content, service.export_name(db, network, network.model_number, "what-if.inp"))
 
 
+@router.post("/what-if/simulated-model", response_class=Response)
+def export_what_if_as_simulated(db: Db, network: TheNetwork, what_if: WhatIf) -> Response:
+    """The same, with the season, the outages, the tank levels and the days that were simulated."""
+    content = service.run_what_if(db, network, what_if, exporting.simulated_model)
+    return download(content, service.export_name(db, network, network.model_number, "what-if-as-simulated.inp"))
+
+
 @router.post("/what-if/study", response_class=Response)
 def export_what_if_study(db: Db, network: TheNetwork, what_if: WhatIf) -> Response:
     """A zip of the study file, its cleaned model and these settings."""

@@ -6,16 +6,27 @@ import zipfile
 from collections.abc import Mapping
 from dataclasses import replace
 
+import numpy as np
+
+from steadyhead.core.time import HOUR_S
 from steadyhead.core.units import METRES_PER
+from steadyhead.core.words import counted
+from steadyhead.engines.hydraulics.days import Days, run_days
+from steadyhead.engines.hydraulics.toolkit import Bools
+from steadyhead.engines.inp.as_simulated import as_simulated
 from steadyhead.engines.inp.editor import edit_model
+from steadyhead.engines.inp.findings import some_of
+from steadyhead.engines.study.evaluation import Evaluation
 from steadyhead.engines.study.file import parse_study, study_to_toml
 from steadyhead.engines.study.types import Study
 from steadyhead.features.studies.assembly import model_edits, working_text
 from steadyhead.features.studies.portable import for_bare_toolkit
 from steadyhead.features.studies.schemas import Changes, StudyInputs
 from steadyhead.features.studies.simulating import open_study
+from steadyhead.features.wording import pressure_text
 
 NETWORK_FILE = "network.inp"
+SAME_M = 0.05
 NOT_PLAIN = (
     "# Some scenarios set a pump's speed or a valve's setting, stop a well, or close a check valve.\n"
     "# A program that does not apply these as Steadyhead does will give other figures.\n"
@@ -26,25 +37,60 @@ def edited_model(content: bytes, inputs: StudyInputs, changes: Changes) -> bytes
     return edit_model(content, model_edits(inputs.valves, changes))
 
 
+def simulated_model(content: bytes, inputs: StudyInputs, changes: Changes) -> bytes:
+    """The run of days that the checks rest on. Its heading says how far it is from the scenarios' figures."""
+    opened = open_study(content, inputs)
+    study, simulator = opened.study, opened.simulator
+    assert study.days
+    conditions = study.days.with_outages(changes.link_status, changes.closed_sources)
+    valves = {**simulator.current_m, **changes.settings_m}
+    days = run_days(study.model_text, simulator.network, conditions, valves, study.safety.days)
+    shown = simulator.evaluate(changes.settings_m, link_status=changes.link_status, inflows_off=changes.closed_sources)
+    heading = [
+        "The model as Steadyhead simulated it: the valves' settings, with the demand, source heads, outages and "
+        f"tank levels of the page, for {counted(days.hours // 24, 'day')}. Run as it is, it gives the page's figures "
+        "over the days: tank levels, pressures and pumping. Do not keep it as your own model: the export with only "
+        "the new settings is for that.",
+        _about_scenarios(study, days, shown, simulator.network.is_junction),
+        *([f"Steadyhead could not rely on this run: {days.failure}."] if days.failure else []),
+        *(f"EPANET's own run may differ, since Steadyhead's had to depart from it. {note}" for note in days.notes),
+    ]
+    if offsets := [f"{node} {pressure_text(m, study.pressure_unit)}" for node, m in inputs.offsets_m.items() if m]:
+        heading.append(f"The page adds the loggers' corrections to these pressures: {', '.join(offsets)}.")
+    return as_simulated(edited_model(content, inputs, Changes()), conditions, valves, days.hours // 24, heading)
+
+
+def _about_scenarios(study: Study, days: Days, shown: Evaluation, is_junction: Bools) -> str:
+    instants = {time_s: place for place, time_s in enumerate(days.time_s.tolist()) if days.solved[place]}
+    gaps_m: dict[str, float] = {}
+    for scenario, pressure_m in zip(study.scenarios, shown.pressure_m, strict=True):
+        place = instants.get(round(scenario.hour * HOUR_S))
+        pair_m = np.array([pressure_m, pressure_m + np.nan if place is None else days.pressure_m[place]])[
+            :, is_junction
+        ]
+        gap_m = float(np.abs(np.diff(pair_m[:, ~np.isnan(pair_m).all(axis=0)], axis=0)).max(initial=0))
+        if not gap_m <= SAME_M:
+            gaps_m[scenario.name] = gap_m
+    if not gaps_m:
+        return "It also gives the pressures of every scenario, each at its hour."
+    known_m = [gap_m for gap_m in gaps_m.values() if np.isfinite(gap_m)]
+    by = (
+        f", by up to {pressure_text(round(max(known_m), 2), study.pressure_unit)}"
+        if len(known_m) == len(gaps_m)
+        else ""
+    )
+    return (
+        f"The pressures of {len(gaps_m)} of the {counted(len(study.scenarios), 'scenario')} ({some_of(list(gaps_m))}) "
+        f"differ from this run's{by}. A scenario is a steady state with its own demand, outages and tank levels, which "
+        "one run cannot all have. The study (.zip) gives their figures."
+    )
+
+
 def what_if_study(content: bytes, inputs: StudyInputs, changes: Changes) -> bytes:
     study = open_study(content, inputs).study
-    scenarios = tuple(
-        replace(
-            scenario,
-            link_status={**scenario.link_status, **changes.link_status},
-            # As in the simulation, an opened pump keeps its speed unless that is 0.
-            link_settings={
-                link: x for link, x in scenario.link_settings.items() if x or link not in changes.link_status
-            },
-            inflows_off=tuple(dict.fromkeys([*scenario.inflows_off, *changes.closed_sources])),
-        )
-        for scenario in study.scenarios
-    )
-    days = study.days and replace(
-        study.days,
-        link_status={**study.days.link_status, **changes.link_status},
-        inflows_off=tuple(dict.fromkeys([*study.days.inflows_off, *changes.closed_sources])),
-    )
+    outages = changes.link_status, changes.closed_sources
+    scenarios = tuple(scenario.with_outages(*outages) for scenario in study.scenarios)
+    days = study.days and study.days.with_outages(*outages)
     return _bundle(replace(study, scenarios=scenarios, days=days), changes.settings_m)
 
 

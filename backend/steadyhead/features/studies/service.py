@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import PurePath
 
+from fastapi import Response
 from sqlalchemy.orm import Session
 
 from steadyhead.core.recent import Recent
@@ -15,6 +16,7 @@ from steadyhead.features.points.schemas import SuggestedPoint
 from steadyhead.features.studies import simulating
 from steadyhead.features.studies.inputs import gather_inputs, resolve_changes, wording_of
 from steadyhead.features.studies.schemas import Changes, StudyInputs, WhatIf
+from steadyhead.features.transfers import download
 from steadyhead.infra.isolation import interactive_pool
 
 WAIT_LIMIT_S = 120
@@ -66,6 +68,15 @@ def check_register(db: Session, network: Network) -> None:
     """Refuses a declared PRV that EPANET cannot model, such as one that shares its outlet with another."""
     content, register = get_version(db, network).content, gather_inputs(db, network).valves
     interactive_pool.call(simulating.check_register, content, register, timeout_s=WAIT_LIMIT_S)
+
+
+def export_stored(
+    db: Session, network: Network, inputs: StudyInputs, changes: Changes, work: Work, ending: str
+) -> Response:
+    """A file from the inputs that a run or an order has kept."""
+    content = get_version(db, network, inputs.model_number).content
+    file = interactive_pool.call(work, content, inputs, changes, timeout_s=WAIT_LIMIT_S)
+    return download(file, export_name(db, network, inputs.model_number, ending))
 
 
 def export_name(db: Session, network: Network, model_number: int, ending: str) -> str:

@@ -2,6 +2,7 @@ import { Anchor, Button, Text } from "@mantine/core";
 import { useState } from "react";
 import { Link, useParams } from "react-router";
 
+import { ExportMenu } from "../../components/ExportMenu";
 import { Loaded } from "../../components/feedback";
 import { Page, Section, Workspace } from "../../components/layout";
 import { dateAndTime } from "../../lib/words";
@@ -14,7 +15,7 @@ import { VerificationView } from "../verification/VerificationView";
 import { NextStep } from "./NextStep";
 import { OrderDialog } from "./OrderDialog";
 import { OrderNews } from "./OrderNews";
-import { type Order, useOrder } from "./queries";
+import { type Order, useOrder, useOrderExport } from "./queries";
 import { RouteMap } from "./RouteMap";
 import { Stages } from "./Stages";
 import { StopTable } from "./StopTable";
@@ -30,6 +31,7 @@ function OrderView({ order }: { order: Order }) {
   const forecast = order.review?.standing ?? order.plan;
   const flagged = useCheckMarkers(forecast?.safety);
   const mayEdit = useMay("operator");
+  const save = useOrderExport(order.id);
   const actions = (
     <>
       {mayEdit && (
@@ -37,6 +39,7 @@ function OrderView({ order }: { order: Order }) {
           Edit
         </Button>
       )}
+      {order.plan && <ExportMenu onExport={save} />}
       {order.plan && (
         <Button
           component={Link}

@@ -1,6 +1,8 @@
 import { useInfiniteQuery, useQuery } from "@tanstack/react-query";
 
 import { api, ask, queryClient, type Schemas } from "../../api/client";
+import type { ExportKind } from "../../components/ExportMenu";
+import { saveAnswer } from "../../lib/files";
 import { useScope } from "../networks/queries";
 
 export type Order = Schemas["OrderOut"];
@@ -43,6 +45,12 @@ export function useOrder(order_id: number) {
     staleTime: 0,
     refetchInterval: ({ state }) => state.data !== undefined && refreshMs(state.data),
   });
+}
+
+export function useOrderExport(order_id: number) {
+  const { path } = useScope();
+  return (kind: ExportKind) =>
+    saveAnswer(api.GET(`${ORDER}/export/{kind}`, { params: { path: { ...path, order_id, kind } }, parseAs: "blob" }));
 }
 
 export function useDraftOrder() {

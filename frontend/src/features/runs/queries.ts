@@ -2,6 +2,7 @@ import { queryOptions, useInfiniteQuery, useQueries, useQuery } from "@tanstack/
 
 import { api, ask } from "../../api/client";
 import type { RunSummary } from "../../api/types";
+import type { ExportKind } from "../../components/ExportMenu";
 import { saveAnswer } from "../../lib/files";
 import { useScope } from "../networks/queries";
 
@@ -68,7 +69,7 @@ export function useRunActions() {
     start: (goal_set_id: number, scenario_set_id?: number | null) =>
       ask(api.POST("/api/v1/networks/{network_id}/runs", { params: { path }, body: { goal_set_id, scenario_set_id } })),
     cancel: (id: number) => ask(api.POST("/api/v1/networks/{network_id}/runs/{run_id}/cancel", { params: one(id) })),
-    save: (id: number, what: "model" | "study", plan?: number) =>
+    save: (id: number, what: ExportKind, plan?: number) =>
       saveAnswer(
         api.GET(`/api/v1/networks/{network_id}/runs/{run_id}/${what}`, {
           params: { ...one(id), query: { plan } },

@@ -3,7 +3,7 @@ import { useMemo } from "react";
 
 import { api } from "../../api/client";
 import type { GoalSet, MapLink, MapNode, Outcome, Run, Valve } from "../../api/types";
-import { ExportMenu } from "../../components/ExportMenu";
+import { type ExportKind, ExportMenu } from "../../components/ExportMenu";
 import { Loaded, Loading, Problem } from "../../components/feedback";
 import { Page, Section, Workspace } from "../../components/layout";
 import { saveAnswer } from "../../lib/files";
@@ -88,7 +88,7 @@ function WhatIf({ goalSet, register, run, start, runError }: Props) {
     return [...closed.map((outage): Marker => ({ ...outage, name: outage.id, symbol: "closed" })), ...flagged];
   }, [outages, flagged]);
 
-  const save = (what: "model" | "study") =>
+  const save = (what: ExportKind) =>
     saveAnswer(api.POST(`/api/v1/networks/{network_id}/what-if/${what}`, { params: { path }, body, parseAs: "blob" }));
   const actions = (
     <>

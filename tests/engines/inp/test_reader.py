@@ -85,6 +85,9 @@ REFUSED = [
     (hill(("[RESERVOIRS]", "")), ["no reservoir or tank"]),
     ("[JUNCTIONS]\nJ 1\n[CONDUITS]\nC J K 1", ["SWMM"]),
     ("time,pressure\n0,30\n", ["not an EPANET INP file"]),
+    (f"\ufeff\n<!DOCTYPE html>\n<html><pre>\n{HILL}</pre>", ["web page", ".inp file"]),
+    ("<html><td>[JUNCTIONS]</td><td>J 1</td>", ["web page", ".inp file"]),
+    (json.dumps({"lines": HILL.splitlines()}), ["not an EPANET INP file", ".inp file"]),
     ("", ["not an EPANET INP file"]),
 ]
 
@@ -128,7 +131,7 @@ def test_a_range_in_status_acts_on_each_link_in_it():
     assert pressures(model)["Low"] == pytest.approx(65 - FRICTION_M, abs=0.01)
 
 
-@pytest.mark.parametrize("numbers", ["30 11", "40 30 11 10 20 25"])
+@pytest.mark.parametrize("numbers", ["30 11", "40 30 11 10 20 25", "HEAD C 0.09\n[CURVES]\nC 11 30"])
 def test_an_old_pump_row_delivers_its_head_at_its_flow(numbers):
     model = hill((" Main   Lake  Top  500   250  120  0  Open\n", ""), add=f"[PUMPS]\nP Lake Top {numbers}")
 

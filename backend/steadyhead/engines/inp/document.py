@@ -32,6 +32,11 @@ OTHER_SECTIONS = ("ENERGY", "QUALITY", "SOURCES", "REACTIONS", "MIXING", "TAGS",
 SECTIONS = ("TITLE", *HYDRAULIC_SECTIONS, *OTHER_SECTIONS, "REPORT", "LABELS", "BACKDROP", "ROUGHNESS", "END")
 _SPELLINGS = {spelling: name for name in SECTIONS for spelling in (name, name.removesuffix("S"))}
 _ANY_SECTION = re.compile(rb"\[ *(?:JUNCTION|RESERVOIR|PIPE|OPTION)", re.IGNORECASE)
+_WEB_PAGE = re.compile(
+    rb"[\s\x80-\xff]*+(?:<\?xml[^>]*>\s*+)?(?:<!--|<!doctype html|<html|<head|<body|<meta|From: <Saved by|MIME-Version:"
+    rb"|bplist)",
+    re.IGNORECASE,
+)
 _HEADER = re.compile(r"\[([^\]]*)\]?(.*)")
 
 
@@ -68,11 +73,21 @@ def _refuse_other_files(data: bytes, name: str) -> None:
         raise InputError(f"{name} is an archive or an office document, not an INP file. Use the .inp file itself.")
     if data.startswith(b"{\\rtf"):
         raise InputError(f"{name} was saved as rich text, not as an INP file. Save the .inp file as plain text.")
-    if not _ANY_SECTION.search(data.replace(b"\0", b"")):  # before decoding, which is slow for a binary file
+    narrow = data.replace(b"\0", b"")
+    if _WEB_PAGE.match(narrow):
         raise InputError(
-            f"{name} is not an EPANET INP file: it has no sections such as [JUNCTIONS] and [PIPES]. "
-            "Export the model as an .inp file."
+            f"{name} is a saved web page, not an INP file. Download the .inp file itself: on a page that shows it, "
+            "look for Raw or Download."
         )
+    if not _ANY_SECTION.search(narrow):  # before decoding, which is slow for a binary file
+        raise _not_a_model(name)
+
+
+def _not_a_model(name: str) -> InputError:
+    return InputError(
+        f"{name} is not an EPANET INP file: it has no sections such as [JUNCTIONS] and [PIPES]. "
+        "Export the model as an .inp file."
+    )
 
 
 def _gather(document: Document, review: Review) -> dict[str, list[Row]]:
@@ -103,6 +118,8 @@ def _check_sections(document: Document, strays: dict[str, list[Row]], review: Re
     if "CONDUITS" in strays or "SUBCATCHMENTS" in strays:
         raise InputError(f"{review.name} is a SWMM drainage model, not an EPANET INP file.")
     header_lines = dict(reversed(document.headers))
+    if not header_lines:  # the sections' names only stand inside other text, as in JSON or a script
+        raise _not_a_model(review.name)
     for name, rows in strays.items():
         if not rows:
             continue

@@ -40,7 +40,7 @@ def clean_links(document: Document, nodes: dict[str, str], series: Series, revie
         if len(row.fields) > 3 and is_number(row.fields[3]):
             _modernise_pump(row, document, series)
             review.note("Pumps given as bare numbers were read as EPANET 2.2 reads them: {}.", row.line, row.fields[0])
-        _clean_pump(row, series)
+        _clean_pump(row, series, review)
 
     def valve(row: Row) -> None:
         register(row, "valve")
@@ -98,7 +98,9 @@ def _modernise_pump(row: Row, document: Document, series: Series) -> None:
     row.fields[3:] = ["HEAD", name]
 
 
-def _clean_pump(row: Row, series: Series) -> None:
+def _clean_pump(row: Row, series: Series, review: Review) -> None:
+    if len(row.fields) % 2 == 0 and len(row.fields) > 5 and not keyword(row.fields[-1], *_PUMP_WORDS):
+        drop_extra_fields(row, len(row.fields) - 1, review)
     given: dict[str, str] = {}
     for index in range(3, len(row.fields), 2):
         if not (word := keyword(row.fields[index], *_PUMP_WORDS)):

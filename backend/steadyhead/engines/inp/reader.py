@@ -2,7 +2,7 @@
 
 import re
 import tempfile
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from steadyhead.engines.hydraulics.toolkit import Project, ToolkitError
@@ -11,6 +11,7 @@ from steadyhead.engines.inp.document import HYDRAULIC_SECTIONS, OTHER_SECTIONS, 
 from steadyhead.engines.inp.extras import clean_extras
 from steadyhead.engines.inp.findings import Finding
 from steadyhead.engines.inp.islands import remove_islands
+from steadyhead.engines.inp.kilopascals import rows_in_metres, shows_epanet_2_3
 from steadyhead.engines.inp.links import clean_links
 from steadyhead.engines.inp.nodes import clean_nodes, clean_outflows, move_old_multiplier
 from steadyhead.engines.inp.options import Options, clean_options, clean_times
@@ -39,6 +40,7 @@ def read_model(data: bytes, name: str) -> Model:
     """Check and clean a model. A refusal is an InputError that names the file, the line and the cause."""
     review = Review(name)
     document = read_document(data, review)
+    is_2_3 = shows_epanet_2_3(document)
     move_old_multiplier(document)
     options = clean_options(document, review)
     clean_times(document, review)
@@ -61,7 +63,8 @@ def read_model(data: bytes, name: str) -> Model:
         " ".join(document.source.lines[row.line - 1].replace("\ufeff", "").split()) for row in document.rows["TITLE"]
     ]
     aliases = choose_aliases([*nodes, *links], [*series.patterns, *series.curves])
-    lines = write_heading(title, aliases) + write_lines(document, HYDRAULIC_SECTIONS + OTHER_SECTIONS, aliases)
+    written = replace(document, rows=document.rows | rows_in_metres(document, options, nodes, links, is_2_3, review))
+    lines = write_heading(title, aliases) + write_lines(written, HYDRAULIC_SECTIONS + OTHER_SECTIONS, aliases)
     text = "\n".join([line for line, _ in lines]) + "\n[END]\n"
     _ask_epanet(text, lines, review)
     return Model(text, review.findings(), title[0][:200] if title else "", options, document)

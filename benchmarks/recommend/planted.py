@@ -10,7 +10,6 @@ from benchmarks.recommend.measure import save
 from benchmarks.recommend.referee import Referee
 from steadyhead.core.units import METRES_PER
 from steadyhead.engines.hydraulics.network import read_network
-from steadyhead.engines.hydraulics.pump_power import with_toolkit_power
 from steadyhead.engines.hydraulics.scenario import Scenario
 from steadyhead.engines.hydraulics.toolkit import EN, Project
 from steadyhead.engines.study.file import load_model_text
@@ -42,7 +41,7 @@ def planted_study(
     text = load_model_text(model)
     if turnouts:
         text = _with_turnouts(text, turnouts, random)
-    study = Study(with_toolkit_power(text), _valves(text), _scenarios(scenarios, random, has_aqueduct=turnouts > 0))
+    study = Study(text, _valves(text), _scenarios(scenarios, random, has_aqueduct=turnouts > 0))
     if kind in ("steps", "all"):
         study = replace(study, pressure_unit="psi", valves=tuple(replace(valve, step_m=PSI) for valve in study.valves))
     if kind in ("visits", "all"):

@@ -1,5 +1,6 @@
 """Results as the commands and the Python API give them: plain values in the study's pressure unit."""
 
+import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -63,7 +64,7 @@ class Inspection:
 def in_study_unit(result: engine.Evaluation, unit: PressureUnit) -> Evaluation:
     unit_m = METRES_PER[unit]
     return Evaluation(
-        objective=result.score_m / unit_m,
+        objective=result.stated_score_m / unit_m,
         unit=unit,
         settings={name: in_unit(setting_m, unit_m) for name, setting_m in result.settings_m.items()},
         points={point.node: _point(point, unit_m) for point in result.points},
@@ -82,5 +83,5 @@ def _point(point: engine.PointResult, unit_m: float) -> PointPressures:
         avg=point.avg_m / unit_m,
         max=point.max_m / unit_m,
         goals={key: in_unit(goal_m, unit_m) for key, goal_m in goals_m.items() if goal_m is not None},
-        miss=point.miss_m / unit_m,
+        miss=point.miss_m / unit_m if point.complete else math.nan,
     )

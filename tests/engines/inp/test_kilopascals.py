@@ -7,7 +7,8 @@ from tests.engines.inp.samples import bare_run, hill, messages, pressures
 LEAKY = hill(("PRV  25", "PRV  245"), ("Units LPS", "Units LPS\n Pressure KPA"), add="[EMITTERS]\nLow 0.5")
 OPERATED = LEAKY.replace(
     "[END]",
-    "[TIMES]\nDuration 4\n[OPTIONS]\nDemand Model PDA\nMinimum Pressure 50\nRequired Pressure 500\nEmitter Exponent 0.6\n"
+    "[TIMES]\nDuration 4\n[OPTIONS]\nDemand Model PDA\nMinimum Pressure 50\nRequired Pressure 500\n"
+    "Emitter Exponent 0.6\n"
     "[STATUS]\nV 260\n[CONTROLS]\nLINK V 150 AT TIME 1\nLINK V 300 AT TIME 2\nLINK Main CLOSED IF NODE Top BELOW 100\n"
     "[RULES]\nRULE 1\nIF NODE Out PRESSURE ABOVE 290\nAND VALVE V SETTING ABOVE 280\nAND SYSTEM TIME >= 3\n"
     "THEN VALVE V SETTING IS 200\n[END]",

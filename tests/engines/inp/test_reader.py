@@ -3,7 +3,9 @@ import json
 import pytest
 from hypothesis import given, seed, settings
 from hypothesis import strategies as st
+from typer.testing import CliRunner
 
+from steadyhead.cli.main import app
 from steadyhead.core.errors import InputError
 from steadyhead.engines.inp import document
 from steadyhead.engines.inp.reader import read_model
@@ -210,14 +212,20 @@ def test_a_mangled_file_gives_a_refusal_or_a_result(changes):
 
 
 @needs_shared
-def test_the_shared_cases_give_their_pressure_or_refusal():
+def test_the_shared_cases_give_their_pressure_and_warnings_or_refusal_through_the_command():
     folder = SHARED / "cases" / "models"
     for case in json.loads((folder / "cases.json").read_text(encoding="utf-8")):
-        data = (folder / case["file"]).read_bytes()
+        path = str(folder / case["file"])
+        result = CliRunner().invoke(app, ["inspect", path, "--json"])
         if "refusal" in case:
-            assert all(word in refusal(data).removeprefix("hill.inp") for word in case["refusal"]), case["file"]
-        else:
-            assert pressures(data)[case["node"]] == pytest.approx(case["pressure_m"], abs=0.01), case["file"]
+            assert isinstance(result.exception, InputError), case["file"]
+            assert all(word in str(result.exception).replace(path, "") for word in case["refusal"]), case["file"]
+            continue
+        found = json.loads(result.stdout)
+        warned = " ".join(finding["message"] for finding in found["findings"] if finding["level"] == "warning")
+        assert found["pressures_m"][case["node"]] == pytest.approx(case["pressure_m"], abs=0.01), case["file"]
+        assert all(abs(metres or 0) < 1000 for metres in found["pressures_m"].values()), case["file"]
+        assert [name for name in case.get("warns", []) if name not in warned] == [], case["file"]
 
 
 @needs_shared

@@ -67,8 +67,11 @@ def give_command(project: Project, link: int, wanted: Command, *, at_start: bool
 def controlled_links(project: Project) -> list[int]:
     """The toolkit's indices of the links that a control or a rule acts on."""
     links = {project.getcontrol(control)[1] for control in range(1, project.getcount(EN.EN_CONTROLCOUNT) + 1)}
-    links |= {link for *_, link, status in _rule_actions(project) if status != EN.EN_R_IS_ACTIVE}
-    return sorted(links)
+    return sorted(links | ruled_links(project))
+
+
+def ruled_links(project: Project) -> set[int]:
+    return {link for *_, link, status in _rule_actions(project) if status != EN.EN_R_IS_ACTIVE}
 
 
 def watched_nodes(project: Project) -> list[int]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from steadyhead.core.errors import InputError
 from steadyhead.core.time import DAY_S, HOUR_S
-from steadyhead.engines.hydraulics.checks import StateReader
+from steadyhead.engines.hydraulics.checks import StateReader, troubles
 from steadyhead.engines.hydraulics.controls import (
     apply_conditions,
     commanded_state,
@@ -111,7 +111,10 @@ class ExtendedRun:
         network, stepper = self._network, self.stepper
         return TanksAndPumps(
             dict(zip((network.node_ids[tank] for tank in stepper.tanks), stepper.levels_m().tolist(), strict=True)),
-            {network.link_ids[link - 1]: commanded_state(self._project, link) for link in self.controlled},
+            {
+                network.link_ids[link - 1]: self._step.gave_way.get(link - 1) or commanded_state(self._project, link)
+                for link in self.controlled
+            },
         )
 
     def _with_switching_times(self, stops_s: Iterable[int]) -> set[int]:
@@ -146,8 +149,9 @@ class ExtendedRun:
     def _read(self, step: Step) -> SteadyState:
         unserved = np.isin(np.arange(len(self._network.node_ids)), step.unserved) if step.unserved else None
         state = self.reader.read(step.converged, self._shut_check_valves, unserved)
+        state = replace(state, gave_way=tuple(step.gave_way))
         # EPANET pulls the demand of cut-off customers through closed links, so the flows then cannot add up.
-        return replace(state, fault=None) if state.fault == "unbalanced" and state.drained.any() else state
+        return replace(state, fault=None) if state.fault == "unbalanced" and state.stranded.any() else state
 
 
 @dataclass(frozen=True)
@@ -155,6 +159,7 @@ class DayRun:
     scenarios: tuple[Scenario, ...]  # one for each hour that was asked for, in that order
     notes: tuple[str, ...]  # what went wrong in the run and what was done, in the operator's words
     exact: bool = True  # EPANET took its own steps to the end
+    troubles: tuple[tuple[int, str], ...] = ()  # what `checks.troubles` says, each with the time when it first did
 
 
 def run_day(
@@ -172,21 +177,30 @@ def run_day(
     times_s = [round(hour * HOUR_S) for hour in hours]
     found: dict[int, TanksAndPumps] = {}
     emptied: dict[str, int] = {}
+    troubled: dict[str, int] = {}
     latest, notes = TanksAndPumps({}, {}), tuple[str, ...]()
     with Project(text) as project:
         network = read_network(project)
         run = ExtendedRun(project, network, conditions, laws)
-        if times_s and (run.controlled or EN.EN_TANK in network.node_type):
+        may_fail = np.isin(network.link_type, (EN.EN_FCV, EN.EN_PSV, EN.EN_PUMP)).any()
+        if times_s and (run.controlled or EN.EN_TANK in network.node_type or may_fail):
             for instant in run.instants(times_s):
                 found[instant.time_s] = latest = run.tanks_and_pumps()
                 for name in compress(latest.levels_m, instant.levels_m < run.stepper.lowest_m + EMPTY_M):
                     emptied.setdefault(name, instant.time_s)
+                for trouble in () if instant.state.fault else troubles(network, instant.state):
+                    troubled.setdefault(trouble, instant.time_s)
             notes = run.stepper.notes
     scenarios = (
         found.get(time_s, latest).given_to(conditions.at(_name(run.start_clock_s, time_s), float(hour)))
         for hour, time_s in zip(hours, times_s, strict=True)
     )
-    return DayRun(tuple(scenarios), notes + _empty_tank_notes(emptied), not notes)
+    return DayRun(
+        tuple(scenarios),
+        notes + _empty_tank_notes(emptied),
+        not notes,
+        tuple((time_s, text) for text, time_s in troubled.items()),
+    )
 
 
 def _empty_tank_notes(emptied: Mapping[str, int]) -> tuple[str, ...]:

@@ -113,7 +113,7 @@ class Lineariser:
             link_flow_slope=self._flow_slopes(links, at, conductance, status),
             loss_m=head_m[:, inlet] - head_m[:, outlet] - self._minor_resistance[:, valves] * flow_m3s**2,
             state=status[:, valves].astype(np.intp),
-            regulates=~self._pinned & ~np.array([state.cut_off[inlet] | state.drained[outlet] for state in states]),
+            regulates=~self._pinned & ~np.array([(s.cut_off & ~s.void)[inlet] | s.drained[outlet] for s in states]),
             supply_m3s=np.array([np.maximum(state.outflow_m3s, 0).sum() for state in states]),
         )
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from steadyhead.engines.hydraulics.checks import StateReader
+from steadyhead.engines.hydraulics.checks import StateReader, SustainingValves
 from steadyhead.engines.hydraulics.network import Network
 from steadyhead.engines.hydraulics.results import run_converges
 from steadyhead.engines.hydraulics.scenario import Scenario
 from steadyhead.engines.hydraulics.slopes import Slopes
 from steadyhead.engines.hydraulics.state import SteadyState
-from steadyhead.engines.hydraulics.switchboard import Switchboard, stop_demands
+from steadyhead.engines.hydraulics.switchboard import Switchboard, stop_demands, undo_all
 from steadyhead.engines.hydraulics.toolkit import EN, Bools, Ints, Project
 
 ACCURACY = 1e-5
@@ -33,6 +33,7 @@ class Solver:
         self.solves = 0
         self.board = Switchboard(project, network, valves.tolist())
         self._reader = StateReader(project, network)
+        self._sustaining = SustainingValves(project, network)
         self._is_sound = False  # whether the last solution is fit to start from
         self._written: list[float] | None = None
         project.setoption(EN.EN_ACCURACY, ACCURACY)
@@ -55,14 +56,16 @@ class Solver:
             elif settings != self._written:
                 self._write(settings, EN.EN_SETTING)
             state = self._run(WARM_TRIALS)
-        if state is None or state.fault or state.drained.any():
+        if state is None or state.fault or state.stranded.any():
             state = self._solve_cold(settings)
-        if state.drained.any():
-            state = self._solve_without(state.drained, settings)
+        if state.stranded.any():
+            state = self._solve_without(state.stranded, settings)
         for options in RETRIES:
             if state.fault and retry:
-                state = replace(self._retry(options, state.drained, settings), retried=True)
-        self._is_sound = state.fault is None and not state.drained.any()
+                state = replace(self._retry(options, state.stranded, settings), retried=True)
+        self._is_sound = state.fault is None and not state.stranded.any()
+        if scenario.fire and state.gave_way:  # a real valve would keep the water from the fire
+            return self._reader.without_water_behind(state, state.gave_way)
         return state
 
     def glance(self, scenario: Scenario, settings_m: Iterable[float]) -> SteadyState:
@@ -73,7 +76,7 @@ class Solver:
         extra_trials = self.project.getoption(EN.EN_UNBALANCED)
         self.project.setoption(EN.EN_UNBALANCED, 0)
         try:
-            return self._run(1)
+            return self._reader.read(self._converges(1), self.board.shut_check_valves)
         finally:
             self.project.setoption(EN.EN_UNBALANCED, extra_trials)
 
@@ -99,7 +102,7 @@ class Solver:
         finally:
             for step in undo:
                 step()
-        return self._solve_without(state.drained, settings) if (state.drained != drained).any() else state
+        return self._solve_without(state.stranded, settings) if (state.stranded != drained).any() else state
 
     def _retry(self, options: dict[int, float], drained: Bools, settings: list[float]) -> SteadyState:
         saved = {code: self.project.getoption(code) for code in options}
@@ -112,6 +115,13 @@ class Solver:
                 self.project.setoption(code, value)
 
     def _run(self, trials: int, drained: Bools | None = None) -> SteadyState:
+        converged = [self._converges(trials)]
+        opened, undo = self._sustaining.give_way(lambda: converged.append(self._converges(TRIALS)))
+        state = self._reader.read(converged[-1], self.board.shut_check_valves, drained)
+        undo_all(undo)
+        return replace(state, gave_way=tuple(opened)) if opened else state
+
+    def _converges(self, trials: int) -> bool:
         self.solves += 1
         self.project.setoption(EN.EN_TRIALS, trials)
-        return self._reader.read(run_converges(self.project, ACCEPTED_ERROR), self.board.shut_check_valves, drained)
+        return run_converges(self.project, ACCEPTED_ERROR)

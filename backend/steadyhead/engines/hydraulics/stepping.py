@@ -3,17 +3,17 @@
 import math
 import time
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from steadyhead.core.time import DAY_S
-from steadyhead.engines.hydraulics.checks import Supply
+from steadyhead.engines.hydraulics.checks import Supply, SustainingValves
 from steadyhead.engines.hydraulics.network import Network
 from steadyhead.engines.hydraulics.state import CLOSED
-from steadyhead.engines.hydraulics.switchboard import stop_demands
+from steadyhead.engines.hydraulics.switchboard import Undo, stop_demands, undo_all
 from steadyhead.engines.hydraulics.toolkit import (
     EN,
     UNBALANCED_WARNING,
@@ -40,6 +40,7 @@ class Step:
     time_s: int
     converged: bool
     unserved: tuple[int, ...] = ()  # cut-off nodes whose demand had to be stopped before it converged
+    gave_way: Mapping[int, float] = field(default_factory=dict)  # the settings of sustaining valves that stand open
 
 
 def solves_allowed(network: Network, duration_s: int) -> int:
@@ -77,6 +78,8 @@ class Stepper:
         self._powered_pumps: list[int] = (np.flatnonzero(project.link_values(EN.EN_PUMP_POWER)) + 1).tolist()
         self.stopped: str | None = None  # why and when the run ended early
         self._have_pumped: set[int] = set()
+        self._sustaining = SustainingValves(project, network)
+        self._held_open: Undo = []
         self.tanks: list[int] = np.flatnonzero(network.node_type == EN.EN_TANK).tolist()
         self.lowest_m, self.highest_m = self._tank_values(EN.EN_MINLEVEL), self._tank_values(EN.EN_MAXLEVEL)
 
@@ -143,8 +146,11 @@ class Stepper:
 
     def _solve(self, now_s: int) -> Step | None:
         unserved: tuple[int, ...] = ()
+        undo_all(self._held_open)
         try:
-            converged = self._balance(now_s) or self._balance_again(now_s)
+            tries = [self._balance(now_s)]
+            gave_way, self._held_open = self._sustaining.give_way(lambda: tries.append(self._balance(now_s)))
+            converged = tries[-1] or self._balance_again(now_s)
             if not converged and (unserved := self._cut_off_customers()):
                 converged = self._balance_without(unserved, now_s)
             is_finite = bool(np.isfinite(self._tank_values(EN.EN_DEMAND)).all())
@@ -159,7 +165,7 @@ class Stepper:
                 f"EPANET could not balance the network at some steps of the run, the first {elapsed(now_s)} hours in. "
                 "Tank levels were held through those steps, so later levels are approximate.",
             )
-        return Step(now_s, converged, unserved)
+        return Step(now_s, converged, unserved, gave_way)
 
     def _balance(self, now_s: int) -> bool:
         warning = self._project.run_for_warning()
@@ -207,6 +213,7 @@ class Stepper:
 
     def _advance(self, step: Step, stop_s: int) -> int:
         project = self._project
+        undo_all(self._held_open)
         # EPANET's own steps may use a quarter of the work at once, and another third as the run goes on.
         if not self._long_steps and self._spent > self._budget * (0.25 + 0.35 * step.time_s / self._end_s):
             self._lengthen_steps(step.time_s)

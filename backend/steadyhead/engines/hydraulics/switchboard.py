@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from steadyhead.core.time import DAY_S
 from steadyhead.engines.hydraulics.network import Network
 from steadyhead.engines.hydraulics.scenario import Fire, Scenario
+from steadyhead.engines.hydraulics.timers import Timers
 from steadyhead.engines.hydraulics.toolkit import EN, Project, ToolkitError
 
 REGULATING = 2  # a valve's initial status when it follows its setting
@@ -25,13 +25,14 @@ class Switchboard:
     def __init__(self, project: Project, network: Network, valves: Iterable[int]) -> None:
         self._project, self._network = project, network
         self._pattern_start_s = project.gettimeparam(EN.EN_PATTERNSTART)
-        self._clock_start_s = project.gettimeparam(EN.EN_STARTTIME)
         self.status_in_model = project.link_values(EN.EN_INITSTATUS)
         self._setting = project.link_values(EN.EN_INITSETTING)
         self._level_m = project.node_values(EN.EN_TANKLEVEL)
         self.lowest_level_m = project.node_values(EN.EN_MINLEVEL)
         self.highest_level_m = project.node_values(EN.EN_MAXLEVEL)
-        self._controls = self._keep_controls(set(valves))
+        self._delete_controls(set(valves))
+        self._timers = Timers(project)
+        self._controls = self._controls_by_link()
         self._scenario: Scenario | None = None
         self._undo_nodes: Undo = []
         self._undo_links: Undo = []
@@ -55,28 +56,31 @@ class Switchboard:
             return False
         undo_all(self._undo_nodes)
         self._set_time_and_nodes(scenario)
-        if previous is not None and _link_part(previous) == _link_part(scenario):
-            return False
-        undo_all(self._undo_links)
-        self._set_links(scenario)
-        return True
+        is_touched = previous is None or _link_part(previous) != _link_part(scenario)
+        if is_touched:
+            undo_all(self._undo_links)
+            self._set_links(scenario)
+        if is_touched or (previous and previous.hour != scenario.hour):
+            self._timers.set_to(round(scenario.hour * 3600), self.pinned)
+        return is_touched
 
-    def _keep_controls(self, valves: set[int]) -> dict[int, list[int]]:
-        """Delete the controls on the study's valves and the disabled ones; return the others by link."""
+    def _delete_controls(self, valves: set[int]) -> None:
+        """Those on the study's valves, and the disabled ones."""
         project = self._project
         for control in range(project.getcount(EN.EN_CONTROLCOUNT), 0, -1):
             if project.getcontrol(control)[1] - 1 in valves or not project.getcontrolenabled(control):
                 project.deletecontrol(control)
+
+    def _controls_by_link(self) -> dict[int, list[int]]:
         by_link: dict[int, list[int]] = {}
-        for control in range(1, project.getcount(EN.EN_CONTROLCOUNT) + 1):
-            by_link.setdefault(project.getcontrol(control)[1] - 1, []).append(control)
+        for control in range(1, self._project.getcount(EN.EN_CONTROLCOUNT) + 1):
+            by_link.setdefault(self._project.getcontrol(control)[1] - 1, []).append(control)
         return by_link
 
     def _set_time_and_nodes(self, scenario: Scenario) -> None:
         project, index = self._project, self._network.node_index
         seconds = round(scenario.hour * 3600)
         project.settimeparam(EN.EN_PATTERNSTART, self._pattern_start_s + seconds)
-        project.settimeparam(EN.EN_STARTTIME, (self._clock_start_s + seconds) % DAY_S)
         for name, offset_m in scenario.source_offsets_m.items():
             node = index[name]
             head_m = float(self._network.elevation_m[node])
@@ -142,7 +146,7 @@ class Switchboard:
             if node and self._network.is_junction[node - 1]:  # these fire even when disabled, so detach them
                 project.setcontrol(control, kind, 0, setting, node, level)
                 self._undo_links.append(partial(project.setcontrol, control, *saved))
-            else:
+            elif node:  # the timers see to the others
                 project.setcontrolenabled(control, 0)
                 self._undo_links.append(partial(project.setcontrolenabled, control, 1))
 

@@ -14,7 +14,6 @@ from numpy.typing import NDArray
 from steadyhead.core.errors import HydraulicsError
 from steadyhead.engines.hydraulics.aliases import read_aliases
 from steadyhead.engines.hydraulics.named_files import refuse_named_files
-from steadyhead.engines.hydraulics.pump_power import KW_PER_HP, SCALED_NOTE, TOOLKIT_MARK, power_pumps
 
 __all__ = ["EN", "Bools", "Floats", "Ints", "Project", "ToolkitError"]
 
@@ -22,6 +21,7 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
 
+KW_PER_HP = 0.7457
 FIRST_ERROR_CODE = 100  # lower codes are warnings
 UNBALANCED_WARNING, UNSTABLE_WARNING = 1, 2
 NO_STATUS_REPORT = 0  # the wrapper misspells this constant
@@ -57,8 +57,7 @@ class Project:
             self.setstatusreport(NO_STATUS_REPORT)
             self.setflowunits(EN.EN_LPS)
             self.setoption(EN.EN_PRESS_UNITS, EN.EN_METERS)
-            if TOOLKIT_MARK not in text:
-                self._correct_pump_power(power_pumps(text, scaled=True) if SCALED_NOTE in text else [])
+            self._correct_pump_power()
         except ToolkitError:
             self.close()
             raise
@@ -80,10 +79,9 @@ class Project:
         setattr(self, name, method)
         return method
 
-    def _correct_pump_power(self, already_scaled: list[str]) -> None:
+    def _correct_pump_power(self) -> None:
         """EPANET 2.3 holds a pump's power in horsepower, and in SI units converts it again as if it were kilowatts."""
         power_hp = self.link_values(EN.EN_PUMP_POWER)
-        power_hp[[self.getlinkindex(name) - 1 for name in already_scaled]] = 0
         for link in np.flatnonzero(power_hp).tolist():
             self.setlinkvalue(link + 1, EN.EN_PUMP_POWER, float(power_hp[link]) * KW_PER_HP)
 

@@ -5,14 +5,19 @@ from itertools import compress
 
 from steadyhead.core.units import METRES_PER
 from steadyhead.core.words import counted
+from steadyhead.engines.hydraulics.checks import troubles
+from steadyhead.engines.hydraulics.extended_run import DayRun
 from steadyhead.engines.hydraulics.network import Network
 from steadyhead.engines.hydraulics.state import SteadyState
+from steadyhead.engines.hydraulics.stepping import elapsed
 from steadyhead.engines.inp.findings import Finding, some_of
 from steadyhead.engines.inp.layout import Layout
 from steadyhead.engines.inp.reader import Model
 from steadyhead.engines.inp.survey_types import LinkInfo, NodeInfo
 
 ROUNDING_M = 0.005
+BACKFLOW_M3S = 1e-6
+_ONE_WAY = ("PRV", "PSV", "check-valve", "pump")
 _FAULTS = {
     "unconverged": "EPANET finds no steady solution at the model's start, so no pressures are shown. "
     "Look for valves, pumps or controls that work against each other.",
@@ -21,16 +26,26 @@ _FAULTS = {
 }
 
 
-def solution_findings(model: Model, nodes: Sequence[NodeInfo], state: SteadyState) -> Iterator[Finding]:
+def solution_findings(
+    model: Model, network: Network, nodes: Sequence[NodeInfo], links: Sequence[LinkInfo], state: SteadyState
+) -> Iterator[Finding]:
     if state.fault:
         yield Finding("warning", _FAULTS[state.fault])
         return
-    cut_off = list(compress(nodes, state.cut_off))
+    unreached = state.cut_off & ~state.void
+    cut_off = list(compress(nodes, unreached))
     if dry := [node.id for node in cut_off if node.is_customer]:
         yield Finding(
             "warning",
             f"At the start, closed links cut {counted(len(dry), 'junction')} with a demand off from every source: "
-            f"{some_of(dry)}. They have no pressure, and their demand is left out.",
+            f"{some_of(dry)}. They have no pressure, and their demand is left out.{_ways_in(network, links, state)}",
+        )
+    breakers = [link for link in links if link.kind == "PBV" and (link.flow_m3s or 0) < -BACKFLOW_M3S]
+    if boosting := [link.id for link in breakers if state.head_m[link.start] > state.head_m[link.end] + ROUNDING_M]:
+        yield Finding(
+            "warning",
+            f"Water runs backwards through these pressure breaker valves, so in EPANET they add pressure, like a pump: "
+            f"{some_of(boosting)}. If they are drawn against the flow, swap their nodes.",
         )
     if idle := [node.id for node in cut_off if not node.is_customer]:
         message = (
@@ -49,6 +64,26 @@ def solution_findings(model: Model, nodes: Sequence[NodeInfo], state: SteadyStat
                 f"{'a' if customers else 'no'} demand, down to {low[0][0] / METRES_PER[unit]:,.2f} {unit}: "
                 f"{some_of([name for _, name in low])}.",
             )
+
+
+def _ways_in(network: Network, links: Sequence[LinkInfo], state: SteadyState) -> str:
+    """The links between the customers who are cut off and the rest."""
+    stranded = state.stranded
+    around = list(compress(links, stranded[network.start] != stranded[network.end]))
+    leads_out = [link.kind in _ONE_WAY and link.status != "closed" and stranded[link.start] for link in around]
+    backward = [link.id for link in compress(around, leads_out)]
+    closed = [link.id for link, out in zip(around, leads_out, strict=True) if not out]
+    text = f" Closed on the way to them: {some_of(closed)}." if closed else ""
+    return text + (f" Drawn so that water can only leave them: {some_of(backward)}." if backward else "")
+
+
+def trouble_findings(network: Network, state: SteadyState, day: DayRun) -> Iterator[Finding]:
+    at_start = [] if state.fault else troubles(network, state)
+    for trouble in at_start:
+        yield Finding("warning", f"At the start: {trouble}")
+    for time_s, trouble in day.troubles:
+        if trouble not in at_start:
+            yield Finding("warning", f"{elapsed(time_s)} hours into the model's run: {trouble}")
 
 
 def pump_findings(links: Sequence[LinkInfo], state: SteadyState) -> Iterator[Finding]:

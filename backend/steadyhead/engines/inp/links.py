@@ -1,5 +1,9 @@
 """[PIPES], [PUMPS], [VALVES] and [LEAKAGE]."""
 
+import math
+import re
+
+from steadyhead.engines.hydraulics.toolkit import KW_PER_HP
 from steadyhead.engines.inp.document import Document
 from steadyhead.engines.inp.nodes import NO_NAME, drop_extra_fields
 from steadyhead.engines.inp.review import Review, RowError, shortened
@@ -10,6 +14,7 @@ from steadyhead.engines.inp.values import check_id, is_number, number, require
 VALVE_KINDS = ("PRV", "PSV", "PBV", "FCV", "TCV", "GPV", "PCV")
 PIPE_STATES = ("OPEN", "CLOSED", "CV")
 _PUMP_WORDS = {"HEAD": "HEAD", "POWER": "POWER", "SPEE": "SPEED", "PATT": "PATTERN"}
+_SCALED_POWER = re.compile(r"Scaled for EPANET 2\.3 in SI units, from POWER (\+?\d*\.?\d+(?:[eE][+-]?\d+)?)\.* ?")
 
 
 def clean_links(document: Document, nodes: dict[str, str], series: Series, review: Review) -> dict[str, str]:
@@ -119,6 +124,15 @@ def _clean_pump(row: Row, series: Series, review: Review) -> None:
         raise RowError("it needs a HEAD curve or a POWER.")
     if "HEAD" in given:
         given.pop("POWER", None)  # the curve counts
+    scaled = _SCALED_POWER.search(row.comment)
+    if scaled and math.isclose(float(given.get("POWER", 0)), float(scaled[1]) * KW_PER_HP, rel_tol=1e-3):
+        given["POWER"], row.comment = scaled[1], row.comment.replace(scaled[0], "")
+        review.warn(
+            "An earlier Steadyhead scaled the POWER of these pumps for EPANET 2.3: {}. They run at the power that "
+            "their comment states. Write that into their rows before you use the file in EPANET.",
+            row.line,
+            row.fields[0],
+        )
     row.fields[3:] = [field for pair in given.items() for field in pair]
 
 

@@ -16,6 +16,7 @@ from steadyhead.engines.inp.diagnosis import (
     map_findings,
     pump_findings,
     solution_findings,
+    trouble_findings,
     valve_findings,
 )
 from steadyhead.engines.inp.layout import Layout, lay_out
@@ -43,13 +44,14 @@ def survey_model(data: bytes, name: str) -> Survey:
             state = Solver(project, network, np.array([], dtype=np.intp)).solve(Scenario("start"), [])
         nodes = _nodes(model, project, network, layout, state)
         links = _links(model, project, network, layout, state)
-    notes = run_day(model.text, hours=range(24 if duration_hours else 1)).notes
+    day = run_day(model.text, hours=range(24 if duration_hours else 1))
     findings = [
         *model.findings,
-        *solution_findings(model, nodes, state),
+        *solution_findings(model, network, nodes, links, state),
+        *trouble_findings(network, state, day),
         *pump_findings(links, state),
         *valve_findings(model, links),
-        *day_findings(model, duration_hours, notes),
+        *day_findings(model, duration_hours, day.notes),
         *map_findings(network, layout),
     ]
     standing = np.flatnonzero(state.cut_off & ~state.drained & (state.fault is None))

@@ -105,7 +105,7 @@ class Trials:
         return self._mean_weight is not None
 
     def run(self, settings_m: Floats) -> Trial | None:
-        """None if EPANET fails with these settings, or if they cut anybody off."""
+        """None if EPANET fails with these settings, or if they cut anybody off or defeat a sustaining valve."""
         if not self.limits.changed(settings_m).any():
             return self.today
         settings_m = np.where(self.limits.changed(settings_m), settings_m, self.limits.current_m)
@@ -151,7 +151,8 @@ class Trials:
             state = solver.solve(
                 self._scenarios[row], settings_m, warm=self._warm, retry=self._today_states[row].retried
             )
-            if state.fault or (state.cut_off & self._must_be_supplied[row]).any():
+            newly_fails = not set(state.gave_way) <= set(self._today_states[row].gave_way)
+            if state.fault or newly_fails or (state.cut_off & self._must_be_supplied[row]).any():
                 return None
             states.append(state)
         return states

@@ -1,14 +1,17 @@
 """What EPANET says of one set of valve settings."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 
+from steadyhead.engines.hydraulics.checks import troubles
+from steadyhead.engines.hydraulics.controls import held_links, ruled_links
 from steadyhead.engines.hydraulics.network import Network
 from steadyhead.engines.hydraulics.state import SteadyState
-from steadyhead.engines.hydraulics.toolkit import Floats
+from steadyhead.engines.hydraulics.toolkit import Floats, Project
 from steadyhead.engines.study.caps import OverCap
 from steadyhead.engines.study.naming import wording_of
 from steadyhead.engines.study.types import Study
@@ -18,7 +21,7 @@ NAMES_SHOWN = 5
 FAULT_SENTENCES = {
     "unconverged": "EPANET found no steady solution in {}, so the figures leave {} out.",
     "unbalanced": "EPANET's flows do not add up in {}, so the figures leave {} out. Look for valves that work "
-    "against each other, or for demand that a valve cannot pass.",
+    "against each other.",
 }
 
 
@@ -35,12 +38,13 @@ class PointResult:
     at_most_m: float | None
     miss_m: float
     weighted_miss_m: float
+    complete: bool = True  # it has a pressure in every scenario; if not, its goals are never met, whatever the miss
 
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
     settings_m: dict[str, float]
-    score_m: float
+    score_m: float  # of what is known, which is what steers a search; users are given `stated_score_m`
     shortfall_m: float  # the worst breach of a hard limit
     mean_pressure_m: float
     pressure_m: Floats = field(repr=False)  # scenario by node; NaN where cut off, or where the scenario failed
@@ -48,8 +52,15 @@ class Evaluation:
     valve_states: tuple[tuple[ValveState, ...], ...] = field(repr=False)  # scenario by study valve
     points: tuple[PointResult, ...]
     problems: tuple[str, ...]
-    trusted: bool  # some scenario was solved, and so was each one that today's settings solve
+    trusted: (
+        bool  # some scenario was solved, and so was each one that today's settings solve, with its sustaining valves
+    )
     over_caps: tuple[OverCap, ...] = ()
+    unjudged_m: float = -np.inf  # the miss of the goals that some scenario leaves unknown
+
+    @property
+    def stated_score_m(self) -> float:
+        return float(np.maximum(self.score_m, self.unjudged_m))
 
     @property
     def any_solved(self) -> bool:
@@ -62,7 +73,12 @@ def describe_problems(study: Study, network: Network, states: Sequence[SteadySta
     for fault, sentence in FAULT_SENTENCES.items():
         if failed := [name for name, state in zip(names, states, strict=True) if state.fault == fault]:
             problems.append(sentence.format(_scenarios(failed, names), "it" if len(failed) == 1 else "them"))
-    cut_off = np.array([state.cut_off & (state.fault is None) for state in states])
+    when_troubled = defaultdict(list)
+    for name, state in zip(names, states, strict=True):
+        for trouble in () if state.fault else troubles(network, state):
+            when_troubled[trouble].append(name)
+    problems += [f"In {_scenarios(when, names)}: {trouble}" for trouble, when in when_troubled.items()]
+    cut_off = np.array([state.cut_off & ~state.void & (state.fault is None) for state in states])
     is_point = np.zeros(len(network.node_ids), dtype=bool)
     is_point[[network.node_index[point.node] for point in study.points]] = True
     for noun, chosen in (("junction with customers", network.is_customer), ("critical point", is_point)):
@@ -72,7 +88,21 @@ def describe_problems(study: Study, network: Network, states: Sequence[SteadySta
             plural = noun.replace("junction", "junctions").replace("point", "points")
             subject = f"1 {noun} is" if len(ids) == 1 else f"{len(ids):,} {plural} are"
             problems.append(f"{subject} cut off from every source in {when}: {some_names(ids)}.")
+    if unknown := np.flatnonzero(is_point & np.any([s.void & (s.fault is None) for s in states], axis=0)).tolist():
+        ids = [network.node_ids[node] for node in unknown]
+        problems.append(f"Goals cannot be met where a pressure is unknown, which it is at {some_names(ids)}.")
     return tuple(problems)
+
+
+def describe_rules(study: Study, project: Project, network: Network) -> tuple[str, ...]:
+    """A scenario that says how a link stands has no need of its rules."""
+    ruled = {network.link_ids[link - 1] for link in ruled_links(project)} - {valve.id for valve in study.valves}
+    if not (loose := sorted({link for scenario in study.scenarios for link in ruled - held_links(scenario).keys()})):
+        return ()
+    return (
+        f"Rules do not act in a steady state, so they do not switch {some_names(loose)}. "
+        "Say in each scenario how these links stand, or take the scenarios from an extended run.",
+    )
 
 
 def describe_caps(study: Study, over_caps: Sequence[OverCap]) -> tuple[str, ...]:

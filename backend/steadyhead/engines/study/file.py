@@ -12,13 +12,11 @@ from typing import Any, get_args
 from steadyhead.core.errors import InputError
 from steadyhead.core.units import M3S_PER, METRES_PER, FlowUnit, LengthUnit, PressureUnit
 from steadyhead.engines.hydraulics.network import read_network as read_model_network
-from steadyhead.engines.hydraulics.pump_power import with_toolkit_power
 from steadyhead.engines.hydraulics.scenario import Conditions, LinkStatus, Scenario
 from steadyhead.engines.hydraulics.toolkit import Project
 from steadyhead.engines.inp.reader import read_model
 from steadyhead.engines.study.checks import MAX_SCENARIOS, check_against_model, check_count, check_values
 from steadyhead.engines.study.fields import Fields
-from steadyhead.engines.study.pumps import PumpPower
 from steadyhead.engines.study.safety import Hydrant, SafetyLimits, Tank
 from steadyhead.engines.study.safety_checks import check_safety_against_model, check_safety_values
 from steadyhead.engines.study.safety_keys import PERCENT, SAFETY_NUMBERS
@@ -32,7 +30,8 @@ MAX_MODEL_BYTES = 500_000_000
 MAX_KEY_PARTS = 32
 STUDY_KEYS = (
     *("network", "pressure_unit", "length_unit", "flow_unit", "objective", "min_pressure", "max_changes"),
-    *("pump_power", "valves", "scenarios", "points", "flow_caps", "tanks", "safety", "days", "prices"),
+    *("valves", "scenarios", "points", "flow_caps", "tanks", "safety", "days", "prices"),
+    "pump_power",  # in studies that the first release stored; it has no effect
 )
 VALVE_KEYS = ("id", "name", "min", "max", "step", "current", "locked", "max_change")
 CAP_KEYS = ("link", "max")
@@ -96,11 +95,9 @@ def parse_study(data: bytes, name: str, read_network: Callable[[str], str]) -> S
             study = replace(study, days=Conditions(**_read_conditions(days, METRES_PER[study.length_unit])))
         check_values(study)
         check_safety_values(study)
-        as_toolkit = fields.choice("pump_power", get_args(PumpPower), "toolkit") == "toolkit"
         if "\0" in (network_name := fields.name("network")):
             raise InputError("network is not a file name.")
-        text = read_network(network_name)
-        study = replace(study, model_text=with_toolkit_power(text) if as_toolkit else text)
+        study = replace(study, model_text=read_network(network_name))
         with Project(study.model_text) as project:
             network = read_model_network(project)
             check_against_model(study, project, network)

@@ -14,6 +14,7 @@ WEIGHT_ABOVE_BELOW = {
     "raise-pressure": (0.25, 1.0),
     "fill-tank": (0.25, 1.0),
 }
+LEAST_UNJUDGED_M = 1.0
 MIN, AVG, MAX, AT_LEAST, AT_MOST = range(5)  # a point's goals
 STATISTIC_OF_GOAL = [MIN, AVG, MAX, MIN, MAX]
 
@@ -31,6 +32,7 @@ class Scoring:
 
         goals = [(p.min_m, p.avg_m, p.max_m, p.at_least_m, p.at_most_m) for p in points]
         self.goal_m = np.array(goals, dtype=float).reshape(-1, 5)
+        self._has_goal = ~np.isnan(self.goal_m)
         relative = np.array([point.relative for point in points], dtype=bool)
         self.goal_m[relative, :AT_LEAST] += self.statistics(today_m[:, self.nodes])[relative]
         sides = np.array([WEIGHT_ABOVE_BELOW[point.purpose] for point in points]).reshape(-1, 2)
@@ -65,6 +67,11 @@ class Scoring:
         above_m = np.nan_to_num(statistics_m[:, STATISTIC_OF_GOAL] - self.goal_m)
         weight = np.where(above_m > 0, self.weight_above, self.weight_below)
         return np.abs(above_m) * (weight > 0), np.abs(above_m) * weight
+
+    def unjudged_miss(self, complete: Bools) -> float:
+        """A goal whose point has no pressure in some scenario counts as missed by its whole value."""
+        whole_m = np.fmax(np.abs(self.goal_m), LEAST_UNJUDGED_M)
+        return float(whole_m[self._has_goal & ~complete[:, None]].max(initial=0.0))
 
     def mean_pressure(self, zone_m: Floats) -> float:
         weight = np.outer(self.scenario_weight, self.node_weight) * ~np.isnan(zone_m)

@@ -16,8 +16,14 @@ from steadyhead.engines.hydraulics.toolkit import EN, Bools, Floats, Project
 from steadyhead.engines.hydraulics.twin import Twin
 from steadyhead.engines.study import checks
 from steadyhead.engines.study.caps import Caps
-from steadyhead.engines.study.evaluation import Evaluation, PointResult, ValveState, describe_caps, describe_problems
-from steadyhead.engines.study.pumps import pump_warnings
+from steadyhead.engines.study.evaluation import (
+    Evaluation,
+    PointResult,
+    ValveState,
+    describe_caps,
+    describe_problems,
+    describe_rules,
+)
 from steadyhead.engines.study.scoring import Scoring
 from steadyhead.engines.study.types import Study
 
@@ -38,7 +44,7 @@ class Simulator:
             checks.check_against_model(study, project, network)
             links = np.array([network.link_index[valve.id] for valve in study.valves], dtype=np.intp)
             in_model_m = project.link_values(EN.EN_INITSETTING)[links].round(10)
-            self._warnings = pump_warnings(study, project, network)
+            self._warnings = describe_rules(study, project, network)
             self.solver = Solver(project, network, links)
         except BaseException:
             project.close()
@@ -88,10 +94,17 @@ class Simulator:
         pressure_m, zone_m = self._pressures(states)
         # A scenario that fails today stays out of every score, so that before and after can be compared.
         counted = solved & solved_today if solved_today.any() else solved
-        statistics_m = scoring.statistics(np.where(counted[:, None], scoring.at_points(pressure_m, counted), np.nan))
+        at_points_m = np.where(counted[:, None], scoring.at_points(pressure_m, counted), np.nan)
+        statistics_m = scoring.statistics(at_points_m)
         miss_m, weighted_m = scoring.misses(statistics_m)
         worst_m = float(weighted_m.max(initial=0.0)) if counted.any() else float("nan")
         mean_m = scoring.mean_pressure(np.where(counted[:, None], zone_m, np.nan))
+        complete = np.asarray(counted.all() & ~np.isnan(pressure_m[:, scoring.nodes]).any(axis=0))
+        unjudged_m = scoring.unjudged_miss(complete) if scoring.by_goals else -np.inf
+        holds_as_today = all(
+            set(state.gave_way) <= set(today.gave_way) or today.fault
+            for state, today in zip(states, self.today_states, strict=True)
+        )
         flow_m3s = np.where(solved[:, None], [state.flow_m3s for state in states], np.nan)
         over_caps = self.caps.broken(np.where(counted[:, None], flow_m3s, np.nan)) if self.study.flow_caps else ()
         problems = *describe_problems(self.study, self.network, states), *describe_caps(self.study, over_caps)
@@ -108,12 +121,13 @@ class Simulator:
             points=tuple(
                 _point_result(point.node, *rows)
                 for point, *rows in zip(
-                    self.study.points, statistics_m, scoring.goal_m, miss_m, weighted_m, strict=True
+                    self.study.points, statistics_m, scoring.goal_m, miss_m, weighted_m, complete, strict=True
                 )
             ),
             problems=(*problems, *self._warnings),
-            trusted=bool(solved.any() and solved[solved_today].all()),
+            trusted=bool(solved.any() and solved[solved_today].all() and holds_as_today),
             over_caps=over_caps,
+            unjudged_m=unjudged_m,
         )
 
     def close(self) -> None:
@@ -159,8 +173,10 @@ def _solved(states: Sequence[SteadyState]) -> Bools:
     return np.array([state.fault is None for state in states])
 
 
-def _point_result(node: str, statistics_m: Floats, goal_m: Floats, miss_m: Floats, weighted_m: Floats) -> PointResult:
+def _point_result(
+    node: str, statistics_m: Floats, goal_m: Floats, miss_m: Floats, weighted_m: Floats, complete: bool
+) -> PointResult:
     lowest, mean, highest = statistics_m.tolist()
     low, middle, high, at_least, at_most = (None if np.isnan(goal) else goal for goal in goal_m.tolist())
     worst = float(miss_m.max()), float(weighted_m.max())
-    return PointResult(node, lowest, mean, highest, low, middle, high, at_least, at_most, *worst)
+    return PointResult(node, lowest, mean, highest, low, middle, high, at_least, at_most, *worst, bool(complete))

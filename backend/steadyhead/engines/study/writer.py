@@ -7,7 +7,6 @@ from typing import Any
 
 from steadyhead.core.units import M3S_PER, METRES_PER
 from steadyhead.engines.hydraulics.scenario import Conditions, Scenario
-from steadyhead.engines.study.pumps import pump_power_of
 from steadyhead.engines.study.safety import Hydrant, SafetyLimits, Tank
 from steadyhead.engines.study.safety_keys import PERCENT, SAFETY_NUMBERS
 from steadyhead.engines.study.types import Point, Prices, Study, Valve
@@ -28,7 +27,6 @@ def study_to_toml(study: Study, network_name: str) -> str:
         "objective": study.objective,
         **_given({"min_pressure": study.min_pressure_m}, unit_m),
         "max_changes": study.max_changes,
-        "pump_power": "stated" if pump_power_of(study.model_text) == "stated" else None,
     }
     lists = {
         "valves": [_valve(valve, unit_m) for valve in study.valves],

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from steadyhead.engines.hydraulics.aliases import read_aliases
 from steadyhead.engines.hydraulics.network import LINK_KINDS, read_network
-from steadyhead.engines.hydraulics.pump_power import text_for_toolkit_power
 from steadyhead.engines.hydraulics.scenario import Scenario
 from steadyhead.engines.hydraulics.toolkit import Project
 from steadyhead.engines.inp.document import read_document
@@ -26,7 +25,7 @@ def for_bare_toolkit(study: Study) -> tuple[Study, bool]:
     text = _written_into_model(study.model_text, set.intersection(*wells), set.intersection(*check_valves))
     varies = any(names != each[0] for each in (wells, check_valves) for names in each)
     is_plain = not varies and not any(scenario.link_settings for scenario in scenarios)
-    return replace(study, model_text=text_for_toolkit_power(text), scenarios=scenarios), is_plain
+    return replace(study, model_text=text, scenarios=scenarios), is_plain
 
 
 def _in_basic_keys(scenario: Scenario, kinds: dict[str, str]) -> Scenario:

@@ -44,7 +44,7 @@ class Days:
     supplied_m3s: Floats  # by source
     stored_m3s: Floats  # into all tanks together, less what they spill
     power_kw: Floats  # by pump
-    last_day: Mapping[int, TanksAndPumps]  # at the times of day that were asked for
+    snapshots: Mapping[int, TanksAndPumps]  # by time after the model's start, at the times of day that were asked for
     notes: tuple[str, ...]
 
     @property
@@ -96,18 +96,18 @@ def run_days(
     with Project(text) as project:
         project.setoption(EN.EN_ACCURACY, min(COARSEST_ACCURACY, project.getoption(EN.EN_ACCURACY)))
         run = ExtendedRun(project, network, conditions, laws, timetable)
-        record, last_day = _Record(project, network, begin_s), {}
+        record, snapshots = _Record(project, network, begin_s), {}
         for instant in run.instants(stops_s(0, days), solves_for(network, days + begin_s // DAY_S)):
             if instant.time_s < begin_s:
                 continue
             record.add(instant)
             if instant.time_s % DAY_S in times_of_day_s:
-                last_day[instant.time_s % DAY_S] = run.tanks_and_pumps()
+                snapshots[instant.time_s] = run.tanks_and_pumps()
             may_go_on = instant.time_s == begin_s + days * DAY_S and days < MOST_DAYS
             if may_go_on and record.work * (1 + 1 / days) < SETTLING_LINK_SOLVES and record.drifting().any():
                 run.extend(stops_s(days, days + 1))
                 days += 1
-    return record.finish(run, days, last_day)
+    return record.finish(run, days, snapshots)
 
 
 class _Record:
@@ -152,7 +152,7 @@ class _Record:
         is_new = (low_m[-1] < low_m[:-1].min(axis=0) - DRIFT_M) | (high_m[-1] > high_m[:-1].max(axis=0) + DRIFT_M)
         return np.asarray(trends | is_new)
 
-    def finish(self, run: ExtendedRun, days: int, last_day: Mapping[int, TanksAndPumps]) -> Days:
+    def finish(self, run: ExtendedRun, days: int, snapshots: Mapping[int, TanksAndPumps]) -> Days:
         network, count = self._network, len(self._tanks)
         time_s, solved = np.array(self._time_s or [0], dtype=np.intp), np.array(self._solved or [False])
         failure = run.stepper.stopped and f"the model's run {run.stepper.stopped}"
@@ -180,7 +180,7 @@ class _Record:
             supplied_m3s=(-net_m3s[:, count:]).clip(0),
             stored_m3s=(net_m3s[:, :count] - spill_m3s).sum(axis=1),
             power_kw=np.nan_to_num(self._stacked("power", len(self._pumps))),
-            last_day=last_day,
+            snapshots=snapshots,
             notes=run.stepper.notes,
         )
 

@@ -92,9 +92,9 @@ class Switchboard:
             self._undo_nodes.append(partial(self._set_level, index[name], self._level_m[index[name]]))
         self._undo_nodes += scale_demands(project, self._network, scenario.demand_factor, scenario.inflows_off)
         if scenario.fire:
-            self._light(scenario.fire)
+            self._undo_nodes += self.light(scenario.fire)
 
-    def _light(self, fire: Fire) -> None:
+    def light(self, fire: Fire) -> Undo:
         project, node = self._project, self._network.node_index[fire.node] + 1
         if not self._has_fire_pattern:
             project.addpattern(FIRE_PATTERN)
@@ -102,8 +102,8 @@ class Switchboard:
         demand_model = project.getdemandmodel()
         project.setdemandmodel(EN.EN_DDA, *demand_model[1:])
         project.adddemand(node, 1000 * fire.flow_m3s / project.getoption(EN.EN_DEMANDMULT), FIRE_PATTERN, "")
-        self._undo_nodes.append(partial(project.setdemandmodel, *demand_model))
-        self._undo_nodes.append(partial(project.deletedemand, node, project.getnumdemands(node)))
+        put_out = partial(project.deletedemand, node, project.getnumdemands(node))
+        return [partial(project.setdemandmodel, *demand_model), put_out]
 
     def _set_level(self, node: int, level_m: float) -> None:
         """EPANET treats a tank as full or empty only at its exact limit, and refuses a level one bit beyond it."""

@@ -7,6 +7,7 @@ from steadyhead.engines.hydraulics.toolkit import EN, Project
 from steadyhead.engines.inp.reader import read_model
 from steadyhead.engines.inp.tuning import tune_model
 from tests.engines.fit.street import METER, MODEL, B, noisy, record_of, true_values
+from tests.engines.inp.samples import hill, survey
 from tests.features.district import changed
 
 
@@ -55,3 +56,11 @@ def test_the_demand_is_scaled_wherever_the_file_gives_its_multiplier(options, mu
     tuned = tune_model(changed(MODEL, "[OPTIONS]\n Units  LPS\n", options).encode(), {}, 1.5)
     with Project(read_model(tuned, "tuned").text) as project:
         assert project.getoption(EN.EN_DEMANDMULT) == pytest.approx(multiplier)
+
+
+def test_a_calibrated_demand_leaves_a_well_as_it_was():
+    well = hill(("Top    60  1", "Top    60  -1"))
+
+    flows = {link.id: link.flow_m3s for link in survey(tune_model(well.encode(), {}, 1.5)).links}
+
+    assert (flows["Drop"], flows["Main"]) == pytest.approx((0.015, 0.014), abs=1e-6)

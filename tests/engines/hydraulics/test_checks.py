@@ -4,7 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from typer.testing import CliRunner
 
+from steadyhead.cli.main import app
 from steadyhead.engines.hydraulics.days import run_days
 from steadyhead.engines.hydraulics.scenario import Conditions, Fire, Scenario
 from steadyhead.engines.recommend import recommend
@@ -114,3 +116,10 @@ def test_an_import_warns_of_trouble_later_in_the_day():
 )
 def test_a_valve_that_is_drawn_backwards_is_named(valve, words):
     assert words in messages(hill(("In    Out  150  PRV", f"Out In 150 {valve}")))
+
+
+def test_a_controller_is_not_given_a_point_with_no_real_pressure(tmp_path):
+    (path := tmp_path / "hill.inp").write_text(beyond("FCV 10"), encoding="utf-8")
+    arguments = ["--valve", "V", "--node", "Far", "--target", "30", "--controller", "lcf"]
+
+    assert "no real pressure" in str(CliRunner().invoke(app, ["control", str(path), *arguments]).exception)

@@ -14,6 +14,7 @@ T1, T2, T3 = "2026-03-01 00:00", "2026-03-01 00:15", "2026-03-01 00:30"
         ("Good,Questionable,Substituted", "True,False,True", "True,True,False"),
         ("IsValid", "Y", "N"),
         ("Validity", "1", "0"),
+        ("Validity", "1E+00", "0.0"),
         ("Invalid", "0", "1"),
         ("Error", "FALSE", "TRUE"),
         ("Quality,QualityDetail,OPCQuality", "133,252,192", "0,64,64"),
@@ -47,6 +48,10 @@ def test_an_unknown_code_is_bad_only_where_it_alone_brings_zeros():
     assert values(text) == {"A": [5.5, 6]}
     assert values(text.replace("6,3", "0,3")) == {"A": [5.5, 0, 0]}
     assert "meaning is not known" in read(text.replace("0,7", "4,7")).notes[0]
+
+
+def test_a_panels_count_of_days_is_not_its_column_of_times():
+    assert times(f"Time_ms;TimeString;VarValue\n46082000000,0;{T1};5,5\n46082010416,6667;{T2};6\n") == [T1, T2]
 
 
 def test_a_panels_own_notes_are_no_sensors():

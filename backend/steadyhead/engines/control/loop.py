@@ -51,6 +51,10 @@ class Loop:
         self.outlet_range_m = outlet_range_m
         self.survey, self.setup, self.target_m = survey, setup, target_m
         self.node = find_junction(survey.network, node)
+        if survey.today.void[self.node]:
+            raise InputError(
+                f"The model gives {words.node(node)} no real pressure for some or all of the day. See its warnings."
+            )
         if survey.today.pressures_m[:, self.node].min() < DRY_M and not survey.follows[self.node]:
             raise InputError(f"{words.node(node)} is cut off from every source for some or all of the day.")
         if not survey.follows[self.node]:

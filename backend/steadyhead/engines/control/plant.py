@@ -10,11 +10,11 @@ from steadyhead.core.time import DAY_S
 from steadyhead.engines.control.laws import NO_FLOW_MS, constant_flow
 from steadyhead.engines.control.model import NON_RETURN
 from steadyhead.engines.control.setup import SHUT_LOSS, Setup
+from steadyhead.engines.hydraulics.checks import StateReader
 from steadyhead.engines.hydraulics.network import read_network
-from steadyhead.engines.hydraulics.results import bulk_reader
 from steadyhead.engines.hydraulics.solver import ACCEPTED_ERROR
 from steadyhead.engines.hydraulics.stepping import Step, Stepper, elapsed, solves_allowed
-from steadyhead.engines.hydraulics.toolkit import EN, Floats, Project
+from steadyhead.engines.hydraulics.toolkit import EN, Bools, Floats, Project
 
 CLOSE_ENOUGH_M = 0.002
 MOST_TRIES = 25
@@ -28,7 +28,8 @@ class Plant:
         self._project, self._setup = project, setup
         self._network = network = read_network(project)
         self._own = np.flatnonzero([name != NON_RETURN for name in network.node_ids])
-        self._nodes = bulk_reader(project, "getnodevalues", len(network.node_ids))
+        self._reader = StateReader(project, network)
+        self._nodes = self._reader.nodes
         link = network.link_index[valve]
         self._link, self._ends = link + 1, (int(network.start[link]) + 1, int(network.end[link]) + 1)
         self._area_m2 = math.pi * float(network.diameter_m[link]) ** 2 / 4
@@ -106,6 +107,10 @@ class Plant:
 
     def pressures_m(self) -> Floats:
         return (self._nodes(EN.EN_HEAD) - self._network.elevation_m)[self._own]
+
+    def void(self) -> Bools:
+        """The nodes whose figure is no pressure."""
+        return self._reader.read(converged=True).void[self._own]
 
     def leakage_m3s(self) -> float:
         leaks = self._nodes(EN.EN_EMITTERFLOW) + self._nodes(EN.EN_LEAKAGEFLOW)

@@ -35,6 +35,7 @@ class Today:
     head_loss_m: Floats
     leakage_m3: float
     demand_m3: float
+    void: Bools  # by node: at some time its figure is no pressure
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,7 @@ def survey_site(site: Site, setup: Setup) -> Survey:
         today = _run_today(site, setup)
     sensitivity, follows, is_forward = _probe(site, setup, today)
     inlet, outlet = (int(network.start[link]), int(network.end[link]))[:: 1 if is_forward else -1]
-    follows &= network.is_junction
+    follows &= network.is_junction & ~today.void
     return Survey(site, network, today, sensitivity, follows, outlet, inlet, start_clock_s, pattern_step_s)
 
 
@@ -116,14 +117,16 @@ def reach_m(survey: Survey, setup: Setup, nodes: list[str]) -> list[tuple[float,
 
 
 def _run_today(site: Site, setup: Setup) -> Today:
-    pressures_m, figures = [], []
+    pressures_m, figures, void = [], [], []
     with open_as_it_is(site, setup) as project:
         plant = Plant(project, site.valve, setup)
         for _ in plant.instants(setup.step_s):
             pressures_m.append(plant.pressures_m().astype(np.float32))
+            void.append(plant.void())
             figures.append((plant.head_loss_m, plant.leakage_m3s(), plant.demand_m3s()))
     head_loss_m, leakage_m3s, demand_m3s = np.array(figures).T
-    return Today(np.array(pressures_m), head_loss_m, leakage_m3s[1:].mean() * DAY_S, demand_m3s[1:].mean() * DAY_S)
+    leakage_m3, demand_m3 = leakage_m3s[1:].mean() * DAY_S, demand_m3s[1:].mean() * DAY_S
+    return Today(np.array(pressures_m), head_loss_m, leakage_m3, demand_m3, np.any(void, axis=0))
 
 
 def _emitters(network: Network, today: Today, share: float, exponent: float) -> dict[str, float]:

@@ -41,7 +41,7 @@ class _Rig:
         self._regulates = project.link_values(EN.EN_INITSTATUS) == REGULATING
         self._setting = project.link_values(EN.EN_INITSETTING)
         Solver(project, network, NO_VALVES).board.switch_to(scenario)
-        stop_demands(project, np.flatnonzero(today.drained).tolist())
+        stop_demands(project, np.flatnonzero(today.stranded).tolist())
         project.setoption(EN.EN_ACCURACY, ACCURACY)
         project.setoption(EN.EN_UNBALANCED, 0)
         self._nodes = bulk_reader(project, "getnodevalues", len(network.node_ids))

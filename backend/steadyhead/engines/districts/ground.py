@@ -132,8 +132,9 @@ class Ground:
     def _hardest_hour(self) -> list[tuple[Scenario, SteadyState]]:
         """With tanks, pressures may be lowest when they are drawn down."""
         network, hours = self.network, [(each, self.solver.solve(each, ())) for each in self.day[::2]]
-        sound = [pair for pair in hours if not pair[1].fault and not pair[1].drained.any()]
-        return sorted(sound, key=lambda pair: pair[1].head_m[network.is_customer].mean())[:1]
+        sound = [pair for pair in hours if not pair[1].fault and not pair[1].stranded.any()]
+        real = ~np.any([state.void for _, state in sound], axis=0)
+        return sorted(sound, key=lambda pair: pair[1].head_m[network.is_customer & real].mean())[:1]
 
     def _sort_links(self, is_switched: Bools) -> None:
         network, choices, kind = self.network, self.brief.choices, self.network.link_type

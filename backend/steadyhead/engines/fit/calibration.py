@@ -1,4 +1,4 @@
-"""A light calibration: one factor on the roughness of each group of pipes, and one on all demand."""
+"""A light calibration: one factor on the roughness of each group of pipes, and one on the customers' demand."""
 
 from collections.abc import Callable
 from contextlib import ExitStack

@@ -90,7 +90,7 @@ class Driver:
         settings_m = [register_m[link] for link in self._prvs]
         modelled_m3s = self._demands.modelled_m3s(time_s)
         factors = self._factors_at.setdefault(time_s, np.ones(self._groups))
-        factors[-2:] = self.demand_scale
+        factors[-2] = self.demand_scale  # the last group is the wells that no meter tells
         for group, well in enumerate(self.wells, count):
             if np.isfinite(well.values[hour]) and modelled_m3s[group]:
                 factors[group] = max(0.0, -well.values[hour] / modelled_m3s[group])

@@ -13,7 +13,6 @@ from steadyhead.engines.hydraulics import solver
 from steadyhead.engines.hydraulics.controls import held_links
 from steadyhead.engines.hydraulics.days import COARSEST_ACCURACY
 from steadyhead.engines.hydraulics.scenario import Conditions
-from steadyhead.engines.hydraulics.switchboard import LEAST_FACTOR
 from steadyhead.engines.hydraulics.toolkit import Project
 from steadyhead.engines.hydraulics.valve_laws import Timed, first_commands
 from steadyhead.engines.inp.document import Document, read_document
@@ -23,7 +22,6 @@ from steadyhead.engines.inp.editor import (
     PrvEdit,
     TimerControl,
     edit_model,
-    inflows,
     time_text,
 )
 from steadyhead.engines.inp.line_edits import ADDED, LineEdits
@@ -31,7 +29,7 @@ from steadyhead.engines.inp.options import clean_options, clean_times
 from steadyhead.engines.inp.reader import Model, read_model
 from steadyhead.engines.inp.review import Review
 from steadyhead.engines.inp.rows import Row, keyword
-from steadyhead.engines.inp.tuning import demand_multiplier
+from steadyhead.engines.inp.tuning import scale_demand
 from steadyhead.engines.inp.values import number, read_time
 
 FACTORS_IN_A_ROW = 6
@@ -57,7 +55,7 @@ def as_simulated(
     data = edit_model(data, _link_edits(conditions, valves, days, model))
     document = read_document(data, Review("The model"))
     lines, metres = LineEdits(document), METRES_PER["ft" if model.options.us_units else "m"]
-    _scale_demand(conditions.demand_factor, document, lines)
+    scale_demand(conditions.demand_factor, document, lines, remarked=True)
     _raise_sources({name: x / metres for name, x in conditions.source_offsets_m.items()}, document, lines)
     _fill_tanks({name: x / metres for name, x in conditions.tank_levels_m.items()}, document, lines)
     _set_times(days, document, lines)
@@ -127,21 +125,6 @@ def _link_edits(conditions: Conditions, valves: Mapping[str, float | Timed], day
         losses,
         opened_pumps_keep_patterns=True,
     )
-
-
-def _scale_demand(factor: float, document: Document, lines: LineEdits) -> None:
-    """EPANET's multiplier scales the wells too, so each is first divided by it."""
-    if factor == 1:
-        return
-    factor = max(factor, LEAST_FACTOR)
-    scaled = [(row, column, 1 / factor) for row, column in inflows(document)]
-    if multiplier := demand_multiplier(document):
-        scaled.append((*multiplier, factor))
-    else:
-        lines.add_option(f"Demand Multiplier {factor:.10g} ;{ADDED}")
-    for row, column, by in scaled:
-        lines.remark_original(row)
-        lines.set_field(row, column, f"{number(row, column, 'value') * by:.10g}")
 
 
 def _raise_sources(offsets: Mapping[str, float], document: Document, lines: LineEdits) -> None:

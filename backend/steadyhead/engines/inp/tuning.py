@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping
 
+from steadyhead.engines.hydraulics.switchboard import LEAST_FACTOR
 from steadyhead.engines.inp.document import Document, read_document
-from steadyhead.engines.inp.line_edits import LineEdits
+from steadyhead.engines.inp.editor import inflows
+from steadyhead.engines.inp.line_edits import ADDED, LineEdits
 from steadyhead.engines.inp.review import Review
 from steadyhead.engines.inp.rows import Row, keyword
 from steadyhead.engines.inp.values import is_number, number
@@ -17,20 +19,29 @@ def tune_model(data: bytes, roughness_factors: Mapping[str, float], demand_facto
     lines = LineEdits(document)
     for row in document.rows["PIPES"]:
         if row.fields[0] in roughness_factors and len(row.fields) > ROUGHNESS_COLUMN:
-            _multiply(row, ROUGHNESS_COLUMN, roughness_factors[row.fields[0]], lines)
-    if demand_factor != 1:
-        if multiplier := demand_multiplier(document):
-            _multiply(*multiplier, demand_factor, lines)
-        else:
-            lines.add_option(f"Demand Multiplier {demand_factor:g}")
+            roughness = number(row, ROUGHNESS_COLUMN, "roughness") * roughness_factors[row.fields[0]]
+            lines.set_field(row, ROUGHNESS_COLUMN, f"{roughness:.5g}")
+    scale_demand(demand_factor, document, lines)
     return lines.applied()
 
 
-def _multiply(row: Row, column: int, factor: float, lines: LineEdits) -> None:
-    lines.set_field(row, column, f"{number(row, column, 'value') * factor:.5g}")
+def scale_demand(factor: float, document: Document, lines: LineEdits, *, remarked: bool = False) -> None:
+    """EPANET's multiplier scales the wells too, so each is first divided by it."""
+    if factor == 1:
+        return
+    factor = max(factor, LEAST_FACTOR)
+    scaled = [(row, column, 1 / factor) for row, column in inflows(document)]
+    if multiplier := _demand_multiplier(document):
+        scaled.append((*multiplier, factor))
+    else:
+        lines.add_option(f"Demand Multiplier {factor:.10g}" + f" ;{ADDED}" * remarked)
+    for row, column, by in scaled:
+        if remarked:
+            lines.remark_original(row)
+        lines.set_field(row, column, f"{number(row, column, 'value') * by:.10g}")
 
 
-def demand_multiplier(document: Document) -> tuple[Row, int] | None:
+def _demand_multiplier(document: Document) -> tuple[Row, int] | None:
     """The row that has the last word on it, and the value's column."""
     found = [
         (row, 2)

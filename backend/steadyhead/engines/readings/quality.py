@@ -12,8 +12,8 @@ _HEADINGS = re.compile(
 # Headings that ask a question, which each row answers with yes or no.
 _ASKS_IF_GOOD = re.compile(r"(?:.* )?(?:(?:is)?good|(?:is)?valid|validity|gültig(?:keit)?)|(?:is |data )?ok")
 _ASKS_IF_BAD = re.compile(r"(?:.* )?(?:(?:is)?bad|questionable|invalid|suspect|uncertain|stale)|error(?: flag)?")
-_ANSWERS = dict.fromkeys(("1", "1.0", "-1", "true", "t", "yes", "y", "wahr", "ja", "vrai", "oui"), True)
-_ANSWERS |= dict.fromkeys(("0", "0.0", "false", "f", "no", "n", "falsch", "nein", "faux", "non"), False)
+_ANSWERS = dict.fromkeys(("1", "-1", "true", "t", "yes", "y", "wahr", "ja", "vrai", "oui"), True)
+_ANSWERS |= dict.fromkeys(("0", "false", "f", "no", "n", "falsch", "nein", "faux", "non"), False)
 _GOOD = re.compile(r"good.*|ok|valid|normal|gut|gültig|bon|buen[ao]|true|pass(?:ed)?|verified|approved|raw|provisional")
 _BAD = re.compile(
     r"bad.*|uncertain.*|invalid.*|suspect|questionable|doubtful|poor|stale|missing|false|rejected|no ?data|offline"
@@ -29,9 +29,9 @@ _AVEVA_GOOD_DETAILS = (44, 150, 151, 252)  # first values after a start or a bre
 def holds_qualities(heading: str, cells: Sequence[str], numbers: Sequence[str]) -> bool:
     """A status may be a reading's, or a pump's, which is itself a reading."""
     name = _name(heading)
-    if _good_answer(name) is not None and all(cell.lower() in _ANSWERS for cell in cells):
+    if _good_answer(name) is not None and None not in map(_answer, cells):
         return True
-    if _HEADINGS.fullmatch(name) and all(_code(cell) is not None or cell.lower() in _ANSWERS for cell in numbers):
+    if _HEADINGS.fullmatch(name) and all(_code(cell) is not None or _answer(cell) is not None for cell in numbers):
         return True
     if numbers and not {"status", "q"} & set(name.split()):
         return False
@@ -47,8 +47,8 @@ def judge_qualities(heading: str, marks: Sequence[str]) -> list[bool | None]:
     is_good_code = _code_book(name, {code for code in map(_code, marks) if code is not None})
 
     def verdict(mark: str) -> bool | None:
-        if good_answer is not None and mark in _ANSWERS:
-            return _ANSWERS[mark] == good_answer
+        if good_answer is not None and (answer := _answer(mark)) is not None:
+            return answer == good_answer
         if (code := _code(mark)) is not None:
             return is_good_code(code)
         if not mark or _GOOD.fullmatch(mark):
@@ -70,7 +70,13 @@ def _good_answer(name: str) -> bool | None:
 def _code(mark: str) -> int | None:
     if re.fullmatch(r"0x[\da-f]{1,8}", mark, re.IGNORECASE):
         return int(mark, 16)
-    return int(found[1]) if (found := re.fullmatch(r"(\d{1,10})(?:[.,]0+)?", mark)) else None
+    if not re.fullmatch(r"\d{1,10}(?:[.,]\d{1,20})?(?:e\+?0?\d)?", mark, re.IGNORECASE):
+        return None
+    return int(value) if (value := float(mark.replace(",", "."))).is_integer() else None
+
+
+def _answer(mark: str) -> bool | None:
+    return _ANSWERS.get(mark.lower() if (code := _code(mark)) is None else str(code))
 
 
 def _code_book(name: str, codes: set[int]) -> Callable[[int], bool | None]:

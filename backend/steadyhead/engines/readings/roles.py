@@ -33,6 +33,7 @@ _ZONES = r"time ?zone(?: offset)?|zeitzone|tz(?: cd| offset)?|(?:utc|gmt) offset
 _REMARKS = r"comments?|notes?|remarks?|description|operator|user|by|event|bemerkung|kommentar"
 _IDS = r"(?:.* )?(?:id|no|nr|num|number|index|idx|#|serial|s n|sn)|row|line|n|rec|record|seq|scan|sample|unnamed \d+"
 _NOT_READINGS = r"year|month|day|week|weekday|hour|minute|lat|latitude|lon|lng|longitude|elevation|easting|northing"
+_EDIT_FLAGS = r"substituted|annotated"
 _QUERY_COLUMNS = ("result", "table")  # InfluxDB numbers the parts of its answer in these
 _MEASURE = re.compile(r"[-+]?\d+[.,]\d+ ?[^\d\s.,]\S{0,11}")
 _TEXT_VALUES = r"(?:string|str|text|date) ?value"
@@ -116,11 +117,13 @@ def _role(heading: str, cells: list[str], place: int, header: Header) -> Role | 
         return "unit"
     if not has_unit and holds_qualities(heading, filled, numbers):
         return "quality"
-    if _is(_NOT_READINGS, heading) or (_has(_REMARKS, heading) and not numbers):
+    if _is(f"{_NOT_READINGS}|{_EDIT_FLAGS}", heading) or (_has(_REMARKS, heading) and not numbers):
         return "ignore"
     whole = bool(numbers) and all(re.fullmatch(r"\d+(?:[.,]0)?", cell) for cell in numbers)
     if not has_unit and (_is(f"{_IDS}|{_SERIALS}", heading) or (whole and _is(_NUMBERED, heading))):
-        return None if whole or len(numbers) < len(present) or not numbers else "value"
+        return (
+            None if whole or names_a_serial_number(heading) or len(numbers) < len(present) or not numbers else "value"
+        )
     if whole and (place < header.time_column or (not heading and len(cells) > 4)) and _counts_rows(cells):
         return "ignore"
     if has_unit or len(numbers) > len(present) / 2 or (numbers and is_generic(heading) and heading):

@@ -146,7 +146,8 @@ def is_clock(text: str) -> bool:
 def is_day_number(text: str) -> bool:
     """A number that could be a time: an Excel day, a count since 1970, or a date with no marks."""
     found = re.fullmatch(r"\s*(?:[3-6]\d{4}|(?:19|20)\d{6}|\d{9,19}|\d[.,]\d+[eE]\+?(?:09|12))(?:[.,]\d+)?\s*", text)
-    return found is not None
+    # A panel's "Time_ms" is millionths of Excel's day. As a count since 1970, it would fit no scale.
+    return found is not None and not re.fullmatch(r"\s*[4-9]\d{10}(?:[.,]\d+)?\s*", text)
 
 
 @lru_cache(maxsize=4096)

@@ -11789,7 +11789,7 @@ export interface components {
             name?: string;
             /**
              * Demand Factor
-             * @description Multiplies every demand of the model.
+             * @description Multiplies the customers' demands, and not wells.
              * @default 1
              */
             demand_factor?: number;
@@ -11819,7 +11819,7 @@ export interface components {
             name: string;
             /**
              * Demand Factor
-             * @description Multiplies every demand of the model.
+             * @description Multiplies the customers' demands, and not wells.
              * @default 1
              */
             demand_factor: number;

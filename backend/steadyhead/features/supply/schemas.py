@@ -19,7 +19,7 @@ Money = Annotated[float, Field(ge=0, le=1e12)]
 
 class SeasonIn(Schema):
     name: Name = Season.name
-    demand_factor: float = Field(1.0, gt=0, le=10, description="Multiplies every demand of the model.")
+    demand_factor: float = Field(1.0, gt=0, le=10, description="Multiplies the customers' demands, and not wells.")
     source_capacities_m3s: dict[ElementId, Annotated[float, Field(ge=0, le=1000)]] = Field(
         {}, max_length=MOST_ELEMENTS, description="By reservoir or well. A source that is left out is unknown."
     )

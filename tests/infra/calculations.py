@@ -65,3 +65,18 @@ def hoard(megabytes, then_wait_s):
     kept = b"x" * (megabytes * 10**6)
     time.sleep(then_wait_s)
     return len(kept)
+
+
+def work_in_turns(turns):
+    """Has the processor for a tenth of the time, as on a busy server."""
+    for _ in range(turns):
+        until = time.process_time() + 0.02
+        while time.process_time() < until:
+            pass
+        time.sleep(0.18)
+    return "done"
+
+
+def spin():
+    while True:
+        pass

@@ -138,6 +138,19 @@ def test_the_pool_keeps_its_caches_until_a_child_is_lost(pool):
     assert pool.call(calculations.count_calls) == 1
 
 
+def test_the_time_limit_counts_work_and_not_waiting(pool):
+    pool.call(calculations.count_calls)
+
+    assert pool.call(calculations.work_in_turns, 8, timeout_s=1) == "done"  # 0.16 s of work in 1.6 s
+    with pytest.raises(TimedOutError):
+        pool.call(calculations.spin, timeout_s=0.3)
+
+
+def test_the_work_of_a_copy_counts_towards_the_limit():
+    with pytest.raises(TimedOutError):
+        run_isolated(calculations.spin, timeout_s=0.3)
+
+
 def test_children_use_one_thread_and_cannot_reach_the_database(pool, monkeypatch):
     monkeypatch.setenv("STEADYHEAD_DATABASE_URL", "postgresql://secret")
 

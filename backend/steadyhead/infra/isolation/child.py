@@ -22,6 +22,7 @@ from steadyhead.infra.isolation.errors import Cancelled, CrashedError, OutOfMemo
 
 POLL_S = 0.25
 MEMORY_POLL_S = 0.02
+LEAST_EXTENSION_S = 10  # long enough for a child of the lowest priority to get a turn
 
 logger = logging.getLogger(__name__)
 
@@ -123,15 +124,15 @@ class Child:
         memory_bytes: int | None,
     ) -> tuple[wire.Kind, Any]:
         at_work = self._process.pid
+        limit = _TimeLimit(timeout_s, at_work)
         most_bytes = None if memory_bytes is None else _resident_bytes(at_work) + memory_bytes
         next_poll = time.monotonic()
-        deadline = next_poll + timeout_s
-        while (now := time.monotonic()) < deadline:
+        while (now := time.monotonic()) < limit.deadline or limit.extend():
             if now >= next_poll:
                 if cancelled is not None and cancelled():
                     raise Cancelled
                 next_poll = now + POLL_S
-            wait_s = min(next_poll, deadline) - now
+            wait_s = min(next_poll, limit.deadline) - now
             if most_bytes is not None:
                 if _resident_bytes(at_work) > most_bytes:
                     raise OutOfMemoryError("The calculation was stopped, because it took too much memory.")
@@ -183,6 +184,37 @@ class Child:
             while (message := wire.read(pipe)) is not None:
                 self._answers.put(message)
         self._answers.put(None)
+
+
+class _TimeLimit:
+    """A limit on processor time, so that a busy server delays an answer but does not turn it into a failure.
+
+    A child that has stopped using the processor has hung, and is given no longer.
+    """
+
+    def __init__(self, limit_s: float, pid: int) -> None:
+        self._limit_s, self._pid = limit_s, pid
+        self._before_s, self._used_s = _processor_s(pid, with_helpers=False), 0.0
+        self.deadline = time.monotonic() + limit_s
+
+    def extend(self) -> bool:
+        """Once the deadline has come, moves it on by the time that the child was kept waiting."""
+        used_s = _processor_s(self._pid, with_helpers=True) - self._before_s
+        if not self._used_s < used_s < self._limit_s:
+            return False
+        self._used_s = used_s
+        self.deadline = time.monotonic() + max(self._limit_s - used_s, min(self._limit_s, LEAST_EXTENSION_S))
+        return True
+
+
+def _processor_s(pid: int, with_helpers: bool) -> float:
+    """Helpers are the processes that it has started, such as its copy. Finding them takes a moment."""
+    total_s = 0.0
+    with contextlib.suppress(psutil.Error):
+        process = psutil.Process(pid)
+        for member in [process, *(process.children(recursive=True) if with_helpers else [])]:
+            total_s += sum(member.cpu_times()[:2])
+    return total_s
 
 
 def _resident_bytes(pid: int) -> int:

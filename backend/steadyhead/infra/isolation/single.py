@@ -32,6 +32,7 @@ def run_isolated(
     With `on_progress`, the function gets the keyword `progress`, and what it passes to that reaches `on_progress`.
     `cancelled` is asked four times a second. Both run in the caller's thread. Raises `Cancelled`, `TimedOutError` or
     `CrashedError`. However the call ends, the process and every one that it started are gone afterwards.
+    `timeout_s` is of processor time: waiting for a turn does not count.
     A call that adds more than `memory_bytes` to the child ends with `OutOfMemoryError`.
     """
     child = _take_spare()

@@ -1,20 +1,25 @@
-"""What `--checks` adds to the study commands' tables."""
+"""What the checks add to the study commands' tables."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from steadyhead.cli import output
 from steadyhead.cli.terminal import say
-from steadyhead.core.units import METRES_PER
+from steadyhead.core.units import M3S_PER, METRES_PER, FlowUnit, PressureUnit
 
 if TYPE_CHECKING:
+    from steadyhead.engines.safety.results import PointVerdict
     from steadyhead.library.results import Evaluation, Recommendation
 
 MOST_SCENARIOS_NAMED = 6
+MOST_HYDRANTS_NAMED = 20
+UNCHECKED = "Nothing was checked: not fire flow, the tanks or their goals, nor any limit beyond the study's own."
 
 
 def print_checks(result: "Evaluation", scenarios: list[str]) -> None:
     if result.safety is None:
         return
+    _print_goals(result.safety.goals, result.unit)
     checks = [[check.title, check.today_verdict, check.verdict, check.summary] for check in result.safety.checks]
     output.print_table("Safety checks", ["Check", "Today", "Result", "Finding"], checks, figures=False)
     if days := result.safety.days:
@@ -45,14 +50,40 @@ def print_checks(result: "Evaluation", scenarios: list[str]) -> None:
 
 
 def print_plans(result: "Recommendation", score_name: str) -> None:
-    rows = []
+    rows, chosen = [], "best by then" if result.timed_out else "recommended"
     for plan in result.plans:
         failed = [check.title for check in plan.safety.newly_failed] if plan.safety else []
-        verdict = "recommended" if plan.settings == result.settings else f"fails: {', '.join(failed)}" if failed else ""
+        verdict = chosen if plan.settings == result.settings else f"fails: {', '.join(failed)}" if failed else ""
         valves = ", ".join(visit.link for visit in plan.visits)
         rows.append([str(len(plan.visits)), valves, output.number(plan.objective, plan.unit), verdict])
     headers = ["Visits", "Valves", f"{score_name} ({result.unit})", ""]
     output.print_table("The best plan found for each number of valves", headers, rows, figures=False)
+
+
+def print_waiver(result: "Recommendation", score_name: str, flow_unit: FlowUnit) -> None:
+    if not (waiver := result.waiver):
+        return
+    worst = sorted(waiver.hydrants, key=lambda hydrant: hydrant.plan_m3s / hydrant.least_m3s)[:MOST_HYDRANTS_NAMED]
+    rows = [
+        [each.id, *(f"{m3s / M3S_PER[flow_unit]:,.1f}" for m3s in (each.required_m3s, each.today_m3s, each.plan_m3s))]
+        for each in worst
+    ]
+    title = f"The price of fire cover: {len(worst)} of {len(waiver.hydrants):,} hydrants ({flow_unit})"
+    output.print_table(title, ["Hydrant", "Required", "Today", "With waivers"], rows)
+    score = f"{output.number(waiver.plan.objective, result.unit)} {result.unit}"
+    say(f"{score_name}: {score} if these hydrants gave less. That plan needs a waiver for each.")
+
+
+def _print_goals(goals: "Sequence[PointVerdict]", unit: PressureUnit) -> None:
+    rows = []
+    for goal in goals:
+        miss = (goal.miss_m or 0) / METRES_PER[unit]
+        off = f"{output.number(abs(miss), unit)} too {'high' if miss > 0 else 'low'}"
+        verdict = {True: "met", False: f"missed: {off} {goal.note}", None: f"unknown: {goal.note}"}[goal.met]
+        ends = ("none" if m is None else output.number(m / METRES_PER[unit], unit) for m in (goal.min_m, goal.max_m))
+        if goal.miss_m is not None or goal.note:
+            rows.append([goal.node, " to ".join(ends), verdict.strip()])
+    output.print_table(f"Goals, through the days ({unit})", ["Point", "Pressure", "Verdict"], rows, figures=False)
 
 
 def _when(flowing: tuple[bool, ...], scenarios: list[str]) -> str:

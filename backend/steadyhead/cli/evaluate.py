@@ -21,7 +21,7 @@ def evaluate(
         list[str] | None,
         typer.Option("--set", metavar="VALVE=X", help="Try a setting, in the study's unit. Repeat for more valves."),
     ] = None,
-    checks: Annotated[bool, typer.Option("--checks", help="Also run the safety checks.")] = False,
+    checks: Annotated[bool, typer.Option(help="Also run the safety checks.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
     """Simulate today's settings, or others, and compare the pressures with the goals."""
@@ -46,6 +46,8 @@ def evaluate(
     ]
     output.print_table(f"Points ({unit})", ["Point", "Goal", "Min / avg / max", "Miss"], points)
     checks_output.print_checks(result, [scenario.name for scenario in loaded.scenarios])
+    if result.safety:
+        say(result.safety.headline)
     say(f"{output.score_name(loaded.objective)}: {output.number(result.objective, unit)} {unit}")
 
 

@@ -8,6 +8,7 @@ import typer
 
 from steadyhead.cli import checks_output, output
 from steadyhead.cli.terminal import say
+from steadyhead.core.units import FlowUnit
 
 if TYPE_CHECKING:
     from steadyhead.library.results import Recommendation
@@ -22,26 +23,29 @@ def recommend(
     seconds: Annotated[float | None, typer.Option(help="Stop by then, with the best settings found.")] = None,
     checks: Annotated[
         bool,
-        typer.Option("--checks", help="Also follow the tanks' goals, and choose a plan that passes the safety checks."),
-    ] = False,
+        typer.Option(
+            help="Choose a plan that passes the safety checks. Without them, it obeys only the study's limits."
+        ),
+    ] = True,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
-    """Find valve settings that meet the study's goals, checked in EPANET."""
+    """Find valve settings that meet the study's goals, and pass the safety checks in EPANET."""
     from steadyhead import library
 
     loaded = library.load_study(study)
     with output.progress_bar() as progress:
         result = library.recommend(loaded, seconds=seconds, progress=progress, checks=checks)
-    if not checks and any(tank.has_goal for tank in loaded.tanks):
-        say("Warning: The tanks' goals are only followed with --checks.", err=True)
+    if not checks:
+        say(f"Warning: {checks_output.UNCHECKED}", err=True)
     output.print_warnings(result.proposed)
     if as_json:
         output.print_json(asdict(result))
     else:
-        _print_tables(result, output.score_name(loaded.objective), [scenario.name for scenario in loaded.scenarios])
+        scenarios = [scenario.name for scenario in loaded.scenarios]
+        _print_tables(result, output.score_name(loaded.objective), scenarios, loaded.flow_unit)
 
 
-def _print_tables(result: "Recommendation", score_name: str, scenarios: list[str]) -> None:
+def _print_tables(result: "Recommendation", score_name: str, scenarios: list[str], flow_unit: FlowUnit) -> None:
     unit, today = result.unit, result.today
     valves = []
     for name, setting in result.settings.items():
@@ -64,9 +68,13 @@ def _print_tables(result: "Recommendation", score_name: str, scenarios: list[str
     checks_output.print_plans(result, score_name)
     checks_output.print_checks(result.proposed, scenarios)
     before, after = output.number(today.objective, unit), output.number(result.objective, unit)
-    if result.changed:
+    if result.timed_out and not result.changed:
+        say(f"No better settings were found in the time. {score_name}: {before} {unit}.")
+    elif result.changed:
         say(f"{score_name}: {before} {unit} now, {after} {unit} with the proposed settings.")
     else:
         say(f"Nothing should change: no measurably better settings were found. {score_name}: {before} {unit}.")
-    ending = "The time ran out, so better settings may exist." if result.timed_out else "Checked in EPANET."
-    say(f"The search took {result.seconds:.1f} s. {ending}")
+    checks_output.print_waiver(result, score_name, flow_unit)
+    say(result.proposed.safety.headline if result.proposed.safety else checks_output.UNCHECKED)
+    ending = " It was cut short, so this is the best found by then, and no recommendation." * result.timed_out
+    say(f"The search took {result.seconds:.1f} s.{ending}")

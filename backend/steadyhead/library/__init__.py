@@ -50,11 +50,12 @@ def recommend(
     *,
     seconds: float | None = None,
     progress: Callable[[float, str], None] | None = None,
-    checks: bool = False,
+    checks: bool = True,
 ) -> Recommendation:
     """Find settings. `seconds` is a ceiling on the search; `progress` is given a fraction and a message.
 
-    With `checks`, the settings also follow the tanks' goals, and fail no safety check that today's pass.
+    The settings follow the tanks' goals too, and newly fail no safety check. Without `checks`, they obey the study's
+    own limits and nothing else.
     """
     study = _loaded(study)
     report = (lambda step: progress(step.fraction, step.message)) if progress else None

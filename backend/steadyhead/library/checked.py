@@ -5,22 +5,22 @@ from dataclasses import replace
 
 from steadyhead.engines.advice import Plan, advise, describe_plan
 from steadyhead.engines.recommend import Progress
-from steadyhead.engines.safety.inspector import Inspector
+from steadyhead.engines.safety.judge import Judge
 from steadyhead.engines.study.naming import wording_of
 from steadyhead.engines.study.simulator import Simulator
 from steadyhead.engines.study.types import Study
-from steadyhead.library.results import Evaluation, Recommendation, in_study_unit
+from steadyhead.library.results import Evaluation, Recommendation, Waiver, in_study_unit
 
 
 def evaluate(simulator: Simulator, settings_m: Mapping[str, float]) -> Evaluation:
     study = simulator.study
-    with Inspector(simulator, wording_of(study)) as inspector:
-        return _in_study_unit(describe_plan(inspector, settings_m), study)
+    with Judge(simulator, wording_of(study)) as judge:
+        return _in_study_unit(describe_plan(judge, settings_m), study)
 
 
 def recommend(study: Study, seconds: float | None, progress: Callable[[Progress], None] | None) -> Recommendation:
     advice = advise(study, wording_of(study), seconds=seconds, progress=progress)
-    proposed = _in_study_unit(advice.chosen, study)
+    proposed, offer = _in_study_unit(advice.chosen, study), advice.waiver
     return Recommendation(
         settings=proposed.settings,
         objective=proposed.objective,
@@ -32,6 +32,8 @@ def recommend(study: Study, seconds: float | None, progress: Callable[[Progress]
         proposed=proposed,
         plans=tuple(_in_study_unit(plan, study) for plan in advice.plans),
         influences=advice.influences,
+        checks=True,
+        waiver=Waiver(_in_study_unit(offer.plan, study), offer.hydrants) if offer else None,
     )
 
 

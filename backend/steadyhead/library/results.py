@@ -12,7 +12,7 @@ from steadyhead.engines.study.writer import in_unit
 if TYPE_CHECKING:
     from steadyhead.engines.advice import Concession
     from steadyhead.engines.recommend.reasons import Influence, Reason
-    from steadyhead.engines.safety.results import SafetyReport, Visit
+    from steadyhead.engines.safety.results import HydrantFlow, SafetyReport, Visit
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,14 @@ class Evaluation:
 
 
 @dataclass(frozen=True)
+class Waiver:
+    """The price of fire cover: a better plan, which newly fails these hydrants."""
+
+    plan: Evaluation
+    hydrants: "tuple[HydrantFlow, ...]"
+
+
+@dataclass(frozen=True)
 class Recommendation:
     settings: dict[str, float]
     objective: float
@@ -50,7 +58,9 @@ class Recommendation:
     timed_out: bool
     today: Evaluation
     proposed: Evaluation
+    checks: bool = False  # whether the judge has seen it
     plans: tuple[Evaluation, ...] = ()
+    waiver: Waiver | None = None
     influences: "tuple[Influence, ...]" = ()
 
 

@@ -555,7 +555,7 @@ export interface paths {
         };
         /**
          * Export Order
-         * @description The files of a run, with the order's settings. Once a crew has reported, those are the valves as they were left.
+         * @description The files of a run, with the order's settings. Once a crew has reported, those are as it left them.
          */
         get: operations["export_order"];
         put?: never;
@@ -3352,6 +3352,8 @@ export interface components {
              * @description The recommended plan's index. It fails no check that today passes.
              */
             chosen: number;
+            /** @description The price of fire cover: a better plan that needs waivers. */
+            waiver: components["schemas"]["WaiverOffer"] | null;
             /** Influences */
             influences: components["schemas"]["Influence"][];
             /** Seconds */
@@ -4242,7 +4244,7 @@ export interface components {
              * Key
              * @enum {string}
              */
-            key: "low-pressure" | "high-pressure" | "fire-flow" | "tank-reserve" | "tank-turnover" | "water-age" | "pump-energy" | "cavitation" | "parallel-valves" | "idle-valves" | "flow-caps" | "robustness";
+            key: "low-pressure" | "minimum-pressure" | "unmet-demand" | "high-pressure" | "fire-flow" | "tank-reserve" | "tank-spill" | "tank-turnover" | "water-age" | "pump-energy" | "cavitation" | "parallel-valves" | "idle-valves" | "flow-caps" | "robustness";
             /** Title */
             title: string;
             /**
@@ -4268,6 +4270,11 @@ export interface components {
              * @default false
              */
             worse: boolean;
+            /**
+             * Unknown
+             * @default false
+             */
+            unknown: boolean;
         };
         /** Checked */
         Checked: {
@@ -7173,6 +7180,27 @@ export interface components {
              */
             distance_m: number | null;
         };
+        /** HydrantFlow */
+        HydrantFlow: {
+            /** Id */
+            id: string;
+            /** Node */
+            node: string;
+            /** Required M3S */
+            required_m3s: number;
+            /** Least M3S */
+            least_m3s: number;
+            /** Today M3S */
+            today_m3s: number;
+            /** Plan M3S */
+            plan_m3s: number;
+            /** Limited At */
+            limited_at: string;
+            /** Newly Failed */
+            newly_failed: boolean;
+            /** Waived */
+            waived: boolean;
+        };
         /**
          * HydrantImport
          * @description What importing a file does, or did.
@@ -9838,6 +9866,40 @@ export interface components {
             /** Avg M */
             avg_m?: number | null;
         };
+        /**
+         * PointVerdict
+         * @description Pressures and goals are at the gauge, and targets are absolute.
+         */
+        PointVerdict: {
+            /** Node */
+            node: string;
+            /** Met */
+            met: boolean | null;
+            /** Miss M */
+            miss_m: number | null;
+            /** Note */
+            note: string;
+            /** Min M */
+            min_m: number | null;
+            /** Avg M */
+            avg_m: number | null;
+            /** Max M */
+            max_m: number | null;
+            /** Target Min M */
+            target_min_m: number | null;
+            /** Target Avg M */
+            target_avg_m: number | null;
+            /** Target Max M */
+            target_max_m: number | null;
+            /** At Least M */
+            at_least_m: number | null;
+            /** At Most M */
+            at_most_m: number | null;
+            /** Offset M */
+            offset_m: number;
+            /** Pressure M */
+            pressure_m: (number | null)[];
+        };
         /** Pressures */
         Pressures: {
             /** Mean M */
@@ -11120,7 +11182,7 @@ export interface components {
         };
         /**
          * Running
-         * @description What a day of an operation comes to, from the run of days.
+         * @description What the network does on an average day, once the tanks have settled.
          */
         Running: {
             /** Mean Pressure M */
@@ -11303,8 +11365,24 @@ export interface components {
             days: components["schemas"]["DaysResult"] | null;
             /** Robust Ranges */
             robust_ranges: components["schemas"]["PointRange"][];
+            /**
+             * Goals
+             * @default []
+             */
+            goals: components["schemas"]["PointVerdict"][];
             running: components["schemas"]["Running"] | null;
             today_running: components["schemas"]["Running"] | null;
+            /**
+             * Standing
+             * @default unproved
+             * @enum {string}
+             */
+            standing: "unsafe" | "no-worse" | "unproved" | "safe";
+            /**
+             * Headline
+             * @default
+             */
+            headline: string;
         };
         /** SampleReading */
         SampleReading: {
@@ -13666,6 +13744,10 @@ export interface components {
             turnover: number;
             /** Goal Met */
             goal_met: boolean | null;
+            /** Refills */
+            refills: boolean | null;
+            /** Spill M3 A Day */
+            spill_m3_a_day: number | null;
         };
         /**
          * TankGoal
@@ -14382,6 +14464,15 @@ export interface components {
              * @description What a plan must leave it from now on.
              */
             accepted_m3s: number;
+        };
+        /** WaiverOffer */
+        WaiverOffer: {
+            plan: components["schemas"]["Plan"];
+            /**
+             * Hydrants
+             * @description Every hydrant that the plan newly fails.
+             */
+            hydrants: components["schemas"]["HydrantFlow"][];
         };
         /** WaiverOut */
         WaiverOut: {

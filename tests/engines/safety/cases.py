@@ -4,8 +4,11 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from steadyhead.engines.hydraulics.scenario import Scenario
-from steadyhead.engines.safety.inspector import Inspector
-from steadyhead.engines.safety.search import find_safe_plans
+from steadyhead.engines.recommend.effort import Effort
+from steadyhead.engines.safety.guards import GuardedSearch
+from steadyhead.engines.safety.judge import Judge
+from steadyhead.engines.safety.operation import Operation
+from steadyhead.engines.safety.search import SafeSearch
 from steadyhead.engines.study.safety import Hydrant, SafetyLimits
 from steadyhead.engines.study.simulator import Simulator
 from steadyhead.engines.study.types import Study, Valve
@@ -17,14 +20,22 @@ DAILY = "DAY 0.4 0.4 0.4 0.4 0.5 0.8 1.4 1.7 1.5 1.2 1 1 | DAY 1 1 1 1 1.1 1.4 1
 
 
 @contextmanager
-def inspecting(study, watched=(), words=Wording()):  # noqa: B008
-    with Simulator(study) as simulator, Inspector(simulator, words, watched) as inspector:
-        yield inspector
+def judging(study, watched=(), words=Wording()):  # noqa: B008
+    with Simulator(study) as simulator, Judge(simulator, words, dict.fromkeys(watched, 0.0)) as judge:
+        yield judge
+
+
+def verdict_of(judge, settings=None, **outages):
+    return judge.verdict(Operation(settings or {}, **outages))
+
+
+def days_with(judge, settings=None, **outages):
+    return judge.days(Operation(settings or {}, **outages))
 
 
 def checks_of(study, settings=None, **overrides):
-    with inspecting(study) as inspector:
-        return {check.key: check for check in inspector.check(settings or {}, **overrides).checks}
+    with judging(study) as judge:
+        return {check.key: check for check in verdict_of(judge, settings or {}, **overrides).checks}
 
 
 def limited(study, hydrants=(), **limits):
@@ -79,5 +90,9 @@ def two_inlets(a=40, b=38, spacing_m=2000, demand=20, **fields):
     return replace(Study(text, valves, (Scenario("now"),), safety=NO_FIRE), **fields)
 
 
-def best_safe_plan(inspector, start_m, **options):
-    return find_safe_plans(inspector, start_m, **options)[-1]
+def safe_search(judge, seconds=None, progress=None):
+    return SafeSearch(judge, GuardedSearch(judge, judge.cover), Effort(seconds, progress))
+
+
+def best_safe_plan(judge, start_m, **options):
+    return safe_search(judge, **options).best(start_m)

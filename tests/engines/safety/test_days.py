@@ -14,7 +14,7 @@ from steadyhead.engines.hydraulics.scenario import Conditions, Scenario
 from steadyhead.engines.safety.conditions import conditions_of
 from steadyhead.engines.study.safety import Tank
 from steadyhead.engines.study.types import Point
-from tests.engines.safety.cases import checks_of, draining, hillside, inspecting, lifted, limited
+from tests.engines.safety.cases import checks_of, days_with, draining, hillside, judging, lifted, limited, verdict_of
 from tests.engines.small_studies import one_valve_study
 
 AREA_M2 = math.pi * 25
@@ -22,8 +22,8 @@ BY_LEVEL = "LINK PUMP OPEN IF NODE T BELOW 1 | LINK PUMP CLOSED IF NODE T ABOVE 
 
 
 def days_of(study, settings=None, **overrides):
-    with inspecting(study) as inspector:
-        return inspector.days(settings or {}, **overrides)
+    with judging(study) as judge:
+        return days_with(judge, settings or {}, **overrides)
 
 
 def in_wntr(text, days, folder):
@@ -133,10 +133,10 @@ def test_a_limit_that_holds_only_at_todays_tank_levels_is_pointed_out():
 
 
 def test_a_run_that_stops_early_shows_no_levels_and_proves_nothing(monkeypatch):
-    with inspecting(hillside()) as inspector:
-        inspector.check()
+    with judging(hillside()) as judge:
+        verdict_of(judge)
         monkeypatch.setattr(stepping, "PROCESSOR_LIMIT_S", -1)
-        report = inspector.check({"V": 45})
+        report = verdict_of(judge, {"V": 45})
 
     verdicts = {check.key: check.verdict for check in report.checks}
     assert report.days.tanks == () and "no result to trust" in report.days.notes[0]

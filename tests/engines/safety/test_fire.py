@@ -1,21 +1,19 @@
 from dataclasses import replace
 
-import numpy as np
 import pytest
-from scipy.sparse import csc_array
 
 from steadyhead.engines.hydraulics.scenario import Conditions, Scenario
-from steadyhead.engines.safety.hydrants import _inverse_diagonal
+from steadyhead.engines.safety.operation import Operation
 from steadyhead.engines.study.safety import Tank
-from tests.engines.safety.cases import checks_of, draining, inspecting, lifted, limited
-from tests.engines.safety.example import example_study
+from tests.engines.safety.cases import checks_of, draining, judging, lifted, limited
 from tests.engines.small_studies import PSI, hazen_williams_m, one_valve, one_valve_study
 
 
 def residuals_m(study, settings=None):
-    with inspecting(study) as inspector:
-        fire = inspector.screen(settings or {}, with_days=False).findings["fire-flow"]
-    return dict(zip(fire.ids, study.safety.fire_pressure_m - fire.past_failing, strict=True))
+    with judging(study) as judge:
+        cover = judge.cover
+        found = judge.fires(Operation(settings or {})).residuals(cover.fires(cover.required_m3s, cover.every))
+    return {h.id: study.safety.fire_pressure_m + one.spare_m for h, one in zip(cover.hydrants, found, strict=True)}
 
 
 @pytest.mark.parametrize("options", ["", "DEMAND MODEL PDA\nREQUIRED PRESSURE 35", "DEMAND MULTIPLIER 1\nPATTERN 1"])
@@ -84,24 +82,3 @@ def test_a_pump_that_waits_for_its_tank_starts_for_the_fire_unless_it_is_out():
     out = residuals_m(replace(study, days=Conditions(link_status={"PUMP": "closed"})))["town"]
 
     assert waiting > out + 3
-
-
-def test_the_chosen_junctions_include_the_weakest_of_all_in_the_example():
-    study = limited(example_study("Autumn"), fire_flow_m3s=0.063)
-    with inspecting(study) as inspector:
-        network = inspector.simulator.network
-    every = {}
-    for part in np.array_split(np.array(network.node_ids)[network.is_customer], 3):
-        every |= residuals_m(limited(study, fire_flow_m3s=0.063, hydrants=tuple(part.tolist())))
-
-    chosen = residuals_m(study)
-
-    assert len(chosen) <= 20 and set(sorted(every, key=every.get)[:3]) <= set(chosen)
-
-
-def test_the_screening_inverts_a_looped_network_exactly():
-    random = np.random.default_rng(1)
-    links = np.triu(random.random((40, 40)) * (random.random((40, 40)) < 0.1), 1)
-    matrix = np.diag((links + links.T).sum(axis=0) + 0.01) - links - links.T
-
-    assert _inverse_diagonal(csc_array(matrix)) == pytest.approx(np.diag(np.linalg.inv(matrix)))

@@ -6,14 +6,23 @@ import pytest
 from steadyhead.core.errors import InputError
 from steadyhead.engines.study.safety import Tank
 from steadyhead.engines.study.types import FlowCap, Point, Valve
-from tests.engines.safety.cases import best_safe_plan, hillside, inspecting, lifted, limited, two_inlets
+from tests.engines.safety.cases import (
+    best_safe_plan,
+    days_with,
+    hillside,
+    judging,
+    lifted,
+    limited,
+    two_inlets,
+    verdict_of,
+)
 from tests.engines.small_studies import PSI, hazen_williams_m, one_valve_study
 
 
 def found(study, start=None, **options):
-    with inspecting(study) as inspector:
-        settings = best_safe_plan(inspector, start or {}, **options)
-        return settings, inspector.check(settings)
+    with judging(study) as judge:
+        settings = best_safe_plan(judge, start or {}, **options)
+        return settings, verdict_of(judge, settings)
 
 
 def fire_study(step_m=0.5, **fields):
@@ -50,14 +59,14 @@ def test_the_answer_is_the_best_of_every_safe_pair_of_settings():
     study = replace(
         limited(study, cavitation_fail=2.19, cavitation_warn=2.2), valves=(Valve("A", 28, 40, 1), Valve("B", 28, 40, 1))
     )
-    with inspecting(study) as inspector:
-        screened = [inspector.screen({"A": a, "B": b}) for a, b in product(range(28, 41), repeat=2)]
+    with judging(study) as judge:
+        screened = [judge.screen({"A": a, "B": b}) for a, b in product(range(28, 41), repeat=2)]
         safe = [s for s in screened if all(finding.verdict != "failed" for finding in s.findings.values())]
 
-        settings = best_safe_plan(inspector, {"A": 32, "B": 31})
+        settings = best_safe_plan(judge, {"A": 32, "B": 31})
 
-        assert 0 < len(safe) < len(screened) and not inspector.check(settings).newly_failed
-        assert inspector.simulator.evaluate(settings).score_m <= min(s.evaluation.score_m for s in safe) + 0.05
+        assert 0 < len(safe) < len(screened) and not verdict_of(judge, settings).newly_failed
+        assert judge.simulator.evaluate(settings).score_m <= min(s.evaluation.score_m for s in safe) + 0.05
 
 
 def test_a_band_on_a_tank_is_met_and_the_answer_repeats():
@@ -96,8 +105,8 @@ def test_a_goal_out_of_reach_is_approached_within_the_valves_limits(change, sett
 
 def test_the_floor_holds_through_the_days_against_a_tanks_goal():
     study = replace(hillside(), tanks=(Tank("T", at_most=0.3),), min_pressure_m=41.3)
-    with inspecting(study, watched=["town"]) as inspector:
-        days = inspector.days(settings := best_safe_plan(inspector, {}))
+    with judging(study, watched=["town"]) as judge:
+        days = days_with(judge, settings := best_safe_plan(judge, {}))
 
     assert settings["V"] < 46 and days.points[0].min_m >= 41.3 and days.tanks[0].goal_met is False
 

@@ -11,7 +11,7 @@ from steadyhead.engines.safety.results import CheckKey
 from steadyhead.engines.study.safety import Tank
 from steadyhead.engines.study.types import FlowCap, Point, Valve
 from steadyhead.engines.study.wording import Wording
-from tests.engines.safety.cases import checks_of, inspecting, limited, two_inlets
+from tests.engines.safety.cases import checks_of, judging, limited, two_inlets, verdict_of
 from tests.engines.small_studies import PSI, hazen_williams_m, model, one_valve, one_valve_study
 
 HOME = limited(one_valve_study(demand=10))  # the home has the setting + 12 m, less 1.06 m of friction
@@ -35,8 +35,8 @@ def test_a_customer_warns_below_35_psi_and_fails_below_20(setting_m, verdict):
 
 def test_sentences_use_the_operators_names_units_and_clock():
     study = replace(HOME, scenarios=(Scenario("03:00", demand_factor=0.1), Scenario("07:00")))
-    with inspecting(study, words=Wording("psi", node_names={"home": "Elm St"})) as inspector:
-        check = inspector.check({"V": 3}).checks[0]
+    with judging(study, words=Wording("psi", node_names={"home": "Elm St"})) as judge:
+        check = verdict_of(judge, {"V": 3}).checks[0]
 
     assert check.summary == "Elm St has 19.8 psi at 07:00, below the least allowed, 20 psi."
     assert [(place.type, place.id, place.detail) for place in check.places] == [("node", "home", "19.8 psi at 07:00")]
@@ -67,14 +67,14 @@ def test_places_are_few_and_a_new_failure_leads_them():
 
 def test_a_scenario_with_no_solution_is_never_passed(monkeypatch):
     study = replace(HOME, scenarios=(Scenario("night"), Scenario("peak")))
-    with inspecting(study) as inspector:
-        inspector.check()
-        solver = inspector.simulator.solver
+    with judging(study) as judge:
+        verdict_of(judge)
+        solver = judge.simulator.solver
         solve = solver.solve
         monkeypatch.setattr(
             solver, "solve", lambda s, m: replace(solve(s, m), fault="unconverged" if s.name == "peak" else None)
         )
-        check = inspector.check({"V": 31}).checks[0]
+        check = verdict_of(judge, {"V": 31}).checks[0]
 
     assert check.newly_failed and "no solution in 1 scenario" in check.summary
 
@@ -134,8 +134,8 @@ def test_a_flow_past_its_cap_fails():
 
 
 def test_the_robust_range_matches_a_hand_calculation_and_covers_watched_points():
-    with inspecting(limited(one_valve_study(demand=30)), watched=["home"]) as inspector:
-        (home,) = inspector.check().robust_ranges
+    with judging(limited(one_valve_study(demand=30)), watched=["home"]) as judge:
+        (home,) = verdict_of(judge).robust_ranges
 
     assert home.min_m == pytest.approx(42 - PSI - hazen_williams_m(0.033, roughness=90), abs=0.03)
     assert home.max_m == pytest.approx(42 + PSI - hazen_williams_m(0.027, roughness=110), abs=0.03)
@@ -144,10 +144,10 @@ def test_the_robust_range_matches_a_hand_calculation_and_covers_watched_points()
 def test_under_darcy_weisbach_a_higher_roughness_is_the_worse_one():
     text = one_valve(30).replace("200 100", "200 1").replace("500 130", "500 1").replace("LPS", "LPS\nHEADLOSS D-W")
     worse = text.replace("1000 200 1", "1000 200 1.1").replace("home 38 30", "home 38 33")
-    with inspecting(limited(one_valve_study(text=text)), watched=["home"]) as inspector:
-        (home,) = inspector.check().robust_ranges
-    with inspecting(limited(one_valve_study(Point("home"), text=worse))) as inspector:
-        (expected,) = inspector.simulator.evaluate({"V": 30 - PSI}).points
+    with judging(limited(one_valve_study(text=text)), watched=["home"]) as judge:
+        (home,) = verdict_of(judge).robust_ranges
+    with judging(limited(one_valve_study(Point("home"), text=worse))) as judge:
+        (expected,) = judge.simulator.evaluate({"V": 30 - PSI}).points
 
     assert home.min_m == pytest.approx(expected.min_m, abs=0.002)
 

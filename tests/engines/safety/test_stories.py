@@ -5,10 +5,9 @@ from dataclasses import replace
 import pytest
 
 from steadyhead.core.units import M3S_PER
-from steadyhead.engines.safety.search import find_safe_plans
 from steadyhead.engines.safety.visits import order_visits
 from steadyhead.engines.study.safety import SafetyLimits, Tank
-from tests.engines.safety.cases import best_safe_plan, inspecting
+from tests.engines.safety.cases import best_safe_plan, days_with, judging, safe_search, verdict_of
 from tests.engines.safety.example import FT, WORDING, example_study
 from tests.engines.small_studies import PSI
 
@@ -23,10 +22,10 @@ def keeps_the_points_limits(study, days):
 
 def test_without_olivar_well_a_few_turnouts_hold_oak_knoll_tank():
     study = replace(example_study("Summer", ("WELL-3",)), safety=LIMITS, tanks=(Tank("TANK-3", 8 * FT, 0.5, 0.9),))
-    with inspecting(study, words=WORDING) as inspector:
-        today = inspector.days()
-        settings = best_safe_plan(inspector, {})
-        report, visits = inspector.check(settings), order_visits(inspector, settings)
+    with judging(study, words=WORDING) as judge:
+        today = days_with(judge)
+        settings = best_safe_plan(judge, {})
+        report, visits = verdict_of(judge, settings), order_visits(judge, settings)
 
     reserve = next(check for check in report.checks if check.key == "tank-reserve")
     assert today.tanks[2].hours_to_reserve == pytest.approx(43, abs=0.5)
@@ -38,9 +37,9 @@ def test_without_olivar_well_a_few_turnouts_hold_oak_knoll_tank():
 
 def test_in_autumn_skyline_tank_turns_over_twice_as_fast_within_the_points_limits():
     study = replace(example_study("Autumn"), safety=LIMITS, tanks=(Tank("TANK-2", turnover=0.2),))
-    with inspecting(study, words=WORDING) as inspector:
-        today = inspector.days()
-        report = inspector.check(best_safe_plan(inspector, {v: psi * PSI for v, psi in AUTUMN_PLAN_PSI.items()}))
+    with judging(study, words=WORDING) as judge:
+        today = days_with(judge)
+        report = verdict_of(judge, best_safe_plan(judge, {v: psi * PSI for v, psi in AUTUMN_PLAN_PSI.items()}))
 
     assert today.tanks[1].lowest_full > 0.9 and today.tanks[1].turnover < 0.11
     assert report.days.tanks[1].goal_met and keeps_the_points_limits(study, report.days)
@@ -49,17 +48,19 @@ def test_in_autumn_skyline_tank_turns_over_twice_as_fast_within_the_points_limit
 
 def test_the_autumn_plan_for_the_points_alone_passes_as_it_is():
     plan = {valve: psi * PSI for valve, psi in AUTUMN_PLAN_PSI.items()}
-    with inspecting(replace(example_study("Autumn"), safety=LIMITS)) as inspector:
-        assert best_safe_plan(inspector, plan) == pytest.approx(inspector.simulator.current_m | plan)
-        assert all(any(visit.flowing) and not visit.caution for visit in order_visits(inspector, plan))
+    with judging(replace(example_study("Autumn"), safety=LIMITS)) as judge:
+        assert best_safe_plan(judge, plan) == pytest.approx(judge.simulator.current_m | plan)
+        assert all(any(visit.flowing) and not visit.caution for visit in order_visits(judge, plan))
 
 
 def test_each_further_visit_holds_oak_knoll_tank_higher():
     study = replace(example_study("Summer", ("WELL-3",)), safety=LIMITS, tanks=(Tank("TANK-3", 8 * FT, 0.6),))
-    with inspecting(study) as inspector:
-        today_m = inspector.simulator.current_m
-        plans = find_safe_plans(inspector, {}, most_smaller=3)
-        lowest = [inspector.days(plan).tanks[2].lowest_full for plan in ({}, *plans)]
+    with judging(study) as judge:
+        today_m = judge.simulator.current_m
+        search = safe_search(judge)
+        best = search.best({})
+        plans = [*search.for_fewer_visits(3), best]
+        lowest = [days_with(judge, plan).tanks[2].lowest_full for plan in ({}, *plans)]
 
     assert [sum(abs(plan[valve] - now_m) > 1e-6 for valve, now_m in today_m.items()) for plan in plans[:3]] == [1, 2, 3]
     assert lowest[0] + 0.1 < lowest[1] < lowest[2] - 0.1 and lowest[-1] >= 0.595

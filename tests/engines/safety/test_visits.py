@@ -2,13 +2,13 @@ from steadyhead.engines.hydraulics.scenario import Scenario
 from steadyhead.engines.safety import visits
 from steadyhead.engines.safety.visits import order_visits
 from steadyhead.engines.study.types import FlowCap
-from tests.engines.safety.cases import inspecting, limited, two_inlets
+from tests.engines.safety.cases import judging, limited, two_inlets
 from tests.engines.small_studies import town_study
 
 
 def ordered(study, settings):
-    with inspecting(study) as inspector:
-        return order_visits(inspector, settings)
+    with judging(study) as judge:
+        return order_visits(judge, settings)
 
 
 def test_a_valve_that_keeps_its_setting_gets_no_visit():

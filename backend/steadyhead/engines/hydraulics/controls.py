@@ -83,6 +83,14 @@ def watched_nodes(project: Project) -> list[int]:
     return [node for node in nodes if node]
 
 
+def longest_cycle_s(project: Project) -> int:
+    """How long the model takes to go through its patterns and its timers."""
+    periods = max((project.getpatternlen(index + 1) for index in range(project.getcount(EN.EN_PATCOUNT))), default=0)
+    controls = (project.getcontrol(index + 1) for index in range(project.getcount(EN.EN_CONTROLCOUNT)))
+    timers_s = (round(at_s) for kind, *_, at_s in controls if kind == EN.EN_TIMER)
+    return int(max([periods * project.gettimeparam(EN.EN_PATTERNSTEP), *timers_s]))
+
+
 def commanded_state(project: Project, link: int) -> Command:
     """What was last asked of the link, whatever the water then did to it: open, closed, or a setting."""
     kind = project.getlinktype(link)

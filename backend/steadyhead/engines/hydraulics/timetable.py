@@ -34,7 +34,8 @@ class Timetable:
         gaps_s = [after - before for before, after in pairwise(times_s)]
         if not gaps_s or min(gaps_s) <= 0 or max(gaps_s) > LONGEST_STEP_H * HOUR_S or times_s[-1] > LAST_HOUR * HOUR_S:
             return None
-        return cls(tuple(scenarios), times_s, times_s[-1] + gaps_s[-1])
+        last_day_ends_s = times_s[0] + ((times_s[-1] - times_s[0]) // DAY_S + 1) * DAY_S
+        return cls(tuple(scenarios), times_s, min(times_s[-1] + gaps_s[-1], last_day_ends_s))
 
     @property
     def period_s(self) -> int:

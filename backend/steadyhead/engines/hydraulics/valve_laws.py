@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -25,6 +25,11 @@ class Timed:
     starts_s: tuple[int, ...]  # after the model's start, rising, and within one period of each other
     commands: tuple[Command, ...]
     period_s: int = DAY_S
+
+    def simplified(self) -> "Timed | float":
+        """The one setting, if there is no other."""
+        first = self.commands[0]
+        return self if isinstance(first, str) or any(other != first for other in self.commands) else first
 
     def at(self, time_s: int) -> Command:
         first_s = self.starts_s[0]
@@ -51,6 +56,17 @@ def first_commands(laws: Mapping[str, ValveLaw], time_s: int) -> dict[str, Comma
         link: law.at(time_s) if isinstance(law, Timed) else law.at(0.0) if isinstance(law, FlowModulated) else law
         for link, law in laws.items()
     }
+
+
+def shifted(law: ValveLaw, by_m: float) -> ValveLaw:
+    """Of a PRV. No setting is taken below 0."""
+
+    def moved(setting_m: float) -> float:
+        return max(setting_m + by_m, min(setting_m, 0.0))
+
+    if isinstance(law, Timed):
+        return replace(law, commands=tuple(x if isinstance(x, str) else moved(x) for x in law.commands))
+    return replace(law, settings_m=tuple(map(moved, law.settings_m))) if isinstance(law, FlowModulated) else moved(law)
 
 
 def lowest_command(law: ValveLaw, is_prv: bool) -> Command:

@@ -46,6 +46,12 @@ class Explorer:
         if not self._done:
             descend(trials, self.best, self._aim, self._free, steps=4)
 
+    def run_from(self, start_m: Floats) -> bool:
+        """Downhill only. Returns whether that reached settings which keep the hard limits."""
+        if start := self._trials.run(np.clip(start_m, *self._box)):
+            return descend(self._trials, start, self._aim, self._free, steps=12).keeps_floor
+        return False
+
     @property
     def _done(self) -> bool:
         if self._trials.lowers_pressure or not self.best.keeps_floor:

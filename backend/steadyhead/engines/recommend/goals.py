@@ -41,9 +41,9 @@ class Goals:
         statistic = np.array(STATISTIC_OF_GOAL)[kind]
         return cls(point, statistic, kind >= AT_LEAST, *sides, known[:, point], weight / weight.sum(axis=0))
 
-    def with_at_least(self, columns: Ints, least_m: Floats) -> "Goals":
-        one, every = np.ones(len(columns)), np.ones((len(self.known), len(columns)))
-        more = Goals(columns, np.full(len(one), MIN), one > 0, least_m, 0 * one, one, every > 0, every / len(every))
+    def with_at_least(self, columns: Ints, least_m: Floats, rows: Bools) -> "Goals":
+        one, every = np.ones(len(columns)), np.outer(rows, np.ones(len(columns)))
+        more = Goals(columns, np.full(len(one), MIN), one > 0, least_m, 0 * one, one, every > 0, every / rows.sum())
         return Goals(**{name: np.concatenate([own, vars(more)[name]], axis=-1) for name, own in vars(self).items()})
 
     def __len__(self) -> int:

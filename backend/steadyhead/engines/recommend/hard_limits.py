@@ -5,10 +5,12 @@ holds in both directions and the search can treat it as it treats the floor.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from steadyhead.engines.hydraulics.checks import components
+from steadyhead.engines.hydraulics.scenario import Scenario
 from steadyhead.engines.hydraulics.state import CLOSED, SteadyState
 from steadyhead.engines.hydraulics.toolkit import EN, Floats, Ints
 from steadyhead.engines.study.caps import FLOW_NOISE
@@ -23,8 +25,20 @@ CAP_BUFFER_M = 1e-3 * WHOLE_CAP_M
 MOST_NEW_WATCHED = 40
 
 
+@dataclass(frozen=True, eq=False)
+class Guards:
+    """Floors that the safety checks add to the study's own. Each is by node, and -inf where there is none."""
+
+    floor_m: Floats | None = None  # in the study's scenarios
+    fires: Sequence[tuple[Scenario, Floats]] = ()  # scenarios that count for no goal, each with its own floor
+
+
+NO_GUARDS = Guards()
+
+
 class HardLimits:
-    def __init__(self, simulator: Simulator, rows: Ints) -> None:
+    def __init__(self, simulator: Simulator, states: Sequence[SteadyState], rows: Ints, guards: Guards) -> None:
+        """`states` are today's: of the study's scenarios `rows`, and then of the guards' fires."""
         network, scoring, caps = simulator.network, simulator.scoring, simulator.caps
         self._elevation_m, self._points = network.elevation_m, len(scoring.nodes)
         self._nodes = nodes = len(network.node_ids)
@@ -33,13 +47,19 @@ class HardLimits:
         self.cap_m = -np.abs(self.metres_per_m3s) * np.tile(caps.max_m3s, 2)
         self.cap_columns = self._points + np.arange(len(self.links))
         self.watched = np.append(scoring.nodes, nodes + np.arange(len(self.links)))  # then customers near the floor
-        self.exist = scoring.floor_m is not None or bool(len(self.links))
+        self.exist = scoring.floor_m is not None or bool(len(self.links)) or guards is not NO_GUARDS
         if not self.exist:
             return
-        states = [simulator.today_states[row] for row in rows]
         today_m = self.gauges(states)
         floor_m = np.full((len(rows), nodes), -np.inf) if scoring.floor_m is None else scoring.floor_m[rows]
-        self._floor_m = np.hstack([floor_m, np.minimum(self.cap_m, today_m[:, nodes:])])
+        added_m = np.full((len(states), nodes), -np.inf)
+        added_m[: len(rows)] = -np.inf if guards.floor_m is None else guards.floor_m
+        added_m[len(rows) :] = np.reshape([floor for _, floor in guards.fires], (-1, nodes))
+        added_m = np.where([state.cut_off for state in states], -np.inf, np.minimum(added_m, today_m[:, :nodes]))
+        added_m[: len(rows)] = np.maximum(added_m[: len(rows)], floor_m)
+        self._in_study = (np.arange(len(states)) < len(rows))[:, None]
+        caps_m = np.where(self._in_study, np.minimum(self.cap_m, today_m[:, nodes:]), -np.inf)
+        self._floor_m = np.hstack([added_m, caps_m])
         is_node = np.arange(today_m.shape[1]) < nodes
         self._noise_m = np.where(is_node, SOLVER_NOISE_M, FLOW_NOISE * WHOLE_CAP_M / 2)
         self._buffer_m = np.where(is_node, FLOOR_BUFFER_M, CAP_BUFFER_M)
@@ -80,8 +100,8 @@ class HardLimits:
     def hold_mended_caps(self, mended_m: Floats) -> None:
         """From now on, no capped link may carry more than its cap, or than its highest flow in `mended_m`."""
         caps = slice(self._nodes, None)
-        reached_m = np.minimum(self.cap_m, mended_m[:, caps].min(axis=0))
-        self._floor_m[:, caps] = np.maximum(self._floor_m[:, caps], reached_m)
+        reached_m = np.minimum(self.cap_m, mended_m[:, caps].min(axis=0, where=self._in_study, initial=np.inf))
+        self._floor_m[:, caps] = np.where(self._in_study, np.maximum(self._floor_m[:, caps], reached_m), -np.inf)
         self._aimed_m[:, caps] = self._floor_m[:, caps] + CAP_BUFFER_M
         self._aimed_m = np.fmin(self._aimed_m, mended_m - self._noise_m / 2)
 

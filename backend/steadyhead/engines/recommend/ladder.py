@@ -7,9 +7,10 @@ import numpy as np
 
 from steadyhead.core.errors import InputError
 from steadyhead.engines.recommend.effort import Effort, OutOfTime, Progress
+from steadyhead.engines.recommend.hard_limits import NO_GUARDS, Guards
 from steadyhead.engines.recommend.planner import Planner
 from steadyhead.engines.recommend.ranking import MEASURABLE_M, TIE_M, Ranking
-from steadyhead.engines.recommend.search import Recommendation, changes, checked, prepare
+from steadyhead.engines.recommend.search import changes, checked, prepare
 from steadyhead.engines.study.simulator import Evaluation, Simulator
 from steadyhead.engines.study.types import Study
 
@@ -19,29 +20,30 @@ MEASURABLE_EXCESS = 0.005  # as a share of a flow cap
 
 def plans_by_visits(
     study: Study,
-    best: Recommendation,
+    best: Evaluation,
     *,
     most: int = 6,
+    guards: Guards = NO_GUARDS,
     seconds: float | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> tuple[Evaluation, ...]:
     """Plans with fewer changes than `best`, the fewest first. Each is measurably better than the one before it."""
     if seconds is not None and not seconds > 0:
         raise InputError("seconds must be a number above 0.")
-    effort, rungs = Effort(seconds, progress), min(len(best.changed) - 1, most)
-    if rungs < 1:
-        return ()
+    effort = Effort(seconds, progress)
     with Simulator(study) as simulator:
         today = simulator.today
-        plans = [today]
+        plans, rungs = [today], min(len(changes(today, best)) - 1, most)
         for count in range(1, rungs + 1):
-            ranking = prepare(simulator, effort, until=(count - 1) / rungs, max_changes=count, work=RUNG_WORK / 3)
+            ranking = prepare(
+                simulator, effort, until=(count - 1) / rungs, max_changes=count, work=RUNG_WORK / 3, guards=guards
+            )
             message = f"Finding the best plan for {count} valve{'s' * (count > 1)}"
             effort.begin(message, until=count / rungs, work=RUNG_WORK, share_of_time=1 / (rungs - count + 1))
             with suppress(OutOfTime):
-                _climb(ranking, plans[-1], best.proposed)
+                _climb(ranking, plans[-1], best)
             plan = checked(simulator, ranking)
-            if _gains(simulator, plans[-1], plan, best.proposed):
+            if _gains(simulator, plans[-1], plan, best):
                 plans = [*(one for one in plans if len(changes(today, one)) < len(changes(today, plan))), plan]
             if effort.is_over:
                 break

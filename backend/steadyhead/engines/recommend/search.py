@@ -1,14 +1,16 @@
 """From a study to a recommendation: the stages of the search, and the last check."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+
+import numpy as np
 
 from steadyhead.core.errors import HydraulicsError, InputError
 from steadyhead.engines.recommend.effort import Effort, OutOfTime, Progress
 from steadyhead.engines.recommend.explore import Explorer
-from steadyhead.engines.recommend.hard_limits import HELD_NOISE_M, SOLVER_NOISE_M
+from steadyhead.engines.recommend.hard_limits import HELD_NOISE_M, NO_GUARDS, SOLVER_NOISE_M, Guards
 from steadyhead.engines.recommend.limits import SAME_SETTING_M, ValveLimits
 from steadyhead.engines.recommend.planner import Planner
 from steadyhead.engines.recommend.ranking import MEASURABLE_M, Ranking
@@ -39,8 +41,13 @@ def recommend(
     seconds: float | None = None,
     progress: Callable[[Progress], None] | None = None,
     use_milp: bool = True,
+    guards: Guards = NO_GUARDS,
+    near_m: Mapping[str, float] | None = None,
 ) -> Recommendation:
-    """The best settings found. To cancel, raise from `progress`. `use_milp` is for measuring what the MILP adds."""
+    """The best settings found. To cancel, raise from `progress`. `use_milp` is for measuring what the MILP adds.
+
+    With `near_m`, the search starts there and does not look far: for when a few guards have been added.
+    """
     if seconds is not None and not seconds > 0:
         raise InputError("seconds must be a number above 0.")
     effort = Effort(seconds, progress)
@@ -54,10 +61,10 @@ def recommend(
         effort.timed_out = can_gain and effort.seconds_left <= 0
         if can_gain and not effort.timed_out:
             today_s = time.perf_counter() - effort.started
-            ranking = prepare(simulator, effort, use_milp=use_milp, until=0.1)
+            ranking = prepare(simulator, effort, use_milp=use_milp, until=0.1, guards=guards)
             if not ranking.trials.is_final:
                 effort.deadline -= today_s  # the last check takes about as long as today's
-            _search(ranking, use_milp)
+            _search(ranking, use_milp, near_m)
             effort.begin("Checking the plan in EPANET", until=1.0)
             proposed = checked(simulator, ranking)
     if progress:
@@ -78,11 +85,12 @@ def prepare(
     use_milp: bool = True,
     max_changes: int | None = None,
     work: float = MENDING_WORK,
+    guards: Guards = NO_GUARDS,
 ) -> Ranking:
     """A ranking that holds a first legal plan: today's, or one that mends the flow caps as far as can be."""
     mended = None
     if simulator.today.over_caps:
-        ranking = Ranking(trials := Trials(simulator, effort, max_changes=max_changes, mending=True))
+        ranking = Ranking(trials := Trials(simulator, effort, max_changes=max_changes, mending=True, guards=guards))
         planner, explorer = Planner(ranking, use_milp), Explorer(trials, ranking.scoring_aim)
         effort.begin("Bringing flows under their caps", until=until, work=work, share_of_time=0.5)
         with suppress(OutOfTime):
@@ -93,10 +101,10 @@ def prepare(
                 effort.begin("Bringing flows under their caps", until=until, work=work, share_of_time=0.5)
                 planner.make_legal(explorer.best)
         mended = next(filter(ranking.is_worth_doing, ranking.plans), None)
-    return Ranking(Trials(simulator, effort, max_changes=max_changes, mended=mended))
+    return Ranking(Trials(simulator, effort, max_changes=max_changes, mended=mended, guards=guards))
 
 
-def _search(ranking: Ranking, use_milp: bool) -> None:
+def _search(ranking: Ranking, use_milp: bool, near_m: Mapping[str, float] | None) -> None:
     """A stage that runs out of its share of the time leaves what it has found to the next."""
     trials = ranking.trials
     effort, limits = trials.effort, trials.limits
@@ -112,7 +120,8 @@ def _search(ranking: Ranking, use_milp: bool) -> None:
         share = 0.6 if few_visits or limits.stepped.any() else 0.9
         effort.begin("Trying settings in EPANET", until=0.65, work=work, share_of_time=share)
         with suppress(OutOfTime):
-            explorer.run(use_milp and not few_visits)
+            if near_m is None or not explorer.run_from(np.array(list(near_m.values()))):
+                explorer.run(use_milp and not few_visits)
         effort.begin("Fitting the settings to the valves' limits", until=0.8, work=CHOOSING_WORK)
         with suppress(OutOfTime):
             if effort.timed_out and not few_visits:  # have a legal plan in hand before looking for a better one
@@ -129,7 +138,11 @@ def checked(simulator: Simulator, ranking: Ranking) -> Evaluation:
     is_mending = trials.start is not trials.today
     for plan in [*filter(ranking.is_worth_doing, ranking.plans), *([trials.start] if is_mending else [])]:
         settings_m = dict(zip(simulator.current_m, plan.settings_m.tolist(), strict=True))
-        result = simulator.describe(settings_m, plan.states) if trials.is_final else simulator.evaluate(settings_m)
+        result = (
+            simulator.describe(settings_m, plan.states[: len(trials.rows)])
+            if trials.is_final
+            else simulator.evaluate(settings_m)
+        )
         no_worse = result.score_m <= today.score_m + SOLVER_NOISE_M or result.shortfall_m < today.shortfall_m
         keeps_floor = result.shortfall_m <= today.shortfall_m + HELD_NOISE_M + 5 * SOLVER_NOISE_M
         keeps_caps = not simulator.caps.made_worse(today.flow_m3s[trials.rows], result.flow_m3s[trials.rows])

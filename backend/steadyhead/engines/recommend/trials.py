@@ -13,7 +13,7 @@ from steadyhead.engines.hydraulics.state import SteadyState
 from steadyhead.engines.hydraulics.toolkit import Floats, Ints
 from steadyhead.engines.recommend.effort import Effort
 from steadyhead.engines.recommend.goals import Goals, Outcome
-from steadyhead.engines.recommend.hard_limits import CAP_BUFFER_M, HardLimits
+from steadyhead.engines.recommend.hard_limits import CAP_BUFFER_M, NO_GUARDS, Guards, HardLimits
 from steadyhead.engines.recommend.limits import ValveLimits
 from steadyhead.engines.study.simulator import Simulator
 
@@ -60,6 +60,7 @@ class Trials:
         max_changes: int | None = None,
         mending: bool = False,
         mended: Trial | None = None,
+        guards: Guards = NO_GUARDS,
     ) -> None:
         network, scoring = simulator.network, simulator.scoring
         self.effort = effort
@@ -70,25 +71,36 @@ class Trials:
         # Whether a trial is already the cold solve of every scenario that an answer needs.
         self.is_final = not self._warm and len(self.rows) == len(simulator.today_states)
         self._simulator, self._runs = simulator, 0
-        self._scenarios = [simulator.study.scenarios[row] for row in self.rows]
+        # A fire that today's settings cannot solve, or that leaves its hydrant dry, can guard nothing.
+        lit = [(fire, simulator.solver.solve(fire[0], self.limits.current_m)) for fire in guards.fires]
+        lit = [(fire, state) for fire, state in lit if not state.fault and not state.cut_off[fire[1] > -np.inf].any()]
+        guards = replace(guards, fires=[fire for fire, _ in lit]) if guards.fires else guards
+        self._scenarios = [*(simulator.study.scenarios[row] for row in self.rows), *(fire for fire, _ in guards.fires)]
         self._lineariser = Lineariser(simulator.solver, self._scenarios)
         self._solve_work = min(22.0, 2 + len(self.rows) * (0.05 + len(network.link_ids) / 1000))
 
         self.affordable_checks = int(np.clip(40 / self._solve_work, 2, 6))  # restarts taken to EPANET in a round
 
-        self._today_states = states = [simulator.today_states[row] for row in self.rows]
-        known = ~np.isnan(simulator.today.pressure_m[self.rows])
+        self._today_states = states = [*(simulator.today_states[row] for row in self.rows), *(s for _, s in lit)]
+        fires = (0, len(lit)), (0, 0)  # rows to add, in which no goal counts
+        known = np.pad(~np.isnan(simulator.today.pressure_m[self.rows]), fires)
         self._must_be_supplied = known & (network.is_customer | np.isin(range(known.shape[1]), scoring.nodes))
-        self._hard = hard = HardLimits(simulator, self.rows)
+        self._must_be_supplied[len(self.rows) :] = np.reshape(
+            [m > -np.inf for _, m in guards.fires], (-1, known.shape[1])
+        )
+        self._hard = hard = HardLimits(simulator, states, self.rows, guards)
         self.by_goals = scoring.by_goals and not mending
         # While caps are mended, the points count only where their limits are hard ones.
-        self.goals = Goals.of_points(scoring, self.rows, known[:, scoring.nodes] & (not (mending and scoring.by_goals)))
+        counts = known[:, scoring.nodes] & (not (mending and scoring.by_goals))
+        self.goals = Goals.of_points(scoring, np.pad(self.rows, fires[0]), counts)
         if mending:
-            is_broken = (hard.gauges(states)[:, hard.watched[hard.cap_columns]] < hard.cap_m).any(axis=0)
-            self.goals = self.goals.with_at_least(hard.cap_columns[is_broken], hard.cap_m[is_broken] + CAP_BUFFER_M)
+            in_study = np.arange(len(states)) < len(self.rows)
+            is_broken = (hard.gauges(states)[in_study][:, hard.watched[hard.cap_columns]] < hard.cap_m).any(axis=0)
+            least_m = hard.cap_m[is_broken] + CAP_BUFFER_M
+            self.goals = self.goals.with_at_least(hard.cap_columns[is_broken], least_m, in_study)
         self._mean_weight = None
         if not scoring.by_goals and not mending:
-            weight = np.outer(scoring.scenario_weight[self.rows], scoring.node_weight)
+            weight = np.pad(np.outer(scoring.scenario_weight[self.rows], scoring.node_weight), fires)
             weight *= ~np.array([state.drained for state in states])
             self._mean_weight = weight / max(weight.sum(), 1e-300)
         if mended:
@@ -124,7 +136,7 @@ class Trials:
             around.model = self._linearise(around)
         self.effort.spend(0.4 * max(1.0, len(settings_m) / 40))
         response = respond(around.model, settings_m, guess)
-        pressure_m, floor_m = response.pressure_m, self._hard.aimed_m(len(self.rows))
+        pressure_m, floor_m = response.pressure_m, self._hard.aimed_m(len(self._scenarios))
         below_floor_m = float((floor_m - pressure_m).max(initial=0.0)) if self._hard.exist else 0.0
         return Forecast(
             Outcome(settings_m, self.goals.above(pressure_m), response.mean_m, below_floor_m), response, floor_m
@@ -133,7 +145,7 @@ class Trials:
     def _solve_all(self, settings_m: Floats) -> list[SteadyState] | None:
         """A long search on a large study gives half of the scenarios to a second core, always the same half."""
         self._runs += 1
-        rows, solver = range(len(self.rows)), self._simulator.solver
+        rows, solver = range(len(self._scenarios)), self._simulator.solver
         if self._runs <= RUNS_ALONE or self._solve_work < SHARED_FROM_WORK or len(rows) < 2:
             return self._solve(solver, rows, settings_m, self._solve_work)
         ours, theirs = rows[: len(rows) // 2], rows[len(rows) // 2 :]

@@ -8,7 +8,6 @@ import numpy as np
 
 from steadyhead.engines.hydraulics.extended_run import LAST_HOUR, run_day
 from steadyhead.engines.hydraulics.scenario import Conditions, LinkStatus
-from steadyhead.engines.safety.case import Case
 from steadyhead.engines.study.types import Study
 
 Value = TypeVar("Value")
@@ -16,9 +15,10 @@ Value = TypeVar("Value")
 
 def conditions_of(study: Study, current_m: Mapping[str, float]) -> Conditions:
     """The study's own, or else what its scenarios share."""
-    if study.days is not None:
-        return study.days
     scenarios = study.scenarios
+    throttles = _shared([scenario.loss_coefficients for scenario in scenarios])
+    if study.days is not None:
+        return replace(study.days, loss_coefficients={**throttles, **study.days.loss_coefficients})
     weights = [scenario.weight for scenario in scenarios]
     sources = dict.fromkeys(name for scenario in scenarios for name in scenario.source_offsets_m)
     at_start = [scenario.tank_levels_m for scenario in scenarios if scenario.hour == 0]
@@ -29,15 +29,11 @@ def conditions_of(study: Study, current_m: Mapping[str, float]) -> Conditions:
             for name in sources
         },
         link_status=_shared([scenario.link_status for scenario in scenarios]),
+        loss_coefficients=throttles,
         inflows_off=tuple(_shared([dict.fromkeys(scenario.inflows_off) for scenario in scenarios])),
         tank_levels_m=_shared(at_start or [scenario.tank_levels_m for scenario in scenarios]),
     )
     return _without_controls_doing(study, days, current_m)
-
-
-def overrides_for(days: Conditions, case: Case) -> Conditions:
-    days = days.with_outages(case.link_status, case.inflows_off)
-    return replace(days, link_settings={k: m for k, m in case.settings_m.items() if k not in days.link_status})
 
 
 def _shared(mappings: Sequence[Mapping[str, Value]]) -> dict[str, Value]:

@@ -1,4 +1,4 @@
-"""What one check found in one case, place by place, and how that compares with today."""
+"""What one check found for one operation, place by place, and how that compares with today."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -14,9 +14,12 @@ MOST_PLACES = 50
 NOISE = 1e-3  # a place must be this far past a limit to count
 TITLES: dict[CheckKey, str] = {
     "low-pressure": "Lowest pressure",
+    "minimum-pressure": "Minimum for all customers",
+    "unmet-demand": "Unmet demand",
     "high-pressure": "Highest pressure",
     "fire-flow": "Fire flow",
     "tank-reserve": "Tank reserves",
+    "tank-spill": "Tank overflow",
     "tank-turnover": "Tank turnover",
     "water-age": "Water age",
     "pump-energy": "Pump energy",
@@ -29,8 +32,16 @@ TITLES: dict[CheckKey, str] = {
 
 
 @dataclass(frozen=True, eq=False)
+class Allowance:
+    """For a place that fails today. Both are figure by place, on the scale of the margins, and more is better."""
+
+    has: Floats
+    must_keep: Floats  # the least that a plan may leave it, were this today's finding
+
+
+@dataclass(frozen=True, eq=False)
 class Finding:
-    """A check that can fail lists the same places in every case, or none if it was skipped.
+    """A check that can fail lists the same places for every operation of one model, or none if it was skipped.
 
     The margins say how far each place is past the limit, in metres of pressure or on a like scale; they are negative
     inside it, and -inf where the limit does not apply.
@@ -42,9 +53,10 @@ class Finding:
     past_warning: Floats
     past_failing: Floats
     detail: Callable[[int], str]
-    may_worsen: float = np.inf  # how much further a place that fails today may go, before that counts as new
+    allowance: Allowance | None = None  # without one, a place that fails today may not get worse
     at_least: Verdict = "passed"  # for what belongs to no place, such as a scenario with no solution
-    is_sample: bool = False  # its places are our own pick, not the utility's
+    unknown: bool = False  # it applies, but could not be worked out in full
+    past_allowed: Floats | None = None  # where the check has itself compared with today
 
     @property
     def verdict(self) -> Verdict:
@@ -53,26 +65,37 @@ class Finding:
         return "warned" if (self.past_warning > NOISE).any() else self.at_least
 
     def past_today(self, today: "Finding") -> Floats:
-        """How far each place is past what a plan may do there.
-
-        A sample that fails today holds no plan back: its limit may well not apply at those places.
-        """
-        if self.is_sample and today.verdict == "failed":
-            return never(len(self.ids))
-        return self.worsening(today)
-
-    def worsening(self, today: "Finding") -> Floats:
-        if len(today.ids) != len(self.ids):
+        """How far each place is past what a plan may do there."""
+        if self.past_allowed is not None:
+            return self.past_allowed
+        if not today.ids or not self.ids:
             return self.past_failing
-        failing = today.past_failing > NOISE
-        return np.asarray(self.past_failing - np.where(failing, today.past_failing.clip(0) + today.may_worsen, 0.0))
+        then = np.arange(len(self.ids))
+        if today.ids != self.ids:
+            index = {name: place for place, name in enumerate(today.ids)}
+            then = np.array([index.get(name, -1) for name in self.ids])
+        failed = (then >= 0) & (today.past_failing[then] > NOISE)
+        if self.allowance and today.allowance:
+            worse = (today.allowance.must_keep[:, then] - self.allowance.has).max(axis=0)
+        else:
+            worse = self.past_failing - today.past_failing[then].clip(0)
+        return np.where(failed, np.minimum(worse, self.past_failing), self.past_failing)
 
     def newly_fails(self, today: "Finding") -> bool:
         return bool((self.past_today(today) > NOISE).any()) or self.at_least == "failed" != today.at_least
 
 
+def by_margin(has: Floats, margin: Floats | float) -> Allowance:
+    return Allowance(has[None], (has - margin)[None])
+
+
 def skipped(reason: str) -> Finding:
+    """There is nothing to check."""
     return Finding(reason, "node", (), np.empty(0), np.empty(0), str, at_least="skipped")
+
+
+def unknown(reason: str) -> Finding:
+    return Finding(reason, "node", (), np.empty(0), np.empty(0), str, at_least="skipped", unknown=True)
 
 
 def never(count: int) -> Floats:
@@ -86,10 +109,10 @@ def others(past: Floats, noun: str) -> str:
 
 
 def compare(key: CheckKey, plan: Finding, today: Finding, name: Callable[[str], str]) -> Check:
-    new = plan.worsening(today) > NOISE
+    new = plan.past_today(today) > NOISE
     order = _worst_first(plan, new)
     summary = plan.summary
-    if new.any() and today.verdict == "failed":
+    if new.any() and today.verdict == "failed" and plan.past_allowed is None:
         first = order[0]
         summary += f" Worse than today: {name(plan.ids[first])}, {plan.detail(first)}."
     places = tuple(
@@ -97,7 +120,7 @@ def compare(key: CheckKey, plan: Finding, today: Finding, name: Callable[[str], 
         for i in order
     )
     verdicts = plan.verdict, summary, today.verdict, today.summary
-    return Check(key, TITLES[key], *verdicts, plan.newly_fails(today), places, worse=bool(new.any()))
+    return Check(key, TITLES[key], *verdicts, plan.newly_fails(today), places, bool(new.any()), plan.unknown)
 
 
 def _worst_first(plan: Finding, new: Bools) -> list[int]:

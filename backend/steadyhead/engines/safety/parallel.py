@@ -24,16 +24,11 @@ def find_pairs(network: Network, valves: Ints) -> list[tuple[str, str]]:
     return [(network.link_ids[one], network.link_ids[other]) for one, other in valves[np.argwhere(np.triu(near, 1))]]
 
 
-def parallel_valves(
-    pairs: list[tuple[str, str]],
-    settings_m: Mapping[str, float],
-    network: Network,
-    limits: SafetyLimits,
-    words: Wording,
-) -> Finding:
+def parallel_valves(settings_m: Mapping[str, float], network: Network, limits: SafetyLimits, words: Wording) -> Finding:
     """`settings_m` holds the valves that are in service. Heads are compared, as the outlets' heights may differ."""
     head_m = {name: m + network.elevation_m[network.end[network.link_index[name]]] for name, m in settings_m.items()}
-    gaps = sorted((abs(head_m[a] - head_m[b]), a, b) for a, b in pairs if a in head_m and b in head_m)
+    pairs = find_pairs(network, np.array(sorted(network.link_index[name] for name in settings_m), dtype=np.intp))
+    gaps = sorted((abs(head_m[a] - head_m[b]), a, b) for a, b in pairs)
     if not gaps:
         return skipped("No two valves work side by side.")
     closest: dict[str, tuple[float, str]] = {}

@@ -14,7 +14,6 @@ INSIDE_M = 0.03  # the model aims this far inside each limit, as it is only near
 INSIDE_COST = 3.0
 MOST_HARD_ROWS = 60
 MOST_NODES = 60
-MOST_SECONDS = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +76,7 @@ def propose(secants: Secants, limits: ValveLimits, at_m: Floats, rows: Rows, rad
         + VISIT_COST_M * visited.sum()
         + MOVE_COST * moved.sum()
     )
-    solution = model.minimise(cost, seconds=MOST_SECONDS, most_nodes=MOST_NODES)
+    solution = model.minimise(cost, seconds=np.inf, most_nodes=MOST_NODES)
     if solution is None:
         return None
     return limits.nearest(np.where(visited.value(solution) > 0.5, settings.value(solution), current_m))

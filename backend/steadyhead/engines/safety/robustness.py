@@ -5,50 +5,50 @@ from dataclasses import replace
 
 import numpy as np
 
-from steadyhead.engines.hydraulics.toolkit import EN, Floats, Ints
-from steadyhead.engines.safety.case import Case
-from steadyhead.engines.safety.finding import NOISE, Finding, never, others, skipped
+from steadyhead.engines.hydraulics.toolkit import EN, Floats
+from steadyhead.engines.hydraulics.valve_laws import shifted
+from steadyhead.engines.safety.finding import NOISE, Finding, never, others, unknown
+from steadyhead.engines.safety.fire_flow import ACCURACY, HEAD_ERROR_M
+from steadyhead.engines.safety.moments import CUT_OFF_M, Moments
 from steadyhead.engines.safety.pressure_checks import NO_SOLUTION
-from steadyhead.engines.study.evaluation import Evaluation
+from steadyhead.engines.safety.simulation import Simulation, StudiedModel, solve_under
 from steadyhead.engines.study.simulator import Simulator
 from steadyhead.engines.study.types import Study
 from steadyhead.engines.study.wording import Wording
 
 MOST_SCENARIOS = 24
 VISIBLE_M = 0.04  # a smaller breach does not show in the figures
-Range = tuple[Floats, Floats]  # each node's lowest and highest pressure; NaN where it has no water
-
-
-def pressure_range(pressure_m: Floats) -> Range:
-    return np.fmin.reduce(pressure_m, initial=np.nan), np.fmax.reduce(pressure_m, initial=np.nan)
 
 
 class Extremes:
     """Two copies of the study: one with every error towards lower pressure, and one with every error towards higher."""
 
-    def __init__(self, simulator: Simulator, points: Ints) -> None:
-        study = simulator.study
-        self._error_m = study.safety.setting_error_m
-        rows = _deciding_scenarios(simulator, points)
-        self._copies = {sign: _perturbed(study, rows, sign) for sign in (-1, 1)}
+    def __init__(self, model: StudiedModel, points: Sequence[str]) -> None:
+        rows = _deciding_scenarios(model.simulator, [model.network.node_index[name] for name in points])
+        self._copies = {sign: _perturbed(model.study, rows, sign) for sign in (-1, 1)}
 
     def close(self) -> None:
         for copy in self._copies.values():
             copy.close()
 
-    def range_of(self, case: Case, plan: Evaluation) -> Range | None:
-        """None if one of the two has no solution at all."""
-        pressures_m = [plan.pressure_m]
+    def moments_of(self, plan: Simulation) -> Moments | None:
+        """With the plan's own scenarios. None if one of the two copies has no solution at all."""
+        moments, operation = plan.in_scenarios, plan.operation
         for sign, copy in self._copies.items():
-            settings_m = {name: max(m + sign * self._error_m, min(m, 0.0)) for name, m in case.settings_m.items()}
-            result = copy.evaluate(settings_m, link_status=case.link_status, inflows_off=case.inflows_off)
-            if not result.any_solved:
+            error_m = sign * copy.study.safety.setting_error_m
+            laws = {link: shifted(law, error_m) if link in copy.current_m else law for link, law in plan.laws.items()}
+            scenarios = [
+                each.with_outages(operation.link_status, operation.inflows_off) for each in copy.study.scenarios
+            ]
+            states = [solve_under(copy.solver, scenario, laws, warm=True) for scenario in scenarios]
+            if not (solved := [state for state in states if not state.fault]):
                 return None
-            pressures_m.append(result.pressure_m)
-        return pressure_range(np.vstack(pressures_m))
+            pressure_m = [np.where(state.cut_off, np.nan, state.head_m - copy.network.elevation_m) for state in solved]
+            moments += Moments(str, np.array(pressure_m), np.array([s.flow_m3s for s in solved]), moments.offset_m)
+        return moments
 
 
-def _deciding_scenarios(simulator: Simulator, points: Ints) -> Sequence[int]:
+def _deciding_scenarios(simulator: Simulator, points: list[int]) -> Sequence[int]:
     """All of them, or of many those in which the points, and then most customers, are lowest or highest today."""
     pressure_m = simulator.today.pressure_m
     if len(pressure_m) <= MOST_SCENARIOS:
@@ -68,6 +68,8 @@ def _perturbed(study: Study, rows: Sequence[int], sign: int) -> Simulator:
     scenarios = tuple(replace(s, weight=1.0, demand_factor=s.demand_factor * factor) for s in chosen)
     copy = Simulator(replace(study, scenarios=scenarios))
     project = copy.solver.project
+    project.setoption(EN.EN_ACCURACY, ACCURACY)
+    project.setoption(EN.EN_HEADERROR, HEAD_ERROR_M)
     smoother = sign if project.getoption(EN.EN_HEADLOSSFORM) == EN.EN_HW else -sign  # a higher C is a smoother pipe
     roughness = project.link_values(EN.EN_ROUGHNESS) * (1 + smoother * limits.roughness_error)
     for pipe in np.flatnonzero((copy.network.link_type <= EN.EN_PIPE) & (roughness > 0)).tolist():
@@ -75,29 +77,25 @@ def _perturbed(study: Study, rows: Sequence[int], sign: int) -> Simulator:
     return copy
 
 
-def robustness(
-    simulator: Simulator, plan: Evaluation, off: Range | None, last_day: Range | None, words: Wording
-) -> Finding:
-    """Warns of a limit that the plan keeps in the scenarios, but not when things are off, or once the tanks settle."""
+def robustness(plan: Simulation, off: Moments | None, words: Wording) -> Finding:
+    """Warns of a limit that the plan keeps, but not when things are a little off."""
     if off is None:
-        return skipped("EPANET found no solution with the errors added." if plan.any_solved else NO_SOLUTION)
-    study, network, limits = simulator.study, simulator.network, simulator.study.safety
-    kept = pressure_range(plan.pressure_m)
+        return unknown("EPANET found no solution with the errors added." if len(plan.in_scenarios) else NO_SOLUTION)
+    study, network, limits = plan.model.study, plan.model.network, plan.model.study.safety
+    kept, seen = ((moments.lowest_m, moments.highest_m) for moments in (plan.moments, off))
     past, details = never(len(network.node_ids)), {}
-    for side, limit_m in _limits_m(simulator):
+    for side, limit_m in _limits_m(plan.model):
         sign = 1 if side else -1
-        keeps = sign * (kept[side] - limit_m) <= NOISE
-        for cause, seen in (("if things are a little off", off), ("once the tanks have settled", last_day)):
-            if seen is None:
-                continue
-            beyond_m = np.where(keeps, sign * (seen[side] - limit_m) - VISIBLE_M, np.nan)
-            for node in np.flatnonzero(beyond_m > past.clip(0)).tolist():
-                past[node], details[node] = beyond_m[node], (side, seen[side][node], limit_m[node], cause)
+        beyond_m = np.where(
+            sign * (kept[side] - limit_m) <= VISIBLE_M, sign * (seen[side] - limit_m) - VISIBLE_M, np.nan
+        )
+        for node in np.flatnonzero(beyond_m > past.clip(0)).tolist():
+            past[node], details[node] = beyond_m[node], (side, seen[side][node], limit_m[node])
 
     def detail(node: int) -> str:
-        side, value_m, limit_m, cause = details[node]
-        goes = f"{'rises' if side else 'falls'} to {words.pressure(value_m)}"
-        return f"{goes} {cause}, past its limit of {words.pressure(limit_m)}"
+        side, value_m, limit_m = details[node]
+        goes = f"{'rises' if side else 'falls'} to {words.pressure(value_m)}" if value_m >= 0 else "loses its pressure"
+        return f"{goes} if things are a little off, past its limit of {words.pressure(limit_m)}"
 
     errors = (
         f"demand off by {words.share(limits.demand_error)}, roughness by {words.share(limits.roughness_error)} and "
@@ -107,18 +105,21 @@ def robustness(
         summary = f"{words.node(network.node_ids[worst])} {detail(worst)}.{others(past, 'place')} Tried: {errors}."
     else:
         nodes = [network.node_index[point.node] for point in study.points] or network.is_customer
-        shift_m = np.fmax.reduce(np.fmax(kept[0] - off[0], off[1] - kept[1])[nodes], initial=0.0)
+        own = plan.in_scenarios
+        moved_m = np.maximum(own.lowest_m - off.lowest_m, off.highest_m - own.highest_m) * (off.lowest_m > CUT_OFF_M)
+        shift_m = moved_m[nodes].max(initial=0.0)
         summary = f"With {errors}, no further limit is broken. "
         summary += f"The {'points' if study.points else 'customers'} move by {words.pressure(shift_m)} at most."
     return Finding(summary, "node", network.node_ids, past, never(len(past)), detail)
 
 
-def _limits_m(simulator: Simulator) -> list[tuple[int, Floats]]:
+def _limits_m(model: StudiedModel) -> list[tuple[int, Floats]]:
     """Each kind of limit: 0 for a lower one and 1 for an upper, and its value at each node, or NaN."""
-    study, network = simulator.study, simulator.network
+    study, network = model.study, model.network
     at_points = np.full((2, len(network.node_ids)), np.nan)
     for point in study.points:
         at_points[:, network.node_index[point.node]] = np.array([point.at_least_m, point.at_most_m], dtype=float)
+    at_points += model.offset_m
     for_all = ((0, study.min_pressure_m), (0, study.safety.lowest_m), (1, study.safety.highest_m))
     at_customers = [(side, np.where(network.is_customer, m, np.nan)) for side, m in for_all if m is not None]
     return [(0, at_points[0]), (1, at_points[1]), *at_customers]

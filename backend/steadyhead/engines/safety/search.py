@@ -1,6 +1,6 @@
-"""The search for settings that fail no check anew and meet the tanks' goals. docs/safety.md explains the method."""
+"""The search for settings that hold through the days, and meet the tanks' goals. docs/safety.md explains the method."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from copy import copy
 
@@ -8,14 +8,18 @@ import numpy as np
 
 from steadyhead.core.errors import InputError
 from steadyhead.engines.hydraulics.toolkit import Floats
-from steadyhead.engines.recommend.effort import Effort, OutOfTime, Progress
+from steadyhead.engines.recommend.effort import Effort, OutOfTime
 from steadyhead.engines.recommend.limits import SAME_SETTING_M, ValveLimits
-from steadyhead.engines.safety.inspector import Inspector
+from steadyhead.engines.safety.guards import GuardedSearch
+from steadyhead.engines.safety.judge import Judge
 from steadyhead.engines.safety.proposal import Secants, propose
-from steadyhead.engines.safety.standing import SHUT_M, Judge, Standing
+from steadyhead.engines.safety.standing import GAUGE_M, SHUT_M, Standing, Standings
 
 LINK_SOLVES = 40_000_000  # the work allowed: solves times links
 FEWEST_TRIALS, MOST_TRIALS = 14, 90
+CHEAPENING_TRIALS = 24
+FIRE_LINK_SOLVES = 100_000  # for the hydrants of one trial, beyond those that bind
+ATTEMPTS = 3  # a search begins again if its answer fails at a hydrant that it did not test
 # For each round, the distance of its probes and its first trust radius.
 ROUNDS_M = ((3.0, 7.0), (1.5, 3.0), (0.7, 1.5), (0.7, 1.5))
 STEPS_A_ROUND = 6
@@ -29,63 +33,124 @@ class _OutOfTrials(Exception):
     """The counted work is used up."""
 
 
-def find_safe_plans(
-    inspector: Inspector,
-    start_m: Mapping[str, float],
-    *,
-    alternatives: Sequence[Mapping[str, float]] = (),
-    most_smaller: int = 0,
-    seconds: float | None = None,
-    progress: Callable[[Progress], None] | None = None,
-) -> list[dict[str, float]]:
-    """The last is the best settings found; today's if nothing else is safe. To cancel, raise from `progress`.
+class SafeSearch:
+    """Each trial is simulated in full, with a fire at the hydrants that bind. What it returns was tried at them all."""
 
-    Where a search is needed, the best found for 1 to `most_smaller` valves come before it, each better than the last.
-    """
-    if seconds is not None and not seconds > 0:
-        raise InputError("seconds must be a number above 0.")
-    simulator, effort = inspector.simulator, Effort(seconds, progress)
-    effort.begin("Checking the plan's safety", until=0.05)
-    for settings_m in (start_m, *alternatives):
-        if unknown := set(settings_m) - set(simulator.current_m):
-            raise InputError(f'"{min(unknown)}" is not one of the study\'s valves.')
-    limits = ValveLimits(simulator.study, simulator.current_m)
-    best, *others = (np.array(list({**simulator.current_m, **m}.values())) for m in (start_m, *alternatives))
-    judge, best = Judge(inspector, limits), limits.nearest(best)
-    plans = [best]
-    if judge.has_tank_goals or not limits.allows(best) or not judge.passes(best):
-        search = _Search(inspector, judge, limits, effort)
-        with suppress(OutOfTime, _OutOfTrials):
-            search.run(best, others)
+    def __init__(self, judge: Judge, guarded: GuardedSearch, effort: Effort) -> None:
+        self._judge, self._guarded, self._effort = judge, guarded, effort
+        self._limits = ValveLimits(judge.model.study, judge.simulator.current_m)
+        self._search: _Search | None = None
+
+    def best(self, start_m: Mapping[str, float], alternatives: Sequence[Mapping[str, float]] = ()) -> dict[str, float]:
+        """Today's settings if nothing else is safe, or if nothing gains enough to be worth a visit."""
+        limits, current_m = self._limits, self._judge.simulator.current_m
+        for settings_m in (start_m, *alternatives):
+            if unknown := set(settings_m) - set(current_m):
+                raise InputError(f'"{min(unknown)}" is not one of the study\'s valves.')
+        best_m, *others = (
+            limits.nearest(np.array(list({**current_m, **m}.values()))) for m in (start_m, *alternatives)
+        )
+        self._effort.begin("Checking the plan's safety", until=0.05)
+        self._guarded.add_failing(self._named(best_m))
+        for attempt in range(ATTEMPTS):
+            best_m = self._improved(best_m, others, 1 - 0.3**attempt * 0.3).settings_m
+            if not self._guarded.add_failing(self._named(best_m)):
+                return self._named(best_m)
+            others = [limits.nearest(limits.current_m + share * (best_m - limits.current_m)) for share in BLENDS]
+        return self._named(next((m for m in others if self._passes(m)), limits.current_m))
+
+    def gains(self, settings_m: Mapping[str, float], over_m: Mapping[str, float]) -> bool:
+        standings = self._standings()
+        return standings.gains(*(standings(np.array(list(m.values()))) for m in (settings_m, over_m)))
+
+    def for_fewer_visits(self, most: int) -> list[dict[str, float]]:
+        """Where `best` had to search: the best found for 1 to `most` valves. Only binding hydrants were tested."""
+        if not self._search:
+            return []
         with suppress(OutOfTime):
-            search.try_fewer_visits(most_smaller)
-        plans = search.ladder(most_smaller)
-    if progress:
-        progress(Progress(1.0, "Done"))
-    return [dict(zip(simulator.current_m, plan.tolist(), strict=True)) for plan in plans]
+            self._search.try_fewer_visits(most)
+        return [self._named(settings_m) for settings_m in self._search.ladder(most)[:-1]]
+
+    def _improved(self, start_m: Floats, others: Sequence[Floats], until: float) -> Standing:
+        standings, limits = self._standings(), self._limits
+        search = _Search(self._judge, standings, limits, self._effort)
+        start = search.consider(start_m)
+        passes = start.is_safe and limits.allows(start_m) and not standings.misses_in_the_days(start)
+        if standings.has_tank_goals or not passes or search.best is not start:
+            self._search = search
+            with suppress(OutOfTime, _OutOfTrials):
+                search.run(start_m, others, until)
+        best = self._worth_its_visits(search.best, standings)
+        if self._judge.simulator.scoring.by_goals and best.cost >= 1:
+            best = self._cheaper(best, standings, until)
+        return best
+
+    def _worth_its_visits(self, plan: Standing, standings: Standings) -> Standing:
+        """Each valve is left alone in turn, if the plan is then as good as far as anybody could tell."""
+        limits, simulator, kept = self._limits, self._judge.simulator, plan
+        today = standings(limits.current_m)
+        if not standings.gains(plan, today):
+            return today
+        for valve in np.argsort(np.abs(plan.settings_m - limits.current_m), kind="stable").tolist():
+            if limits.changed(kept.settings_m)[valve] and limits.changed(kept.settings_m).sum() > 1:
+                without_m = np.where(np.arange(len(limits.current_m)) == valve, limits.current_m, kept.settings_m)
+                ours, theirs = (simulator.evaluate(self._named(m)) for m in (plan.settings_m, without_m))
+                plainly_gains = theirs.score_m - ours.score_m >= 2 * GAUGE_M and not standings.has_tank_goals
+                if not plainly_gains and not standings.gains(plan, without := standings(without_m)):
+                    kept = without
+        return kept
+
+    def _cheaper(self, plan: Standing, standings: Standings, until: float) -> Standing:
+        """Among plans that do as well with no more visits, one that costs measurably less to run."""
+        limits = copy(self._limits)
+        limits.max_changes = int(limits.changed(plan.settings_m).sum())
+        search = _Search(self._judge, self._standings(holding=plan), limits, self._effort)
+        with suppress(OutOfTime, _OutOfTrials):
+            search.cheapen(plan.settings_m, until)
+        return standings(search.best.settings_m) if search.best.is_safe and search.best.cost <= plan.cost - 1 else plan
+
+    def _standings(self, holding: Standing | None = None) -> Standings:
+        guarded, links = self._guarded, len(self._judge.model.network.link_ids)
+        affordable = len(guarded.suspects) * links <= FIRE_LINK_SOLVES
+        hydrants = np.union1d(guarded.suspects if affordable else [], guarded.binding).astype(np.intp)
+        return Standings(self._judge, self._limits, guarded.cover, hydrants, holding)
+
+    def _passes(self, settings_m: Floats) -> bool:
+        return self._standings()(settings_m).is_safe and not self._guarded.add_failing(self._named(settings_m))
+
+    def _named(self, settings_m: Floats) -> dict[str, float]:
+        return dict(zip(self._judge.simulator.current_m, settings_m.tolist(), strict=True))
 
 
 class _Search:
-    def __init__(self, inspector: Inspector, judge: Judge, limits: ValveLimits, effort: Effort) -> None:
-        self._judge, self._limits, self._effort = judge, limits, effort
-        today, simulator = inspector.today, inspector.simulator
-        solves = len(simulator.study.scenarios) + len(today.findings["fire-flow"].ids)
-        work = solves * len(simulator.network.link_ids) + (today.run.work if today.run else 0)
-        self._most_trials = min(max(LINK_SOLVES // work, FEWEST_TRIALS), MOST_TRIALS)
-        self.best = judge(limits.current_m)
+    def __init__(self, judge: Judge, standings: Standings, limits: ValveLimits, effort: Effort) -> None:
+        self._standings, self._limits, self._effort = standings, limits, effort
+        solves = len(judge.model.study.scenarios) * (1 + bool(judge.today.tanks)) + len(standings.hydrants)
+        work = solves * len(judge.model.network.link_ids) + judge.today.days.work
+        fewest = min(FEWEST_TRIALS + 2 * int(limits.adjustable.sum()), 3 * FEWEST_TRIALS)
+        self._most_trials = min(max(LINK_SOLVES // work, fewest), MOST_TRIALS)
+        self.best = standings(limits.current_m)
         self._tried = {_key(limits.current_m): self.best}
         self._secants: Secants | None = None  # the first, which probed the most valves
         self._can_search = self.best.rows is not None and limits.max_changes > 0
 
-    def run(self, start_m: Floats, alternatives: Sequence[Floats]) -> None:
+    def consider(self, settings_m: Floats) -> Standing:
+        """A trial that no limit on work or time refuses."""
+        if (key := _key(settings_m)) not in self._tried:
+            self._tried[key] = standing = self._standings(settings_m)
+            if standing.rank < self.best.rank and self._limits.allows(settings_m):
+                self.best = standing
+        return self._tried[key]
+
+    def run(self, start_m: Floats, alternatives: Sequence[Floats], until: float) -> None:
         if not self._can_search:
             return
         limits = self._limits
-        aim = "meet the tanks' goals" if self._judge.has_tank_goals else "pass the safety checks"
-        self._effort.begin(f"Looking for settings that {aim}", until=0.8, work=self._most_trials)
+        aim = "meet the tanks' goals" if self._standings.has_tank_goals else "hold through the days"
+        self._effort.begin(f"Looking for settings that {aim}", until=until, work=self._most_trials)
         start = self._try(start_m)
         for settings_m in alternatives[: self._most_trials // 6]:
-            self._try(limits.nearest(settings_m))
+            self._try(settings_m)
         for share in BLENDS if not start.is_safe else ():
             if self._try(limits.nearest(limits.current_m + share * (start_m - limits.current_m))).is_safe:
                 break
@@ -96,6 +161,13 @@ class _Search:
             self._improve(centre)
         self._most_trials += spared
         self._spare_visits()
+
+    def cheapen(self, start_m: Floats, until: float) -> None:
+        self._most_trials = min(self._most_trials, CHEAPENING_TRIALS)
+        self._effort.begin("Looking for settings that cost less to run", until=until, work=self._most_trials)
+        if (start := self.consider(start_m)).rows:
+            probe_m, radius_m = ROUNDS_M[1]
+            self._descend(self._probe(start, probe_m, None), start, radius_m)
 
     def try_fewer_visits(self, most: int) -> None:
         """Reuses the slopes that are known, so each count of valves costs only a few simulations."""
@@ -160,15 +232,12 @@ class _Search:
                     self._try(self._limits.nearest(np.where(only, setting_m, self.best.settings_m)))
 
     def _try(self, settings_m: Floats) -> Standing:
-        if (key := _key(settings_m)) not in self._tried:
+        if _key(settings_m) not in self._tried:
             if len(self._tried) > self._most_trials:
                 raise _OutOfTrials
             self._effort.spend(1)
-            self._tried[key] = standing = self._judge(settings_m)
-            if standing.rank < self.best.rank and self._limits.allows(settings_m):
-                self.best = standing
             self._effort.report()
-        return self._tried[key]
+        return self.consider(settings_m)
 
     def _probe(self, centre: Standing, probe_m: float, earlier: Secants | None) -> Secants:
         """Each valve is tried higher and lower. Where the work does not allow that, one side serves for both.

@@ -1,19 +1,23 @@
-"""How a set of settings stands in EPANET: the rows that the search must hold, and its rank among others."""
+"""How a set of settings stands with the judge: the rows that the search must hold, and its rank among others."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from steadyhead.engines.hydraulics.toolkit import Floats
+from steadyhead.engines.hydraulics.toolkit import Floats, Ints
 from steadyhead.engines.recommend.limits import ValveLimits
-from steadyhead.engines.recommend.ranking import MEASURABLE_M
-from steadyhead.engines.safety.days_report import last_day_mean, last_day_range
+from steadyhead.engines.recommend.ranking import MARGIN_M, MEASURABLE_M
 from steadyhead.engines.safety.finding import NOISE
-from steadyhead.engines.safety.inspector import Inspector, Screening
-from steadyhead.engines.safety.robustness import pressure_range
+from steadyhead.engines.safety.fire_cover import FireCover
+from steadyhead.engines.safety.goals import LIMIT_TOLERANCE_M, TOLERANCE_M
+from steadyhead.engines.safety.judge import Findings, Judge
+from steadyhead.engines.safety.operation import Operation
+from steadyhead.engines.safety.pressure_checks import RUN_NOISE_M
+from steadyhead.engines.safety.results import Running
+from steadyhead.engines.safety.simulation import Simulation
 from steadyhead.engines.safety.tank_checks import SHARE_SCALE_M
 from steadyhead.engines.safety.tank_history import AT_LIMIT, GOAL_ROUNDING, TankHistory
-from steadyhead.engines.study.scoring import AT_LEAST, STATISTIC_OF_GOAL
+from steadyhead.engines.study.types import Prices
 
 FAR_M = 50.0  # no row counts for more, so that one with no water does not swamp the rest
 # What a metre costs, in metres of the study's score.
@@ -25,6 +29,10 @@ VISIT_COST_M = 0.05
 IDLE_COST_M = 0.04  # for a valve that is visited, and then never opens
 SHUT_M = 0.01  # a valve whose outlet always stands this far above its setting is shut
 HOUR_AT_TOP = 0.005  # a share of the tank: a full tank shows no slope of its own
+# The least gains that could be measured in the field, and so are worth a visit.
+GAUGE_M = 0.1
+TANK_SHARE = 0.01
+ENERGY_SHARE, WATER_SHARE = 0.02, 0.002
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,9 +40,9 @@ class Rows:
     """Each row is in metres, and is kept when it is not above 0."""
 
     hard: Floats  # what would newly fail
-    tanks: Floats  # their goals and reserves
+    tanks: Floats  # their goals
     goals: Floats  # the points' weighted misses, one row for each side
-    mean: Floats  # the mean pressure, if the study asks for the lowest; else empty
+    mean: Floats  # what is to be as low as it can be, if anything: the mean pressure, or the running cost
 
     @property
     def parts(self) -> tuple[Floats, ...]:
@@ -47,6 +55,9 @@ class Standing:
     rows: Rows | None  # None if EPANET could not solve what it solves today
     rank: tuple[float, bool, float]  # the lowest is the best: the breach, whether a tank misses, and the cost
     shut_by_m: Floats  # how far each valve must rise before it opens at some time
+    misses_m: Floats  # each side of each goal, unweighted; negative where there is room
+    over_caps_m: float = 0.0
+    cost: float = 0.0  # of a day's water and pumping, in the least that could be measured
 
     @property
     def is_safe(self) -> bool:
@@ -60,109 +71,125 @@ class Standing:
         return bool(rows.goals.max(initial=0.0) < MEASURABLE_M)
 
 
-class Judge:
-    def __init__(self, inspector: Inspector, limits: ValveLimits) -> None:
-        self._inspector, self._limits, self._simulator = inspector, limits, inspector.simulator
-        self._today = today = inspector.today
-        self._with_days = bool(today.run and today.run.complete)
-        self.has_tank_goals = self._with_days and any(tank.goal.has_goal for tank in inspector.tanks)
-        self._scoring = scoring = self._simulator.scoring
-        self._wanted = ~np.isnan(scoring.goal_m) & ~np.isnan(self._statistics(today)[0][:, STATISTIC_OF_GOAL])
-        self._limits_today_m = self._misses(self._statistics(today)[0]).clip(0)
-        # The recommender's own floor holds in the scenarios; the days must not go below it, or below today.
-        self._floor_m = self._simulator.study.min_pressure_m
-        self._lowest_today_m = pressure_range(today.moments.pressure_m)[0]
+class Standings:
+    """Only `hydrants` are tested. With `holding`, the running cost is to fall while that plan's goals are kept."""
 
-    def passes(self, settings_m: Floats) -> bool:
-        screening = self._screen(settings_m)
-        return screening.evaluation.shortfall_m <= self._today.evaluation.shortfall_m + 5 * NOISE and not any(
-            finding.newly_fails(self._today.findings[key]) for key, finding in screening.findings.items()
-        )
+    def __init__(
+        self, judge: Judge, limits: ValveLimits, cover: FireCover, hydrants: Ints, holding: Standing | None = None
+    ) -> None:
+        self._judge, self._limits, self._cover, self.hydrants, self._holding = judge, limits, cover, hydrants, holding
+        self._simulator, self._scoring = judge.simulator, judge.simulator.scoring
+        self._today = judge.screen(judge.today)
+        self.has_tank_goals = any(tank.tank.goal.has_goal for tank in judge.today.tanks)
+        scoring, figures = self._scoring, judge.goal_judge.figures(judge.today)
+        wanted = ~np.isnan(figures.goal_m + figures.now_m)[: len(scoring.nodes)]
+        weights = np.array([scoring.weight_above, scoring.weight_below])[:, None] * np.ones((2, 1, 1))
+        self._counted = wanted & (weights > 0)  # above and below, by now and settled, by point, by goal
+        self._weights = weights[self._counted]
+        self._tolerance_m = np.broadcast_to(TOLERANCE_M, weights.shape)[self._counted]
+        self._missed_today_m = self._misses_m(judge.today).clip(0)
 
     def __call__(self, settings_m: Floats) -> Standing:
-        screening, simulator = self._screen(settings_m), self._simulator
-        outlet_m = screening.moments.pressure_m[:, simulator.network.end[simulator.solver.valves]]
-        shut_by_m = np.nan_to_num(pressure_range(outlet_m)[0] - settings_m).clip(0)
-        if not self._is_comparable(screening):
-            return Standing(settings_m, None, (np.inf, True, np.inf), shut_by_m)
-        rows = self._rows(screening)
+        judge, simulator = self._judge, self._simulator
+        plan = judge.simulate(self.operation(settings_m))
+        findings = judge.screen(plan)
+        outlet_m = plan.moments.pressure_m[:, simulator.network.end[simulator.solver.valves]]
+        shut_by_m = np.nan_to_num(np.fmin.reduce(outlet_m, initial=np.nan) - settings_m).clip(0)
+        if not self._is_comparable(plan, findings):
+            return Standing(settings_m, None, (np.inf, True, np.inf), shut_by_m, np.empty(0))
+        misses_m, money = self._misses_m(plan), self._cost(plan.running)
+        rows = self._rows(plan, findings, misses_m, money)
         breach_m = float(rows.hard.max(initial=0.0))
         tanks_m = float(rows.tanks[rows.tanks > NOISE].sum())
-        moves_m = np.abs(settings_m - self._limits.current_m)
+        changed = self._limits.changed(settings_m)
         cost = (
             TANK_COST * tanks_m
             + rows.goals.max(initial=0.0)
             + OTHER_MISS_COST * rows.goals.clip(0).sum()
             + rows.mean.sum()
-            + VISIT_COST_M * self._limits.changed(settings_m).sum()
-            + IDLE_COST_M * (self._limits.changed(settings_m) & (shut_by_m > SHUT_M)).sum()
-            + MOVE_COST * moves_m.sum()
+            + VISIT_COST_M * changed.sum()
+            + IDLE_COST_M * (changed & (shut_by_m > SHUT_M)).sum()
+            + MOVE_COST * np.abs(settings_m - self._limits.current_m).sum()
         )
-        return Standing(settings_m, rows, (breach_m * (breach_m > NOISE), tanks_m > 0, float(cost)), shut_by_m)
+        rank = breach_m * (breach_m > NOISE), tanks_m > 0, float(cost)
+        over_caps_m = float(findings["flow-caps"].past_failing.clip(0).sum())
+        return Standing(settings_m, rows, rank, shut_by_m, misses_m, over_caps_m, money)
 
-    def _screen(self, settings_m: Floats) -> Screening:
-        settings = dict(zip(self._simulator.current_m, settings_m.tolist(), strict=True))
-        return self._inspector.screen(settings)
+    def operation(self, settings_m: Floats) -> Operation:
+        return Operation(dict(zip(self._simulator.current_m, settings_m.tolist(), strict=True)))
 
-    def _is_comparable(self, screening: Screening) -> bool:
-        for key, finding in screening.findings.items():
-            today = self._today.findings[key]
+    def misses_in_the_days(self, plan: Standing) -> bool:
+        """Whether the days, or the settled tanks, show a goal to be missed by more than the scenarios do."""
+        simulation = self._judge.simulate(self.operation(plan.settings_m))
+        statistics_m = [(point.min_m, point.avg_m, point.max_m) for point in simulation.evaluation.points]
+        seen_m = self._scoring.misses(np.reshape(statistics_m, (-1, 3)))[0]
+        seen_m = np.broadcast_to(seen_m, self._counted.shape)[self._counted]
+        return bool((plan.misses_m > seen_m + self._tolerance_m).any())
+
+    def gains(self, plan: Standing, other: Standing) -> bool:
+        """Whether `plan` is better than `other` by anything that a gauge or a meter could show."""
+        if not (plan.rows and other.rows and other.is_safe):
+            return plan.is_safe
+        now_met = (plan.misses_m <= self._tolerance_m) & (other.misses_m > self._tolerance_m)
+        newly_meets = (now_met & (self._tolerance_m == LIMIT_TOLERANCE_M)).any() or (
+            now_met.any() and (plan.misses_m <= self._tolerance_m).all()
+        )
+        ours, theirs = (np.append(one.tanks.clip(0), 0.0) for one in (plan.rows, other.rows))
+        return bool(
+            newly_meets
+            or (other.misses_m.clip(0) - plan.misses_m.clip(0) >= GAUGE_M).any()
+            or ((theirs - ours >= SHARE_SCALE_M * TANK_SHARE) | ((ours <= NOISE) & (theirs > NOISE))).any()
+            or (other.rows.mean - plan.rows.mean >= MEASURABLE_M).any()
+            or other.over_caps_m - plan.over_caps_m >= min(GAUGE_M, max(other.over_caps_m, NOISE))
+        )
+
+    def _is_comparable(self, plan: Simulation, findings: Findings) -> bool:
+        for key, finding in findings.items():
+            today = self._today[key]
             if finding.at_least == "failed" != today.at_least or (today.ids and not finding.ids):
                 return False
             if not today.ids and finding.newly_fails(today):  # today gives no rows to hold it by
                 return False
-        fire, fire_today = screening.findings["fire-flow"], self._today.findings["fire-flow"]
-        return screening.evaluation.trusted and fire.past_warning.sum() <= fire_today.past_warning.sum()
+        return plan.evaluation.trusted
 
-    def _rows(self, screening: Screening) -> Rows:
-        today = self._today
-        hard = [screening.findings[key].past_today(found) for key, found in today.findings.items() if found.ids]
-        if (caps := today.findings["flow-caps"]).ids:  # the check lets a broken cap get a little worse; a plan may not
-            hard.append(screening.findings["flow-caps"].past_failing - caps.past_failing.clip(0))
-        if self._floor_m is not None and self._scoring.floor_m is not None:
-            customers = self._simulator.network.is_customer
-            in_scenarios_m = np.nan_to_num(screening.evaluation.pressure_m, nan=0.0)
-            hard.append((self._scoring.floor_m - in_scenarios_m).max(axis=0)[customers])
-            lowest_m = pressure_range(screening.moments.pressure_m)[0]
-            hard.append((np.minimum(self._floor_m, self._lowest_today_m) - lowest_m)[customers])
-        statistics_m, also_m = self._statistics(screening)
-        goals = [self._misses(statistics_m)]
-        if not self._scoring.by_goals:
-            hard.append(goals[0] - self._limits_today_m)
-            goals = [goals[0] * MENDING_COST]  # a limit that today breaks is mended before the pressure is lowered
-        if also_m is not None:
-            goals.append(self._misses(also_m, limits_only=True))
-        tanks = []
-        if self._with_days and screening.run:
-            tanks = [screening.findings["tank-reserve"].past_failing, *map(_tank_rows, screening.run.tanks)]
-        mean_m = [] if self._scoring.by_goals else [self._mean_m(screening)]
-        return Rows(_joined(hard), _joined(tanks), np.concatenate(goals), np.array(mean_m))
+    def _rows(self, plan: Simulation, findings: Findings, misses_m: Floats, money: float) -> Rows:
+        hard = [findings[key].past_today(today) for key, today in self._today.items() if today.ids]
+        if self._cover.is_known:
+            hard.append(self._cover.past(self._judge.fires(plan.operation), self.hydrants))
+        if (caps := self._today["flow-caps"]).ids:  # the check lets a broken cap get a little worse; a plan may not
+            hard.append(findings["flow-caps"].past_failing - caps.past_failing.clip(0))
+        if self._scoring.floor_m is not None:  # the study's own rule, scenario by scenario
+            below_m = self._scoring.floor_m - np.nan_to_num(plan.evaluation.pressure_m, nan=0.0) - 4 * NOISE
+            hard.append(below_m[~np.isnan(plan.evaluation.flow_m3s[:, 0])].max(axis=0)[plan.model.network.is_customer])
+        tanks = _joined([_tank_rows(tank) for tank in plan.tanks if tank.tank.goal.has_goal and self.has_tank_goals])
+        if (held := self._holding) and held.rows:
+            kept_m = np.where(self._tolerance_m == LIMIT_TOLERANCE_M, -MARGIN_M, -np.inf)
+            hard += [misses_m - np.maximum(held.misses_m, kept_m) - RUN_NOISE_M, tanks - held.rows.tanks.clip(0)]
+            return Rows(_joined(hard), np.empty(0), np.empty(0), np.array([money]))
+        if self._scoring.by_goals:
+            return Rows(_joined(hard), tanks, self._weights * misses_m, np.empty(0))
+        hard.append(misses_m - self._missed_today_m - RUN_NOISE_M)
+        mean_m = (plan.settled if self._judge.today.settled and plan.settled else plan.evaluation).mean_pressure_m
+        # A limit that today breaks is mended before the pressure is lowered.
+        return Rows(_joined(hard), tanks, MENDING_COST * misses_m, np.array([mean_m]))
 
-    def _statistics(self, screening: Screening) -> tuple[Floats, Floats | None]:
-        """Each point's min, avg and max where its goals are judged, and on the last day if that is not the same."""
-        points = screening.evaluation.points
-        in_scenarios_m = np.reshape([(point.min_m, point.avg_m, point.max_m) for point in points], (-1, 3))
-        if not self._with_days or not (run := screening.run):
-            return in_scenarios_m, None
-        nodes = self._scoring.nodes
-        lowest_m, highest_m = (side[nodes] for side in last_day_range(run))
-        mean_m = last_day_mean(run)[nodes]
-        last_day_m = np.column_stack([lowest_m, mean_m, highest_m])
-        return (last_day_m, None) if self.has_tank_goals else (in_scenarios_m, last_day_m)
+    def _misses_m(self, plan: Simulation) -> Floats:
+        figures, count = self._judge.goal_judge.figures(plan), len(self._scoring.nodes)
+        now_m, (low_m, high_m) = figures.above_m[0], figures.ahead_m
+        return np.asarray(np.array([[now_m, high_m], [-now_m, -low_m]])[:, :, :count][self._counted])
 
-    def _misses(self, statistics_m: Floats, *, limits_only: bool = False) -> Floats:
-        scoring = self._scoring
-        above_m = np.nan_to_num(statistics_m)[:, STATISTIC_OF_GOAL] - scoring.goal_m
-        wanted = self._wanted & (np.arange(5) >= AT_LEAST * limits_only)
-        sides = ((scoring.weight_above, above_m), (scoring.weight_below, -above_m))
-        return np.concatenate([(weight * miss_m)[wanted & (weight > 0)] for weight, miss_m in sides])
+    def _cost(self, running: Running | None) -> float:
+        today, prices = self._judge.today.running, self._simulator.study.prices
+        if not running or not today:
+            return 0.0
+        (energy, water), (energy_today, water_today) = (_cost_a_day(one, prices) for one in (running, today))
+        least = ENERGY_SHARE * max(energy_today, prices.energy_per_kwh) + WATER_SHARE * water_today
+        return (energy + water - energy_today - water_today) / max(least, 1e-9)
 
-    def _mean_m(self, screening: Screening) -> float:
-        if not self.has_tank_goals or not (run := screening.run):
-            return screening.evaluation.mean_pressure_m
-        pressure_m = run.moments.pressure_m[run.on_last_day][-24:]
-        weight = self._scoring.node_weight * ~np.isnan(pressure_m)
-        return float(np.nansum(weight * pressure_m) / weight.sum())
+
+def _cost_a_day(running: Running, prices: Prices) -> tuple[float, float]:
+    water = (m3 * prices.sources_per_m3.get(name, prices.water_per_m3) for name, m3 in running.sources_m3_a_day.items())
+    return running.energy_kwh_a_day * prices.energy_per_kwh, sum(water)
 
 
 def _joined(rows: list[Floats]) -> Floats:
@@ -170,8 +197,9 @@ def _joined(rows: list[Floats]) -> Floats:
 
 
 def _tank_rows(tank: TankHistory) -> Floats:
-    """Its goals, and the fall that would take it to its reserve after the run has ended."""
+    """Its goals, and its reserve."""
     misses = {name: miss - GOAL_ROUNDING / 2 for name, miss in tank.goal_misses().items()}
     if misses.get("at_most", 0.0) > 0:
         misses["at_most"] += HOUR_AT_TOP * float((tank.hourly[-24:] > 1 - AT_LIMIT).sum())
-    return np.array([SHARE_SCALE_M * miss for miss in (*misses.values(), tank.tank.reserve_full - tank.lowest_ahead)])
+    empty = float((tank.hourly[1:] <= tank.tank.empty_full + AT_LIMIT).mean())  # an empty tank shows no slope either
+    return np.asarray(SHARE_SCALE_M * np.array([*misses.values(), tank.tank.reserve_full - tank.lowest_ahead + empty]))

@@ -7,9 +7,12 @@ import numpy as np
 
 from steadyhead.engines.hydraulics.state import CLOSED
 from steadyhead.engines.hydraulics.toolkit import Floats
-from steadyhead.engines.safety.inspector import Inspector, Screening
+from steadyhead.engines.safety.fire_cover import nearest
+from steadyhead.engines.safety.judge import Findings, Judge
 from steadyhead.engines.safety.layout import zones
+from steadyhead.engines.safety.operation import Operation
 from steadyhead.engines.safety.results import CheckKey
+from steadyhead.engines.safety.simulation import Simulation
 
 TOLERANCE_M = 0.05
 ALONE_SHARE = 0.9  # of the water that the valves bring into a zone
@@ -18,7 +21,8 @@ FAILS, WARNS, ALONE = 1000.0, 10.0, 3.0  # what each kind of hazard costs
 SENTENCES: dict[CheckKey, str] = {
     "low-pressure": "pressure is low at {name}: {detail}",
     "high-pressure": "pressure is high at {name}: {detail}",
-    "fire-flow": "fire flow is not assured at {name}: {detail}",
+    "minimum-pressure": "{name} falls below the minimum for all customers: {detail}",
+    "unmet-demand": "{name} {detail}",
     "cavitation": "{name} may cavitate: {detail}",
     "flow-caps": "{name} passes its cap: {detail}",
 }
@@ -30,24 +34,39 @@ class Hazard:
     text: str
 
 
+@dataclass(frozen=True, eq=False)
+class Stopover:
+    plan: Simulation
+    findings: Findings
+
+
 class Stopovers:
-    def __init__(self, inspector: Inspector, plan_m: Mapping[str, float]) -> None:
-        self._simulator, self._words = simulator, _ = inspector.simulator, inspector.wording
-        self.today = inspector.screen({}, with_days=False)
-        self._ends = (self.today, inspector.screen(plan_m, with_days=False))
-        network = simulator.network
+    """The tanks keep today's levels, since the visits are made within about a day."""
+
+    def __init__(self, judge: Judge, plan_m: Mapping[str, float]) -> None:
+        self._judge, self._simulator, self._words = judge, judge.simulator, judge.wording
+        self._ends = self.at({}), self.at(plan_m)
+        simulator, network = self._simulator, self._simulator.network
         ever_open = np.any([state.status != CLOSED for state in simulator.today_states], axis=0)
         zone = zones(network, ever_open)[network.end[simulator.solver.valves]]
         self._same_zone = zone[:, None] == zone
+        self._fire_ends_m = np.zeros((2, 0))
+        if judge.cover.is_known and len(plan_m) > 1:
+            self._fire_ends_m = np.array([judge.cover.past(judge.fires(end.plan.operation)) for end in self._ends])
+        self._reach_m = 1 + sum(abs(m - simulator.current_m[name]) for name, m in plan_m.items())
 
-    def hazards(self, state: Screening) -> tuple[Hazard, ...]:
-        found = [*self._checks(state), *self._floor(state), *self._alone(state)]
-        if not state.evaluation.trusted and all(end.evaluation.trusted for end in self._ends):
+    def at(self, settings_m: Mapping[str, float]) -> Stopover:
+        plan = self._judge.simulate(Operation(settings_m))
+        return Stopover(plan, self._judge.screen(plan, with_days=False))
+
+    def hazards(self, state: Stopover, most_hydrants: int) -> tuple[Hazard, ...]:
+        found = [*self._checks(state), *self._fire(state, most_hydrants), *self._alone(state)]
+        if not state.plan.evaluation.trusted and all(end.plan.evaluation.trusted for end in self._ends):
             found.append((FAILS, "EPANET finds no solution in some scenarios, so safety is not proved"))
         found.sort(key=lambda hazard: -hazard[0])
         return tuple(Hazard(cost, f"Until the next visit, {text}.") for cost, text in found)
 
-    def _checks(self, state: Screening) -> Iterator[tuple[float, str]]:
+    def _checks(self, state: Stopover) -> Iterator[tuple[float, str]]:
         for key, sentence in SENTENCES.items():
             finding = state.findings[key]
             ends = [end.findings[key] for end in self._ends if len(end.findings[key].ids) == len(finding.ids)]
@@ -60,18 +79,20 @@ class Stopovers:
                     yield _weighed(cost, past[worst]), sentence.format(name=name, detail=finding.detail(worst))
                     break
 
-    def _floor(self, state: Screening) -> Iterator[tuple[float, str]]:
-        floor_m, network = self._simulator.study.min_pressure_m, self._simulator.network
-        if floor_m is None:
+    def _fire(self, state: Stopover, most: int) -> Iterator[tuple[float, str]]:
+        """At the hydrants that have less to spare, at either end, than the valves are moved in all."""
+        judge, chosen = self._judge, nearest(self._fire_ends_m, self._reach_m, most)
+        if not len(chosen):
             return
-        lowest_m, *ends_m = (np.fmin.reduce(s.moments.pressure_m, initial=np.inf) for s in (state, *self._ends))
-        past_m = np.where(network.is_customer, np.min(ends_m, axis=0).clip(max=floor_m) - lowest_m, 0.0)
+        fires = judge.fires(state.plan.operation)
+        past_m = judge.cover.past(fires, chosen) - self._fire_ends_m[:, chosen].max(axis=0).clip(0)
         if past_m[worst := int(past_m.argmax())] > TOLERANCE_M:
-            falls = f"{self._words.node(network.node_ids[worst])} falls to {self._words.pressure(lowest_m[worst])}"
-            yield _weighed(FAILS, past_m[worst]), f"{falls}, below the floor of {self._words.pressure(floor_m)}"
+            found = judge.cover.finding(fires, judge.model.network, self._words, chosen[worst : worst + 1])
+            text = f"fire flow is not assured at {self._words.node(found.ids[0])}: {found.detail(0)}"
+            yield _weighed(FAILS, min(past_m[worst], 1e3)), text
 
-    def _alone(self, state: Screening) -> Iterator[tuple[float, str]]:
-        (share, peak_m3s), *ends = (self._load(screening) for screening in (state, *self._ends))
+    def _alone(self, state: Stopover) -> Iterator[tuple[float, str]]:
+        (share, peak_m3s), *ends = (self._load(each) for each in (state, *self._ends))
         shared_share, usual_m3s = np.max(ends, axis=0)
         alone = (share > ALONE_SHARE) & (shared_share <= ALONE_SHARE) & (peak_m3s > ALONE_RISE * usual_m3s)
         for valve in np.flatnonzero(alone).tolist():
@@ -81,9 +102,9 @@ class Stopovers:
                 f"{name} does the work of all the zone's valves, with up to {self._words.flow(peak_m3s[valve])}",
             )
 
-    def _load(self, state: Screening) -> tuple[Floats, Floats]:
+    def _load(self, state: Stopover) -> tuple[Floats, Floats]:
         """Each valve's share of what the valves bring into its zone, and its highest flow."""
-        flow_m3s = state.moments.flow_m3s[:, self._simulator.solver.valves].clip(0)
+        flow_m3s = state.plan.in_scenarios.flow_m3s[:, self._simulator.solver.valves].clip(0)
         total = flow_m3s.sum(axis=0)
         return total / np.maximum(self._same_zone @ total, 1e-9), flow_m3s.max(axis=0, initial=0.0)
 

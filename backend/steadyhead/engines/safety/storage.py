@@ -29,6 +29,11 @@ class Storage:
     def reserve_full(self) -> float:
         return float(self.full(np.array(self.reserve_m)))
 
+    @property
+    def empty_full(self) -> float:
+        """Models of water towers count the whole shaft as volume."""
+        return float(self.volumes_m3[0] / self.volumes_m3[-1])
+
     def full(self, level_m: Floats) -> Floats:
         return np.asarray(np.interp(level_m, self.levels_m, self.volumes_m3) / self.volumes_m3[-1])
 

@@ -1,80 +1,136 @@
-"""Reserves, turnover and pump energy, from the simulation of several days."""
+"""The one verdict on tanks: reserves, overflow and turnover. Also pump energy. All come from the days."""
 
 import numpy as np
 
+from steadyhead.core.time import DAY_S
 from steadyhead.core.words import counted
-from steadyhead.engines.hydraulics.network import Network
-from steadyhead.engines.hydraulics.toolkit import EN
-from steadyhead.engines.safety.finding import NOISE, Finding, never, others, skipped
-from steadyhead.engines.safety.multiday import DaysRun
+from steadyhead.engines.hydraulics.days import Days
+from steadyhead.engines.hydraulics.toolkit import EN, Floats
+from steadyhead.engines.safety.finding import NOISE, Allowance, Finding, by_margin, never, others, skipped, unknown
+from steadyhead.engines.safety.simulation import Simulation
 from steadyhead.engines.safety.tank_history import AT_LIMIT, GOAL_ROUNDING, TankHistory
-from steadyhead.engines.study.safety import SafetyLimits
 from steadyhead.engines.study.wording import Wording
 
 SHARE_SCALE_M = 10.0  # a whole tank weighs as much as this shortfall of pressure
 FAST_FALL_A_DAY = 0.03
+LEVEL_NOISE = 0.002  # a share of a tank
+TIME_NOISE = 0.01  # a share of the days
+CLEARLY_LOWER = 0.1  # of the usable volume
 LEAST_RISE_KWH = 1.0
-NO_TANKS = "The model has no tanks."
 
 
-def unfinished(run: DaysRun) -> str:
-    return f"The simulation of {counted(run.hours // 24, 'day')} gave no result to trust: {run.failure}."
+def unfinished(days: Days) -> str:
+    return f"The simulation of {counted(days.hours // 24, 'day')} gave no result to trust: {days.failure}."
 
 
-def tank_reserve(run: DaysRun | None, words: Wording) -> Finding:
-    if run is None or not run.complete:
-        return skipped(NO_TANKS if run is None else unfinished(run))
-    tanks = run.tanks
+def _without_tanks(plan: Simulation) -> Finding:
+    return unknown(unfinished(plan.days)) if plan.model.tanks else skipped("The model has no tanks.")
+
+
+def tank_reserve(plan: Simulation, today: Simulation, words: Wording) -> Finding:
+    if not (tanks := plan.tanks):
+        return _without_tanks(plan)
+    limits, before = plan.model.study.safety, {tank.tank.id: tank for tank in today.tanks}
     reached_h = np.array([np.inf if tank.hours_to_reserve is None else tank.hours_to_reserve for tank in tanks])
-    past_failing = SHARE_SCALE_M * np.array([_below_reserve(tank) for tank in tanks])
-    falling = [
-        max(tank.tank.reserve_full - tank.lowest_ahead, tank.fall_a_day - FAST_FALL_A_DAY) if tank.fall_a_day else -1.0
-        for tank in tanks
-    ]
-    past_warning = np.where(reached_h == 0, 1.0, SHARE_SCALE_M * np.array(falling))
+    empty = np.array([_time_empty(tank, plan.model.days) for tank in tanks])
+    lowest = np.array([_lowest(tank) for tank in tanks])
+    reserve, bottom = np.array([(tank.tank.reserve_full, tank.tank.empty_full) for tank in tanks]).T
+    past_failing = SHARE_SCALE_M * (reserve - lowest + 2 * AT_LIMIT + empty * (reached_h > 0))
+    lower = np.array([_settles_lower(tank, before.get(tank.tank.id, tank)) for tank in tanks])
+    falling = np.array([tank.fall_a_day - FAST_FALL_A_DAY for tank in tanks])
+    past_warning = np.where(reached_h == 0, 1.0, SHARE_SCALE_M * np.maximum(falling, lower))
 
     def detail(place: int) -> str:
-        tank, reserve = tanks[place], f"its reserve of {words.length(tanks[place].tank.reserve_m)}"
+        tank, its_reserve = tanks[place], f"its reserve of {words.length(tanks[place].tank.reserve_m)}"
         if reached_h[place] == 0:
             ending = "does not stay above it" if past_failing[place] > NOISE else "then recovers"
-            return f"starts at or below {reserve}, and {ending}"
+            return f"starts at or below {its_reserve}, and {ending}"
         if np.isfinite(reached_h[place]):
-            return f"reaches {reserve} after {words.duration(reached_h[place])}"
-        lowest = f"falls to {words.share(tank.full.min())} full"
-        if not tank.fall_a_day:
-            return f"{lowest}, against {reserve} ({words.share(tank.tank.reserve_full)})"
-        ahead = f", and is heading for {reserve}" if tank.lowest_ahead < tank.tank.reserve_full else ""
-        return f"{lowest}, is still losing {words.share(tank.fall_a_day)} a day at the end{ahead}"
+            return f"reaches {its_reserve} after {words.duration(reached_h[place])}"
+        falls = f"falls to {words.share(tank.full.min())} full"
+        if tank.fall_a_day:
+            ahead = f", and is heading for {its_reserve}" if past_failing[place] > NOISE else ""
+            return f"{falls}, is still losing {words.share(tank.fall_a_day)} a day at the end{ahead}"
+        if lower[place] > 0:
+            falls += f" where today it keeps {words.share(before[tank.tank.id].full.min())}"
+        return f"{falls}, against {its_reserve} ({words.share(reserve[place])})"
 
     ids = [tank.tank.id for tank in tanks]
     if (fails := past_failing > NOISE).any():
-        worst = int(np.where(fails, reached_h, np.inf).argmin())
+        worst = int(np.where(fails, reached_h.clip(max=1e9), np.inf).argmin())
         summary = f"{words.node(ids[worst])} {detail(worst)}."
         summary += f" In all, {fails.sum()} tanks reach their reserve." if fails.sum() > 1 else ""
     elif past_warning.max() > NOISE:
         worst = int(past_warning.argmax())
         summary = f"{words.node(ids[worst])} {detail(worst)}."
     else:
-        worst = int(np.argmax([tank.fall_a_day for tank in tanks] if max(falling) > -1 else past_failing))
-        summary = f"Every tank stays above its reserve for {counted(run.hours // 24, 'day')}. "
+        worst = int(past_failing.argmax())
+        summary = f"Every tank stays above its reserve for {counted(plan.days.hours // 24, 'day')}. "
         summary += f"{words.node(ids[worst])} {detail(worst)}."
-    return Finding(summary, "node", ids, past_warning, past_failing, detail)
+    # A tank that fails today may lose a share of its water, of its time with water, and of its time to the reserve.
+    kept, usable, log_h = 1 - limits.allowed_loss, (lowest - bottom).clip(0), np.log(reached_h.clip(1e-3, 1e9))
+    stays_low = np.array([tank.last_day.max() for tank in tanks]) <= reserve + AT_LIMIT
+    has = [usable, -empty, log_h]
+    must_keep = [
+        kept * usable - LEVEL_NOISE,
+        -empty * (1 + limits.allowed_loss) - TIME_NOISE,
+        np.where(stays_low, log_h + np.log(max(kept, 1e-9)), -np.inf),
+    ]
+    allowance = Allowance(SHARE_SCALE_M * np.array(has), SHARE_SCALE_M * np.array(must_keep))
+    return Finding(summary, "node", ids, past_warning, past_failing, detail, allowance)
 
 
-def _below_reserve(tank: TankHistory) -> float:
-    """A tank that starts in its reserve is judged by the last day. Time spent empty counts as a further fall."""
-    judged = tank.last_day if tank.hours_to_reserve == 0 else tank.full
-    empty = (tank.hourly[1:] <= tank.tank.full(tank.tank.levels_m[:1]) + AT_LIMIT).mean()
-    return float(tank.tank.reserve_full - judged.min() + 2 * AT_LIMIT + (empty if tank.hours_to_reserve else 0.0))
+def _lowest(tank: TankHistory) -> float:
+    """A tank that starts in its reserve is judged by the last day."""
+    ahead = max(tank.lowest_ahead, tank.tank.empty_full)
+    return ahead if tank.hours_to_reserve == 0 else min(ahead, float(tank.full.min()))
 
 
-def tank_turnover(run: DaysRun | None, limits: SafetyLimits, words: Wording) -> Finding:
-    if run is None or not run.complete:
-        return skipped(NO_TANKS if run is None else unfinished(run))
-    ids = [tank.tank.id for tank in run.tanks]
-    turnover = np.array([tank.turnover for tank in run.tanks])
-    goals = [tank.tank.goal.turnover for tank in run.tanks]
-    wanted = np.array([limits.least_turnover if goal is None else goal for goal in goals])
+def _time_empty(tank: TankHistory, days: int) -> float:
+    is_empty = tank.full <= tank.tank.empty_full + AT_LIMIT
+    return float(np.diff(tank.time_h.clip(max=24 * days)) @ (is_empty[:-1] & is_empty[1:]) / (24 * days))
+
+
+def _settles_lower(tank: TankHistory, today: TankHistory) -> float:
+    return float(today.full.min() - tank.full.min() - CLEARLY_LOWER * (1 - tank.tank.empty_full))
+
+
+def tank_spill(plan: Simulation, words: Wording) -> Finding:
+    """Any other tank shuts its inlet when it is full."""
+    if not plan.model.overflows.any():
+        return skipped("No tank of the model can overflow.")
+    if not plan.tanks:
+        return _without_tanks(plan)
+    tanks = [tank for tank, overflows in zip(plan.tanks, plan.model.overflows, strict=True) if overflows]
+    ids = [tank.tank.id for tank in tanks]
+    spilt = np.array([tank.spill_m3_a_day / tank.tank.volumes_m3[-1] for tank in tanks])
+    # It grows slowly, so that a flood still shows a slope beside a tank that is nearly full.
+    past = SHARE_SCALE_M * np.where(spilt > 0, np.log1p(spilt), [tank.highest_ahead - 1 for tank in tanks])
+
+    def detail(place: int) -> str:
+        tank = tanks[place]
+        if spilt[place] > 0:
+            return f"overflows by {words.flow(tank.spill_m3_a_day / DAY_S)} on average over a day"
+        ahead = ", and is still rising towards its overflow" if past[place] > NOISE else ""
+        return f"fills to {words.share(tank.full.max())}{ahead}"
+
+    worst = int(past.argmax())
+    summary = f"{words.node(ids[worst])} {detail(worst)}.{others(past, 'tank')}"
+    if past[worst] <= NOISE:
+        summary = f"No tank overflows. The nearest: {summary}"
+    more = SHARE_SCALE_M * np.log1p(spilt * (1 + plan.model.study.safety.allowed_loss) + LEVEL_NOISE) - past * (
+        spilt > 0
+    )
+    return Finding(summary, "node", ids, never(len(ids)), past, detail, by_margin(-past, more))
+
+
+def tank_turnover(plan: Simulation, words: Wording) -> Finding:
+    if not (tanks := plan.tanks):
+        return _without_tanks(plan)
+    ids = [tank.tank.id for tank in tanks]
+    turnover = np.array([tank.turnover for tank in tanks])
+    goals = [tank.tank.goal.turnover for tank in tanks]
+    wanted = np.array([plan.model.study.safety.least_turnover if goal is None else goal for goal in goals])
     past = SHARE_SCALE_M * (wanted - turnover - GOAL_ROUNDING)
 
     def detail(place: int) -> str:
@@ -89,25 +145,36 @@ def tank_turnover(run: DaysRun | None, limits: SafetyLimits, words: Wording) -> 
     return Finding(summary, "node", ids, past, never(len(ids)), detail)
 
 
-def pump_energy(run: DaysRun, today: DaysRun, network: Network, limits: SafetyLimits) -> Finding:
-    ids = [network.link_ids[link] for link in np.flatnonzero(network.link_type == EN.EN_PUMP).tolist()]
-    if not ids or not run.complete:
-        return skipped(unfinished(run) if ids else "The model has no pumps.")
-    used_kwh, before_kwh = run.energy_kwh_a_day, today.energy_kwh_a_day
-    total_kwh, rise_kwh = used_kwh.sum(), used_kwh.sum() - before_kwh.sum()
+def pump_energy(plan: Simulation, today: Simulation) -> Finding:
+    if not (used_kwh := _kwh_a_day(plan)):
+        return unknown(unfinished(plan.days)) if used_kwh is None else skipped("The model has no pumps.")
+    total_kwh = sum(used_kwh.values())
     summary = f"The pumps use {total_kwh:,.0f} kWh a day"
-    if not today.complete:
-        return skipped(f"{summary}, but today's run gave no figure to compare it with.")
-    if run is not today and abs(rise_kwh) >= max(LEAST_RISE_KWH, 0.005 * before_kwh.sum()):
+    if (today_kwh := _kwh_a_day(today)) is None:
+        return unknown(f"{summary}, but today's run gave no figure to compare it with.")
+    ids, before = list(used_kwh), sum(today_kwh.values())
+    rise_kwh = total_kwh - before
+    if abs(rise_kwh) >= max(LEAST_RISE_KWH, 0.005 * before):
         change = f"{abs(rise_kwh):,.0f} kWh"
-        change += f" ({abs(rise_kwh) / before_kwh.sum() * 100:.0f} %)" if before_kwh.sum() >= LEAST_RISE_KWH else ""
+        change += f" ({abs(rise_kwh) / before * 100:.0f} %)" if before >= LEAST_RISE_KWH else ""
         summary += f", {change} {'more' if rise_kwh > 0 else 'less'} than today"
-    warns = rise_kwh > max(LEAST_RISE_KWH, limits.energy_rise * before_kwh.sum())
+    warns = rise_kwh > max(LEAST_RISE_KWH, plan.model.study.safety.energy_rise * before)
+    rises_kwh: Floats = np.array([used_kwh[pump] - today_kwh.get(pump, 0.0) for pump in ids])
     return Finding(
         f"{summary}.",
         "link",
         ids,
-        (used_kwh - before_kwh - 0.05 * rise_kwh / len(ids)) if warns else never(len(ids)),
+        rises_kwh - 0.05 * rise_kwh / len(ids) if warns else never(len(ids)),
         never(len(ids)),
-        lambda place: f"{used_kwh[place]:,.0f} kWh a day, against {before_kwh[place]:,.0f} today",
+        lambda place: f"{used_kwh[ids[place]]:,.0f} kWh a day, against {today_kwh.get(ids[place], 0):,.0f} today",
     )
+
+
+def _kwh_a_day(simulation: Simulation) -> dict[str, float] | None:
+    """Each pump's share of the running figure."""
+    network = simulation.model.network
+    pumps = [network.link_ids[link] for link in np.flatnonzero(network.link_type == EN.EN_PUMP).tolist()]
+    if not pumps or not (running := simulation.running):
+        return None if pumps else {}
+    used = simulation.later_seconds @ simulation.days.power_kw
+    return dict(zip(pumps, (running.energy_kwh_a_day * used / max(used.sum(), 1e-9)).tolist(), strict=True))

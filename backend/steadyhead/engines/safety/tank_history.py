@@ -2,17 +2,22 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
+from steadyhead.core.time import HOUR_S
+from steadyhead.engines.hydraulics.days import Days
 from steadyhead.engines.hydraulics.toolkit import Floats
 from steadyhead.engines.safety.results import TankDays
 from steadyhead.engines.safety.storage import Storage
 
 AT_LIMIT = 1e-4
 GOAL_ROUNDING = 1e-3
-FALLING_A_DAY = 0.01
+TREND_A_DAY = 0.01
 DAYS_AHEAD = 30
+REFILLED_WITHIN = 0.05  # of its usable volume
+CYCLE_H = 72  # a pump's cycle may be longer than a day
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +25,13 @@ class TankHistory:
     tank: Storage
     time_h: Floats  # every step of the run; between steps the volume changes at a constant rate
     full: Floats
+    spill_m3_a_day: float = 0.0  # on the day that it spills most
+
+    @classmethod
+    def of(cls, tank: Storage, days: Days) -> Self:
+        column, time_h = days.tanks.index(tank.node), days.time_s / HOUR_S
+        spilt_m3 = np.bincount((time_h // 24).astype(np.intp), days.spill_m3s[:, column] * days.duration_s)
+        return cls(tank, time_h, tank.full(days.levels_m[:, column]), float(spilt_m3.max()))
 
     @cached_property
     def hourly(self) -> Floats:
@@ -46,27 +58,52 @@ class TankHistory:
         return float(np.interp(reserve, self.full[[step, step - 1]], self.time_h[[step, step - 1]]))
 
     @cached_property
+    def trend_a_day(self) -> float:
+        """0 unless it moved one way on each of the last two days, and to a new extreme: a pump's cycle is no trend."""
+        moves = np.diff(self.hourly[::24])[-2:]
+        falls = self.last_day.min() <= self.full.min() + AT_LIMIT and moves.max() <= -TREND_A_DAY
+        rises = self.last_day.max() >= self.full.max() - AT_LIMIT and moves.min() >= TREND_A_DAY
+        return float(moves[-1]) if falls or rises else 0.0
+
+    @property
     def fall_a_day(self) -> float:
-        """0 unless the tank fell on each of the last two days, and to a new low: a pump's cycle is no trend."""
-        falls = -np.diff(self.hourly[::24])[-2:]
-        new_low = self.last_day.min() <= self.full.min() + AT_LIMIT
-        return float(falls[-1]) if new_low and falls.min() >= FALLING_A_DAY else 0.0
+        return max(-self.trend_a_day, 0.0)
 
     @cached_property
+    def still_to_come(self) -> float:
+        """Where a trend leads in a month, if it goes on slowing as it did. Only a run that was cut off has one."""
+        moves = np.diff(self.hourly[::24])[-2:]
+        ratio = min(1.0, moves[-1] / moves[0]) if self.trend_a_day else 0.0
+        return float(self.trend_a_day * (ratio ** np.arange(1, DAYS_AHEAD + 1)).sum())
+
+    @property
+    def still_to_come_m(self) -> float:
+        now, tank = self.full[-1], self.tank
+        levels_m = np.interp([now, now + self.still_to_come], tank.full(tank.levels_m), tank.levels_m)
+        return float(levels_m[1] - levels_m[0])
+
+    @property
     def lowest_ahead(self) -> float:
-        """Where the fall leads in a month, if it goes on slowing as it did from one day to the next."""
-        falls = -np.diff(self.hourly[::24])[-2:]
-        ratio = min(1.0, falls[-1] / falls[0]) if self.fall_a_day else 0.0
-        return float(self.last_day.min() - self.fall_a_day * (ratio ** np.arange(1, DAYS_AHEAD + 1)).sum())
+        return float(self.last_day.min() + min(self.still_to_come, 0.0))
+
+    @property
+    def highest_ahead(self) -> float:
+        return float(self.last_day.max() + max(self.still_to_come, 0.0))
+
+    @property
+    def refills(self) -> bool:
+        """It comes back to the level at which it started, and is not falling."""
+        lately = self.full[self.time_h >= max(self.time_h[-1] - CYCLE_H, self.time_h[-1] / 2)]
+        return not self.fall_a_day and bool(lately.max() >= self.full[0] - REFILLED_WITHIN * (1 - self.tank.empty_full))
 
     def goal_misses(self) -> dict[str, float]:
         """For each goal that is set, how far it is missed; negative where it is met."""
         goal = self.tank.goal
         misses = {}
         if goal.at_least is not None:
-            misses["at_least"] = goal.at_least - float(self.last_day.min())
+            misses["at_least"] = goal.at_least - max(self.lowest_ahead, 0.0)
         if goal.at_most is not None:
-            misses["at_most"] = float(self.last_day.max()) - goal.at_most
+            misses["at_most"] = min(self.highest_ahead, 1.0) - goal.at_most
         if goal.turnover is not None:
             misses["turnover"] = goal.turnover - self.turnover
         return misses
@@ -83,4 +120,6 @@ class TankHistory:
             highest_full=float(self.last_day.max()),
             turnover=self.turnover,
             goal_met=max(misses.values()) <= GOAL_ROUNDING if misses else None,
+            refills=self.refills,
+            spill_m3_a_day=self.spill_m3_a_day,
         )

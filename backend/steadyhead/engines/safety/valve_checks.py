@@ -6,7 +6,7 @@ import numpy as np
 
 from steadyhead.engines.hydraulics.network import Network
 from steadyhead.engines.hydraulics.toolkit import EN, Floats
-from steadyhead.engines.safety.finding import NOISE, Finding, never, others, skipped
+from steadyhead.engines.safety.finding import NOISE, Finding, by_margin, never, others, skipped, unknown
 from steadyhead.engines.safety.moments import FLOWING_M3S, Moments
 from steadyhead.engines.safety.pressure_checks import NO_SOLUTION
 from steadyhead.engines.study.safety import SafetyLimits
@@ -17,6 +17,7 @@ ATMOSPHERE_M = 10.33  # at sea level
 VAPOUR_M = 0.24  # of water at 20 °C
 LEAST_DROP_M = 0.01
 FORMULA = "Sigma = (inlet - vapour pressure) / (inlet - outlet), with absolute pressures."
+SIGMA_SCALE_M = 30.0  # about what a setting must rise to add 1 to sigma
 CAP_SCALE_M = 10.0  # a flow of twice the cap weighs as much as this shortfall of pressure
 LEAST_CAP_M3S = 1e-3
 
@@ -29,7 +30,7 @@ def cavitation(moments: Moments, network: Network, limits: SafetyLimits, words: 
     """At every PRV of the model, since a setting changes the inlet of the valves beyond it."""
     valves = np.flatnonzero(network.link_type == EN.EN_PRV)
     if not len(moments) or not valves.size:
-        return skipped("The model has no PRVs." if len(moments) else NO_SOLUTION)
+        return skipped("The model has no PRVs.") if len(moments) else unknown(NO_SOLUTION)
     ids = [network.link_ids[link] for link in valves.tolist()]
     inlet, outlet = network.start[valves], network.end[valves]
     outlet_m = moments.pressure_m[:, outlet]
@@ -45,7 +46,7 @@ def cavitation(moments: Moments, network: Network, limits: SafetyLimits, words: 
     def detail(place: int) -> str:
         row = sigmas[:, place].argmin()
         drop = f"{words.pressure(inlet_m[row, place])} to {words.pressure(outlet_m[row, place])}"
-        return f"sigma {sigmas[row, place]:.2f}, from {drop} {moments.when[row]}"
+        return f"sigma {sigmas[row, place]:.2f}, from {drop} {moments.when(int(row))}"
 
     past_warning, past_failing = past(limits.cavitation_warn), past(limits.cavitation_fail)
     worst = int(sigmas.min(axis=0).argmin())
@@ -58,13 +59,15 @@ def cavitation(moments: Moments, network: Network, limits: SafetyLimits, words: 
         summary += f" Below {limits.cavitation_warn:g}, cavitation begins.{others(past_warning, 'valve')}"
     else:
         summary = f"No valve has a sigma below {limits.cavitation_warn:g}. The nearest: {summary}"
-    return Finding(f"{summary} {FORMULA}", "link", ids, past_warning, past_failing, detail)
+    has = SIGMA_SCALE_M * sigmas.min(axis=0).clip(max=10)
+    allowance = by_margin(has, limits.allowed_loss * has)
+    return Finding(f"{summary} {FORMULA}", "link", ids, past_warning, past_failing, detail, allowance)
 
 
 def idle_valves(moments: Moments, network: Network, ids: Sequence[str], words: Wording) -> Finding:
     """`ids` are the study's valves that are in service."""
     if not len(moments) or not ids:
-        return skipped("No valve is in service." if len(moments) else NO_SOLUTION)
+        return skipped("No valve is in service.") if len(moments) else unknown(NO_SOLUTION)
     flow_m3s = moments.flow_m3s[:, [network.link_index[name] for name in ids]]
     idle = np.where(flow_m3s.max(axis=0) > FLOWING_M3S, 0.0, 1.0)
     summary = "Every valve passes water at some time."
@@ -78,18 +81,18 @@ def idle_valves(moments: Moments, network: Network, ids: Sequence[str], words: W
 
 def flow_caps(moments: Moments, network: Network, caps: Sequence[FlowCap], words: Wording) -> Finding:
     if not len(moments) or not caps:
-        return skipped(NO_SOLUTION if caps else "No flow caps are set.")
+        return unknown(NO_SOLUTION) if caps else skipped("No flow caps are set.")
     ids = [cap.link for cap in caps]
     cap_m3s = np.array([cap.max_flow_m3s for cap in caps])
     flow_m3s = np.abs(moments.flow_m3s[:, [network.link_index[name] for name in ids]])
     past = CAP_SCALE_M * (flow_m3s.max(axis=0) - cap_m3s - FLOWING_M3S) / np.maximum(cap_m3s, LEAST_CAP_M3S)
 
     def detail(place: int) -> str:
-        row = flow_m3s[:, place].argmax()
-        return f"{words.flow(flow_m3s[row, place])} {moments.when[row]}, against a cap of {words.flow(cap_m3s[place])}"
+        row = int(flow_m3s[:, place].argmax())
+        return f"{words.flow(flow_m3s[row, place])} {moments.when(row)}, against a cap of {words.flow(cap_m3s[place])}"
 
     worst = int(past.argmax())
     summary = f"{words.link(ids[worst])} carries {detail(worst)}.{others(past, 'link')}"
     if past[worst] <= NOISE:
         summary = f"Every flow keeps its cap. The nearest: {summary}"
-    return Finding(summary, "link", ids, never(len(ids)), past, detail, may_worsen=0.01 * CAP_SCALE_M)
+    return Finding(summary, "link", ids, never(len(ids)), past, detail, by_margin(-past, 0.01 * CAP_SCALE_M))

@@ -7,13 +7,15 @@ import numpy as np
 
 from steadyhead.engines.hydraulics.toolkit import Bools, Floats
 from steadyhead.engines.recommend.limits import SAME_SETTING_M
-from steadyhead.engines.safety.inspector import Inspector
+from steadyhead.engines.safety.judge import Judge
 from steadyhead.engines.safety.moments import FLOWING_M3S
 from steadyhead.engines.safety.results import Visit
-from steadyhead.engines.safety.stopover import Hazard, Stopovers
+from steadyhead.engines.safety.stopover import Hazard, Stopover, Stopovers
 
 LINK_SOLVES = 3_000_000  # the work for trying other orders: solves times links
 MOST_STATES = 300
+HYDRANTS_IN_THE_SEARCH = 16
+FIRE_LINK_SOLVES = 8_000_000  # for the hydrants in all the states of the order that is chosen
 CANNOT_SET = 1.0  # on the scale of a hazard's cost
 
 Done = frozenset[str]
@@ -26,13 +28,13 @@ class _State:
     holds: Bools  # it flows, and holds its setting
 
 
-def order_visits(inspector: Inspector, settings_m: Mapping[str, float]) -> tuple[Visit, ...]:
+def order_visits(judge: Judge, settings_m: Mapping[str, float]) -> tuple[Visit, ...]:
     """One visit for each valve that changes. If no order that is found is wholly safe, the least bad."""
-    today_m = inspector.simulator.current_m
+    today_m = judge.simulator.current_m
     changes = {name: m for name, m in settings_m.items() if abs(m - today_m.get(name, np.inf)) > SAME_SETTING_M}
     if not changes:
         return ()
-    route = _Route(inspector, changes)
+    route = _Route(judge, changes)
     route.extend((), 0.0)
     return tuple(route.visit(frozenset(route.best[:place]), name) for place, name in enumerate(route.best))
 
@@ -40,12 +42,12 @@ def order_visits(inspector: Inspector, settings_m: Mapping[str, float]) -> tuple
 class _Route:
     """A depth-first search with backtracking. A state depends on which valves are done, not on their order."""
 
-    def __init__(self, inspector: Inspector, changes: Mapping[str, float]) -> None:
-        self._inspector, self._changes, self._simulator = inspector, changes, inspector.simulator
-        self._stopovers = Stopovers(inspector, changes)
+    def __init__(self, judge: Judge, changes: Mapping[str, float]) -> None:
+        self._changes, self._simulator = changes, judge.simulator
+        self._stopovers = Stopovers(judge, changes)
         simulator, network = self._simulator, self._simulator.network
         self._column = {name: column for column, name in enumerate(simulator.current_m)}
-        solves = len(simulator.study.scenarios) + len(self._stopovers.today.findings["fire-flow"].ids)
+        solves = len(simulator.study.scenarios) + HYDRANTS_IN_THE_SEARCH
         self._budget = min(MOST_STATES, LINK_SOLVES // (solves * len(network.link_ids)))
         self._states: dict[Done, _State] = {}
         self._cheapest: dict[Done, float] = {}
@@ -82,7 +84,11 @@ class _Route:
 
     def visit(self, done: Done, name: str) -> Visit:
         before, after, column = self._state(done), self._state(done | {name}), self._column[name]
-        cautions = [hazard.text for hazard in after.hazards]
+        hazards = after.hazards
+        if len(done) + 1 < len(self._changes):
+            most = FIRE_LINK_SOLVES // (len(self._changes) * len(self._simulator.network.link_ids))
+            hazards = self._stopovers.hazards(self._at(done | {name}), max(most, HYDRANTS_IN_THE_SEARCH))
+        cautions = [hazard.text for hazard in hazards]
         if not after.flows[:, column].any():
             cautions.append(
                 "At its new setting it is shut at all hours. Draw water beyond it, from a hydrant, to set it."
@@ -101,11 +107,14 @@ class _Route:
         can_set = after.holds[:, self._column[name]].any()
         return sum(hazard.cost for hazard in after.hazards) + (0.0 if can_set else CANNOT_SET)
 
+    def _at(self, done: Done) -> Stopover:
+        return self._stopovers.at({name: self._changes[name] for name in sorted(done)})
+
     def _state(self, done: Done) -> _State:
         if done not in self._states:
-            screening = self._inspector.screen({name: self._changes[name] for name in sorted(done)}, with_days=False)
-            flow_m3s: Floats = screening.evaluation.flow_m3s[:, self._simulator.solver.valves]
+            evaluation = (stopover := self._at(done)).plan.evaluation
+            flow_m3s: Floats = evaluation.flow_m3s[:, self._simulator.solver.valves]
             flows = flow_m3s > FLOWING_M3S
-            holds = flows & (np.array(screening.evaluation.valve_states) == "active")
-            self._states[done] = _State(self._stopovers.hazards(screening), flows, holds)
+            holds = flows & (np.array(evaluation.valve_states) == "active")
+            self._states[done] = _State(self._stopovers.hazards(stopover, HYDRANTS_IN_THE_SEARCH), flows, holds)
         return self._states[done]

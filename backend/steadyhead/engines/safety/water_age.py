@@ -2,16 +2,13 @@
 
 import numpy as np
 
-from steadyhead.core.time import HOUR_S
-from steadyhead.engines.hydraulics.controls import apply_conditions
-from steadyhead.engines.hydraulics.network import Network
-from steadyhead.engines.hydraulics.results import bulk_reader
-from steadyhead.engines.hydraulics.scenario import Conditions
+from steadyhead.core.time import DAY_S, HOUR_S
+from steadyhead.engines.hydraulics.days import solves_for
+from steadyhead.engines.hydraulics.extended_run import ExtendedRun
 from steadyhead.engines.hydraulics.toolkit import EN, Floats, Project, ToolkitError
-from steadyhead.engines.safety.finding import NOISE, Finding, never, others, skipped
-from steadyhead.engines.safety.multiday import DaysRun, hourly_stepper
+from steadyhead.engines.safety.finding import NOISE, Finding, never, others, skipped, unknown
+from steadyhead.engines.safety.simulation import Simulation
 from steadyhead.engines.safety.tank_checks import unfinished
-from steadyhead.engines.study.safety import SafetyLimits
 from steadyhead.engines.study.wording import Wording
 
 QUALITY_STEP_S = 600
@@ -20,39 +17,43 @@ LONGEST_STAY_H = 60 * 24.0
 STAGNANT = 0.9  # the water ages by at least this many hours in an hour: hardly any is new
 
 
-def simulate_age(text: str, network: Network, overrides: Conditions, run: DaysRun) -> Floats | None:
+def simulate_age(plan: Simulation) -> Floats | None:
     """Hour by node. A run cannot age water beyond its own length, so each tank starts at its residence time."""
-    ages_h = []
-    with Project(text) as project:
-        apply_conditions(project, network, overrides)
+    model, network, ages_h = plan.model, plan.model.network, []
+    days = model.study.safety.days
+    with Project(model.study.model_text) as project:
+        run = ExtendedRun(project, network, plan.conditions, plan.laws, model.timetable)
         project.setqualtype(EN.EN_AGE, "", "", "")
         project.setoption(EN.EN_TOLERANCE, TOLERANCE_H)
         project.settimeparam(EN.EN_QUALSTEP, QUALITY_STEP_S)
-        stay_h = {tank.tank.node: 24 / max(tank.turnover, 24 / LONGEST_STAY_H) for tank in run.tanks}
+        stay_h = {tank.tank.node: 24 / max(tank.turnover, 24 / LONGEST_STAY_H) for tank in plan.tanks}
         for node in range(len(network.node_ids)):
             project.setnodevalue(node + 1, EN.EN_INITQUAL, stay_h.get(node, 0.0))
-        nodes = bulk_reader(project, "getnodevalues", len(network.node_ids))
         try:
-            for step in hourly_stepper(project, network, run.hours // 24).steps(with_quality=True):
-                if step.time_s % HOUR_S == 0:
-                    ages_h.append(nodes(EN.EN_QUALITY))
+            stops_s = range(0, days * DAY_S + 1, HOUR_S)
+            for instant in run.instants(stops_s, solves_for(network, days), with_quality=True):
+                if instant.time_s % HOUR_S == 0:
+                    ages_h.append(run.reader.nodes(EN.EN_QUALITY))
         except ToolkitError:
             return None
-    return np.array(ages_h) if len(ages_h) == run.hours + 1 and np.isfinite(ages_h).all() else None
+    return np.array(ages_h) if len(ages_h) == 24 * days + 1 and np.isfinite(ages_h).all() else None
 
 
-def water_age(ages_h: Floats | None, run: DaysRun, network: Network, limits: SafetyLimits, words: Wording) -> Finding:
+def water_age(plan: Simulation, words: Wording) -> Finding:
     """Each place is judged by its mean over the last day."""
-    if ages_h is None:
-        return skipped("EPANET could not work out the water's age." if run.complete else unfinished(run))
+    network, limits = plan.model.network, plan.model.study.safety
+    if not plan.days.complete:
+        return unknown(unfinished(plan.days))
+    if (ages_h := simulate_age(plan)) is None:
+        return unknown("EPANET could not work out the water's age.")
     places = network.is_customer.copy()
-    places[[tank.tank.node for tank in run.tanks]] = True
+    places[[tank.tank.node for tank in plan.tanks]] = True
     if not (nodes := np.flatnonzero(places)).size:
         return skipped("The model has no customers and no tanks.")
     ids = [network.node_ids[node] for node in nodes.tolist()]
     mean_h = ages_h[-24:, nodes].mean(axis=0)
     # Water that was there at the start, and is still not being replaced, has an age that the run cannot tell.
-    stagnant = (ages_h[-1, nodes] - ages_h[-25, nodes] >= STAGNANT * 24) & (mean_h >= STAGNANT * (run.hours - 12))
+    stagnant = (ages_h[-1, nodes] - ages_h[-25, nodes] >= STAGNANT * 24) & (mean_h >= STAGNANT * (len(ages_h) - 13))
     past = np.maximum(mean_h - limits.oldest_water_h, np.where(stagnant, 1.0, -np.inf))
 
     def detail(place: int) -> str:

@@ -7,13 +7,13 @@ import numpy as np
 
 from steadyhead.core.time import HOUR_S
 from steadyhead.engines.hydraulics.toolkit import Bools, Floats
+from steadyhead.engines.safety.operation import Operation
 from steadyhead.engines.safety.results import Visit
 from steadyhead.engines.safety.visits import order_visits
 from steadyhead.engines.study.evaluation import Evaluation
 from steadyhead.engines.study.wording import Wording
 from steadyhead.features.changes.schemas import Forecast, GaugeRange, PointGauge, StopGuide
 from steadyhead.features.changes.starting_state import with_settings
-from steadyhead.features.studies.gauged import gauged_report
 from steadyhead.features.studies.outcome import describe_outcome
 from steadyhead.features.studies.schemas import Outcome, StudyInputs
 from steadyhead.features.studies.simulating import OpenStudy, open_study
@@ -53,7 +53,7 @@ def _forecast(question: Question, settings_m: Mapping[str, float]) -> Forecast:
     return Forecast(
         before=_outcome(opened, inputs, opened.simulator.today),
         after=_outcome(opened, inputs, opened.simulator.evaluate(settings_m)),
-        safety=gauged_report(opened.inspector(question.wording, inputs).check(settings_m), inputs.offsets_m),
+        safety=opened.judge(question.wording, inputs).verdict(Operation(settings_m)),
     )
 
 
@@ -67,7 +67,7 @@ def _route(question: Question) -> dict[str, StopGuide]:
     opened = open_study(question.content, inputs)
     clock_h = np.array([scenario.hour for scenario in opened.study.scenarios]) + question.start_clock_s / HOUR_S
     guides, before = {}, opened.simulator.today
-    for visit in order_visits(opened.inspector(question.wording, inputs), question.remaining_m):
+    for visit in order_visits(opened.judge(question.wording, inputs), question.remaining_m):
         after = opened.simulator.evaluate(before.settings_m | {visit.link: visit.to_m})
         guides[visit.link] = _guide(opened, inputs, visit, clock_h, before, after)
         before = after

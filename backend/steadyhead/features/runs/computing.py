@@ -11,10 +11,9 @@ from steadyhead.engines.recommend import Progress, Recommendation
 from steadyhead.engines.study.evaluation import Evaluation
 from steadyhead.engines.study.file import study_to_toml
 from steadyhead.engines.study.wording import Wording
-from steadyhead.features.runs.schemas import Advice, Plan, RunPressures, RunResult
+from steadyhead.features.runs.schemas import Advice, Plan, RunPressures, RunResult, WaiverOffer
 from steadyhead.features.studies.assembly import build_study
 from steadyhead.features.studies.exporting import NETWORK_FILE
-from steadyhead.features.studies.gauged import gauged_report
 from steadyhead.features.studies.outcome import describe_outcome, pressure_grid
 from steadyhead.features.studies.schemas import Outcome, StudyInputs
 from steadyhead.features.studies.simulating import open_study
@@ -53,23 +52,25 @@ def compute_run(
     found = advice.advise(
         study,
         wording,
-        [point.node for point in inputs.points],
+        inputs.gauges_m,
         seconds=seconds,
         progress=progress,
         on_first_answer=lambda first: progress(computed(first, first.proposed)),
     )
-    plans = (found.today, *found.plans)
+
+    def stored(plan: advice.Plan) -> Plan:
+        return Plan(
+            changed=list(plan.changed),
+            outcome=outcome(plan.evaluation, found.first),
+            safety=plan.safety,
+            visits=list(plan.visits),
+            reasons=list(plan.reasons),
+        )
+
+    plans, offer = (found.today, *found.plans), found.waiver
     described = Advice(
-        plans=[
-            Plan(
-                changed=list(plan.changed),
-                outcome=outcome(plan.evaluation, found.first),
-                safety=gauged_report(plan.safety, inputs.offsets_m),
-                visits=list(plan.visits),
-                reasons=list(plan.reasons),
-            )
-            for plan in plans
-        ],
+        plans=list(map(stored, plans)),
+        waiver=offer and WaiverOffer(plan=stored(offer.plan), hydrants=list(offer.hydrants)),
         chosen=next(number for number, plan in enumerate(plans) if plan is found.chosen),
         influences=list(found.influences),
         seconds=found.seconds,

@@ -5,7 +5,7 @@ from pydantic import Field
 
 from steadyhead.engines.advice import Concession
 from steadyhead.engines.recommend.reasons import Influence, Reason
-from steadyhead.engines.safety.results import SafetyReport, Visit
+from steadyhead.engines.safety.results import HydrantFlow, SafetyReport, Visit
 from steadyhead.features.fields import RowId, Schema
 from steadyhead.features.studies.schemas import Outcome, PressureGrid, StudyInputs
 
@@ -27,9 +27,15 @@ class Plan(Schema):
     reasons: list[Reason | Concession] = Field(description="What holds back each goal that is missed.")
 
 
+class WaiverOffer(Schema):
+    plan: Plan
+    hydrants: list[HydrantFlow] = Field(description="Every hydrant that the plan newly fails.")
+
+
 class Advice(Schema):
     plans: list[Plan] = Field(description="Today's settings, then plans by their number of valves.")
     chosen: int = Field(description="The recommended plan's index. It fails no check that today passes.")
+    waiver: WaiverOffer | None = Field(None, description="The price of fire cover: a better plan that needs waivers.")
     influences: list[Influence]
     seconds: float
 

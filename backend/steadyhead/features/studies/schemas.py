@@ -2,6 +2,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from steadyhead.engines.safety.operation import Operation
 from steadyhead.engines.safety.results import DaysResult, SafetyReport, Visit
 from steadyhead.engines.study.types import Prices
 from steadyhead.features.fields import ElementId, Pressure, RowId, Schema
@@ -43,9 +44,19 @@ class StudyInputs(Schema):
     def offsets_m(self) -> dict[str, float]:
         return {offset.node: offset.offset_m for offset in self.offsets}
 
+    @property
+    def gauges_m(self) -> dict[str, float]:
+        """Every point, with its offset."""
+        offsets_m = self.offsets_m
+        return {point.node: offsets_m.get(point.node, 0.0) for point in self.points}
+
 
 class Changes(Outages):
     settings_m: dict[ElementId, Pressure] = Field({}, description="By link id; other valves keep today's setting.")
+
+    @property
+    def operation(self) -> Operation:
+        return Operation(self.settings_m, self.link_status, tuple(self.closed_sources))
 
 
 class WhatIf(Changes):

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from steadyhead.core.errors import InputError
 from steadyhead.engines.critical_points import Suggestion, suggest_points
-from steadyhead.engines.safety.inspector import Inspector
+from steadyhead.engines.safety.judge import Judge
 from steadyhead.engines.study.file import parse_study
 from steadyhead.engines.study.simulator import Simulator
 from steadyhead.engines.study.types import Study
@@ -21,25 +21,25 @@ class OpenStudy:
     def __init__(self, content: bytes, inputs: StudyInputs) -> None:
         self.study, self.notes = build_study(content, inputs)
         self.simulator = Simulator(self.study)
-        self._inspector: Inspector | None = None
-        self._inspected_as: object = None
+        self._judge: Judge | None = None
+        self._judged_as: object = None
 
-    def inspector(self, wording: Wording, inputs: StudyInputs) -> Inspector:
+    def judge(self, wording: Wording, inputs: StudyInputs) -> Judge:
         """It keeps today's figures, in these words, for the next what-if."""
-        nodes = [point.node for point in inputs.points]
-        if self._inspector is None or self._inspected_as != (wording, nodes):
-            self._close_inspector()
-            self._inspector, self._inspected_as = Inspector(self.simulator, wording, nodes), (wording, nodes)
-        return self._inspector
+        nodes = inputs.gauges_m
+        if self._judge is None or self._judged_as != (wording, nodes):
+            self._close_judge()
+            self._judge, self._judged_as = Judge(self.simulator, wording, nodes), (wording, nodes)
+        return self._judge
 
     def close(self) -> None:
-        self._close_inspector()
+        self._close_judge()
         self.simulator.close()
 
-    def _close_inspector(self) -> None:
-        if self._inspector:
-            self._inspector.close()
-        self._inspector = None
+    def _close_judge(self) -> None:
+        if self._judge:
+            self._judge.close()
+        self._judge = None
 
 
 _open: dict[tuple[bytes, str], OpenStudy] = {}

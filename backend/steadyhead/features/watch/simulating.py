@@ -1,7 +1,6 @@
 """Today's settings in a month's scenarios. This calls EPANET, so it runs in a child process."""
 
 from steadyhead.engines.study.wording import Wording
-from steadyhead.features.studies.gauged import gauged_days
 from steadyhead.features.studies.outcome import describe_outcome
 from steadyhead.features.studies.schemas import StudyInputs
 from steadyhead.features.studies.simulating import open_study
@@ -13,5 +12,5 @@ def forecast(content: bytes, inputs: StudyInputs, wording: Wording) -> Forecast:
     today, network = opened.simulator.today, opened.simulator.network
     return Forecast(
         outcome=describe_outcome(today, today, opened.study, network, inputs, opened.notes),
-        days=gauged_days(opened.inspector(wording, inputs).days(), inputs.offsets_m),
+        days=opened.judge(wording, inputs).days(),
     )

@@ -1,6 +1,6 @@
 """An extended run of one season, before and after: water age, tank levels, and who loses the minimum."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,11 +8,14 @@ from steadyhead.core.words import counted
 from steadyhead.engines.districts.brief import Brief, Season
 from steadyhead.engines.districts.judge.results import Change, TankLevels, change
 from steadyhead.engines.districts.judge.side import Side
-from steadyhead.engines.hydraulics.scenario import Conditions
 from steadyhead.engines.hydraulics.toolkit import Floats
-from steadyhead.engines.safety.multiday import DaysRun, simulate_days
-from steadyhead.engines.safety.tank_history import FALLING_A_DAY, TankHistory
+from steadyhead.engines.safety.judge import Judge
+from steadyhead.engines.safety.operation import Operation
+from steadyhead.engines.safety.simulation import Simulation
+from steadyhead.engines.safety.tank_history import TREND_A_DAY, TankHistory
 from steadyhead.engines.safety.water_age import simulate_age
+from steadyhead.engines.study.safety import SafetyLimits
+from steadyhead.engines.study.simulator import Simulator
 from steadyhead.engines.study.wording import Wording
 
 DAYS = 3
@@ -46,10 +49,11 @@ def not_run() -> SeasonDays:
 
 
 def run_days(sides: tuple[Side, Side], brief: Brief, season: Season, words: Wording) -> SeasonDays:
-    overrides = season.conditions
-    before, after = runs = [simulate_days(side.text, side.network, overrides, side.tanks, DAYS) for side in sides]
-    means_h, olds_h = zip(*(_ages_h(side, overrides, run) for side, run in zip(sides, runs, strict=True)), strict=True)
-    labelled = list(zip(("Today", "With the design"), runs, strict=True))
+    study = replace(sides[0].study, days=season.conditions, safety=SafetyLimits(days=DAYS))
+    with Simulator(study) as simulator, Judge(simulator, words) as judge:
+        before, after = runs = [judge.today, judge.simulate(Operation(model_text=sides[1].text))]
+        means_h, olds_h = zip(*(_ages_h(side, run) for side, run in zip(sides, runs, strict=True)), strict=True)
+    labelled = [("Today", before.days), ("With the design", after.days)]
     failures = " ".join(f"{label}, {run.failure}." for label, run in labelled if run.failure)
     why = failures or "EPANET could not work out the water's age."
     ages = change(means_h[0], means_h[1], why), change(olds_h[0], olds_h[1], why)
@@ -78,12 +82,12 @@ def run_days(sides: tuple[Side, Side], brief: Brief, season: Season, words: Word
     )
 
 
-def _ages_h(side: Side, overrides: Conditions, run: DaysRun) -> tuple[float | None, float | None]:
+def _ages_h(side: Side, run: Simulation) -> tuple[float | None, float | None]:
     """The mean, and the age of old water, weighted by demand. Each customer has its mean of the last day."""
-    ages_h = simulate_age(side.text, side.network, overrides, run) if run.complete else None
+    ages_h = simulate_age(run) if run.days.complete else None
     if ages_h is None:
         return None, None
-    weights = side.demand_m3s * np.isfinite(run.moments.pressure_m[:, side.nodes]).any(axis=0)
+    weights = side.demand_m3s * np.isfinite(run.days.pressure_m[:, side.nodes]).any(axis=0)
     if not weights.any():
         return None, None
     last_day_h = ages_h[-24:, side.nodes].mean(axis=0)
@@ -108,8 +112,8 @@ def _draining(tanks: list[tuple[TankHistory, TankHistory]], words: Wording) -> l
         return bool(_usable(history, history.last_day).min() <= EMPTY)
 
     def sinks(*pair: TankHistory) -> bool:
-        today, designed = (_usable(each, each.hourly[1:]).reshape(DAYS, -1).mean(axis=1) for each in pair)
-        falls_faster = designed[-2] - designed[-1] > max(today[-2] - today[-1], 0.0) + FALLING_A_DAY
+        today, designed = (_usable(each, each.hourly[1:]).reshape(-1, 24).mean(axis=1) for each in pair)
+        falls_faster = designed[-2] - designed[-1] > max(today[-2] - today[-1], 0.0) + TREND_A_DAY
         return bool(falls_faster and designed[-1] < today[-1] - CLEARLY_LOWER)
 
     emptied = [after for before, after in tanks if empties(after) and not empties(before)]
@@ -125,7 +129,7 @@ def _draining(tanks: list[tuple[TankHistory, TankHistory]], words: Wording) -> l
 
 
 def _losing_minimum(
-    sides: tuple[Side, Side], before: DaysRun, after: DaysRun, least_m: float, words: Wording
+    sides: tuple[Side, Side], before: Simulation, after: Simulation, least_m: float, words: Wording
 ) -> tuple[int, list[str]]:
     network = sides[0].network
     today_m, hourly_m = _hourly_m(sides[0], before), _hourly_m(sides[1], after)
@@ -138,12 +142,12 @@ def _losing_minimum(
     return len(lost), [
         f"In {DAYS} days with the design, {counted(len(lost), 'customer node')} would fall below "
         f"{words.pressure(least_m)}, unlike today. The worst, {words.node(network.node_ids[worst])}, has {left} "
-        f"{after.moments.when[int(hourly_m[:, worst].argmin())]}."
+        f"{after.days.when(int(hourly_m[:, worst].argmin()))}."
     ]
 
 
-def _hourly_m(side: Side, run: DaysRun) -> Floats:
-    return np.nan_to_num(run.moments.pressure_m[:, side.nodes], nan=-np.inf)
+def _hourly_m(side: Side, run: Simulation) -> Floats:
+    return np.nan_to_num(run.days.pressure_m[:, side.nodes], nan=-np.inf)
 
 
 def _listed(tanks: list[TankHistory], words: Wording) -> str:

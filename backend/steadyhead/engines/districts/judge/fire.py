@@ -1,15 +1,12 @@
 """Fire flow at the same hydrants, before and after."""
 
-from contextlib import closing
 from dataclasses import replace
 
 from steadyhead.core.words import counted
 from steadyhead.engines.districts.design import Design
 from steadyhead.engines.districts.judge.results import Change, FireFlow, Hydrant, change
 from steadyhead.engines.districts.judge.side import Side
-from steadyhead.engines.hydraulics.scenario import Conditions
-from steadyhead.engines.safety.case import Case
-from steadyhead.engines.safety.fire import FireTest
+from steadyhead.engines.safety.judge import TODAY, Judge
 from steadyhead.engines.study import safety
 from steadyhead.engines.study.safety import SafetyLimits
 from steadyhead.engines.study.simulator import Simulator
@@ -57,10 +54,10 @@ def _residuals_m(
 ) -> tuple[dict[str, float | None], str]:
     averages = [each.scenario for each in design.conditions if each.level == "average"]
     study = replace(side.study, scenarios=(max(averages, key=lambda each: each.demand_factor),), safety=limits)
-    days = Conditions(link_status=study.scenarios[0].link_status)
-    with Simulator(study) as simulator, closing(FireTest(simulator, days, side.tanks, words)) as test:
-        found = test.run(Case({}))
+    with Simulator(study) as simulator, Judge(simulator, words) as judge:
+        cover = judge.cover
+        found = judge.fires(TODAY).residuals(cover.fires(cover.required_m3s, cover.every))
     return {
-        node: None if unsolved else max(limits.fire_pressure_m - float(past_m), 0.0)
-        for node, unsolved, past_m in zip(found.ids, found.past_warning, found.past_failing, strict=True)
-    }, found.summary
+        hydrant.node: max(limits.fire_pressure_m + residual.spare_m, 0.0) if residual.solved else None
+        for hydrant, residual in zip(cover.hydrants, found, strict=True)
+    }, "No junction lies on a main."

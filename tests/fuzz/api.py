@@ -18,6 +18,7 @@ import schemathesis
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi.checks import response_schema_conformance
 
+from steadyhead.features.hydrants.schemas import HydrantImportOptions
 from steadyhead.features.imports.schemas import ImportOptions
 from steadyhead.features.leaks.schemas import LeakImportOptions
 from tests.engines.study.test_file import EVERY_KEY
@@ -29,7 +30,7 @@ _SUBJECTS = (
     "alerts|alert-rules|backdrop|boundary-sweeps|coming-hours|control|district-designs|engineering|fit|goal-sets|"
     "imports|kpis|leaks|leak-imports|live|measured-sets|models|order-rules|orders|points|prv-sites|readings|runs|"
     "safety|savings|scenario-sets|schedules|sensors|siting|situation|streets|studies|supply-checks|trends|valves|"
-    "watch|what-if"
+    "watch|what-if|hydrants|hydrant-imports|waivers|fire-covers"
 )
 _ADMITTED = re.compile(
     rf"\w+ {re.escape(NETWORK)}/({_SUBJECTS}|report/assumptions)(/.*)?"
@@ -40,10 +41,11 @@ _FILES = {
     "networks": seeds.MODELS[0],
     "imports": seeds.READINGS[0],
     "leak-imports": seeds.LEAKS[0],
+    "hydrant-imports": seeds.HYDRANTS[0],
     "streets": seeds.STREETS[0],
     "studies": EVERY_KEY.encode(),
 }
-_OPTIONS = {"imports": ImportOptions, "leak-imports": LeakImportOptions}
+_OPTIONS = {"imports": ImportOptions, "leak-imports": LeakImportOptions, "hydrant-imports": HydrantImportOptions}
 
 
 def is_admitted(label):

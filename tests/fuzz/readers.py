@@ -20,7 +20,7 @@ import atheris
 from steadyhead.core.errors import SteadyheadError
 from tests.fuzz.targets import TARGETS
 
-GUIDING = ("inp", "readings", "leaks", "places", "study", "districts.brief_file")
+GUIDING = ("inp", "readings", "leaks", "hydrants", "places", "study", "districts.brief_file")
 _WORD = re.compile(rb'"[^"\n<>]{0,30}"|[-\w.:]+')
 _AWKWARD = [
     *(b"", b"0", b"-1", b"1e-320", b"1e29", b"-1e29", b"1e308", b"1e999", b"nan", b"inf", b"2147483648", b"9" * 25),

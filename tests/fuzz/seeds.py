@@ -82,6 +82,11 @@ LEAKS = [
     b"14/03/2024,1430,complaint,Quay Street,A2,Cancelled,1.72,52.66\n",
     b"date;location;point\n2024-03-13T08:00:00Z;Hill;POINT (651500 313200)\n2024-03-14;Quay;(52.66, 1.72)\n",
 ]
+HYDRANTS = [
+    b'Hydrant,Junction,Required flow (gpm),Address,X,Y\nH1,J0,"1,500.0",Mill Lane,,\nH2,,750 L/min,,651500,313200\n',
+    b'{"features": [{"id": 1, "properties": {"nff_gpm": 500},'
+    b' "geometry": {"type": "Point", "coordinates": [1.7, 52.6]}}]}',
+]
 WORKBOOK = workbook(
     Log=[["Date", "Pressure (m)", "Address"]]
     + [[datetime.fromisoformat(f"2024-03-13 0{hour}:00"), 40.5 + hour, "Mill Lane"] for hour in range(3)]

@@ -10,13 +10,17 @@ import numpy as np
 from steadyhead.core.errors import InputError
 from steadyhead.engines.districts import brief_file
 from steadyhead.engines.districts.brief import Brief
+from steadyhead.engines.hydrants.reader import RegisterOptions, read_register
+from steadyhead.engines.hydrants.siting import Junctions
 from steadyhead.engines.inp.survey import survey_model
 from steadyhead.engines.leaks.reader import read_log
 from steadyhead.engines.leaks.types import LogOptions
 from steadyhead.engines.places.geojson import read_streets
+from steadyhead.engines.places.placement import in_system
 from steadyhead.engines.readings.options import ReadOptions
 from steadyhead.engines.readings.reader import preview_readings
 from steadyhead.engines.study.file import parse_study
+from steadyhead.engines.study.wording import Wording
 from tests.engines.places.samples import ladder
 from tests.engines.study.test_file import EVERY_KEY, MODEL
 from tests.fuzz import seeds
@@ -64,9 +68,18 @@ def leaks(data):
     assert_storable([log.entries, log.headings, log.examples, log.report.notes, log.report.rejected])
 
 
+def hydrants(data):
+    drawing = ladder()
+    ids = [f"J{number}" for number in range(len(drawing.nodes))]
+    junctions = Junctions(ids, ids, drawing.nodes, drawing, in_system(27700), schematic=False)
+    found = read_register(data, "hydrants.csv", RegisterOptions(), junctions, Wording())
+    assert_storable([found.entries, found.headings, found.examples, found.report.notes, found.report.rejected])
+
+
 def workbook(data):
     readings(data)
     leaks(data)
+    hydrants(data)
 
 
 def sheet(data):
@@ -85,6 +98,7 @@ TARGETS = {
     "brief": (brief, [seeds.BRIEF]),
     "readings": (readings, seeds.READINGS),
     "leaks": (leaks, seeds.LEAKS),
+    "hydrants": (hydrants, seeds.HYDRANTS),
     "workbook": (workbook, [seeds.WORKBOOK]),
     "sheet": (sheet, [_PARTS[seeds.SHEET]]),
     "streets": (streets, seeds.STREETS),

@@ -24,6 +24,7 @@ ROWS = {
     "district-designs": ("engineering_jobs", {"kind": "district-design"}),
     "engineering": ("engineering_jobs", {}),
     "feeds": ("feeds", {}),
+    "fire-covers": ("engineering_jobs", {"kind": "fire-cover"}),
     "fit/calibrations": ("fit_jobs", {"kind": "calibration"}),
     "fit/jobs": ("fit_jobs", {}),
     "fit/sensors": ("fit_jobs", {"kind": "comparison", "status": "done", "series": {str(ROW): {"x": 1}}}),

@@ -1327,6 +1327,46 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/networks/{network_id}/fire-covers": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Start Fire Cover
+         * @description Each hydrant's available flow, today and with a plan. Poll it for its result.
+         */
+        post: operations["start_fire_cover"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/fire-covers/{job_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get Fire Cover
+         * @description These are listed, cancelled and deleted as engineering jobs of the kind `fire-cover`.
+         */
+        get: operations["get_fire_cover"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/networks/{network_id}/hydrants": {
         parameters: {
             query?: never;
@@ -4149,6 +4189,31 @@ export interface components {
             /** Reason */
             reason?: string | null;
         };
+        /** Changes */
+        Changes: {
+            /**
+             * Link Status
+             * @description Links that are held open or closed.
+             * @default {}
+             */
+            link_status: {
+                [key: string]: "open" | "closed";
+            };
+            /**
+             * Closed Sources
+             * @description Wells, reservoirs and tanks that are out of service.
+             * @default []
+             */
+            closed_sources: string[];
+            /**
+             * Settings M
+             * @description By link id; other valves keep today's setting.
+             * @default {}
+             */
+            settings_m: {
+                [key: string]: number;
+            };
+        };
         /** ChannelIn */
         ChannelIn: {
             /**
@@ -6619,6 +6684,183 @@ export interface components {
             message: string;
             /** Line */
             line: number | null;
+        };
+        /** FireCover */
+        FireCover: {
+            /** Id */
+            id: number;
+            /** Kind */
+            kind: string;
+            /** Title */
+            title: string;
+            /**
+             * Status
+             * @enum {string}
+             */
+            status: "queued" | "running" | "done" | "failed" | "cancelled";
+            /** Progress */
+            progress: number;
+            /**
+             * Message
+             * @description What it is doing, what it found, or why it failed.
+             */
+            message: string;
+            /** Model Number */
+            model_number: number;
+            /** Created By */
+            created_by: string | null;
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+            /** Finished At */
+            finished_at: string | null;
+            /**
+             * Changed Since
+             * @description What has changed since; the result is then out of date.
+             */
+            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits" | "corrections")[];
+            request: components["schemas"]["FireCoverRequest"];
+            result: components["schemas"]["FireCoverResult"] | null;
+            /**
+             * Waivers Changed
+             * @default false
+             */
+            waivers_changed: boolean;
+        };
+        /**
+         * FireCoverIn
+         * @description A run's plan, an order, or else a what-if. With nothing, today.
+         */
+        "FireCoverIn-Input": {
+            /**
+             * Link Status
+             * @description Links that are held open or closed.
+             * @default {}
+             */
+            link_status?: {
+                [key: string]: "open" | "closed";
+            };
+            /**
+             * Closed Sources
+             * @description Wells, reservoirs and tanks that are out of service.
+             * @default []
+             */
+            closed_sources?: string[];
+            /**
+             * Settings M
+             * @description By link id; other valves keep today's setting.
+             * @default {}
+             */
+            settings_m?: {
+                [key: string]: number;
+            };
+            /**
+             * Goal Set Id
+             * @description By default, the first.
+             */
+            goal_set_id?: number | null;
+            /**
+             * Scenario Set Id
+             * @description By default, the goal set's.
+             */
+            scenario_set_id?: number | null;
+            /** Run Id */
+            run_id?: number | null;
+            /**
+             * Plan
+             * @description An index into the run's plans. By default, the chosen one.
+             */
+            plan?: number | null;
+            /**
+             * With Waivers
+             * @description Take the run's plan that needs waivers.
+             * @default false
+             */
+            with_waivers?: boolean;
+            /** Order Id */
+            order_id?: number | null;
+        };
+        /**
+         * FireCoverIn
+         * @description A run's plan, an order, or else a what-if. With nothing, today.
+         */
+        "FireCoverIn-Output": {
+            /**
+             * Link Status
+             * @description Links that are held open or closed.
+             * @default {}
+             */
+            link_status: {
+                [key: string]: "open" | "closed";
+            };
+            /**
+             * Closed Sources
+             * @description Wells, reservoirs and tanks that are out of service.
+             * @default []
+             */
+            closed_sources: string[];
+            /**
+             * Settings M
+             * @description By link id; other valves keep today's setting.
+             * @default {}
+             */
+            settings_m: {
+                [key: string]: number;
+            };
+            /**
+             * Goal Set Id
+             * @description By default, the first.
+             */
+            goal_set_id: number | null;
+            /**
+             * Scenario Set Id
+             * @description By default, the goal set's.
+             */
+            scenario_set_id: number | null;
+            /** Run Id */
+            run_id: number | null;
+            /**
+             * Plan
+             * @description An index into the run's plans. By default, the chosen one.
+             */
+            plan: number | null;
+            /**
+             * With Waivers
+             * @description Take the run's plan that needs waivers.
+             * @default false
+             */
+            with_waivers: boolean;
+            /** Order Id */
+            order_id: number | null;
+        };
+        /** FireCoverRequest */
+        FireCoverRequest: {
+            of: components["schemas"]["FireCoverIn-Output"];
+            changes: components["schemas"]["Changes"];
+            /**
+             * Waivers
+             * @description Those that were in force when it was asked for.
+             */
+            waivers: components["schemas"]["WaiverOut"][];
+        };
+        /** FireCoverResult */
+        FireCoverResult: {
+            /** Hydrants */
+            hydrants: components["schemas"]["HydrantFlow"][];
+            /**
+             * Missing
+             * @description Hydrants of the register whose junction the model lacks.
+             */
+            missing: number;
+            /**
+             * Is Today
+             * @description Nothing is changed.
+             */
+            is_today: boolean;
+            limits: components["schemas"]["Limits-Output"];
+            forecast: components["schemas"]["Forecast"];
         };
         /** FireFlow */
         FireFlow: {
@@ -9316,6 +9558,12 @@ export interface components {
              * @description An index into the run's plans. By default, the chosen one.
              */
             plan?: number | null;
+            /**
+             * With Waivers
+             * @description Take the run's plan that needs waivers, once they are granted.
+             * @default false
+             */
+            with_waivers?: boolean;
             /** Settings M */
             settings_m?: {
                 [key: string]: number;
@@ -17337,6 +17585,73 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content?: never;
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    start_fire_cover: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["FireCoverIn-Input"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["FireCover"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_fire_cover: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                job_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["FireCover"];
+                };
             };
             /** @description A refusal */
             "4XX": {

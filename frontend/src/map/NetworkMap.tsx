@@ -24,6 +24,8 @@ import type { Warp } from "./warp";
 
 type Props = {
   shown?: Simulation;
+  /** Where nothing is `shown`: the version to draw, if not the one in use. */
+  modelNumber?: number;
   /** Where `shown` is a proposal: what it is compared with. */
   today?: Simulation;
   /** In place of a simulation: a change of pressure, by node id. Other nodes have none. */
@@ -48,7 +50,7 @@ const NO_PINS: Pin[] = [];
 
 export function NetworkMap(props: Props) {
   const network = useNetwork();
-  const geometry = useGeometry(props.shown?.model_number ?? network.model_number);
+  const geometry = useGeometry(props.shown?.model_number ?? props.modelNumber ?? network.model_number);
   if (geometry.data) return <LoadedMap {...props} geometry={geometry.data} />;
   return (
     <Paper withBorder h="100%">

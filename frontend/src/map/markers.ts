@@ -61,8 +61,23 @@ export const SYMBOLS = {
       `<path d="M8 19V9a4 4 0 0 1 8 0v10zM5 12h14" fill="${COLOURS.today}" stroke="${COLOURS.ink}" stroke-width="1.5"/>`,
     ),
   },
+  coverLost: {
+    label: "Loses its cover",
+    src: shape(
+      `<circle cx="12" cy="12" r="11" fill="${COLOURS.missed}" stroke="#fff"/><path d="M8 8l8 8m0-8l-8 8" stroke="#fff" stroke-width="2.6"/>`,
+    ),
+  },
+  coverShort: {
+    label: "Short of flow",
+    src: shape(`<path d="M12 3l10 17H2z" fill="#f59f00" stroke="${COLOURS.warned}" stroke-width="1.2"/>`),
+  },
+  coverTight: {
+    label: "Under 10 % to spare",
+    src: shape(`<circle cx="12" cy="12" r="7" fill="#fff" stroke="${COLOURS.ink}" stroke-width="3"/>`),
+  },
+  covered: { label: "Covered", src: shape(`<circle cx="12" cy="12" r="5" fill="${COLOURS.today}" stroke="#fff"/>`) },
   waived: {
-    label: "Waiver",
+    label: "Waived",
     src: shape(`<path d="M12 3l9 9-9 9-9-9z" fill="#fff" stroke="${COLOURS.warned}" stroke-width="3"/>`),
   },
   valve: { label: "PRV", src: bowTie(COLOURS.ink, "#fff") },

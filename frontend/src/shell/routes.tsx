@@ -22,6 +22,8 @@ import { FeedsPage } from "../features/feeds/FeedsPage";
 import { FitPage } from "../features/fit/FitPage";
 import { GoalsPage } from "../features/goals/GoalsPage";
 import { HistoryPage } from "../features/history/HistoryPage";
+import { CasePage } from "../features/hydrants/CasePage";
+import { FireCoverPage } from "../features/hydrants/FireCoverPage";
 import { HydrantsPage } from "../features/hydrants/HydrantsPage";
 import { ImportsPage } from "../features/imports/ImportsPage";
 import { KpisPage } from "../features/kpis/KpisPage";
@@ -93,6 +95,8 @@ const networkPages = [
   { path: "tanks", element: <TanksPage /> },
   { path: "safety", element: <SafetyPage /> },
   { path: "hydrants", element: <HydrantsPage /> },
+  { path: "hydrants/cover/:jobId", element: <FireCoverPage /> },
+  { path: "hydrants/cover/:jobId/case", element: <CasePage /> },
   { path: "model", element: <ModelPage /> },
   { path: "valves", element: <ValvesPage /> },
   { path: "points", element: <PointsPage /> },

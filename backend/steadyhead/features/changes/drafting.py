@@ -14,6 +14,7 @@ from steadyhead.features.changes.repository import OPEN, claim, note, require_st
 from steadyhead.features.changes.schemas import OrderIn, OrderPatch, Stop
 from steadyhead.features.changes.starting_state import catch_up
 from steadyhead.features.changes.tasks import calculate_soon
+from steadyhead.features.hydrants.waivers import waived_settings_m
 from steadyhead.features.networks.models import Network
 from steadyhead.features.runs.scenario_models import RunScenarios
 from steadyhead.features.runs.schemas import RunResult
@@ -32,7 +33,7 @@ def draft_order(db: Session, user: User, network: Network, request: OrderIn) -> 
     if request.run_id is None:
         return _add(db, user, network, order, request.settings_m or {}, "from a what-if")
     run = get_run(db, network, request.run_id)
-    settings_m = proposed_settings_m(run, request.plan)
+    settings_m = waived_settings_m(db, network, run) if request.with_waivers else proposed_settings_m(run, request.plan)
     # Only what the plan moves: a valve that it leaves alone may have been set anew since.
     today_m = {valve.link: valve.setting_m for valve in RunResult.model_validate(run.result).today.valves}
     moved_m = {link: m for link, m in settings_m.items() if abs(m - today_m[link]) > SAME_SETTING_M}

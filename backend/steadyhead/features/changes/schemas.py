@@ -30,6 +30,7 @@ class OrderIn(Schema):
     title: Name | None = None
     run_id: RowId | None = None
     plan: int | None = Field(None, ge=0, description="An index into the run's plans. By default, the chosen one.")
+    with_waivers: bool = Field(False, description="Take the run's plan that needs waivers, once they are granted.")
     settings_m: Settings | None = None
     goal_set_id: RowId | None = None
     scenario_set_id: RowId | None = None
@@ -42,6 +43,8 @@ class OrderIn(Schema):
             raise ValueError("a run brings its own goals and scenarios")
         if self.plan is not None and not self.run_id:
             raise ValueError("a plan needs its run_id")
+        if self.with_waivers and (self.plan is not None or not self.run_id):
+            raise ValueError("with_waivers needs a run_id, and no plan")
         return self
 
 

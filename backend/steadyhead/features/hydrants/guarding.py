@@ -6,13 +6,12 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from steadyhead.core.recent import Recent
+from steadyhead.engines.safety.hydrants import DIAMETER_ROUNDING_M
 from steadyhead.features.hydrants.models import Hydrant, Waiver
 from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import get_layout, get_version
 from steadyhead.features.networks.schemas import Layout, Node
 from steadyhead.features.safety.schemas import GuardedHydrants, Safety, SafetyInputs
-
-NOMINAL = 0.999  # a main of 100 mm may be a hair less after conversion from inches
 
 _guarded = Recent[tuple[GuardedHydrants, dict[str, str]]](8)  # inputs are gathered for most requests
 
@@ -40,7 +39,8 @@ def guarded_nodes(db: Session, network: Network, smallest_main_m: float) -> dict
 
 
 def on_mains(layout: Layout, smallest_main_m: float) -> list[Node]:
-    mains = [link for link in layout.links if link.length_m > 0 and link.diameter_m >= NOMINAL * smallest_main_m]
+    pipes = [link for link in layout.links if link.kind in ("pipe", "check-valve")]
+    mains = [pipe for pipe in pipes if pipe.diameter_m >= smallest_main_m - DIAMETER_ROUNDING_M]
     ends = sorted({end for link in mains for end in (link.start, link.end)})
     return [layout.nodes[end] for end in ends if layout.nodes[end].kind == "junction"]
 

@@ -1,10 +1,11 @@
 """Waivers: a manager accepts that a hydrant gives less than it should."""
 
+import math
 from datetime import datetime
 
 from sqlalchemy.orm import Session
 
-from steadyhead.core.errors import InputError, NotFoundError
+from steadyhead.core.errors import ConflictError, InputError, NotFoundError
 from steadyhead.engines.study.wording import Wording
 from steadyhead.features.accounts.models import User
 from steadyhead.features.audit.service import record
@@ -12,6 +13,8 @@ from steadyhead.features.hydrants.guarding import guarded_nodes, list_waivers, w
 from steadyhead.features.hydrants.models import Waiver
 from steadyhead.features.hydrants.schemas import WaiverOut, WaiversIn
 from steadyhead.features.networks.models import Network
+from steadyhead.features.runs.models import Run
+from steadyhead.features.runs.schemas import RunResult, WaiverOffer
 from steadyhead.features.safety.service import get_safety
 
 NAMED = 5
@@ -48,6 +51,22 @@ def revoke(db: Session, user: User, network: Network, waiver_id: int) -> None:
     summary = f"Revoked the waiver for the hydrant {waiver.hydrant}, which {waiver.granted_by} had granted"
     _record(db, user, waiver, "waiver.revoked", summary)
     db.delete(waiver)
+
+
+def waiver_offer(run: Run) -> WaiverOffer:
+    advice = RunResult.model_validate(run.result).advice if run.result else None
+    if not (advice and advice.waiver):
+        raise NotFoundError("The run has no plan that needs waivers.")
+    return advice.waiver
+
+
+def waived_settings_m(db: Session, network: Network, run: Run) -> dict[str, float]:
+    """Of the run's plan that needs waivers, once each hydrant has one for as little as that plan leaves it."""
+    offer, in_force = waiver_offer(run), waivers_in_force(db, network, _smallest_main_m(db, network))
+    accepted_m3s = {(waiver.hydrant, waiver.node): waiver.accepted_m3s for waiver in in_force}
+    if lacking := [h.id for h in offer.hydrants if accepted_m3s.get((h.id, h.node), math.inf) > h.plan_m3s]:
+        raise ConflictError(f"This plan cannot become an order until a manager grants a waiver for {_some(lacking)}.")
+    return {valve.link: valve.setting_m for valve in offer.plan.outcome.valves}
 
 
 def _smallest_main_m(db: Session, network: Network) -> float:

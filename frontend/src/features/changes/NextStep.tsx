@@ -7,6 +7,7 @@ import { FormDialog } from "../../components/dialogs";
 import { Section } from "../../components/layout";
 import { showError } from "../../components/toasts";
 import { useMay, useSession } from "../accounts/queries";
+import { FireCoverButton } from "../hydrants/FireCoverButton";
 import { useAddress } from "../networks/context";
 import { type Order, useOrderActions, useOrderRules } from "./queries";
 import { dayText } from "./words";
@@ -61,15 +62,19 @@ export function NextStep({ order }: { order: Order }) {
   const open = (id: number) => navigate(address(`changes/${id}`));
   const isHeld = order.changed_since.length > 0 || !order.plan;
   const fails = order.plan?.safety.checks.some((check) => check.newly_failed);
+  const needsWaivers = order.plan?.safety.checks.some((check) => check.newly_failed && check.key === "fire-flow");
   const isOver = status === "done" || status === "verified";
   const moved = order.valves_set > 0;
   return (
     <Section title={isOver || status === "rolled-back" ? "Afterwards" : "Next step"} lead={advice(order, needsAnother)}>
       <Group gap="xs">
+        {status === "draft" && needsWaivers && (
+          <FireCoverButton of={{ order_id: order.id }}>See the hydrants that need a waiver</FireCoverButton>
+        )}
         {status === "draft" &&
           button("Approve", () => (fails ? setAsking("approve") : actions.reasoned("approve")), {
             main: true,
-            disabled: isHeld || needsAnother,
+            disabled: isHeld || needsAnother || needsWaivers,
           })}
         {status === "approved" &&
           button("Send to the crew", () => actions.step("send"), { main: true, disabled: isHeld })}

@@ -7,6 +7,7 @@ import { Loaded } from "../../components/feedback";
 import { Page, Section, Workspace } from "../../components/layout";
 import { dateAndTime } from "../../lib/words";
 import { useMay } from "../accounts/queries";
+import { FireCoverButton } from "../hydrants/FireCoverButton";
 import { useAddress, useNetwork } from "../networks/context";
 import { Cautions, Customers, PointResults } from "../outcomes/Results";
 import { SavingsEstimate } from "../reports/SavingsEstimate";
@@ -40,6 +41,7 @@ function OrderView({ order }: { order: Order }) {
         </Button>
       )}
       {order.plan && <ExportMenu onExport={save} />}
+      {order.plan && <FireCoverButton of={{ order_id: order.id }} />}
       {order.plan && (
         <Button
           component={Link}

@@ -2,13 +2,14 @@ import { Text, TextInput } from "@mantine/core";
 import { useMemo, useState } from "react";
 
 import { DeleteLink, FormDialog } from "../../components/dialogs";
+import { Notice } from "../../components/feedback";
 import { NameInput } from "../../components/NameInput";
 import { NumberField } from "../../components/NumberField";
 import { ElementSearch } from "../../map/ElementSearch";
 import { findable } from "../../map/elements";
 import { useUnits } from "../networks/context";
 import { useGeometry } from "../networks/queries";
-import { type Hydrant, type HydrantFields, useHydrantActions, useWaivers } from "./queries";
+import { type Hydrant, type HydrantFields, useHydrantActions, useHydrants, useWaivers } from "./queries";
 
 /** With no `id`, it adds a hydrant. */
 export function HydrantDialog({ hydrant, onClose }: { hydrant: Partial<Hydrant>; onClose: () => void }) {
@@ -21,6 +22,7 @@ export function HydrantDialog({ hydrant, onClose }: { hydrant: Partial<Hydrant>;
   const nodes = useGeometry().data?.nodes;
   const junctions = useMemo(() => nodes?.filter(({ kind }) => kind === "junction").map((n) => findable(n)), [nodes]);
   const isWaived = useWaivers().data?.some((waiver) => waiver.hydrant === name);
+  const isFirst = useHydrants({ limit: 1 }).data?.total === 0;
   if (removing)
     return (
       <FormDialog danger title={`Remove ${name}?`} submitLabel="Remove" onSubmit={() => remove(id!)} onClose={onClose}>
@@ -35,6 +37,11 @@ export function HydrantDialog({ hydrant, onClose }: { hydrant: Partial<Hydrant>;
       onSubmit={() => (id ? update(id, fields) : add(fields))}
       onClose={onClose}
     >
+      {isFirst && (
+        <Notice warning>
+          Once the register has a hydrant, only its hydrants are guarded, and not every junction on a main.
+        </Notice>
+      )}
       <NameInput value={fields.name} maxLength={100} onChange={(text) => edit({ name: text })} />
       <ElementSearch
         label="Junction"

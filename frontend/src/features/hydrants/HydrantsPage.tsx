@@ -8,7 +8,7 @@ import type { Schemas } from "../../api/client";
 import { type Column, DataTable, saveTable } from "../../components/DataTable";
 import { DeleteLink, FormDialog } from "../../components/dialogs";
 import { ElementName } from "../../components/ElementName";
-import { Empty, Loaded, Notice } from "../../components/feedback";
+import { Empty, Loaded } from "../../components/feedback";
 import { FilterInput } from "../../components/FilterInput";
 import { Page, Section, Workspace } from "../../components/layout";
 import { PAGE_ROWS, usePaging } from "../../components/paging";
@@ -19,12 +19,15 @@ import { useUrlParam } from "../../lib/useUrlParam";
 import { count } from "../../lib/words";
 import { NetworkMap } from "../../map/NetworkMap";
 import { useMay } from "../accounts/queries";
+import { JobList } from "../engineering/JobList";
 import { useAddress, useUnits } from "../networks/context";
 import { ChooseFile } from "../places/ChooseFile";
 import { CheckVerdict } from "../safety/CheckVerdict";
 import { useSafetySettings } from "../safety/queries";
+import { FireCoverButton } from "./FireCoverButton";
 import { HydrantDialog } from "./HydrantDialog";
 import { HydrantImport } from "./HydrantImport";
+import { MissingHydrants } from "./MissingHydrants";
 import { type Hydrant, useHydrantActions, useHydrants, useWaivers } from "./queries";
 import { usePins } from "./usePins";
 import { WaiverTable } from "./WaiverTable";
@@ -53,6 +56,7 @@ export function HydrantsPage() {
 
   const actions = mayEdit && (
     <>
+      <FireCoverButton of={{}}>Test today's fire cover</FireCoverButton>
       <ChooseFile inputLabel="Register file" onChoose={(file) => setUpload({ file, turn: Date.now() })}>
         Import a file
       </ChooseFile>
@@ -86,6 +90,12 @@ export function HydrantsPage() {
               <WaiverTable waivers={waivers} mayRevoke={mayRevoke} />
             </Section>
           )}
+          <JobList
+            title="Tables of fire cover"
+            kinds={["fire-cover"]}
+            pageOf={({ id }) => `hydrants/cover/${id}`}
+            empty="None yet. An operator can ask for one here, or from a recommendation, a what-if or an order."
+          />
         </Workspace>
       )}
       {editing && <HydrantDialog hydrant={editing} onClose={() => setEditing(undefined)} />}
@@ -125,12 +135,7 @@ function RegisterView({ register, ...props }: ViewProps) {
     );
   return (
     <Section title={count(register.total, "hydrant")} lead={usual}>
-      {register.missing > 0 && (
-        <Notice warning title={`The model in use lacks the junction of ${count(register.missing, "hydrant")}`}>
-          Those cannot be tested, so {mains} is guarded in their place, for the usual fire flow. Give them new
-          junctions, import their positions again, or remove them.
-        </Notice>
-      )}
+      <MissingHydrants count={register.missing} />
       <FilterInput param="q" aria-label="Search the hydrants" leftSection={<IconSearch size={16} />} maxLength={100} />
       {register.found ? <Rows register={register} {...props} /> : <Empty>No hydrant has those words.</Empty>}
       {mayClear && <DeleteLink onClick={() => setClearing(true)}>Empty the register</DeleteLink>}

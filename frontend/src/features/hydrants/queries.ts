@@ -1,6 +1,7 @@
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
 
 import { api, ask, type Schemas, withFile } from "../../api/client";
+import { untilEnded } from "../engineering/queries";
 import { useScope } from "../networks/queries";
 
 export type Hydrant = Schemas["HydrantOut"];
@@ -59,4 +60,22 @@ export function useHydrantActions() {
     revoke: (waiver_id: number) =>
       change(api.DELETE(`${NETWORK}/waivers/{waiver_id}`, { params: { path: { ...path, waiver_id } } })),
   };
+}
+
+export type FireCover = Schemas["FireCover"];
+export type CoverResult = NonNullable<FireCover["result"]>;
+export type HydrantFlow = CoverResult["hydrants"][number];
+
+export function useFireCover(job_id: number) {
+  const { path, key } = useScope();
+  return useQuery({
+    queryKey: key("fire-cover", job_id),
+    queryFn: () => ask(api.GET(`${NETWORK}/fire-covers/{job_id}`, { params: { path: { ...path, job_id } } })),
+    refetchInterval: untilEnded,
+  });
+}
+
+export function useStartFireCover() {
+  const { path } = useScope();
+  return (body: Schemas["FireCoverIn-Input"]) => ask(api.POST(`${NETWORK}/fire-covers`, { params: { path }, body }));
 }

@@ -11,6 +11,7 @@ import { showError } from "../../components/toasts";
 import { dateAndTime } from "../../lib/words";
 import { useMay } from "../accounts/queries";
 import { OrderButton } from "../changes/OrderButton";
+import { FireCoverButton } from "../hydrants/FireCoverButton";
 import { useAddress, useNetwork } from "../networks/context";
 import { isUnfinished, useRun, useRunActions } from "./queries";
 import { RecommendButton } from "./RecommendButton";
@@ -34,6 +35,7 @@ function RunView({ run, reload }: { run: Run; reload: () => unknown }) {
       <Button component={Link} to={address(`what-if?${start}`)} variant="default">
         Try changes to this
       </Button>
+      {run.result.advice && <FireCoverButton of={{ run_id: run.id, plan }} />}
       <ExportMenu onExport={(what) => save(run.id, what, plan)} />
       {moves && !isUnfinished(run) && <OrderButton request={{ run_id: run.id, plan }} />}
     </>

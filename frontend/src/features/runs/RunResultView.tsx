@@ -7,6 +7,7 @@ import { Jumps, Section, Workspace } from "../../components/layout";
 import { useUrlParam } from "../../lib/useUrlParam";
 import { listed } from "../../lib/words";
 import { NetworkMap } from "../../map/NetworkMap";
+import { FirePrice } from "../hydrants/FirePrice";
 import { useUnits } from "../networks/context";
 import { Cautions, Customers, PointCharts, PointResults } from "../outcomes/Results";
 import { SavingsEstimate } from "../reports/SavingsEstimate";
@@ -146,6 +147,7 @@ export function RunResultView({ run, result: stored }: { run: Run; result: RunRe
         {forTanks && tanks}
         {result.today.points.length > 0 && <PointResults {...outcomes} lastDay={onLastDay} />}
         {changes && <SavingsEstimate today={result.today} proposed={result.proposed} safety={plan?.safety} />}
+        <FirePrice run={run} />
         {plan && <Reasons plan={plan} />}
         {plan && <Checks report={plan.safety} isToday={!changes} />}
         {plan && <VisitOrder visits={plan.visits} outcome={plan.outcome} />}

@@ -13,6 +13,7 @@ import { findable, isSource } from "../../map/elements";
 import type { Marker } from "../../map/markers";
 import { NetworkMap } from "../../map/NetworkMap";
 import { OrderButton } from "../changes/OrderButton";
+import { FireCoverButton } from "../hydrants/FireCoverButton";
 import { GoalSetSelect } from "../goals/GoalSetSelect";
 import { useChosenGoalSet, useGoalSets } from "../goals/queries";
 import { useGeometry, useScope } from "../networks/queries";
@@ -94,6 +95,7 @@ function WhatIf({ goalSet, register, run, start, runError }: Props) {
     <>
       <StartSelect run={run} onChange={() => setChanges(NO_CHANGES)} />
       <GoalSetSelect />
+      <FireCoverButton of={body} />
       <ExportMenu onExport={save} />
     </>
   );

@@ -1,0 +1,46 @@
+import { Text } from "@mantine/core";
+import { useMemo } from "react";
+
+import { NetworkMap } from "../../map/NetworkMap";
+import { useUnits } from "../networks/context";
+import { planStanding, type Standing, standingOf, STANDINGS } from "./cover";
+import type { HydrantFlow } from "./queries";
+import { usePins } from "./usePins";
+
+const MOST_ON_A_CARD = 5;
+
+type Props = { hydrants: HydrantFlow[]; modelNumber: number; when: "today" | "plan" };
+
+/** A junction with several hydrants shows the worst of them. */
+export function CoverMap({ hydrants, modelNumber, when }: Props) {
+  const { flow } = useUnits();
+  const marks = useMemo(
+    () =>
+      hydrants
+        .map((h): [string, Standing] => [
+          h.node,
+          when === "plan" ? planStanding(h) : standingOf(h.today_m3s, h.required_m3s),
+        ])
+        .sort((a, b) => STANDINGS.indexOf(b[1]) - STANDINGS.indexOf(a[1])),
+    [hydrants, when],
+  );
+  return (
+    <NetworkMap
+      modelNumber={modelNumber}
+      pins={usePins(marks, modelNumber)}
+      actions={(item) =>
+        item.kind === "junction" &&
+        hydrants
+          .filter(({ node }) => node === item.id)
+          .slice(0, MOST_ON_A_CARD)
+          .map(({ id, required_m3s, today_m3s, plan_m3s }) => (
+            <Text key={id} size="xs">
+              <b>{id}</b> gives {flow.text(today_m3s)} today
+              {plan_m3s !== today_m3s && `, and ${flow.text(plan_m3s)} with the plan`}. It needs{" "}
+              {flow.text(required_m3s)}.
+            </Text>
+          ))
+      }
+    />
+  );
+}

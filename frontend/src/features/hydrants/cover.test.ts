@@ -1,0 +1,26 @@
+import { expect, test } from "vitest";
+
+import { FLOW_UNITS } from "../../lib/units";
+import { acceptedFlow, ORDERS, unwaived } from "./cover";
+import type { HydrantFlow, Waiver } from "./queries";
+
+const hydrant = (id: string, plan_m3s: number, more = {}) =>
+  ({ id, node: id, required_m3s: 0.03, today_m3s: 0.04, plan_m3s, newly_failed: false, ...more }) as HydrantFlow;
+
+test("a hydrant that the plan fails comes before a weaker one that fails anyway", () => {
+  const rows = [hydrant("ample", 0.05), hydrant("weak", 0.01), hydrant("lost", 0.029, { newly_failed: true })];
+
+  expect(rows.toSorted(ORDERS.worst).map(({ id }) => id)).toEqual(["lost", "weak", "ample"]);
+});
+
+test("a waiver counts only down to the flow that it accepts", () => {
+  const rows = [hydrant("A", 0.02, { newly_failed: true }), hydrant("B", 0.02, { newly_failed: true })];
+  const waiver = (name: string, accepted_m3s: number) =>
+    ({ hydrant: name, node: name, accepted_m3s, in_force: true }) as Waiver;
+
+  expect(unwaived(rows, [waiver("A", 0.02), waiver("B", 0.025)]).map(({ id }) => id)).toEqual(["B"]);
+});
+
+test("the accepted flow is rounded down", () => {
+  expect(acceptedFlow(hydrant("A", 0.02789), FLOW_UNITS["L/s"])).toBeCloseTo(0.0278, 9);
+});

@@ -16,12 +16,11 @@ Floats = NDArray[np.float64]
 
 # From epanet2_enums.h.
 NODECOUNT, LINKCOUNT, CONTROLCOUNT = 0, 2, 5
-ELEVATION, BASEDEMAND, EMITTER, TANKLEVEL, DEMAND, HEAD = 0, 1, 3, 8, 9, 10
-TANKDIAM, MINLEVEL, MAXLEVEL, CANOVERFLOW, DEMANDDEFICIT = 17, 20, 21, 26, 27
-DIAMETER, LENGTH, INITSTATUS, INITSETTING, FLOW, STATUS, SETTING, ENERGY = 0, 1, 4, 5, 8, 11, 12, 13
-DURATION, PATTERNSTART, STARTTIME = 0, 4, 10
+ELEVATION, BASEDEMAND, TANKLEVEL, DEMAND, HEAD, MAXLEVEL, CANOVERFLOW, DEMANDDEFICIT = 0, 1, 8, 9, 10, 21, 26, 27
+DIAMETER, INITSTATUS, INITSETTING, SETTING = 0, 4, 5, 12
+DURATION, PATTERNSTART = 0, 4
 TRIALS, ACCURACY, DEMANDMULT = 0, 1, 4
-JUNCTION, RESERVOIR, TANK = 0, 1, 2
+JUNCTION, TANK = 0, 2
 PIPE, PUMP, PRV = 1, 2, 3
 UNBALANCED, INITFLOW = 1, 10
 M3S_PER_UNIT = (0.028317, 6.30907e-5, 0.0438127, 0.0526143, 0.0142748, 1e-3, 1 / 60_000, 1 / 86.4, 1 / 3600, 1 / 86_400)
@@ -35,7 +34,11 @@ class Epanet:
     def __init__(self, path: Path) -> None:
         self._handle = ctypes.c_void_p()
         _LIBRARY.EN_createproject(ctypes.byref(self._handle))
-        self.call("open", bytes(path), os.devnull.encode(), b"")
+        try:
+            self.call("open", bytes(path), os.devnull.encode(), b"")
+        except RuntimeError:
+            self.call("deleteproject")
+            raise
         self.nodes, self.links = self._ids("node", NODECOUNT), self._ids("link", LINKCOUNT)
         self.node_kinds = np.array([self.whole("getnodetype", node + 1) for node in range(len(self.nodes))])
         self.link_kinds = np.array([self.whole("getlinktype", link + 1) for link in range(len(self.links))])
@@ -111,7 +114,7 @@ class Run:
     pressure_m: Floats  # at a tank, its level
     outflow_m3s: Floats  # at a tank, what enters it
     unmet_m3s: Floats
-    is_open: NDArray[np.bool_]
+    settings: Floats  # by link, in the file's units: a PRV's setting, or a pump's speed
 
 
 def run_file(data: bytes, duration_s: int | None = None) -> Run:
@@ -125,5 +128,5 @@ def run_file(data: bytes, duration_s: int | None = None) -> Run:
         while not steps or epanet.whole("nextH"):
             time_s, _ = epanet.solve()
             flows_m3s = (epanet.of_nodes(code) * epanet.m3s for code in (DEMAND, DEMANDDEFICIT))
-            steps.append((time_s, epanet.pressures_m(), *flows_m3s, epanet.of_links(STATUS) > 0))
+            steps.append((time_s, epanet.pressures_m(), *flows_m3s, epanet.of_links(SETTING)))
         return Run(epanet.nodes, epanet.links, *map(np.array, zip(*steps, strict=True)))

@@ -7,16 +7,8 @@ __all__ = ["drafted", "town"]
 
 
 def test_an_order_shows_the_estimate_that_its_what_if_showed(town, drafted, run_jobs):
-    today, proposed = town.outcome(), town.outcome(settings_m={"V1": 36})
-    pressures = {
-        f"{name}_{when}_m": metres
-        for when, outcome in (("before", today), ("after", proposed))
-        for name, metres in (
-            ("mean", outcome["mean_pressure_m"]),
-            ("highest", outcome["mean_pressure_m"]),
-        )
-    }
-    promised = accepted(town.client.get(f"{town.url}/savings", params=pressures))["savings"]
+    safety = accepted(town.post("/what-if/checks", settings_m={"V1": 36}))["safety"]
+    promised = accepted(town.post("/savings", before=safety["today_running"], after=safety["running"]))["savings"]
     order = drafted(V1=36).send_out()
     assert town.get("/report")["changes"] == []
     accepted(order.enter("V1", found_m=40, left_m=36))
@@ -25,9 +17,9 @@ def test_an_order_shows_the_estimate_that_its_what_if_showed(town, drafted, run_
     report = town.get("/report")
 
     (change,) = report["changes"]
-    assert change["savings"]["money"] == pytest.approx(promised["money"]) and promised["money"]["likely"] > 0
-    assert report["saved_in_year_ahead"]["money"] == pytest.approx(promised["money"])
-    assert 0 < report["saved_in_month"]["money"]["likely"] < promised["money"]["likely"] / 365
+    assert change["savings"]["net"] == pytest.approx(promised["net"]) and promised["net"]["likely"] > 0
+    assert report["saved_in_year_ahead"]["net"] == pytest.approx(promised["net"])
+    assert 0 < report["saved_in_month"]["net"]["likely"] < promised["net"]["likely"] / 365
     tables = {table["name"]: table for part in town.get("/report/layout")["sections"] for table in part["tables"]}
     ((title, _, valves, *_),) = tables["Changes made"]["rows"]
     assert (title["text"], title["page"]) == (order.now["title"], f"changes/{order.id}")

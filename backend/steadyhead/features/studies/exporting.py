@@ -11,14 +11,17 @@ import numpy as np
 from steadyhead.core.time import HOUR_S
 from steadyhead.core.units import METRES_PER
 from steadyhead.core.words import counted
-from steadyhead.engines.hydraulics.days import Days, run_days
+from steadyhead.engines.hydraulics.days import Days
 from steadyhead.engines.hydraulics.toolkit import Bools
 from steadyhead.engines.inp.as_simulated import as_simulated
 from steadyhead.engines.inp.editor import edit_model
 from steadyhead.engines.inp.findings import some_of
+from steadyhead.engines.safety.judge import Judge
+from steadyhead.engines.safety.operation import Operation
 from steadyhead.engines.study.evaluation import Evaluation
 from steadyhead.engines.study.file import parse_study, study_to_toml
 from steadyhead.engines.study.types import Study
+from steadyhead.engines.study.wording import Wording
 from steadyhead.features.studies.assembly import model_edits, working_text
 from steadyhead.features.studies.portable import for_bare_toolkit
 from steadyhead.features.studies.schemas import Changes, StudyInputs
@@ -39,25 +42,22 @@ def edited_model(content: bytes, inputs: StudyInputs, changes: Changes) -> bytes
 
 def simulated_model(content: bytes, inputs: StudyInputs, changes: Changes) -> bytes:
     """The run of days that the checks rest on. Its heading says how far it is from the scenarios' figures."""
-    opened = open_study(content, inputs)
-    study, simulator = opened.study, opened.simulator
-    assert study.days
-    conditions = study.days.with_outages(changes.link_status, changes.closed_sources)
-    valves = {**simulator.current_m, **changes.settings_m}
-    days = run_days(study.model_text, simulator.network, conditions, valves, study.safety.days)
-    shown = simulator.evaluate(changes.settings_m, link_status=changes.link_status, inflows_off=changes.closed_sources)
+    simulator = open_study(content, inputs).simulator
+    with Judge(simulator, Wording()) as judge:
+        plan = judge.simulate(Operation(changes.settings_m, changes.link_status, tuple(changes.closed_sources)))
+        study, days, valves = simulator.study, plan.days, simulator.current_m | changes.settings_m
     heading = [
         "The model as Steadyhead simulated it: the valves' settings, with the demand, source heads, outages and "
         f"tank levels of the page, for {counted(days.hours // 24, 'day')}. Run as it is, it gives the page's figures "
         "over the days: tank levels, pressures and pumping. Do not keep it as your own model: the export with only "
         "the new settings is for that.",
-        _about_scenarios(study, days, shown, simulator.network.is_junction),
+        _about_scenarios(study, days, plan.evaluation, simulator.network.is_junction),
         *([f"Steadyhead could not rely on this run: {days.failure}."] if days.failure else []),
         *(f"EPANET's own run may differ, since Steadyhead's had to depart from it. {note}" for note in days.notes),
     ]
     if offsets := [f"{node} {pressure_text(m, study.pressure_unit)}" for node, m in inputs.offsets_m.items() if m]:
         heading.append(f"The page adds the loggers' corrections to these pressures: {', '.join(offsets)}.")
-    return as_simulated(edited_model(content, inputs, Changes()), conditions, valves, days.hours // 24, heading)
+    return as_simulated(edited_model(content, inputs, Changes()), plan.conditions, valves, days.hours // 24, heading)
 
 
 def _about_scenarios(study: Study, days: Days, shown: Evaluation, is_junction: Bools) -> str:

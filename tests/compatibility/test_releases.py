@@ -66,6 +66,10 @@ def test_the_store_opens_whole_and_reads_the_same(release, app, signed_in, run_j
     statuses = {address: client.get(address).status_code for address in plain_addresses(app.openapi())}
     assert {address: status for address, status in statuses.items() if status != 200} == {}
 
+    old = client.get("/api/v1/networks/1/runs/1").json()
+    assert (old["tally"], old["result"]["proposed"]["judged"]) == (None, "by-an-earlier-method")
+    assert "method of checking" in old["changed_since"] and old["standing"] in (None, "unproved")
+
     queued = next(run for run in client.get("/api/v1/networks/1/runs").json() if run["status"] == "queued")
     run_jobs()
     assert client.get(f"/api/v1/networks/1/runs/{queued['id']}").json()["status"] == "done"

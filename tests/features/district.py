@@ -71,6 +71,28 @@ STORE = """[JUNCTIONS]
 [END]
 """
 
+# The PRV fills the tank through 1 km of pipe. Against 10 L/s of demand that pipe loses 4.3 m, so the level
+# settles at the setting less 4.3 m, above the tank's floor at 30 m.
+FILLED = """[JUNCTIONS]
+ A     0  0
+ B     0  0
+ TOWN  0  10
+[RESERVOIRS]
+ R  60
+[TANKS]
+ T  30  4  0  10  6  0
+[PIPES]
+ FEED   R     A     10    600  140
+ MAIN   B     TOWN  1000  150  100
+ RISER  TOWN  T     10    300  140
+[VALVES]
+ V1  A  B  300  PRV  38  0
+[TIMES]
+ Duration  24:00
+[OPTIONS]
+ Units  LPS
+"""
+
 
 def main_loss_m(flow_ls):
     """Hazen-Williams, for MAIN."""

@@ -2920,9 +2920,29 @@ export interface paths {
         put?: never;
         /**
          * Simulate What If
-         * @description Solve every scenario in EPANET with these changes. Nothing is stored.
+         * @description Solve every scenario and the days in EPANET with these changes, and judge the goals. Nothing is stored.
          */
         post: operations["simulate_what_if"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/what-if/preview": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Preview What If
+         * @description The scenarios alone, which is quicker. It judges no goal.
+         */
+        post: operations["preview_what_if"];
         delete?: never;
         options?: never;
         head?: never;
@@ -3389,7 +3409,7 @@ export interface components {
             plans: components["schemas"]["Plan"][];
             /**
              * Chosen
-             * @description The recommended plan's index. It fails no check that today passes.
+             * @description The best plan's index. It fails no check that today passes.
              */
             chosen: number;
             /** @description The price of fire cover: a better plan that needs waivers. */
@@ -4043,7 +4063,7 @@ export interface components {
              * Changed Since
              * @description What has changed since; the result is then out of date.
              */
-            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits" | "corrections")[];
+            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits" | "corrections" | "method of checking")[];
             request: components["schemas"]["SweepRequest-Output"];
             result: components["schemas"]["SweepResult"] | null;
         };
@@ -4589,7 +4609,7 @@ export interface components {
              * Changed Since
              * @description What has changed since; the result is then out of date.
              */
-            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits" | "corrections")[];
+            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits" | "corrections" | "method of checking")[];
             request: components["schemas"]["ControlRequest-Output"];
             result: components["schemas"]["ControlResult"] | null;
         };
@@ -5685,7 +5705,7 @@ export interface components {
              * Changed Since
              * @description What has changed since; the result is then out of date.
              */
-            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits" | "corrections")[];
+            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits" | "corrections" | "method of checking")[];
             request: components["schemas"]["DesignRequest-Output"];
             result: components["schemas"]["DesignResult"] | null;
         };
@@ -6395,10 +6415,18 @@ export interface components {
         Extreme: {
             /** Node */
             node: string;
-            /** Scenario */
+            /**
+             * Scenario
+             * @description The scenario in which the node comes nearest to it.
+             */
             scenario: number;
             /** Pressure M */
             pressure_m: number;
+            /**
+             * When
+             * @default
+             */
+            when: string;
         };
         /** FeedHealth */
         FeedHealth: {
@@ -6720,7 +6748,7 @@ export interface components {
              * Changed Since
              * @description What has changed since; the result is then out of date.
              */
-            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits" | "corrections")[];
+            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits" | "corrections" | "method of checking")[];
             request: components["schemas"]["FireCoverRequest"];
             result: components["schemas"]["FireCoverResult"] | null;
             /**
@@ -6766,6 +6794,8 @@ export interface components {
              * @description By default, the goal set's.
              */
             scenario_set_id?: number | null;
+            /** @description Goals to try in place of the set's own. */
+            goals?: components["schemas"]["GoalTable-Input"] | null;
             /** Run Id */
             run_id?: number | null;
             /**
@@ -6819,6 +6849,8 @@ export interface components {
              * @description By default, the goal set's.
              */
             scenario_set_id: number | null;
+            /** @description Goals to try in place of the set's own. */
+            goals: components["schemas"]["GoalTable-Output"] | null;
             /** Run Id */
             run_id: number | null;
             /**
@@ -7277,7 +7309,33 @@ export interface components {
             id: number;
         };
         /** GoalTable */
-        GoalTable: {
+        "GoalTable-Input": {
+            /**
+             * Lowest Pressure
+             * @description Ask for the lowest average pressure that keeps the limits.
+             * @default false
+             */
+            lowest_pressure?: boolean;
+            /**
+             * Min Pressure M
+             * @description The floor at every customer.
+             */
+            min_pressure_m?: number | null;
+            /** Max Changes */
+            max_changes?: number | null;
+            /**
+             * Goals
+             * @default []
+             */
+            goals?: components["schemas"]["Goal-Input"][];
+            /**
+             * Tanks
+             * @default []
+             */
+            tanks?: components["schemas"]["TankGoal-Input"][];
+        };
+        /** GoalTable */
+        "GoalTable-Output": {
             /**
              * Lowest Pressure
              * @description Ask for the lowest average pressure that keeps the limits.
@@ -7838,7 +7896,7 @@ export interface components {
              * Changed Since
              * @description What has changed since; the result is then out of date.
              */
-            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits" | "corrections")[];
+            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits" | "corrections" | "method of checking")[];
         };
         JsonValue: unknown;
         /** Judgement */
@@ -9766,7 +9824,7 @@ export interface components {
         };
         /**
          * Outcome
-         * @description One set of settings, solved in EPANET in every scenario.
+         * @description One set of settings, solved in EPANET in every scenario, and then through the days until the tanks settle.
          */
         Outcome: {
             /** Scenarios */
@@ -9790,6 +9848,21 @@ export interface components {
             problems: string[];
             /** Notes */
             notes: string[];
+            /**
+             * Judged
+             * @description Only an outcome that is judged in full says whether a goal is met.
+             * @default by-an-earlier-method
+             * @enum {string}
+             */
+            judged: "in-full" | "not-yet" | "by-an-earlier-method";
+            /** @description Null unless it is judged in full. */
+            tally: components["schemas"]["Tally"] | null;
+            /**
+             * Left Out
+             * @description A sentence for each goal that had no part in the result.
+             * @default []
+             */
+            left_out: string[];
         };
         /** OwnChannel */
         OwnChannel: {
@@ -10053,6 +10126,8 @@ export interface components {
         /**
          * PointOutcome
          * @description Pressures are those to compare with the goals. Take `offset_m` off to get the model's own.
+         *
+         *     `pressure_m` is of the scenarios. The lowest, average and highest are the figures that the verdict rests on.
          */
         PointOutcome: {
             /** Node */
@@ -10082,6 +10157,22 @@ export interface components {
              * @description The largest distance from a goal; null with no goal, or no pressure to judge.
              */
             miss_m: number | null;
+            /**
+             * Met
+             * @description Null with no goal, before it is judged, or where `note` says why not.
+             */
+            met: boolean | null;
+            /**
+             * Side
+             * @description Of a goal that is missed.
+             */
+            side: ("low" | "high") | null;
+            /**
+             * Note
+             * @description When it misses, such as "at 07:00 on day 3", or why that is not known.
+             * @default
+             */
+            note: string;
             /**
              * Offset M
              * @description The correction that the pressures include, if any.
@@ -11073,7 +11164,7 @@ export interface components {
              * Changed Since
              * @description What has changed since; the result is then out of date.
              */
-            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits" | "corrections")[];
+            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits" | "corrections" | "method of checking")[];
             request: components["schemas"]["RollingRequest"];
             result: components["schemas"]["RollingResult"] | null;
         };
@@ -11315,10 +11406,9 @@ export interface components {
             scenario_set_id?: number | null;
             /**
              * Seconds
-             * @description A ceiling: the best answer by then is kept.
-             * @default 120
+             * @description A ceiling. The best plan by then is kept, but it is no recommendation.
              */
-            seconds?: number;
+            seconds?: number | null;
         };
         /** RunOut */
         RunOut: {
@@ -11355,11 +11445,19 @@ export interface components {
              * Changed Since
              * @description What has changed since; the run is then out of date.
              */
-            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits" | "corrections")[];
-            /** Valves Changed */
+            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits" | "corrections" | "method of checking")[];
+            /**
+             * Valves Changed
+             * @description Null until it is done, as are the next three.
+             */
             valves_changed: number | null;
             /** Worst Miss M */
             worst_miss_m: number | null;
+            tally: components["schemas"]["Tally"] | null;
+            /** Standing */
+            standing: ("unsafe" | "no-worse" | "unproved" | "safe") | null;
+            /** Timed Out */
+            timed_out: boolean;
             /** Code Version */
             code_version: string;
             inputs: components["schemas"]["StudyInputs"];
@@ -11374,7 +11472,7 @@ export interface components {
         };
         /**
          * RunResult
-         * @description `proposed` is the chosen plan. Until there is `advice`, it is a first answer that no check has seen.
+         * @description `proposed` is the chosen plan. Until there is `advice`, it is a first answer, which is not judged.
          */
         RunResult: {
             today: components["schemas"]["Outcome"];
@@ -11383,7 +11481,10 @@ export interface components {
             changed: string[];
             /** Seconds */
             seconds: number;
-            /** Timed Out */
+            /**
+             * Timed Out
+             * @description A ceiling cut the search short, so no plan is a recommendation.
+             */
             timed_out: boolean;
             advice: components["schemas"]["Advice"] | null;
         };
@@ -11422,11 +11523,19 @@ export interface components {
              * Changed Since
              * @description What has changed since; the run is then out of date.
              */
-            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits" | "corrections")[];
-            /** Valves Changed */
+            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits" | "corrections" | "method of checking")[];
+            /**
+             * Valves Changed
+             * @description Null until it is done, as are the next three.
+             */
             valves_changed: number | null;
             /** Worst Miss M */
             worst_miss_m: number | null;
+            tally: components["schemas"]["Tally"] | null;
+            /** Standing */
+            standing: ("unsafe" | "no-worse" | "unproved" | "safe") | null;
+            /** Timed Out */
+            timed_out: boolean;
         };
         /**
          * Running
@@ -12230,13 +12339,12 @@ export interface components {
             misses: string[];
             /** Notes */
             notes: string[];
-            /** @description The points' ranges take in the last simulated day, when tanks have settled. */
             outcome: components["schemas"]["Outcome"];
             /**
              * Changed Since
              * @description What has changed since; the check is then out of date.
              */
-            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits" | "corrections")[];
+            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits" | "corrections" | "method of checking")[];
             draft: components["schemas"]["RunSummary"] | null;
         };
         /** SendReport */
@@ -12767,7 +12875,7 @@ export interface components {
              * Changed Since
              * @description What has changed since; the result is then out of date.
              */
-            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits" | "corrections")[];
+            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits" | "corrections" | "method of checking")[];
             request: components["schemas"]["SiteRequest-Output"];
             result: components["schemas"]["SiteResult"] | null;
         };
@@ -13219,7 +13327,7 @@ export interface components {
             valves: components["schemas"]["ValveEntry"][];
             /** Points */
             points: components["schemas"]["PointEntry"][];
-            goals: components["schemas"]["GoalTable"];
+            goals: components["schemas"]["GoalTable-Output"];
             scenarios: components["schemas"]["ScenarioTable"];
             /**
              * @default {
@@ -13280,6 +13388,12 @@ export interface components {
              *     }
              */
             prices: components["schemas"]["Prices"];
+            /**
+             * Left Out
+             * @description A sentence for each goal at something that the model lacks.
+             * @default []
+             */
+            left_out: string[];
         };
         /** SubscriptionIn */
         SubscriptionIn: {
@@ -13377,7 +13491,7 @@ export interface components {
              * Changed Since
              * @description What has changed since; the result is then out of date.
              */
-            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits" | "corrections")[];
+            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits" | "corrections" | "method of checking")[];
             request: components["schemas"]["SupplyRequest-Output"];
             result: components["schemas"]["SupplyResult"] | null;
         };
@@ -13952,6 +14066,26 @@ export interface components {
                 [key: string]: number;
             };
         };
+        /**
+         * Tally
+         * @description How many points and tanks have a goal, and the verdicts on them.
+         */
+        Tally: {
+            /** Points */
+            points: number;
+            /** Tanks */
+            tanks: number;
+            /** Points Missed */
+            points_missed: number;
+            /** Tanks Missed */
+            tanks_missed: number;
+            /** Unknown */
+            unknown: number;
+            /** Left Out */
+            left_out: number;
+            /** Below Floor */
+            below_floor: boolean;
+        };
         /** TankCheck */
         TankCheck: {
             /** Id */
@@ -14480,7 +14614,7 @@ export interface components {
              * Changed Since
              * @description What has changed since; the result is then out of date.
              */
-            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits" | "corrections")[];
+            changed_since: ("model" | "valves" | "goals" | "scenarios" | "outages or tank levels" | "safety limits" | "corrections" | "method of checking")[];
             request: components["schemas"]["ValveScheduleRequest-Output"];
             result: components["schemas"]["ValveScheduleResult"] | null;
         };
@@ -14913,6 +15047,8 @@ export interface components {
              * @description By default, the goal set's.
              */
             scenario_set_id?: number | null;
+            /** @description Goals to try in place of the set's own. */
+            goals?: components["schemas"]["GoalTable-Input"] | null;
         };
         /** ZoneKpis */
         ZoneKpis: {
@@ -21389,6 +21525,41 @@ export interface operations {
         };
     };
     simulate_what_if: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["WhatIf"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Simulation"];
+                };
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    preview_what_if: {
         parameters: {
             query?: never;
             header?: never;

@@ -17,6 +17,7 @@ export type Outages = Pick<Conditions, "link_status" | "closed_sources">;
 export type WhatIf = Schemas["WhatIf"];
 export type Simulation = Schemas["Simulation"];
 export type Outcome = Schemas["Outcome"];
+export type Tally = Schemas["Tally"];
 export type PointOutcome = Schemas["PointOutcome"];
 export type Run = Schemas["RunOut"];
 export type RunSummary = Schemas["RunSummary"];

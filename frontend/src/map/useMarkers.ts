@@ -2,7 +2,7 @@ import { useMemo } from "react";
 
 import type { Outcome } from "../api/types";
 import { useUnits } from "../features/networks/context";
-import { isMissed, settingChanged } from "../features/outcomes/verdicts";
+import { settingChanged } from "../features/outcomes/verdicts";
 import { listOutages } from "../features/scenarios/outages";
 import { useSituation } from "../features/tanks/queries";
 import { useValves } from "../features/valves/queries";
@@ -28,7 +28,7 @@ export function useMarkers(geometry: Geometry, cursor: number, shown?: Outcome, 
         type: "node",
         id: point.node,
         name: point.name,
-        symbol: isMissed(point) ? "missed" : "point",
+        symbol: point.met === false ? "missed" : "point",
       }));
     const valves = (shown?.valves ?? []).map((valve): Marker => {
       const was = today?.valves.find(({ link }) => link === valve.link)?.setting_m ?? valve.setting_m;

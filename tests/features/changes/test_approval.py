@@ -1,7 +1,10 @@
 from concurrent.futures import ThreadPoolExecutor
 
 from pytest import approx
+from sqlalchemy import update
 
+from steadyhead.features.changes.models import Order
+from steadyhead.infra.database import transaction
 from tests.features.changes.conftest import Paperwork
 from tests.features.district import TOWN, accepted, changed, refused
 
@@ -109,3 +112,20 @@ def test_of_two_who_edit_at_once_one_is_refused(drafted, manager):
 
     assert sorted(answer.status_code for answer in answers) == [200, 409]
     assert order.now["title"] == next(answer.json()["title"] for answer in answers if answer.is_success)
+
+
+def test_an_order_that_an_earlier_method_checked_is_checked_again_before_it_is_approved(town, run_jobs):
+    path = f"/orders/{accepted(town.post('/orders', settings_m={'V1': 42}))['id']}"
+    run_jobs()
+    plan = town.get(path)["plan"]
+    plan["safety"]["checks"] = [check for check in plan["safety"]["checks"] if check["key"] != "tank-spill"]
+    del plan["after"]["judged"], plan["after"]["tally"]
+    with transaction() as db:
+        db.execute(update(Order).values(plan=plan))
+
+    order = town.get(path)
+    assert order["plan"]["safety"]["standing"] == "unproved"
+    assert "earlier method" in refused(town.post(f"{path}/approve", revision=order["revision"]), 409)
+    accepted(town.post(f"{path}/recheck", revision=order["revision"]))
+    run_jobs()
+    assert accepted(town.post(f"{path}/approve", revision=town.get(path)["revision"]))["status"] == "approved"

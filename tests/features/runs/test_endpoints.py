@@ -35,10 +35,12 @@ def test_a_run_reports_progress_and_finds_the_setting(town, run_jobs, on_progres
 
 def test_the_lowest_pressure_keeps_the_limits_and_the_locks(town, finished):
     accepted(town.declare("T1", 30, locked=True))
+    accepted(town.set_limits(fire_flow_m3s=0))
     town.set_goals({"node": "LOW", "at_least_m": 38, "avg_m": 70}, lowest_pressure=True, min_pressure_m=15)
 
     proposed = finished(town)["result"]["proposed"]
 
+    assert proposed["left_out"] == ["The target at Quay Street is left out: the lowest pressure keeps only the limits."]
     # LOW has the setting plus 10 m, less 4.3 m of friction, so it needs 32.3 m: 32.5 in steps of a half.
     assert [valve["setting_m"] for valve in proposed["valves"]] == approx([32.5, 30])
 

@@ -2,29 +2,7 @@
 
 from pytest import approx
 
-from tests.features.district import TOWN, accepted, changed, refused
-
-# The PRV fills the tank through 1 km of pipe. Against 10 L/s of demand that pipe loses 4.3 m, so the level
-# settles at the setting less 4.3 m, above the tank's floor at 30 m.
-FILLED = """[JUNCTIONS]
- A     0  0
- B     0  0
- TOWN  0  10
-[RESERVOIRS]
- R  60
-[TANKS]
- T  30  4  0  10  6  0
-[PIPES]
- FEED   R     A     10    600  140
- MAIN   B     TOWN  1000  150  100
- RISER  TOWN  T     10    300  140
-[VALVES]
- V1  A  B  300  PRV  38  0
-[TIMES]
- Duration  24:00
-[OPTIONS]
- Units  LPS
-"""
+from tests.features.district import FILLED, TOWN, accepted, changed, refused
 
 
 def settings_of(outcome):
@@ -41,12 +19,12 @@ def test_a_plan_that_fails_a_check_which_today_passes_is_not_the_default(town, r
 
     first = next(result for result in seen if result)
     assert (settings_of(first["proposed"]), first["advice"]) == ([25], None)
+    assert (first["proposed"]["tally"], first["proposed"]["points"][0]["met"]) == (None, None)
     # Sigma is 90.1 / (80 - setting), which falls below 1.7 under 27 m.
     result = town.get(path)["result"]
     assert settings_of(result["proposed"])[0] == approx(27.25, abs=0.26)
     plans = result["advice"]["plans"]
-    failing = [settings_of(p["outcome"]) for p in plans if any(c["newly_failed"] for c in p["safety"]["checks"])]
-    assert failing == [[25]]
+    assert not any(check["newly_failed"] for check in plans[result["advice"]["chosen"]]["safety"]["checks"])
     assert plans[result["advice"]["chosen"]]["outcome"] == result["proposed"]
     assert [reason["kind"] for reason in plans[result["advice"]["chosen"]]["reasons"]] == ["safety"]
 

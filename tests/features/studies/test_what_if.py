@@ -52,7 +52,10 @@ def test_a_goal_is_not_called_met_where_there_is_never_water(town):
     town.set_goals({"node": "LOW", "at_least_m": 25})
     accepted(town.post("/valves", link="MAIN", status="shut"))
 
-    assert town.outcome()["points"][0]["miss_m"] is None
+    outcome = town.outcome()
+
+    assert (outcome["points"][0]["miss_m"], outcome["points"][0]["met"]) == (None, False)
+    assert outcome["left_out"] == ["The goal at Quay Street is left out of any search: it has no water today."]
 
 
 def test_a_kept_shut_valve_can_be_tried_open(town):

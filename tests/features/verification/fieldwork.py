@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 
+from steadyhead.engines.study.wording import Wording
 from steadyhead.features.networks.repository import get_version
 from steadyhead.features.studies.inputs import gather_inputs
 from steadyhead.features.studies.schemas import Changes, Simulation
@@ -16,7 +17,7 @@ def planned(db, network, moves_m, at):
     inputs, content = gather_inputs(db, network), get_version(db, network).content
     settings_m = {valve.link: valve.setting_m + moves_m[valve.link] for valve in inputs.valves if valve.link in moves_m}
     before, after = (
-        Simulation.model_validate_json(interactive_pool.call(simulate, content, inputs, changes)).outcome
+        Simulation.model_validate_json(interactive_pool.call(simulate, Wording(), content, inputs, changes)).outcome
         for changes in (Changes(), Changes(settings_m=settings_m))
     )
     return FieldChange(inputs, before, after, at, at + timedelta(minutes=30), set(moves_m))

@@ -52,7 +52,7 @@ def test_a_miss_is_foreseen_told_once_drafted_and_cleared(metered, run_jobs, mai
     check = metered.get("/watch")["check"]
     assert check["headline"] == f"In {MONTH:%B}, today's settings will miss the goals at 1 point"
     assert check["misses"] == [
-        f"Quay Street is below its limit of 44 m about 25 % of the time, and falls to {lowest_m:.1f} m."
+        f"Quay Street is below its limit of 44 m about 25 % of the time, and falls to {lowest_m:.1f} m at 12:00."
     ]
     run = metered.get(f"/runs/{accepted(metered.post('/watch/draft'))['id']}")
     assert (run["id"], run["status"], run["changed_since"]) == (check["draft"]["id"], "done", [])

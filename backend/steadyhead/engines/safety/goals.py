@@ -5,7 +5,7 @@ have settled.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -73,10 +73,8 @@ class GoalJudge:
         doubt = ""
         if plan.unsolved or not plan.days.complete:
             doubt = "EPANET found no solution in some scenarios" if plan.unsolved else "the days could not be simulated"
-        by_scenario_m = np.full((len(plan.evaluation.pressure_m), len(columns)), np.nan)
-        by_scenario_m[solved_rows(plan.evaluation)] = plan.in_scenarios.at_gauges(columns)
         verdicts = []
-        for place, (name, node) in enumerate(zip(self._nodes, columns, strict=True)):
+        for place, (preview, node) in enumerate(zip(self.previews(plan), columns, strict=True)):
             goal_m, values_m = figures.goal_m[place], np.array([figures.now_m[place], figures.settled_m[place]])
             has_goal, miss_m = ~np.isnan(goal_m), misses_m[:, place]
             missed = np.abs(miss_m) > TOLERANCE_M
@@ -91,18 +89,29 @@ class GoalJudge:
                 note = doubt or dry or "a tank nearby had not settled when the simulation ended" * bool(unsettled)
                 met = None if note else True
             shown_m = [_shown_m(values_m, miss_m, missed, has_goal, statistic) for statistic in (MIN, AVG, MAX)]
-            verdicts.append(
-                PointVerdict(
-                    name,
-                    met,
-                    float(miss_m[side, goal]) if has_goal.any() and len(plan.moments) else None,
-                    note,
-                    **dict(zip(FIGURES, map(_known, (*shown_m, *goal_m)), strict=True)),
-                    offset_m=float(plan.model.offset_m[node]),
-                    pressure_m=tuple(map(_known, by_scenario_m[:, place])),
-                )
-            )
+            worst_m = float(miss_m[side, goal]) if has_goal.any() and len(plan.moments) else None
+            min_m, avg_m, max_m = map(_known, shown_m)
+            verdicts.append(replace(preview, met=met, miss_m=worst_m, note=note, min_m=min_m, avg_m=avg_m, max_m=max_m))
         return tuple(verdicts)
+
+    def previews(self, plan: Simulation) -> tuple[PointVerdict, ...]:
+        """Each point's goals and its figures in the scenarios, with no verdict."""
+        columns = self._columns(plan)
+        now_m = self._statistics(plan.evaluation, plan.in_scenarios, columns)[:, :AT_LEAST]
+        by_scenario_m = np.full((len(plan.evaluation.pressure_m), len(columns)), np.nan)
+        by_scenario_m[solved_rows(plan.evaluation)] = plan.in_scenarios.at_gauges(columns)
+        return tuple(
+            PointVerdict(
+                name,
+                met=None,
+                miss_m=None,
+                note="",
+                **dict(zip(FIGURES, map(_known, (*now_m[place], *self._goal_m[place])), strict=True)),
+                offset_m=float(plan.model.offset_m[node]),
+                pressure_m=tuple(map(_known, by_scenario_m[:, place])),
+            )
+            for place, (name, node) in enumerate(zip(self._nodes, columns, strict=True))
+        )
 
     def _columns(self, simulation: Simulation) -> list[int]:
         return [simulation.model.network.node_index[name] for name in self._nodes]

@@ -87,6 +87,10 @@ class Judge:
         """The study's points, and then the other gauges. This part of the verdict is quick: it lights no fire."""
         return self.goal_judge.verdicts(self.simulate(operation))
 
+    def preview(self, operation: Operation = TODAY) -> tuple[PointVerdict, ...]:
+        """The same points in the scenarios alone. It needs no run of days, and so says of no goal that it is met."""
+        return self.goal_judge.previews(self.simulate(operation))
+
     def days(self, operation: Operation = TODAY) -> DaysResult | None:
         """None if the model has no tanks. A run that cannot be trusted gives no tanks, and a note that says why."""
         plan = self.simulate(operation)

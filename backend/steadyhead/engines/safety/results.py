@@ -142,6 +142,10 @@ class SafetyReport:
         worst = next((group for group in HEADINGS if group in groups), "")
         sentences = [f"{group}: {', '.join(groups[group])}." for group in HEADINGS if group in groups]
         standing = HEADINGS.get(worst, "safe")
+        # The release that lacked this check tried a sample of the hydrants, so its passes prove nothing.
+        if self.checks and all(check.key != "tank-spill" for check in self.checks):
+            standing = "unsafe" if standing == "unsafe" else "unproved"
+            sentences.insert(0, "Checked by an earlier method.")
         object.__setattr__(self, "standing", standing)
         object.__setattr__(self, "headline", " ".join(["No check fails."] * (standing == "safe") + sentences))
 

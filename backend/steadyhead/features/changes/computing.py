@@ -7,16 +7,15 @@ import numpy as np
 
 from steadyhead.core.time import HOUR_S
 from steadyhead.engines.hydraulics.toolkit import Bools, Floats
+from steadyhead.engines.safety.judge import TODAY, Judge
 from steadyhead.engines.safety.operation import Operation
 from steadyhead.engines.safety.results import Visit
 from steadyhead.engines.safety.visits import order_visits
-from steadyhead.engines.study.evaluation import Evaluation
 from steadyhead.engines.study.wording import Wording
 from steadyhead.features.changes.schemas import Forecast, GaugeRange, PointGauge, StopGuide
 from steadyhead.features.changes.starting_state import with_settings
-from steadyhead.features.studies.outcome import describe_outcome
-from steadyhead.features.studies.schemas import Outcome, StudyInputs
-from steadyhead.features.studies.simulating import OpenStudy, open_study
+from steadyhead.features.studies.schemas import StudyInputs
+from steadyhead.features.studies.simulating import open_study
 
 POINTS_SHOWN = 2
 NOTICEABLE_M = 0.2
@@ -49,35 +48,33 @@ def work_out(question: Question) -> Answer:
 
 
 def _forecast(question: Question, settings_m: Mapping[str, float]) -> Forecast:
-    opened, inputs = open_study(question.content, question.inputs), question.inputs
+    return forecast_of(question.content, question.inputs, question.wording, Operation(settings_m))
+
+
+def forecast_of(content: bytes, inputs: StudyInputs, words: Wording, operation: Operation) -> Forecast:
+    opened = open_study(content, inputs)
     return Forecast(
-        before=_outcome(opened, inputs, opened.simulator.today),
-        after=_outcome(opened, inputs, opened.simulator.evaluate(settings_m)),
-        safety=opened.judge(question.wording, inputs).verdict(Operation(settings_m)),
+        before=opened.outcome(words, inputs, TODAY),
+        after=opened.outcome(words, inputs, operation),
+        safety=opened.judge(words, inputs).verdict(operation),
     )
-
-
-def _outcome(opened: OpenStudy, inputs: StudyInputs, evaluation: Evaluation) -> Outcome:
-    simulator = opened.simulator
-    return describe_outcome(evaluation, simulator.today, opened.study, simulator.network, inputs, opened.notes)
 
 
 def _route(question: Question) -> dict[str, StopGuide]:
     inputs = with_settings(question.inputs, question.standing_m or {})
-    opened = open_study(question.content, inputs)
-    clock_h = np.array([scenario.hour for scenario in opened.study.scenarios]) + question.start_clock_s / HOUR_S
-    guides, before = {}, opened.simulator.today
-    for visit in order_visits(opened.judge(question.wording, inputs), question.remaining_m):
-        after = opened.simulator.evaluate(before.settings_m | {visit.link: visit.to_m})
-        guides[visit.link] = _guide(opened, inputs, visit, clock_h, before, after)
-        before = after
+    judge = open_study(question.content, inputs).judge(question.wording, inputs)
+    clock_h = np.array([scenario.hour for scenario in judge.model.study.scenarios]) + question.start_clock_s / HOUR_S
+    guides, arrival = {}, TODAY
+    for visit in order_visits(judge, question.remaining_m):
+        leaving = Operation({**arrival.valves, visit.link: visit.to_m})
+        guides[visit.link] = _guide(judge, visit, clock_h, arrival, leaving)
+        arrival = leaving
     return guides
 
 
-def _guide(
-    opened: OpenStudy, inputs: StudyInputs, visit: Visit, clock_h: Floats, before: Evaluation, after: Evaluation
-) -> StopGuide:
-    network, flowing = opened.simulator.network, np.array(visit.flowing)
+def _guide(judge: Judge, visit: Visit, clock_h: Floats, arrival: Operation, leaving: Operation) -> StopGuide:
+    network, flowing = judge.model.network, np.array(visit.flowing)
+    before, after = judge.simulate(arrival).evaluation, judge.simulate(leaving).evaluation
     link, column = network.link_index[visit.link], list(before.settings_m).index(visit.link)
     times = flowing if flowing.any() else ~flowing
     regulates = np.array([states[column] == "active" for states in before.valve_states])[times]
@@ -88,7 +85,7 @@ def _guide(
         regulates_on_arrival="always" if regulates.all() else "at times" if regulates.any() else "never",
         inlet=_range(inlet_m),
         outlet_on_arrival=_range(before.pressure_m[times, network.end[link]]),
-        points=_most_moved(_outcome(opened, inputs, before), _outcome(opened, inputs, after), times),
+        points=_most_moved(judge, arrival, leaving, times),
     )
 
 
@@ -99,13 +96,13 @@ def hours_to_go(clock_h: Floats, flowing: Bools) -> list[bool]:
     return [bool(flowing[row].all()) for row in nearest]
 
 
-def _most_moved(before: Outcome, after: Outcome, times: Bools) -> list[PointGauge]:
+def _most_moved(judge: Judge, arrival: Operation, leaving: Operation, times: Bools) -> list[PointGauge]:
     moved = []
-    for old, new in zip(before.points, after.points, strict=True):
+    for old, new in zip(judge.preview(arrival), judge.preview(leaving), strict=True):
         old_m, new_m = (np.array(point.pressure_m, dtype=float)[times] for point in (old, new))
         change_m = np.nan_to_num(np.abs(new_m - old_m)).max()
         if change_m >= NOTICEABLE_M and (span := _range(new_m)):
-            moved.append((change_m, PointGauge(name=new.name, **dict(span))))
+            moved.append((change_m, PointGauge(name=judge.wording.node(new.node), **dict(span))))
     return [gauge for _, gauge in sorted(moved, key=lambda pair: -pair[0])[:POINTS_SHOWN]]
 
 

@@ -34,13 +34,21 @@ def draft_order(db: Session, user: User, network: Network, request: OrderIn) -> 
         return _add(db, user, network, order, request.settings_m or {}, "from a what-if")
     run = get_run(db, network, request.run_id)
     settings_m = waived_settings_m(db, network, run) if request.with_waivers else proposed_settings_m(run, request.plan)
+    result = RunResult.model_validate(run.result)
+    if run.status != "done":
+        raise ConflictError(f"Run {run.id} has not finished, so its first answer is no recommendation.")
+    if result.timed_out and request.plan is None and not request.with_waivers:
+        raise ConflictError(
+            f"The search of run {run.id} was cut short, so it recommends nothing. Run it again with no ceiling, "
+            "or name the plan that you want."
+        )
     # Only what the plan moves: a valve that it leaves alone may have been set anew since.
-    today_m = {valve.link: valve.setting_m for valve in RunResult.model_validate(run.result).today.valves}
+    today_m = {valve.link: valve.setting_m for valve in result.today.valves}
     moved_m = {link: m for link, m in settings_m.items() if abs(m - today_m[link]) > SAME_SETTING_M}
     its_scenarios = select(RunScenarios.scenario_set_id).filter_by(run_id=run.id)
     order.run_id, order.goal_set_id, order.scenario_set_id = run.id, run.goal_set_id, db.scalar(its_scenarios)
     order.title = order.title or f"{run.goal_set_name:.70}: {counted(len(moved_m), 'valve')}"
-    return _add(db, user, network, order, moved_m, f"from recommendation {run.id}")
+    return _add(db, user, network, order, moved_m, f"from run {run.id}{', cut short' * result.timed_out}")
 
 
 def draft_way_back(db: Session, user: User, network: Network, order: Order) -> Order:

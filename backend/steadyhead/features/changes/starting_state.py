@@ -44,6 +44,9 @@ def changed_since(order: Order, now: StudyInputs) -> list[str]:
         sentences.append("The outages or tank levels have changed.")
     if then.safety.outdated_by(now.safety):
         sentences.append("The safety limits, hydrants or waivers have changed.")
+    latest = order.review["standing"] if order.review else order.plan
+    if latest and latest["after"].get("judged") != "in-full":
+        sentences.append("It was checked by an earlier method, which tried only a sample of the hydrants.")
     return sentences
 
 

@@ -24,10 +24,10 @@ def change_steps(db: Session, network: Network, ready: bool) -> list[ChecklistSt
     """`ready` says that there are valves to adjust, and goals."""
     runs = select(Run.id, Run.status, Run.result["changed"].label("changed")).filter_by(network_id=network.id)
     runs = runs.order_by(Run.id.desc())
-    finished = db.execute(runs.where(Run.status == "done").limit(1)).first()
+    finished = db.execute(runs.where(Run.status == "done", ~Run.result["timed_out"].as_boolean()).limit(1)).first()
     orders = select(Order).where(Order.network_id == network.id).order_by(Order.id.desc())
     order = next(filter(None, (db.scalar(orders.filter_by(status=status).limit(1)) for status in PROGRESS)), None)
-    recommendation = _recommendation(finished or db.execute(runs.limit(1)).first(), ready)
+    recommendation = _recommendation(finished or db.execute(runs.where(Run.status != "done").limit(1)).first(), ready)
     return [recommendation, _order(order, finished), _verdict(order)]
 
 

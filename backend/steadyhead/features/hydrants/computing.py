@@ -2,12 +2,10 @@
 
 from steadyhead.core.words import counted
 from steadyhead.engines.recommend.effort import Progress
-from steadyhead.engines.study.evaluation import Evaluation
-from steadyhead.features.changes.schemas import Forecast
+from steadyhead.features.changes.computing import forecast_of
 from steadyhead.features.engineering.kinds import Finished, Given, Report
 from steadyhead.features.hydrants.cover_schemas import FireCoverRequest, FireCoverResult
-from steadyhead.features.studies.outcome import describe_outcome
-from steadyhead.features.studies.schemas import Changes, Outcome
+from steadyhead.features.studies.schemas import Changes
 from steadyhead.features.studies.simulating import open_study
 
 CHECKED = 0.3  # the share of the work that the checks take
@@ -16,18 +14,12 @@ CHECKED = 0.3  # the share of the work that the checks take
 def work_out(given: Given, request: FireCoverRequest, report: Report) -> Finished[FireCoverResult]:
     inputs, changes = given.inputs, request.changes
     report(Progress(0.0, "Running the safety checks"))
-    opened = open_study(given.content, inputs)
-    judge, simulator = opened.judge(given.wording, inputs), opened.simulator
-
-    def outcome(evaluation: Evaluation) -> Outcome:
-        return describe_outcome(evaluation, simulator.today, opened.study, simulator.network, inputs, opened.notes)
+    judge = open_study(given.content, inputs).judge(given.wording, inputs)
 
     def tell(fraction: float) -> None:
         report(Progress(CHECKED + (1 - CHECKED) * fraction, "Finding each hydrant's available flow"))
 
-    safety = judge.verdict(changes.operation)
-    after = judge.simulate(changes.operation).evaluation
-    forecast = Forecast(before=outcome(simulator.today), after=outcome(after), safety=safety)
+    forecast = forecast_of(given.content, inputs, given.wording, changes.operation)
     hydrants = list(judge.fire_cover(changes.operation, tell)) if judge.cover.is_known else []
     result = FireCoverResult(
         hydrants=hydrants,
@@ -37,7 +29,7 @@ def work_out(given: Given, request: FireCoverRequest, report: Report) -> Finishe
         forecast=forecast,
     )
     if not hydrants:
-        return Finished(result, next(check.summary for check in safety.checks if check.key == "fire-flow"))
+        return Finished(result, next(check.summary for check in forecast.safety.checks if check.key == "fire-flow"))
     short, lost = sum(h.plan_m3s < h.required_m3s for h in hydrants), sum(h.newly_failed for h in hydrants)
     headline = f"Short of the required flow: {short:,} of {counted(len(hydrants), 'hydrant')}."
     return Finished(result, headline + (f" It needs {counted(lost, 'waiver')}." if lost else ""))

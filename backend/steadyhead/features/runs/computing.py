@@ -5,16 +5,14 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from steadyhead.engines import advice
-from steadyhead.engines.hydraulics.network import read_network
-from steadyhead.engines.hydraulics.toolkit import Project
 from steadyhead.engines.recommend import Progress, Recommendation
+from steadyhead.engines.safety.operation import Operation
 from steadyhead.engines.study.evaluation import Evaluation
 from steadyhead.engines.study.file import study_to_toml
 from steadyhead.engines.study.wording import Wording
 from steadyhead.features.runs.schemas import Advice, Plan, RunPressures, RunResult, WaiverOffer
-from steadyhead.features.studies.assembly import build_study
 from steadyhead.features.studies.exporting import NETWORK_FILE
-from steadyhead.features.studies.outcome import describe_outcome, pressure_grid
+from steadyhead.features.studies.outcome import pressure_grid
 from steadyhead.features.studies.schemas import Outcome, StudyInputs
 from steadyhead.features.studies.simulating import open_study
 
@@ -30,22 +28,22 @@ def compute_run(
     content: bytes,
     inputs: StudyInputs,
     wording: Wording,
-    seconds: float,
+    seconds: float | None,
     progress: Callable[[Progress | Computed], None],
 ) -> Computed:
     """The first answer goes to `progress`, so that the user sees it while the checks run."""
     progress(Progress(0.0, "Working out tank levels and pump states"))
-    study, notes = build_study(content, inputs)
+    opened = open_study(content, inputs)
+    study = opened.study
     study_file = study_to_toml(study, NETWORK_FILE)
-    with Project(study.model_text) as project:
-        network = read_network(project)
 
-    def outcome(evaluation: Evaluation, first: Recommendation) -> Outcome:
-        return describe_outcome(evaluation, first.today, study, network, inputs, notes)
+    def outcome(evaluation: Evaluation, in_full: bool = True) -> Outcome:
+        """As a what-if or an order of the same settings has it."""
+        return opened.outcome(wording, inputs, Operation(evaluation.settings_m), in_full=in_full)
 
-    def computed(first: Recommendation, proposed: Evaluation, **fields: object) -> Computed:
+    def computed(first: Recommendation, proposed: Evaluation, in_full: bool, **fields: object) -> Computed:
         fields = {"changed": first.changed, "seconds": first.seconds, "timed_out": first.timed_out} | fields
-        outcomes = {"today": outcome(first.today, first), "proposed": outcome(proposed, first)}
+        outcomes = {"today": outcome(first.today, in_full), "proposed": outcome(proposed, in_full)}
         pressures = zlib.compress(_pressures(first.today, proposed), 3)
         return Computed(RunResult.model_validate(outcomes | fields), study_file, pressures)
 
@@ -55,13 +53,13 @@ def compute_run(
         inputs.gauges_m,
         seconds=seconds,
         progress=progress,
-        on_first_answer=lambda first: progress(computed(first, first.proposed)),
+        on_first_answer=lambda first: progress(computed(first, first.proposed, in_full=False)),
     )
 
     def stored(plan: advice.Plan) -> Plan:
         return Plan(
             changed=list(plan.changed),
-            outcome=outcome(plan.evaluation, found.first),
+            outcome=outcome(plan.evaluation),
             safety=plan.safety,
             visits=list(plan.visits),
             reasons=list(plan.reasons),
@@ -76,7 +74,9 @@ def compute_run(
         seconds=found.seconds,
     )
     chosen = found.chosen
-    return computed(found.first, chosen.evaluation, changed=chosen.changed, timed_out=found.timed_out, advice=described)
+    return computed(
+        found.first, chosen.evaluation, True, changed=chosen.changed, timed_out=found.timed_out, advice=described
+    )
 
 
 def plan_pressures(content: bytes, inputs: StudyInputs, settings_m: Mapping[str, float]) -> bytes:

@@ -5,18 +5,29 @@ from pydantic import Field
 
 from steadyhead.engines.advice import Concession
 from steadyhead.engines.recommend.reasons import Influence, Reason
-from steadyhead.engines.safety.results import HydrantFlow, SafetyReport, Visit
+from steadyhead.engines.safety.results import HydrantFlow, SafetyReport, Standing, Visit
 from steadyhead.features.fields import RowId, Schema
-from steadyhead.features.studies.schemas import Outcome, PressureGrid, StudyInputs
+from steadyhead.features.studies.schemas import Outcome, PressureGrid, StudyInputs, Tally
 
 RunStatus = Literal["queued", "running", "done", "failed", "cancelled"]
-InputPart = Literal["model", "valves", "goals", "scenarios", "outages or tank levels", "safety limits", "corrections"]
+InputPart = Literal[
+    "model",
+    "valves",
+    "goals",
+    "scenarios",
+    "outages or tank levels",
+    "safety limits",
+    "corrections",
+    "method of checking",
+]
 
 
 class RunIn(Schema):
     goal_set_id: RowId | None = Field(None, description="By default, the first.")
     scenario_set_id: RowId | None = Field(None, description="By default, the goal set's.")
-    seconds: float = Field(120, ge=1, le=3600, description="A ceiling: the best answer by then is kept.")
+    seconds: float | None = Field(
+        None, ge=1, le=3600, description="A ceiling. The best plan by then is kept, but it is no recommendation."
+    )
 
 
 class Plan(Schema):
@@ -34,20 +45,20 @@ class WaiverOffer(Schema):
 
 class Advice(Schema):
     plans: list[Plan] = Field(description="Today's settings, then plans by their number of valves.")
-    chosen: int = Field(description="The recommended plan's index. It fails no check that today passes.")
+    chosen: int = Field(description="The best plan's index. It fails no check that today passes.")
     waiver: WaiverOffer | None = Field(None, description="The price of fire cover: a better plan that needs waivers.")
     influences: list[Influence]
     seconds: float
 
 
 class RunResult(Schema):
-    """`proposed` is the chosen plan. Until there is `advice`, it is a first answer that no check has seen."""
+    """`proposed` is the chosen plan. Until there is `advice`, it is a first answer, which is not judged."""
 
     today: Outcome
     proposed: Outcome
     changed: list[str]
     seconds: float
-    timed_out: bool
+    timed_out: bool = Field(description="A ceiling cut the search short, so no plan is a recommendation.")
     advice: Advice | None = None
 
 
@@ -68,8 +79,11 @@ class RunSummary(Schema):
     created_by: str
     created_at: datetime
     changed_since: list[InputPart] = Field(description="What has changed since; the run is then out of date.")
-    valves_changed: int | None
+    valves_changed: int | None = Field(description="Null until it is done, as are the next three.")
     worst_miss_m: float | None
+    tally: Tally | None
+    standing: Standing | None
+    timed_out: bool
 
 
 class RunOut(RunSummary):

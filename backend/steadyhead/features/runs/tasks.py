@@ -21,11 +21,11 @@ from steadyhead.infra.database import transaction
 from steadyhead.infra.isolation import Cancelled, run_isolated
 from steadyhead.infra.jobs import COMPUTE, app, on_give_up
 
-PREPARATION_LIMIT_S = 300  # beyond the search's own ceiling
+LIMIT_S = 7200  # of processor time. The searches count their work, so only a calculation that hangs comes to this
 
 
 @app.task(name="runs.recommend", queue=COMPUTE)
-def recommend_settings(run_id: int, seconds: float) -> None:
+def recommend_settings(run_id: int, seconds: float | None) -> None:
     with transaction() as db:
         if not update_unfinished(db, Run, run_id, status="running", progress=0.0, message="Starting"):
             return
@@ -42,14 +42,13 @@ def recommend_settings(run_id: int, seconds: float) -> None:
 
     try:
         with suppress(Cancelled):
-            limit_s = seconds + PREPARATION_LIMIT_S
             found = run_isolated(
                 compute_run,
                 content,
                 inputs,
                 wording,
                 seconds,
-                timeout_s=limit_s,
+                timeout_s=LIMIT_S,
                 on_progress=report,
                 cancelled=partial(is_cancelled, Run, run_id),
             )
@@ -65,7 +64,7 @@ def _columns(found: Computed) -> dict[str, object]:
 
 
 @on_give_up(recommend_settings)
-def mark_failed(db: Session, reason: str, run_id: int, seconds: float) -> None:
+def mark_failed(db: Session, reason: str, run_id: int, seconds: float | None) -> None:
     end_run(db, run_id, "failed", reason)
 
 

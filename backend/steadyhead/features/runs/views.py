@@ -4,11 +4,13 @@ import hashlib
 from functools import partial
 from typing import get_args
 
+from pydantic import TypeAdapter
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from steadyhead.core.errors import ConflictError, NotFoundError
 from steadyhead.core.recent import Recent
+from steadyhead.engines.safety.results import SafetyReport
 from steadyhead.features.networks.models import Network
 from steadyhead.features.runs.models import Run
 from steadyhead.features.runs.scenario_models import RunScenarios
@@ -17,9 +19,10 @@ from steadyhead.features.studies.inputs import gather_inputs
 from steadyhead.features.studies.schemas import StudyInputs
 from steadyhead.features.wording import settled
 
-DERIVED = {"scenario_set_id", "changed_since", "valves_changed", "worst_miss_m"}
+DERIVED = {"scenario_set_id", "changed_since", "valves_changed", "worst_miss_m", "tally", "standing", "timed_out"}
 SAME_OFFSET_M = 0.35  # half a psi: less than a crew can set, and more than the offsets move from night to night
 
+_report = TypeAdapter(SafetyReport)
 _finished = Recent[RunSummary](2000)  # a list is polled, and a finished run never changes
 
 
@@ -95,12 +98,19 @@ def _summary(run: Run, current: StudyInputs, scenario_set_id: int | None) -> Run
     changed = changed_parts(StudyInputs.model_validate(run.inputs), current)
     if run.goal_set_id is None:  # its goal set has been deleted
         changed = [part for part in get_args(InputPart) if part == "goals" or (part in changed and part != "scenarios")]
-    result = RunResult.model_validate(run.result | {"advice": None}) if run.result else None
-    misses = [point.miss_m for point in result.proposed.points if point.miss_m is not None] if result else []
+    # A run that was cancelled, or that failed, may hold a first answer. That is no result.
+    stored = run.result if run.status == "done" else None
+    result = RunResult.model_validate(stored | {"advice": None}) if stored else None
+    if result and result.proposed.judged == "by-an-earlier-method":
+        changed.append("method of checking")
+    advice, points = stored and stored.get("advice"), result.proposed.points if result else []
     return RunSummary(
         **{field: getattr(run, field) for field in RunSummary.model_fields.keys() - DERIVED},
         scenario_set_id=scenario_set_id,
         changed_since=changed,
         valves_changed=len(result.changed) if result else None,
-        worst_miss_m=max(misses, default=None),
+        worst_miss_m=max((0 if p.met else p.miss_m for p in points if p.miss_m is not None), default=None),
+        tally=result.proposed.tally if result else None,
+        standing=_report.validate_python(advice["plans"][advice["chosen"]]["safety"]).standing if advice else None,
+        timed_out=bool(result and result.timed_out),
     )

@@ -8,11 +8,11 @@ from steadyhead.features.studies.simulating import open_study
 
 def check(wording: Wording, content: bytes, inputs: StudyInputs, changes: Changes) -> bytes:
     judge = open_study(content, inputs).judge(wording, inputs)
-    safety = judge.verdict(changes.operation)
+    report = judge.verdict(changes.operation)
     # An order is for a crew that sets valves. With closures as well, the states on the way are not known.
     can_order = changes.settings_m and not changes.link_status and not changes.closed_sources
     visits = order_visits(judge, changes.settings_m) if can_order else ()
-    return Checked(safety=safety, today_days=judge.days(), visits=list(visits)).model_dump_json().encode()
+    return Checked(safety=report, today_days=judge.days(), visits=list(visits)).model_dump_json().encode()
 
 
 def run_days(wording: Wording, content: bytes, inputs: StudyInputs, changes: Changes) -> bytes:

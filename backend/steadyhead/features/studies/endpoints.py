@@ -15,8 +15,15 @@ router = APIRouter(prefix="/networks/{network_id}", tags=["what-if"])
 @router.post("/what-if", response_model=Simulation)
 @same_for_everyone
 def simulate_what_if(db: Db, network: TheNetwork, what_if: WhatIf) -> Response:
-    """Solve every scenario in EPANET with these changes. Nothing is stored."""
-    return Response(service.run_what_if(db, network, what_if, simulating.simulate), media_type="application/json")
+    """Solve every scenario and the days in EPANET with these changes, and judge the goals. Nothing is stored."""
+    return Response(service.check_what_if(db, network, what_if, simulating.simulate), media_type="application/json")
+
+
+@router.post("/what-if/preview", response_model=Simulation)
+@same_for_everyone
+def preview_what_if(db: Db, network: TheNetwork, what_if: WhatIf) -> Response:
+    """The scenarios alone, which is quicker. It judges no goal."""
+    return Response(service.check_what_if(db, network, what_if, simulating.preview), media_type="application/json")
 
 
 @router.post("/what-if/checks", response_model=Checked)

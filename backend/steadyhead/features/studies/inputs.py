@@ -17,6 +17,7 @@ from steadyhead.features.points.schemas import PointEntry
 from steadyhead.features.points.service import list_points
 from steadyhead.features.reports.prices import prices_of
 from steadyhead.features.safety import service as safety
+from steadyhead.features.safety.schemas import Safety
 from steadyhead.features.scenarios import service as scenarios
 from steadyhead.features.scenarios.references import OutagesT, fitted_to_model, pruned, unknown_in
 from steadyhead.features.scenarios.schemas import ScenarioTable
@@ -29,11 +30,17 @@ from steadyhead.features.wording import wording_for
 
 
 def gather_inputs(
-    db: Session, network: Network, goal_set_id: int | None = None, scenario_set_id: int | None = None
+    db: Session,
+    network: Network,
+    goal_set_id: int | None = None,
+    scenario_set_id: int | None = None,
+    unsaved_goals: GoalTable | None = None,
 ) -> StudyInputs:
     layout = get_layout(db, network)
     goal_set = goals.get_set(db, network, goal_set_id)
-    goal_table = GoalTable.model_validate(goal_set)
+    goal_table = unsaved_goals.model_copy() if unsaved_goals else GoalTable.model_validate(goal_set)
+    all_points, limits = list_points(db, network), safety.get_safety(db, network)[0]
+    left_out = _left_out(goal_table, limits, {point.node: point.name for point in all_points}, layout)
     goal_table.goals = [goal for goal in goal_table.goals if goal.node in layout.node]
     goal_table.tanks = [goal for goal in goal_table.tanks if goal.is_set and layout.has(goal.tank, "tank")]
     scenario_set = scenarios.get_set(db, network, scenario_set_id or goal_set.scenario_set_id)
@@ -46,7 +53,7 @@ def gather_inputs(
     for row in table.scenarios:
         row.loss_coefficients = {link: x for link, x in row.loss_coefficients.items() if link not in declared}
         row.link_settings = {link: x for link, x in row.link_settings.items() if link not in declared}
-    points = [PointEntry.model_validate(point) for point in list_points(db, network) if point.node in layout.node]
+    points = [PointEntry.model_validate(point) for point in all_points if point.node in layout.node]
     return StudyInputs(
         model_number=network.model_number,
         units=Units.model_validate(network),
@@ -55,10 +62,30 @@ def gather_inputs(
         goals=goal_table,
         scenarios=table,
         situation=close_links_of_sources(pruned(get_situation(db, network)[0], layout), layout),
-        safety=with_hydrants(db, network, safety.fitted_to_model(safety.get_safety(db, network)[0], layout)),
+        safety=with_hydrants(db, network, safety.fitted_to_model(limits, layout)),
         offsets=offsets_in_use(db, network, {point.node for point in points}),
         prices=prices_of(db, network),
+        left_out=left_out,
     )
+
+
+def _left_out(table: GoalTable, limits: Safety, point_names: dict[str, str], layout: Layout) -> list[str]:
+    """The goal of a point that was removed went with it."""
+    lacking = [
+        *(
+            (f"The goal at {point_names[goal.node]}", f"junction {goal.node}")
+            for goal in table.goals
+            if (goal.has_limit or goal.has_target) and goal.node in point_names and goal.node not in layout.node
+        ),
+        *(
+            (f"The goal of tank {goal.tank}", "such tank")
+            for goal in table.tanks
+            if goal.is_set and not layout.has(goal.tank, "tank")
+        ),
+        *((f"The reserve of tank {tank}", "such tank") for tank in limits.reserves_m if not layout.has(tank, "tank")),
+        *((f"The flow cap on {link}", "such link") for link in limits.flow_caps_m3s if link not in layout.link),
+    ]
+    return [f"{what} is left out: the model has no {missing}." for what, missing in lacking]
 
 
 def wording_of(inputs: StudyInputs, layout: Layout) -> Wording:

@@ -39,6 +39,7 @@ class StudyInputs(Schema):
     safety: SafetyInputs = SafetyInputs()
     offsets: list[PointOffset] = Field([], description="Empty where predictions are not corrected.")
     prices: Prices = Field(Prices(), description="They break ties between plans.")
+    left_out: list[str] = Field([], description="A sentence for each goal at something that the model lacks.")
 
     @property
     def offsets_m(self) -> dict[str, float]:
@@ -64,10 +65,14 @@ class WhatIf(Changes):
 
     goal_set_id: RowId | None = Field(None, description="By default, the first.")
     scenario_set_id: RowId | None = Field(None, description="By default, the goal set's.")
+    goals: GoalTable | None = Field(None, description="Goals to try in place of the set's own.")
 
 
 class PointOutcome(Schema):
-    """Pressures are those to compare with the goals. Take `offset_m` off to get the model's own."""
+    """Pressures are those to compare with the goals. Take `offset_m` off to get the model's own.
+
+    `pressure_m` is of the scenarios. The lowest, average and highest are the figures that the verdict rests on.
+    """
 
     node: str
     name: str
@@ -83,6 +88,9 @@ class PointOutcome(Schema):
     miss_m: float | None = Field(
         description="The largest distance from a goal; null with no goal, or no pressure to judge."
     )
+    met: bool | None = Field(None, description="Null with no goal, before it is judged, or where `note` says why not.")
+    side: Literal["low", "high"] | None = Field(None, description="Of a goal that is missed.")
+    note: str = Field("", description='When it misses, such as "at 07:00 on day 3", or why that is not known.')
     offset_m: float | None = Field(None, description="The correction that the pressures include, if any.")
     band_m: float | None = Field(None, description="The error to expect either way, in nine hours of ten.")
 
@@ -97,12 +105,25 @@ class ValveOutcome(Schema):
 
 class Extreme(Schema):
     node: str
-    scenario: int
+    scenario: int = Field(description="The scenario in which the node comes nearest to it.")
     pressure_m: float
+    when: str = ""
+
+
+class Tally(Schema):
+    """How many points and tanks have a goal, and the verdicts on them."""
+
+    points: int
+    tanks: int
+    points_missed: int
+    tanks_missed: int
+    unknown: int
+    left_out: int
+    below_floor: bool
 
 
 class Outcome(Schema):
-    """One set of settings, solved in EPANET in every scenario."""
+    """One set of settings, solved in EPANET in every scenario, and then through the days until the tanks settle."""
 
     scenarios: list[str]
     points: list[PointOutcome]
@@ -114,6 +135,11 @@ class Outcome(Schema):
     customers_below_floor: int = Field(description="Those that are cut off count too.")
     problems: list[str]
     notes: list[str]
+    judged: Literal["in-full", "not-yet", "by-an-earlier-method"] = Field(
+        "by-an-earlier-method", description="Only an outcome that is judged in full says whether a goal is met."
+    )
+    tally: Tally | None = Field(None, description="Null unless it is judged in full.")
+    left_out: list[str] = Field([], description="A sentence for each goal that had no part in the result.")
 
 
 class Simulation(Schema):

@@ -29,14 +29,14 @@ _of_today = Recent[bytes](BYTES_KEPT, lambda answer: len(answer) + BYTES_OF_A_KE
 
 
 def run_what_if(db: Session, network: Network, what_if: WhatIf, work: Work) -> bytes:
-    inputs = gather_inputs(db, network, what_if.goal_set_id, what_if.scenario_set_id)
+    inputs = gather_inputs(db, network, what_if.goal_set_id, what_if.scenario_set_id, what_if.goals)
     return _answer(db, network, what_if, inputs, work, work)
 
 
 def check_what_if(
     db: Session, network: Network, what_if: WhatIf, work: Callable[[Wording, bytes, StudyInputs, Changes], bytes]
 ) -> bytes:
-    inputs = gather_inputs(db, network, what_if.goal_set_id, what_if.scenario_set_id)
+    inputs = gather_inputs(db, network, what_if.goal_set_id, what_if.scenario_set_id, what_if.goals)
     return _answer(db, network, what_if, inputs, partial(work, wording_of(inputs, get_layout(db, network))), work)
 
 

@@ -5,13 +5,14 @@ from dataclasses import replace
 from steadyhead.core.errors import InputError
 from steadyhead.engines.critical_points import Suggestion, suggest_points
 from steadyhead.engines.safety.judge import Judge
+from steadyhead.engines.safety.operation import Operation
 from steadyhead.engines.study.file import parse_study
 from steadyhead.engines.study.simulator import Simulator
 from steadyhead.engines.study.types import Study
 from steadyhead.engines.study.wording import Wording
 from steadyhead.features.studies.assembly import build_study, working_text
 from steadyhead.features.studies.outcome import describe_outcome, pressure_grid
-from steadyhead.features.studies.schemas import Changes, Simulation, StudyInputs
+from steadyhead.features.studies.schemas import Changes, Outcome, Simulation, StudyInputs
 from steadyhead.features.valves.schemas import ValveEntry
 
 STUDIES_KEPT = 3
@@ -26,11 +27,14 @@ class OpenStudy:
 
     def judge(self, wording: Wording, inputs: StudyInputs) -> Judge:
         """It keeps today's figures, in these words, for the next what-if."""
-        nodes = inputs.gauges_m
-        if self._judge is None or self._judged_as != (wording, nodes):
+        gauges_m = inputs.gauges_m
+        if self._judge is None or self._judged_as != (wording, gauges_m):
             self._close_judge()
-            self._judge, self._judged_as = Judge(self.simulator, wording, nodes), (wording, nodes)
+            self._judge, self._judged_as = Judge(self.simulator, wording, gauges_m), (wording, gauges_m)
         return self._judge
+
+    def outcome(self, wording: Wording, inputs: StudyInputs, operation: Operation, *, in_full: bool = True) -> Outcome:
+        return describe_outcome(self.judge(wording, inputs), operation, inputs, self.notes, in_full=in_full)
 
     def close(self) -> None:
         self._close_judge()
@@ -54,21 +58,19 @@ def open_study(content: bytes, inputs: StudyInputs) -> OpenStudy:
     return opened
 
 
-def simulate(content: bytes, inputs: StudyInputs, changes: Changes) -> bytes:
+def simulate(wording: Wording, content: bytes, inputs: StudyInputs, changes: Changes, in_full: bool = True) -> bytes:
     """Returns JSON, which spares the API process from handling a large model's pressures."""
-    opened = open_study(content, inputs)
-    simulator = opened.simulator
-    evaluation = (
-        simulator.today
-        if changes == Changes()
-        else simulator.evaluate(changes.settings_m, link_status=changes.link_status, inflows_off=changes.closed_sources)
-    )
+    opened, operation = open_study(content, inputs), changes.operation
     simulation = Simulation.model_construct(
         model_number=inputs.model_number,
-        outcome=describe_outcome(evaluation, simulator.today, opened.study, simulator.network, inputs, opened.notes),
-        pressure_m=pressure_grid(evaluation),
+        outcome=opened.outcome(wording, inputs, operation, in_full=in_full),
+        pressure_m=pressure_grid(opened.judge(wording, inputs).simulate(operation).evaluation),
     )
     return simulation.model_dump_json().encode()
+
+
+def preview(wording: Wording, content: bytes, inputs: StudyInputs, changes: Changes) -> bytes:
+    return simulate(wording, content, inputs, changes, in_full=False)
 
 
 def suggest(content: bytes, inputs: StudyInputs, tank_names: dict[str, str]) -> list[Suggestion]:

@@ -106,7 +106,7 @@ class SeasonalCheck(WatchJobOut):
     headline: str
     misses: list[str] = Field(description="A sentence for each, the worst first.")
     notes: list[str]
-    outcome: Outcome = Field(description="The points' ranges take in the last simulated day, when tanks have settled.")
+    outcome: Outcome
     changed_since: list[InputPart] = Field(description="What has changed since; the check is then out of date.")
     draft: RunSummary | None
 

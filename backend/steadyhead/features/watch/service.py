@@ -96,7 +96,7 @@ def describe(db: Session, network: Network, now: datetime) -> WatchOut:
 def verdict_of(db: Session, network: Network, check: WatchJob) -> verdict.Verdict:
     """In the network's present units."""
     words = wording_for(network, get_layout(db, network))
-    return verdict.judge(
+    return verdict.in_words(
         Forecast.model_validate(check.forecast), StudyInputs.model_validate(check.inputs), check.month, words
     )
 
@@ -117,20 +117,24 @@ def _usable_draft(db: Session, network: Network, run_id: int | None, goal_set_id
     run = db.get(Run, run_id) if run_id else None
     if run is None or run.goal_set_id != goal_set_id or run.status in ("failed", "cancelled"):
         return None
-    return None if views.summarise(db, network, [run])[0].changed_since else run
+    (summary,) = views.summarise(db, network, [run])
+    return None if summary.changed_since or summary.timed_out else run
 
 
 def _describe_check(db: Session, network: Network, check: WatchJob) -> SeasonalCheck:
     found, goal_set = verdict_of(db, network, check), watched_goals(db, network)
     now = gather_inputs(db, network, goal_set.id, check.scenario_set_id)
     changed: list[InputPart] = views.changed_parts(StudyInputs.model_validate(check.inputs), now)
+    outcome = Forecast.model_validate(check.forecast).outcome
+    if outcome.judged != "in-full":
+        changed.append("method of checking")
     run = _usable_draft(db, network, check.run_id, goal_set.id)
     return SeasonalCheck(
         **dict(WatchJobOut.model_validate(check)),
         headline=found.headline,
         misses=[miss.sentence for miss in found.misses],
         notes=found.notes,
-        outcome=found.outcome,
+        outcome=outcome,
         changed_since=changed,
         draft=views.summarise(db, network, [run])[0] if run else None,
     )

@@ -1,43 +1,34 @@
-"""A forecast against the goals, in sentences."""
+"""The judge's verdict on a month's forecast, in sentences."""
 
 from calendar import month_name
 from dataclasses import dataclass
 from datetime import date
-from itertools import compress
 from typing import Literal
 
 from steadyhead.core.words import counted
-from steadyhead.engines.safety.results import DaysResult, TankDays
-from steadyhead.engines.safety.robustness import VISIBLE_M
-from steadyhead.engines.safety.tank_history import GOAL_ROUNDING
+from steadyhead.engines.safety.results import TankDays
 from steadyhead.engines.study.wording import Wording
 from steadyhead.features.goals.schemas import GoalTable, TankGoal
 from steadyhead.features.scenarios.schemas import ScenarioRow
-from steadyhead.features.studies.schemas import Outcome, PointOutcome, StudyInputs
+from steadyhead.features.studies.schemas import Outcome, PointOutcome, StudyInputs, Tally
 from steadyhead.features.watch.schemas import Forecast
-
-# As the pages judge a point.
-LIMIT_TOLERANCE_M = 0.05
-TARGET_TOLERANCE_M = 0.35
 
 
 @dataclass(frozen=True)
 class Miss:
     sentence: str
     side: Literal["low", "high"] = "low"
-    by_m: float = float("inf")
 
 
 @dataclass(frozen=True)
 class Verdict:
     headline: str
-    misses: list[Miss]
+    misses: list[Miss]  # the worst first, and then the goals that could not be judged
     notes: list[str]
-    outcome: Outcome
 
 
 def has_standing_goals(goals: GoalTable) -> bool:
-    """A relative target asks for a change from today, so today's settings would miss it for ever."""
+    """Whether there is anything to watch. Relative targets are not watched."""
     return (
         any(tank.is_set for tank in goals.tanks)
         or any(
@@ -48,98 +39,78 @@ def has_standing_goals(goals: GoalTable) -> bool:
     )
 
 
-def judge(forecast: Forecast, inputs: StudyInputs, month: date, words: Wording) -> Verdict:
-    outcome, days = forecast.outcome, forecast.days
-    relative = {goal.node for goal in inputs.goals.goals if goal.relative and goal.has_target}
-    settled = [_with_last_day(point, days) for point in outcome.points]
-    points = []
-    for point, widened in zip(outcome.points, settled, strict=True):
-        misses = _past_limits(point, widened, inputs.scenarios.scenarios, words)
-        if misses := misses + ([] if point.node in relative else _off_targets(point, words)):
-            points.append(max(misses, key=lambda miss: miss.by_m))
-    tank_goals = {goal.tank: goal for goal in inputs.goals.tanks}
-    tanks = [_at_tank(t, tank_goals[t.id], words) for t in (days.tanks if days else ()) if t.goal_met is False]
-    floor = _at_customers(outcome, words)
-    places = [counted(len(found), noun) for found, noun in ((points, "point"), (tanks, "tank")) if found]
-    name = month_name[month.month]
-    if places:
-        headline = f"In {name}, today's settings will miss the goals at {' and '.join(places)}"
-    elif floor:
-        headline = f"In {name}, today's settings will leave customers short of pressure"
-    else:
-        headline = f"In {name}, today's settings should meet the goals"
-    notes = [*outcome.problems, *outcome.notes]
-    if relative:
-        notes.append("Targets that are relative to today ask for a change, so the watch does not judge them.")
-    if days and not days.tanks:
-        notes += [*days.notes, "So the tanks were not judged, nor the pressures once they have settled."]
-    return Verdict(
-        headline,
-        [*floor, *sorted(points, key=lambda miss: -miss.by_m), *tanks],
-        notes,
-        outcome.model_copy(update={"points": settled}),
+def in_words(forecast: Forecast, inputs: StudyInputs, month: date, words: Wording) -> Verdict:
+    outcome, days, name = forecast.outcome, forecast.days, month_name[month.month]
+    if outcome.tally is None:
+        return Verdict(f"{name} was checked by an earlier method", [], [])
+    missed = sorted(
+        (p for p in outcome.points if p.met is False), key=lambda p: (p.min_m is not None, -(p.miss_m or 0))
     )
+    tanks = {tank.id: tank for tank in (days.tanks if days else ())}
+    misses = [
+        *_at_customers(outcome, words),
+        *(Miss(_at_point(point, inputs.scenarios.scenarios, words), point.side or "low") for point in missed),
+        *(
+            _at_tank(tanks[goal.tank], goal, words)
+            for goal in inputs.goals.tanks
+            if goal.tank in tanks and tanks[goal.tank].goal_met is False
+        ),
+        *(Miss(f"{p.name} could not be judged: {p.note}.") for p in outcome.points if p.met is None and p.note),
+        *(
+            Miss(f"{words.node(goal.tank)} could not be judged: the days could not be simulated.")
+            for goal in inputs.goals.tanks
+            if goal.tank not in tanks
+        ),
+    ]
+    notes = [*outcome.left_out, *outcome.problems, *outcome.notes, *(days.notes if days and not tanks else ())]
+    if any(goal.relative and goal.has_target for goal in inputs.goals.goals):
+        notes.append("Targets that are relative to today ask for a change, so the watch does not judge them.")
+    return Verdict(f"In {name}, today's settings {_prospect(outcome.tally)}", misses, notes)
 
 
-def _with_last_day(point: PointOutcome, days: DaysResult | None) -> PointOutcome:
-    """The scenarios have the first day's tank levels. Over a season the tanks settle elsewhere, as do the pressures."""
-    seen = next((seen for seen in (days.points if days else ()) if seen.node == point.node), None)
-    if seen is None or seen.min_m is None or seen.max_m is None or point.min_m is None or point.max_m is None:
-        return point
-    lowest_m = seen.min_m if seen.min_m < point.min_m - VISIBLE_M else point.min_m
-    highest_m = seen.max_m if seen.max_m > point.max_m + VISIBLE_M else point.max_m
-    return point.model_copy(update={"min_m": lowest_m, "max_m": highest_m})
+def _prospect(tally: Tally) -> str:
+    missed = {"point": tally.points_missed, "tank": tally.tanks_missed}
+    if places := [counted(count, noun) for noun, count in missed.items() if count]:
+        return f"will miss the goals at {' and '.join(places)}"
+    if tally.below_floor:
+        return "will leave customers short of pressure"
+    if tally.unknown:
+        return f"may miss the goals: {counted(tally.unknown, 'place')} could not be judged"
+    return "should meet the goals" + f", with {tally.left_out} left out" * (tally.left_out > 0)
 
 
-def _past_limits(point: PointOutcome, settled: PointOutcome, rows: list[ScenarioRow], words: Wording) -> list[Miss]:
-    misses = []
-    for sign, first_m, value_m, limit_m in (
-        (-1, point.min_m, settled.min_m, point.at_least_m),
-        (1, point.max_m, settled.max_m, point.at_most_m),
-    ):
-        if limit_m is None:
-            continue
-        if value_m is None:
-            return [Miss(f"{point.name} has no water.")]
-        if (by_m := sign * (value_m - limit_m)) <= (LIMIT_TOLERANCE_M if value_m == first_m else VISIBLE_M):
-            continue
-        moves, way = ("rises", "above") if sign > 0 else ("falls", "below")
-        worst, limit = f"{moves} to {words.pressure(value_m)}", f"{way} its limit of {words.pressure(limit_m)}"
-        past = [m is not None and sign * (m - limit_m) > LIMIT_TOLERANCE_M for m in point.pressure_m]
-        if value_m != first_m and not any(past):
-            sentence = f"{point.name} {worst}, {limit}, once the tanks have settled."
-        else:
-            share = sum(row.weight for row in compress(rows, past)) / sum(row.weight for row in rows)
-            sentence = f"{point.name} is {limit} {_how_often(share, value_m != first_m, words)}, and {worst}."
-        misses.append(Miss(sentence, "high" if sign > 0 else "low", by_m))
-    return misses
-
-
-def _off_targets(point: PointOutcome, words: Wording) -> list[Miss]:
-    misses = []
-    for what, value_m, target_m in (
+def _at_point(point: PointOutcome, rows: list[ScenarioRow], words: Wording) -> str:
+    """Names the goal that the judge's miss is measured from."""
+    if point.min_m is None or point.miss_m is None:
+        return f"{point.name} has no water."
+    sign = 1 if point.side == "high" else -1
+    goals = [
+        ("limit", *((point.max_m, point.at_most_m) if sign > 0 else (point.min_m, point.at_least_m))),
         ("minimum", point.min_m, point.target_min_m),
         ("average", point.avg_m, point.target_avg_m),
         ("maximum", point.max_m, point.target_max_m),
-    ):
-        if target_m is None:
-            continue
-        if value_m is None:
-            return [Miss(f"{point.name} has no water.")]
-        if abs(value_m - target_m) > TARGET_TOLERANCE_M:
-            reached, target = words.pressure(value_m), words.pressure(target_m)
-            sentence = f"The {what} at {point.name} is {reached}, against a target of {target}."
-            misses.append(Miss(sentence, "high" if value_m > target_m else "low", abs(value_m - target_m)))
-    return misses
+    ]
+    _, what, goal_m = min(
+        (round(abs(value_m - goal_m - sign * point.miss_m), 3) + place / 1e6, what, goal_m)
+        for place, (what, value_m, goal_m) in enumerate(goals)
+        if value_m is not None and goal_m is not None
+    )
+    reached = f"{words.pressure(goal_m + sign * point.miss_m)} {point.note}".rstrip()
+    if what != "limit":
+        return f"The {what} at {point.name} is {reached}, against a target of {words.pressure(goal_m)}."
+    moves, way = ("rises", "above") if sign > 0 else ("falls", "below")
+    limit, past_m = words.pressure(goal_m), [0.0 if m is None else sign * (m - goal_m) for m in point.pressure_m]
+    # The scenarios' weights tell how often only where the days bring nothing worse.
+    if round(point.miss_m - max(past_m), 1) > 0:
+        return f"{point.name} {moves} to {reached}, {way} its limit of {limit}."
+    share = sum(row.weight for row, m in zip(rows, past_m, strict=True) if m > 0) / sum(row.weight for row in rows)
+    return f"{point.name} is {way} its limit of {limit} {_how_often(share, words)}, and {moves} to {reached}."
 
 
-def _how_often(share: float, worsens: bool, words: Wording) -> str:
-    """The share is the first day's, so it is a least figure where the settling tanks make things worse."""
+def _how_often(share: float, words: Wording) -> str:
     if share < 0.01:
         return "in the most extreme hours"
-    if share > 0.995:
-        return "all the time"
-    return f"{'at least' if worsens else 'about'} {words.share(share)} of the time"
+    return "all the time" if share > 0.995 else f"about {words.share(share)} of the time"
 
 
 def _at_customers(outcome: Outcome, words: Wording) -> list[Miss]:
@@ -153,11 +124,19 @@ def _at_customers(outcome: Outcome, words: Wording) -> list[Miss]:
 
 
 def _at_tank(tank: TankDays, goal: TankGoal, words: Wording) -> Miss:
+    """Names the part of a missed goal that the last day is furthest from."""
     name, share = words.node(tank.id), words.share
-    if goal.at_least is not None and tank.lowest_full < goal.at_least - GOAL_ROUNDING:
-        return Miss(f"{name} falls to {share(tank.lowest_full)} full, against a goal of {share(goal.at_least)}.")
-    if goal.at_most is not None and tank.highest_full > goal.at_most + GOAL_ROUNDING:
-        return Miss(f"{name} rises to {share(tank.highest_full)} full, against {share(goal.at_most)} at most.", "high")
-    if goal.turnover is not None and tank.turnover < goal.turnover - GOAL_ROUNDING:
-        return Miss(f"{name} exchanges {share(tank.turnover)} of its water a day, against {share(goal.turnover)}.")
-    return Miss(f"{name} is heading out of the range of its goal.")
+    at_least, at_most, turnover = goal.at_least or 0, 1 if goal.at_most is None else goal.at_most, goal.turnover or 0
+    gaps = {
+        Miss(f"{name} is heading out of the range of its goal."): 0.0,
+        Miss(f"{name} falls to {share(tank.lowest_full)} full, against a goal of {share(at_least)}."): (
+            at_least - tank.lowest_full
+        ),
+        Miss(f"{name} rises to {share(tank.highest_full)} full, against {share(at_most)} at most.", "high"): (
+            tank.highest_full - at_most
+        ),
+        Miss(f"{name} exchanges {share(tank.turnover)} of its water a day, against {share(turnover)}."): (
+            turnover - tank.turnover
+        ),
+    }
+    return max(gaps, key=lambda miss: round(gaps[miss], 4))

@@ -8,7 +8,10 @@ import { useMay } from "../accounts/queries";
 import { useAddress } from "../networks/context";
 import { useDraftOrder } from "./queries";
 
-export function OrderButton({ request, obstacle }: { request: Schemas["OrderIn"]; obstacle?: string | false }) {
+/** `anyway`: the plan is not a recommendation. */
+type Props = { request: Schemas["OrderIn"]; obstacle?: string | false; anyway?: boolean };
+
+export function OrderButton({ request, obstacle, anyway }: Props) {
   const address = useAddress();
   const navigate = useNavigate();
   const drafting = useMutation({
@@ -21,11 +24,12 @@ export function OrderButton({ request, obstacle }: { request: Schemas["OrderIn"]
     <>
       <Button
         w="fit-content"
+        variant={anyway ? "default" : "filled"}
         disabled={!!obstacle}
         loading={drafting.isPending}
         onClick={() => drafting.mutate(request)}
       >
-        Make a change order
+        Make a change order{anyway && " anyway"}
       </Button>
       {obstacle && (
         <Text size="xs" c="dimmed">

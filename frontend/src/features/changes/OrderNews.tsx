@@ -51,11 +51,12 @@ export function OrderNews({ order }: { order: Order }) {
         <>
           <Problem title={review ? "As the valves stand, a check fails" : "This order fails a check"} error={unsafe} />
           <Problem title="Ask the office before going on: the finished job would fail a check" error={unsafeAhead} />
-          {review && !unsafe && (isHalfDone || order.surprises > 0) && (
+          {review?.standing.after.tally && !unsafe && (isHalfDone || order.surprises > 0) && (
             <Notice>
               Simulated again with {order.valves_set} of {order.valve_count} set: no safety check newly fails as the
               valves stand
               {status === "in-field" && review.if_finished && !unsafeAhead && ", nor once the job is finished"}.
+              {review.standing.safety.standing !== "safe" && ` ${review.standing.safety.headline}`}
             </Notice>
           )}
           {status === "in-field" && review?.reordered && (

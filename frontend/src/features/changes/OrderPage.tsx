@@ -9,9 +9,12 @@ import { dateAndTime } from "../../lib/words";
 import { useMay } from "../accounts/queries";
 import { FireCoverButton } from "../hydrants/FireCoverButton";
 import { useAddress, useNetwork } from "../networks/context";
-import { Cautions, Customers, PointResults } from "../outcomes/Results";
+import { Cautions, Customers, EarlierMethod, PointResults } from "../outcomes/Results";
+import { hasGoals, tallyText } from "../outcomes/verdicts";
 import { SavingsEstimate } from "../reports/SavingsEstimate";
 import { Checks, useCheckMarkers } from "../safety/Checks";
+import { CheckVerdict } from "../safety/CheckVerdict";
+import { overall } from "../safety/verdicts";
 import { VerificationView } from "../verification/VerificationView";
 import { NextStep } from "./NextStep";
 import { OrderDialog } from "./OrderDialog";
@@ -74,6 +77,15 @@ function OrderView({ order }: { order: Order }) {
                 were left.
               </Text>
             )}
+            <EarlierMethod outcome={forecast.after} />
+            {forecast.after.tally && (
+              <Section
+                title="In the model"
+                lead={hasGoals(forecast.after.tally) && `These settings ${tallyText(forecast.after.tally)}.`}
+              >
+                <CheckVerdict {...overall(forecast.safety)} />
+              </Section>
+            )}
             <Cautions outcome={forecast.after} />
             {forecast.after.points.length > 0 && <PointResults today={forecast.before} proposed={forecast.after} />}
             <Checks report={forecast.safety} isToday={false} />
@@ -98,7 +110,7 @@ function Origin({ order }: { order: Order }) {
   return (
     <>
       Drafted by {order.created_by}, {dateAndTime(order.created_at, timezone)}
-      {order.run_id && <>, from {link(`runs/${order.run_id}`, `recommendation ${order.run_id}`)}</>}
+      {order.run_id && <>, from {link(`runs/${order.run_id}`, `run ${order.run_id}`)}</>}
       {order.reverses_id && <>, to undo {link(`changes/${order.reverses_id}`, `order ${order.reverses_id}`)}</>}.{" "}
       {order.approved_at && `Approved by ${order.approved_by}, ${dateAndTime(order.approved_at, timezone)}. `}
       {link(`history?subject=order:${order.id}`, "Its history")}

@@ -7,7 +7,7 @@ import { COLOURS } from "../../theme";
 import { useUnits } from "../networks/context";
 import { pointNameColumn, pressureColumn, type Simulated, useIsSelectedPoint } from "../outcomes/PointsTable";
 import { Verdict } from "../outcomes/Verdict";
-import { type Judged, verdictOf } from "../outcomes/verdicts";
+import { verdictOf } from "../outcomes/verdicts";
 
 const PRIORITIES: Record<Goal["priority"], string> = { low: "Low", regular: "Regular", high: "High" };
 const PURPOSES: Record<Goal["purpose"], string> = {
@@ -32,15 +32,18 @@ type Props = {
   points: Point[];
   goals: Goal[];
   outcome?: Outcome;
+  /** Today's settings against the goals as they are typed; undefined while that is being worked out. */
+  judged?: Outcome;
+  /** Today in the scenarios alone, which is what a relative target is added to. */
+  preview?: Outcome;
   withTargets: boolean;
-  limitsOnly: boolean;
   onChange?: (goals: Goal[]) => void;
 };
 
-export function GoalTable({ points, goals, outcome, withTargets, limitsOnly, onChange }: Props) {
+export function GoalTable({ points, goals, outcome, judged, preview, withTargets, onChange }: Props) {
   const unit = useUnits().pressure;
   const goalAt = ({ node }: Point) => goals.find((goal) => goal.node === node) ?? { node, ...NO_GOAL };
-  const nowAt = (point: Point) => outcome?.points.find(({ node }) => node === point.node);
+  const at = (point: Point, of?: Outcome) => of?.points.find(({ node }) => node === point.node);
 
   function edit(point: Point, change: Partial<Goal>) {
     const edited = { ...goalAt(point), ...change };
@@ -50,7 +53,7 @@ export function GoalTable({ points, goals, outcome, withTargets, limitsOnly, onC
 
   /** The targets keep their meaning when they switch between absolute and relative. */
   function setRelative(point: Point, relative: boolean) {
-    const [goal, now] = [goalAt(point), nowAt(point)];
+    const [goal, now] = [goalAt(point), at(point, preview)];
     const moved = (field: keyof Simulated) => {
       const [target, simulated] = [goal[field], now?.[field]];
       if (target === null || simulated == null) return null;
@@ -103,10 +106,6 @@ export function GoalTable({ points, goals, outcome, withTargets, limitsOnly, onC
     ),
   });
 
-  const judged = (point: Point) => {
-    const now = nowAt(point);
-    return now && judge(goalAt(point), now, limitsOnly);
-  };
   const targetColumns = [
     field("Target min", "min_m"),
     field("Target average", "avg_m"),
@@ -137,40 +136,26 @@ export function GoalTable({ points, goals, outcome, withTargets, limitsOnly, onC
       rows={points}
       rowKey={(point) => point.id}
       isSelected={useIsSelectedPoint()}
-      footnote={`In ${unit.name}. "Now" is simulated, lowest to highest over the scenarios.${withTargets ? aboutTargets : ""}`}
+      footnote={`In ${unit.name}. "Now" is simulated, lowest to highest.${withTargets ? aboutTargets : ""}`}
       columns={[
         pointNameColumn(),
-        pressureColumn("Now", unit, nowAt),
+        pressureColumn("Now", unit, (point) => at(point, judged ?? outcome)),
         field("At least", "at_least_m"),
         field("At most", "at_most_m"),
         ...(withTargets ? targetColumns : []),
         {
           header: "Today",
-          value: (point) => judged(point) && verdictOf(judged(point)!, unit),
+          value: (point) => at(point, judged) && verdictOf(at(point, judged)!, unit),
           cell: (point) =>
             point.missing ? (
               <Text size="xs" c={COLOURS.missed}>
                 Not in this model
               </Text>
             ) : (
-              judged(point) && <Verdict point={judged(point)!} />
+              at(point, judged) && <Verdict point={at(point, judged)!} />
             ),
         },
       ]}
     />
   );
-}
-
-/** Today's pressures against the goal as it is being typed. */
-function judge(goal: Goal, now: Simulated, limitsOnly: boolean): Judged {
-  const target = (field: keyof Simulated) =>
-    goal[field] === null || limitsOnly ? null : goal[field] + (goal.relative ? (now[field] ?? 0) : 0);
-  return {
-    ...now,
-    at_least_m: goal.at_least_m,
-    at_most_m: goal.at_most_m,
-    target_min_m: target("min_m"),
-    target_avg_m: target("avg_m"),
-    target_max_m: target("max_m"),
-  };
 }

@@ -15,7 +15,7 @@ import { useDraft } from "../../lib/useDraft";
 import { NetworkMap } from "../../map/NetworkMap";
 import { useMay } from "../accounts/queries";
 import { useAddress, useUnits } from "../networks/context";
-import { useToday } from "../outcomes/queries";
+import { useJudged, usePreview, useToday } from "../outcomes/queries";
 import { Cautions } from "../outcomes/Results";
 import { AddPointButton } from "../points/AddPointButton";
 import { usePoints } from "../points/queries";
@@ -23,6 +23,7 @@ import { RecommendButton } from "../runs/RecommendButton";
 import { useScenarioSets } from "../scenarios/queries";
 import { TankNews } from "../tanks/TankNews";
 import { tankGoalText, useTankName } from "../tanks/words";
+import { useLatest } from "../whatif/useLatest";
 import { GoalSetSelect } from "./GoalSetSelect";
 import { GoalTable } from "./GoalTable";
 import { hasTarget, useChosenGoalSet, useGoalChanges, useGoalSets } from "./queries";
@@ -49,6 +50,10 @@ function GoalEditor({ stored, points }: { stored: GoalSet; points: Point[] }) {
   const scenarioSets = useScenarioSets().data ?? [];
   const { draft, dirty, edit, discard } = useDraft(stored);
   const today = useToday(draft.scenario_set_id);
+  const sets = { goal_set_id: stored.id, scenario_set_id: draft.scenario_set_id };
+  const { goals, lowest_pressure } = draft;
+  const typed = useLatest(useJudged, dirty ? { ...sets, goals: { goals, lowest_pressure } } : sets, 500, !!today.data);
+  const preview = usePreview(sets).data?.outcome;
   const [detailed, setDetailed] = useState(stored.goals.some((goal) => hasTarget(goal) || goal.priority !== "regular"));
   const [importing, setImporting] = useState(false);
   const save = useMutation({ mutationFn: changes.save, onSuccess: discard });
@@ -109,8 +114,9 @@ function GoalEditor({ stored, points }: { stored: GoalSet; points: Point[] }) {
               goals={draft.goals}
               outcome={today.data?.outcome}
               withTargets={withTargets}
-              limitsOnly={draft.lowest_pressure}
-              onChange={mayEdit ? (goals) => edit({ goals }) : undefined}
+              judged={typed.behind ? undefined : typed.query.data?.outcome}
+              preview={preview}
+              onChange={mayEdit ? (next) => edit({ goals: next }) : undefined}
             />
           )}
         </Section>

@@ -14,7 +14,7 @@ export type Simulated = Pick<PointOutcome, "min_m" | "avg_m" | "max_m">;
 
 type Corrected = Simulated & Partial<Pick<PointOutcome, "offset_m" | "band_m">>;
 
-/** A point's lowest to highest pressure over the scenarios, above its average and what the model alone gives. */
+/** A point's lowest to highest pressure, above its average and what the model alone gives. */
 export function pressureColumn<Row>(header: string, unit: Unit, of: (row: Row) => Corrected | undefined): Column<Row> {
   const raw = (row: Row, field: keyof Simulated) => {
     const point = of(row);
@@ -63,7 +63,10 @@ export function PointsTable({ today, proposed }: { today: Outcome; proposed?: Ou
   const isCorrected = today.points.some((point) => point.offset_m !== null);
   const footnote = (
     <>
-      Lowest to highest, in {unit.name}, simulated in EPANET.
+      Lowest to highest, in {unit.name}, simulated in EPANET{" "}
+      {(proposed ?? today).judged === "in-full"
+        ? "in the scenarios, and through the days until the tanks have settled."
+        : "in the scenarios alone, which is too little to judge a goal by."}
       {isCorrected && (
         <>
           {" "}
@@ -97,7 +100,7 @@ export function PointsTable({ today, proposed }: { today: Outcome; proposed?: Ou
         isCorrected && offsetColumn(unit),
         {
           header: "Result",
-          value: (point) => verdictOf(point, unit),
+          value: { Result: (point) => verdictOf(point, unit), Note: (point) => point.note },
           cell: (point) => (
             <>
               <Verdict point={point} />

@@ -10,10 +10,24 @@ import { useAddress, useUnits } from "../networks/context";
 import { DayChart } from "./DayChart";
 import { PointsTable, useIsSelectedPoint } from "./PointsTable";
 import { RangeChart } from "./RangeChart";
-import { worstMiss } from "./verdicts";
+import { missOf } from "./verdicts";
 
-/** `lastDay`: the points' figures are those of the last simulated day, not of the scenarios. */
-type Props = { today: Outcome; proposed?: Outcome; lastDay?: boolean };
+type Props = { today: Outcome; proposed?: Outcome };
+
+function whenOf({ scenarios }: Outcome, { when, scenario }: NonNullable<Outcome["lowest_customer"]>): string {
+  return when || `in scenario ${scenarios[scenario]}`;
+}
+
+export function EarlierMethod({ outcome }: { outcome: Outcome }) {
+  return (
+    outcome.judged === "by-an-earlier-method" && (
+      <Notice warning title="Checked by an earlier method">
+        That method did not wait for the tanks to settle, and tried only a sample of the hydrants. So it is not known
+        whether these settings meet the goals, or are safe.
+      </Notice>
+    )
+  );
+}
 
 /** What went wrong in the simulation, and what was assumed. */
 export function Cautions({ outcome }: { outcome: Outcome }) {
@@ -21,10 +35,15 @@ export function Cautions({ outcome }: { outcome: Outcome }) {
   const lowest = outcome.lowest_customer;
   return (
     <>
+      {outcome.left_out.length > 0 && (
+        <Notice warning title="Left out">
+          {outcome.left_out.join(" ")}
+        </Notice>
+      )}
       {lowest && lowest.pressure_m < 0 && (
         <Notice warning>
-          Pressure falls below zero, at {lowest.node} in scenario {outcome.scenarios[lowest.scenario]}: the model cannot
-          supply its demand there. If that does not happen in the field, check the model and{" "}
+          Pressure falls below zero, at {lowest.node} {whenOf(outcome, lowest)}: the model cannot supply its demand
+          there. If that does not happen in the field, check the model and{" "}
           <Anchor component={Link} to={address("scenarios")} inherit underline="always">
             the scenarios
           </Anchor>
@@ -40,7 +59,7 @@ export function Cautions({ outcome }: { outcome: Outcome }) {
   );
 }
 
-export function PointResults({ today, proposed, lastDay }: Props) {
+export function PointResults({ today, proposed }: Props) {
   const address = useAddress();
   const pick = (
     <Button component={Link} to={address("points")} variant="default">
@@ -48,12 +67,7 @@ export function PointResults({ today, proposed, lastDay }: Props) {
     </Button>
   );
   return (
-    <Section
-      title="Critical points"
-      lead={
-        lastDay && "On the last day, when the tanks have settled. The map shows the first, with today's tank levels."
-      }
-    >
+    <Section title="Critical points">
       {today.points.length === 0 ? (
         <Empty action={pick}>There are no critical points yet.</Empty>
       ) : (
@@ -63,9 +77,9 @@ export function PointResults({ today, proposed, lastDay }: Props) {
   );
 }
 
-export function PointCharts({ today, proposed, lastDay }: Props) {
+export function PointCharts({ today, proposed }: Props) {
   const isSelected = useIsSelectedPoint();
-  const worstFirst = today.points.toSorted((a, b) => Math.abs(worstMiss(b)) - Math.abs(worstMiss(a)));
+  const worstFirst = today.points.toSorted((a, b) => missOf(b) - missOf(a));
   const now = today.points.find(isSelected) ?? worstFirst[0];
   if (!now || today.points.every((point) => point.min_m === null)) return null;
   return (
@@ -73,7 +87,7 @@ export function PointCharts({ today, proposed, lastDay }: Props) {
       <Section title="Pressure against the goals">
         <RangeChart today={today} proposed={proposed} />
       </Section>
-      {today.scenarios.length > 1 && !lastDay && (
+      {today.scenarios.length > 1 && (
         <Section title={`${now.name}, by scenario`} lead="Choose another point in the table or on the map.">
           <DayChart
             scenarios={today.scenarios}
@@ -119,7 +133,7 @@ export function Customers({ today, proposed }: Props) {
             setCursor(at.scenario);
           }}
         >
-          {at.node}, {outcome.scenarios[at.scenario]}
+          {at.node}, {whenOf(outcome, at)}
         </Anchor>
       )}
     </div>

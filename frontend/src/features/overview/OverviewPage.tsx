@@ -15,7 +15,7 @@ import { liveMarkers, LiveNow, useLive } from "../live/LiveNow";
 import { useAddress, useNetwork, useUnits } from "../networks/context";
 import { useToday } from "../outcomes/queries";
 import { Cautions, Customers, PointCharts, PointResults } from "../outcomes/Results";
-import { tally, tallyText } from "../outcomes/verdicts";
+import { hasGoals, tallyText } from "../outcomes/verdicts";
 import { RecommendButton } from "../runs/RecommendButton";
 import { TankNews } from "../tanks/TankNews";
 import { isAdjustable, useValves } from "../valves/queries";
@@ -25,7 +25,7 @@ export function OverviewPage() {
   const { simulated } = useNetwork();
   const goalSet = useChosenGoalSet().chosen;
   const today = useToday();
-  const hasGoals = useGoalSets().data?.some(asksForSomething);
+  const asksForAny = useGoalSets().data?.some(asksForSomething);
   const live = useLive();
   const hasSensors = !!live.data?.sensors.length;
   const { pressure } = useUnits();
@@ -51,8 +51,8 @@ export function OverviewPage() {
         <SeasonalWarning />
         <OpenOrders />
         <Problem title="Live data has stopped" error={live.error} />
-        <TankNews ready={today.isSuccess && !today.isFetching} />
-        {hasGoals && goalSet && today.data && <Standing outcome={today.data.outcome} goalSet={goalSet} />}
+        <TankNews ready={!!today.data?.outcome.tally && !today.isFetching} />
+        {asksForAny && goalSet && today.data && <Standing outcome={today.data.outcome} goalSet={goalSet} />}
         <ChecklistCard />
         {hasSensors && <LiveNow live={live.data!} />}
         <Loaded query={today} label="Simulating today's settings">
@@ -73,11 +73,17 @@ export function OverviewPage() {
 function Standing({ outcome, goalSet }: { outcome: Outcome; goalSet: GoalSet }) {
   const address = useAddress();
   const canAdjust = useValves().data?.some(isAdjustable);
-  const title = tally(outcome).goals
-    ? `Today's settings ${tallyText(outcome)}`
-    : `${goalSet.name} has no goals at points`;
+  const { tally } = outcome;
+  const title = !tally
+    ? "Judging today's settings…"
+    : hasGoals(tally)
+      ? `Today's settings ${tallyText(tally)}`
+      : `${goalSet.name} has no goals at points or tanks`;
   return (
-    <Section title={title} lead={`As simulated over the scenarios of ${goalSet.name}.`}>
+    <Section
+      title={title}
+      lead={`As simulated over the scenarios of ${goalSet.name}, and until the tanks have settled.`}
+    >
       <Group gap="xs">
         {canAdjust && asksForSomething(goalSet) && <RecommendButton goalSetId={goalSet.id} />}
         <Button component={Link} to={address(`goals?goals=${goalSet.id}`)} variant="default">

@@ -13,6 +13,8 @@ import { useAddress, useUnits } from "../networks/context";
 import { pressureColumn } from "../outcomes/PointsTable";
 import { Verdict } from "../outcomes/Verdict";
 import { goalText } from "../outcomes/verdicts";
+import { CheckVerdict } from "../safety/CheckVerdict";
+import { overall } from "../safety/verdicts";
 import { useSeveralRuns } from "./queries";
 import { effectText, headline } from "./summary";
 
@@ -23,7 +25,7 @@ export function ComparePage() {
   const address = useAddress();
   const [param] = useUrlParam("runs");
   const queries = useSeveralRuns([...new Set((param ?? "").split(",").map(Number))].filter((id) => id > 0));
-  const runs = queries.map((query) => query.data).filter((run): run is Finished => !!run?.result);
+  const runs = queries.map((query) => query.data).filter((run): run is Finished => run?.status === "done");
   const back = (
     <Button component={Link} to={address("runs")}>
       Choose runs
@@ -59,6 +61,8 @@ function Comparison({ runs }: { runs: Finished[] }) {
   const differing = Object.entries({
     "model versions": (run: Run) => run.inputs.model_number,
     scenarios: (run: Run) => run.inputs.scenarios,
+    goals: (run: Run) => run.inputs.goals,
+    "outages or tank levels": (run: Run) => run.inputs.situation,
     "starting settings": (run: Run) =>
       run.inputs.valves.map(({ link, status, setting_m }) => [link, status, setting_m]),
   })
@@ -112,8 +116,16 @@ function Comparison({ runs }: { runs: Finished[] }) {
       {differing.length > 0 && <Notice>These runs have different {listed(differing)}.</Notice>}
       <SimpleGrid cols={{ base: 1, sm: 2, lg: Math.min(runs.length, 4) }}>
         {runs.map((run) => (
-          <Section key={run.id} title={`Run ${run.id}: ${run.goal_set_name}`} lead={headline(run.result)}>
+          <Section
+            key={run.id}
+            title={`Run ${run.id}: ${run.goal_set_name}`}
+            lead={headline(run, run.result.changed.length)}
+          >
             <Text size="sm">{effectText(run, run.result, unit)}</Text>
+            {run.result.advice && (
+              <CheckVerdict {...overall(run.result.advice.plans[run.result.advice.chosen]!.safety)} />
+            )}
+            {run.result.proposed.left_out.length > 0 && <Text size="sm">{run.result.proposed.left_out.join(" ")}</Text>}
             <Text size="sm">Average pressure: {unit.text(run.result.proposed.mean_pressure_m)}.</Text>
             <Anchor component={Link} to={address(`runs/${run.id}`)} size="sm">
               Open run {run.id}

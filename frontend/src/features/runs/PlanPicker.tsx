@@ -4,11 +4,11 @@ import type { Advice, Plan, Run } from "../../api/types";
 import { PERCENT } from "../../lib/units";
 import { count } from "../../lib/words";
 import { useUnits } from "../networks/context";
-import { largestMiss, tally } from "../outcomes/verdicts";
+import { hasGoals, largestMiss, shortTally } from "../outcomes/verdicts";
 import { CheckVerdict } from "../safety/CheckVerdict";
 import { checksTally, overall } from "../safety/verdicts";
 import { levelText, useTankName } from "../tanks/words";
-import { judgedOutcome } from "./summary";
+import { recommends } from "./summary";
 
 type Props = { run: Run; advice: Advice; shown: number; onShow: (plan: number) => void };
 
@@ -19,8 +19,7 @@ export function PlanPicker({ run, advice, shown, onShow }: Props) {
   if (advice.plans.length < 2) return null;
 
   function facts(plan: Plan): string[] {
-    const [outcome, safety] = [judgedOutcome(run, plan), plan.safety];
-    const { goals, missed } = tally(outcome);
+    const { outcome, safety } = plan;
     const tanks = run.inputs.goals.tanks.slice(0, 2).flatMap((goal) => {
       const tank = safety.days?.tanks.find(({ id }) => id === goal.tank);
       const figure =
@@ -30,8 +29,8 @@ export function PlanPicker({ run, advice, shown, onShow }: Props) {
     return [
       ...tanks,
       ...(run.inputs.goals.lowest_pressure ? [`Average ${unit.text(outcome.mean_pressure_m)}`] : []),
-      ...(missed ? [`Misses ${missed} of ${goals}, by up to ${unit.text(largestMiss(outcome))}`] : []),
-      ...(goals && !missed ? ["Meets every point's goal"] : []),
+      ...(hasGoals(outcome.tally) ? [shortTally(outcome.tally)] : []),
+      ...(largestMiss(outcome) ? [`Largest miss ${unit.text(largestMiss(outcome))}`] : []),
     ];
   }
 
@@ -49,7 +48,7 @@ export function PlanPicker({ run, advice, shown, onShow }: Props) {
                 <Text size="sm" fw={650} style={{ whiteSpace: "nowrap" }}>
                   {plan.changed.length ? count(plan.changed.length, "valve") : "Today"}
                 </Text>
-                {index === advice.chosen && (
+                {index === advice.chosen && recommends(run) && (
                   <Badge size="sm" fz={10} fw={600} tt="none" px={5} miw="fit-content">
                     Recommended
                   </Badge>
@@ -60,7 +59,7 @@ export function PlanPicker({ run, advice, shown, onShow }: Props) {
                   {fact}
                 </Text>
               ))}
-              {plan.changed.length ? (
+              {plan.changed.length || !plan.outcome.tally ? (
                 <CheckVerdict size="xs" {...overall(plan.safety)} />
               ) : (
                 <Text size="xs" c="dimmed" lh={1.25}>

@@ -62,7 +62,7 @@ export function Influences({ influences, outcome }: { influences: Advice["influe
   return (
     <Section
       title="Which valve moves which point"
-      lead={`The change in a point's average pressure for each ${unit.name} at the valve, near the recommended settings.`}
+      lead={`The change in a point's average pressure for each ${unit.name} at the valve, near the best plan's settings.`}
     >
       <div className="influences">
         <DataTable

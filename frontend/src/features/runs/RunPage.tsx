@@ -16,6 +16,7 @@ import { useAddress, useNetwork } from "../networks/context";
 import { isUnfinished, useRun, useRunActions } from "./queries";
 import { RecommendButton } from "./RecommendButton";
 import { RunResultView, useOtherPlan } from "./RunResultView";
+import { recommends } from "./summary";
 
 export function RunPage() {
   const query = useRun(Number(useParams().runId));
@@ -37,19 +38,21 @@ function RunView({ run, reload }: { run: Run; reload: () => unknown }) {
       </Button>
       {run.result.advice && <FireCoverButton of={{ run_id: run.id, plan }} />}
       <ExportMenu onExport={(what) => save(run.id, what, plan)} />
-      {moves && !isUnfinished(run) && <OrderButton request={{ run_id: run.id, plan }} />}
+      {moves && run.status === "done" && (
+        <OrderButton request={{ run_id: run.id, plan: plan ?? run.result.advice?.chosen }} anyway={run.timed_out} />
+      )}
     </>
   );
   return (
     <Page
-      title={`Recommendation ${run.id}: ${run.goal_set_name}`}
+      title={`${recommends(run) || isUnfinished(run) ? "Recommendation" : "Run"} ${run.id}: ${run.goal_set_name}`}
       lead={`Asked for by ${run.created_by}, ${dateAndTime(run.created_at, timezone)}. Model version ${run.inputs.model_number}, scenarios: ${run.scenario_set_name}.`}
       actions={actions}
     >
       {isUnfinished(run) && <UnderWay run={run} reload={reload} />}
       {run.status === "failed" && <Problem title="No recommendation could be made" error={new Error(run.message)} />}
       {run.status === "cancelled" && <Notice>{run.message}.</Notice>}
-      {!run.result?.advice && !isUnfinished(run) && run.goal_set_id && (
+      {(!run.result?.advice || run.timed_out) && !isUnfinished(run) && run.goal_set_id && (
         <RecommendButton
           goalSetId={run.goal_set_id}
           scenarioSetId={run.scenario_set_id}

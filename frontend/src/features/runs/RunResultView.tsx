@@ -9,10 +9,12 @@ import { listed } from "../../lib/words";
 import { NetworkMap } from "../../map/NetworkMap";
 import { FirePrice } from "../hydrants/FirePrice";
 import { useUnits } from "../networks/context";
-import { Cautions, Customers, PointCharts, PointResults } from "../outcomes/Results";
+import { Cautions, Customers, EarlierMethod, PointCharts, PointResults } from "../outcomes/Results";
 import { SavingsEstimate } from "../reports/SavingsEstimate";
 import { Checks, useCheckMarkers } from "../safety/Checks";
+import { CheckVerdict } from "../safety/CheckVerdict";
 import { Spread } from "../safety/Spread";
+import { overall } from "../safety/verdicts";
 import { VisitOrder } from "../safety/VisitOrder";
 import { TankResults } from "../tanks/TankResults";
 import { useTankName } from "../tanks/words";
@@ -21,7 +23,7 @@ import { isUnfinished, useRunPressures } from "./queries";
 import { Influences, Reasons } from "./Reasons";
 import { RecommendButton } from "./RecommendButton";
 import { SettingsTable } from "./SettingsTable";
-import { effectText, headline, judgedOutcome, movesText, passedOverText, tanksText } from "./summary";
+import { effectText, headline, movesText, passedOverText, recommends, tanksText } from "./summary";
 
 /** The plan that the address names, where it is not the recommended one. */
 export function useOtherPlan(result: RunResult | null | undefined): number | undefined {
@@ -38,10 +40,8 @@ export function RunResultView({ run, result: stored }: { run: Run; result: RunRe
   const other = useOtherPlan(stored);
   const plan = advice?.plans[other ?? advice.chosen];
   const result = useMemo(() => {
-    if (!plan) return stored;
-    const [today, proposed] = [judgedOutcome(run, stored.advice!.plans[0]!), judgedOutcome(run, plan)];
-    return { ...stored, today, proposed, changed: plan.changed };
-  }, [run, stored, plan]);
+    return plan ? { ...stored, proposed: plan.outcome, changed: plan.changed } : stored;
+  }, [stored, plan]);
 
   const pressures = useRunPressures(run.id, !!advice, other);
   const { model_number } = run.inputs;
@@ -65,7 +65,6 @@ export function RunResultView({ run, result: stored }: { run: Run; result: RunRe
     />
   );
   const forTanks = run.inputs.goals.tanks.length > 0;
-  const onLastDay = forTanks && !!plan?.safety.days?.points.length;
   const failed = plan?.safety.checks.filter((check) => check.newly_failed) ?? [];
   const passedOver = advice && other === undefined && passedOverText(advice);
 
@@ -87,6 +86,13 @@ export function RunResultView({ run, result: stored }: { run: Run; result: RunRe
           </Group>
         </Notice>
       )}
+      <EarlierMethod outcome={result.proposed} />
+      {run.timed_out && (
+        <Notice warning title="This is no recommendation">
+          The search was cut short by its ceiling on time. These plans have been checked, but better ones may have been
+          missed. Start again to let it finish.
+        </Notice>
+      )}
       {advice && (
         <PlanPicker
           run={run}
@@ -106,12 +112,12 @@ export function RunResultView({ run, result: stored }: { run: Run; result: RunRe
         }
       >
         <Problem error={pressures.error} onRetry={pressures.refetch} />
-        <Section title={advice ? headline(result) : `First answer: ${headline(result).toLowerCase()}`}>
+        <Section title={headline(run, result.changed.length)}>
           {!advice && (
             <Notice warning>
               {isUnfinished(run)
-                ? "The safety checks are still running, and may change this plan."
-                : "This plan has not been through the safety checks."}
+                ? "The goals and the safety checks are still being judged, and may change this plan."
+                : "This plan has not been judged against the goals or the safety checks."}
             </Notice>
           )}
           {failed.length > 0 && (
@@ -123,14 +129,14 @@ export function RunResultView({ run, result: stored }: { run: Run; result: RunRe
           <Text size="sm">
             {[
               movesText(result, unit),
-              plan && todayDays && tanksText(todayDays, plan, tankName),
+              plan?.outcome.tally && todayDays && tanksText(todayDays, plan, tankName),
               effectText(run, result, unit, other === undefined),
             ]
               .filter(Boolean)
               .join(" ")}
           </Text>
           {passedOver && <Notice>{passedOver}</Notice>}
-          {result.timed_out && <Notice>The search reached its time limit. This is the best that it had found.</Notice>}
+          {plan && changes && failed.length === 0 && <CheckVerdict {...overall(plan.safety)} />}
           {plan && (
             <Jumps
               to={[
@@ -145,15 +151,15 @@ export function RunResultView({ run, result: stored }: { run: Run; result: RunRe
         </Section>
         <Cautions outcome={result.proposed} />
         {forTanks && tanks}
-        {result.today.points.length > 0 && <PointResults {...outcomes} lastDay={onLastDay} />}
-        {changes && <SavingsEstimate today={result.today} proposed={result.proposed} safety={plan?.safety} />}
-        <FirePrice run={run} />
+        {result.today.points.length > 0 && <PointResults {...outcomes} />}
+        {changes && plan && <SavingsEstimate today={result.today} proposed={result.proposed} safety={plan.safety} />}
+        {recommends(run) && <FirePrice run={run} />}
         {plan && <Reasons plan={plan} />}
         {plan && <Checks report={plan.safety} isToday={!changes} />}
-        {plan && <VisitOrder visits={plan.visits} outcome={plan.outcome} />}
+        {plan && <VisitOrder visits={plan.visits} outcome={plan.outcome} report={plan.safety} />}
         {!forTanks && tanks}
         <Customers {...outcomes} />
-        <PointCharts {...outcomes} lastDay={onLastDay} />
+        <PointCharts {...outcomes} />
         {plan && <Spread report={plan.safety} outcome={plan.outcome} />}
         {advice && <Influences influences={advice.influences} outcome={result.proposed} />}
         <Text size="xs" c="dimmed">

@@ -1,4 +1,4 @@
-import { Anchor, Badge, Button, Checkbox } from "@mantine/core";
+import { Anchor, Badge, Button, Checkbox, Text } from "@mantine/core";
 import { useState } from "react";
 import { Link } from "react-router";
 
@@ -6,19 +6,33 @@ import type { RunSummary } from "../../api/types";
 import { DataTable } from "../../components/DataTable";
 import { Empty, Loaded } from "../../components/feedback";
 import { Page, Section } from "../../components/layout";
-import { count, dateAndTime } from "../../lib/words";
+import { dateAndTime } from "../../lib/words";
 import { GoalSetSelect } from "../goals/GoalSetSelect";
 import { asksForSomething, useChosenGoalSet } from "../goals/queries";
 import { useAddress, useNetwork, useUnits } from "../networks/context";
+import { shortTally } from "../outcomes/verdicts";
 import { isUnfinished, useRuns } from "./queries";
 import { RecommendButton } from "./RecommendButton";
+import { headline } from "./summary";
 
 const MOST_COMPARED = 4;
+const STANDINGS = {
+  unsafe: "Newly fails a check",
+  "no-worse": "Fails a check, as today",
+  unproved: "Not fully checked",
+  safe: "No check fails",
+};
 
 function outcomeText(run: RunSummary): string {
   if (isUnfinished(run)) return `Under way, ${Math.round(run.progress * 100)} %`;
-  if (run.valves_changed === null) return run.status === "failed" ? "Failed" : "Cancelled";
-  return run.valves_changed ? `Change ${count(run.valves_changed, "valve")}` : "Change nothing";
+  if (run.status !== "done") return run.status === "failed" ? "Failed" : "Cancelled";
+  return headline(run, run.valves_changed ?? 0);
+}
+
+function verdictText({ status, tally, standing }: RunSummary): string {
+  if (status !== "done") return "";
+  if (!tally) return "Checked by an earlier method";
+  return [shortTally(tally), standing && STANDINGS[standing]].filter(Boolean).join(". ");
 }
 
 export function RunsPage() {
@@ -96,7 +110,18 @@ export function RunsPage() {
                       </Anchor>
                     ),
                   },
-                  { header: "Result", value: outcomeText },
+                  {
+                    header: "Result",
+                    value: { Result: outcomeText, Verdict: verdictText },
+                    cell: (run) => (
+                      <>
+                        {outcomeText(run)}
+                        <Text size="xs" c="dimmed" lh={1.1}>
+                          {verdictText(run)}
+                        </Text>
+                      </>
+                    ),
+                  },
                   {
                     header: `Largest miss, ${unit.name}`,
                     wideOnly: true,

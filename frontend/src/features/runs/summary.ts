@@ -1,14 +1,21 @@
-import type { Advice, Days, Outcome, Plan, Run, RunResult } from "../../api/types";
+import type { Advice, Days, Plan, Run, RunResult, RunSummary } from "../../api/types";
 import { PERCENT, type Unit } from "../../lib/units";
 import { count, listed } from "../../lib/words";
-import { largestMiss, tally, tallyText } from "../outcomes/verdicts";
+import { hasGoals, largestMiss, missCount, tallyText } from "../outcomes/verdicts";
 import { levelText } from "../tanks/words";
 
 const MOVES_NAMED = 4;
 const TANKS_NAMED = 3;
 
-export function headline({ changed }: RunResult): string {
-  return changed.length ? `Change ${count(changed.length, "valve")}` : "Change nothing";
+/** Only a search that has run to its end, and been checked by today's method, recommends anything. */
+export function recommends(run: RunSummary): boolean {
+  return run.status === "done" && !run.timed_out && !!run.tally;
+}
+
+export function headline(run: RunSummary, valves: number): string {
+  if (run.status !== "done") return `First answer, not checked: ${valves ? count(valves, "valve") : "no change"}`;
+  if (run.timed_out) return `Cut short, at ${valves ? `a plan for ${count(valves, "valve")}` : "today's settings"}`;
+  return valves ? `Change ${count(valves, "valve")}` : "Change nothing";
 }
 
 /** Such as "Raise Verano by 4 psi and lower Madrone by 2 psi." */
@@ -36,24 +43,25 @@ export function tanksText(today: Days, plan: Plan, nameOf: (id: string) => strin
   return sentences.slice(0, TANKS_NAMED).join(" ");
 }
 
-export function effectText(run: Run, { today, proposed, changed }: RunResult, unit: Unit, recommended = true): string {
-  const [before, after] = [tally(today), tally(proposed)];
-  const largest = (outcome: typeof today) => unit.text(largestMiss(outcome));
+export function effectText(run: Run, { today, proposed, changed }: RunResult, unit: Unit, isChosen = true): string {
+  const standing = (whose: string, outcome: typeof today) =>
+    hasGoals(outcome.tally) &&
+    `${whose} settings ${tallyText(outcome.tally, largestMiss(outcome) ? unit.text(largestMiss(outcome)) : "")}.`;
   const lowest = run.inputs.goals.lowest_pressure;
   if (changed.length === 0) {
-    const standing = after.goals ? `Today's settings ${tallyText(today)}.` : "";
-    const wantsMore = after.missed || lowest || run.inputs.goals.tanks.length > 0;
-    return recommended && wantsMore
-      ? `${standing} No safe and allowed change was found that does better.`.trim()
-      : standing;
+    const isBest = isChosen && recommends(run) && (lowest || missCount(today.tally) > 0);
+    const sentences = [
+      standing("Today's", today),
+      isBest && "No change was found that does better and passes the checks.",
+    ];
+    return sentences.filter(Boolean).join(" ");
   }
   const verb = proposed.mean_pressure_m! < today.mean_pressure_m! ? "falls" : "rises";
   const sentences = [
     lowest &&
       `Average pressure ${verb} from ${unit.number(today.mean_pressure_m)} to ${unit.text(proposed.mean_pressure_m)}.`,
-    after.goals && `The new settings ${tallyText(proposed)}${after.missed ? `, by up to ${largest(proposed)}` : ""}.`,
-    before.missed && `Today's miss them at ${before.missed}, by up to ${largest(today)}.`,
-    after.missed && after.goals && !before.missed && "Today's meet them.",
+    standing("The new", proposed),
+    missCount(today.tally) + missCount(proposed.tally) > 0 && standing("Today's", today),
   ];
   return sentences.filter(Boolean).join(" ");
 }
@@ -68,11 +76,4 @@ export function passedOverText({ plans }: Advice): string {
   );
   if (failing.length === 0) return "";
   return `${failing.length === 1 ? "One other plan was" : `${failing.length} other plans were`} passed over for failing a safety check: ${listed([...titles])}.`;
-}
-
-/** A plan for the tanks moves them, so its points are judged on the last simulated day, as the search judged them. */
-export function judgedOutcome(run: Run, { outcome, safety }: Plan): Outcome {
-  if (run.inputs.goals.tanks.length === 0 || !safety.days?.points.length) return outcome;
-  const lastDay = new Map(safety.days.points.map((point) => [point.node, point]));
-  return { ...outcome, points: outcome.points.map((point) => ({ ...point, ...lastDay.get(point.node) })) };
 }

@@ -1,17 +1,24 @@
 import { Group, Text } from "@mantine/core";
-import { IconAlertOctagonFilled, IconAlertTriangleFilled, IconCheck, IconMinus } from "@tabler/icons-react";
+import {
+  IconAlertOctagonFilled,
+  IconAlertTriangleFilled,
+  IconCheck,
+  IconHelpCircle,
+  IconMinus,
+} from "@tabler/icons-react";
 
-import type { Check } from "../../api/types";
 import { COLOURS } from "../../theme";
+import type { ShownVerdict } from "./verdicts";
 
 const LOOKS = {
   failed: { Icon: IconAlertOctagonFilled, colour: COLOURS.missed, word: "Failed" },
   warned: { Icon: IconAlertTriangleFilled, colour: COLOURS.warned, word: "Warning" },
+  unknown: { Icon: IconHelpCircle, colour: COLOURS.warned, word: "Not known" },
   passed: { Icon: IconCheck, colour: "dimmed", word: "Passed" },
   skipped: { Icon: IconMinus, colour: "dimmed", word: "Skipped" },
 };
 
-type Props = { verdict: Check["verdict"]; text?: string; size?: "xs" | "sm" };
+type Props = { verdict: ShownVerdict; text?: string; size?: "xs" | "sm" };
 
 export function CheckVerdict({ verdict, text, size = "sm" }: Props) {
   const { Icon, colour, word } = LOOKS[verdict];

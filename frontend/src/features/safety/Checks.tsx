@@ -8,7 +8,7 @@ import { Section } from "../../components/layout";
 import { useUrlParam } from "../../lib/useUrlParam";
 import { useAddress } from "../networks/context";
 import { CheckVerdict } from "./CheckVerdict";
-import { checkMarkers, checksTally, worstFirst } from "./verdicts";
+import { checkMarkers, checksTally, shownVerdict, worstFirst } from "./verdicts";
 
 export function useCheckMarkers(report: SafetyReport | undefined) {
   const [chosen] = useUrlParam("check");
@@ -26,7 +26,7 @@ export function Checks({ report, isToday }: { report: SafetyReport; isToday: boo
   );
 
   const description = (check: Check) => {
-    const open = detailed || check.verdict === "failed" || check.verdict === "warned";
+    const open = detailed || check.verdict === "failed" || check.verdict === "warned" || check.unknown;
     return (
       <Box style={{ overflowWrap: "anywhere" }}>
         <Text size="sm" fw={550} lh={1.25}>
@@ -77,8 +77,8 @@ export function Checks({ report, isToday }: { report: SafetyReport; isToday: boo
           },
           {
             header: isToday ? "Today" : "This plan",
-            value: (check) => check.verdict,
-            cell: (check) => <CheckVerdict verdict={check.verdict} />,
+            value: shownVerdict,
+            cell: (check) => <CheckVerdict verdict={shownVerdict(check)} />,
           },
         ]}
       />

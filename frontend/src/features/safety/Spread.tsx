@@ -5,7 +5,7 @@ import { NO_VALUE } from "../../lib/units";
 import { COLOURS } from "../../theme";
 import { useUnits } from "../networks/context";
 import { pointNameColumn, useIsSelectedPoint } from "../outcomes/PointsTable";
-import { goalText, worstMiss } from "../outcomes/verdicts";
+import { goalText } from "../outcomes/verdicts";
 
 const NO_TARGETS = { target_min_m: null, target_avg_m: null, target_max_m: null };
 
@@ -15,7 +15,7 @@ export function Spread({ report, outcome }: { report: SafetyReport; outcome: Out
   const isSelected = useIsSelectedPoint();
   if (outcome.points.length === 0 || report.robust_ranges.length === 0) return null;
 
-  const column = (header: string, ranges: SafetyReport["robust_ranges"]): Column<PointOutcome> => {
+  const column = (header: string, ranges: SafetyReport["robust_ranges"], marked = false): Column<PointOutcome> => {
     const at = (point: PointOutcome) => ranges.find(({ node }) => node === point.node);
     return {
       header,
@@ -27,12 +27,14 @@ export function Spread({ report, outcome }: { report: SafetyReport; outcome: Out
       cell: (point) => {
         const range = at(point);
         const text = unit.range(range?.min_m, range?.max_m);
-        const outside = range && worstMiss({ ...point, ...range, ...NO_TARGETS }) !== 0;
+        const isBelow = (low?: number | null, high?: number | null) =>
+          low != null && high != null && unit.fromSi(low, 1) < unit.fromSi(high, 1);
+        const outside = marked && (isBelow(range?.min_m, point.at_least_m) || isBelow(point.at_most_m, range?.max_m));
         return outside ? <b style={{ color: COLOURS.warned }}>{text}*</b> : text;
       },
     };
   };
-  const settled = report.days && `"Last day" is after the tanks have followed these settings for days. `;
+  const settled = report.days && `"Last day" is after the tanks have followed these settings for days.`;
   return (
     <Section title="How sure is this?">
       <DataTable<PointOutcome>
@@ -40,7 +42,7 @@ export function Spread({ report, outcome }: { report: SafetyReport; outcome: Out
         rows={outcome.points}
         rowKey={(point) => point.node}
         isSelected={isSelected}
-        footnote={`In ${unit.name}. "A little off" varies demand, roughness and the crew's settings. ${settled ?? ""}* is outside a limit.`}
+        footnote={`In ${unit.name}. "A little off" varies demand, roughness and the crew's settings, and * is then outside a limit. ${settled ?? ""}`}
         columns={[
           pointNameColumn(),
           {
@@ -49,7 +51,7 @@ export function Spread({ report, outcome }: { report: SafetyReport; outcome: Out
             value: (point) => goalText({ ...point, ...NO_TARGETS }, unit) || NO_VALUE,
           },
           { ...column("Predicted", outcome.points), wideOnly: true },
-          column("A little off", report.robust_ranges),
+          column("A little off", report.robust_ranges, true),
           !!report.days && column("Last day", report.days.points),
         ]}
       />

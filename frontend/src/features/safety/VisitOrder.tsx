@@ -1,6 +1,6 @@
 import { Text } from "@mantine/core";
 
-import type { Outcome, Visit } from "../../api/types";
+import type { Outcome, SafetyReport, Visit } from "../../api/types";
 import { DataTable } from "../../components/DataTable";
 import { ElementName } from "../../components/ElementName";
 import { Section } from "../../components/layout";
@@ -9,8 +9,11 @@ import { capitalised, when } from "../../lib/words";
 import { COLOURS } from "../../theme";
 import { useUnits } from "../networks/context";
 import { CheckVerdict } from "./CheckVerdict";
+import { wayText } from "./verdicts";
 
-export function VisitOrder({ visits, outcome }: { visits: Visit[]; outcome: Outcome }) {
+type Props = { visits: Visit[]; outcome: Outcome; report: SafetyReport };
+
+export function VisitOrder({ visits, outcome, report }: Props) {
   const unit = useUnits().pressure;
   const { selected } = useSelection();
   if (visits.length === 0) return null;
@@ -18,7 +21,7 @@ export function VisitOrder({ visits, outcome }: { visits: Visit[]; outcome: Outc
   const hours = (visit: Visit) => capitalised(when(visit.flowing, outcome.scenarios).replace("always", "any time"));
   const lead = visits.some((visit) => visit.caution)
     ? "The best order found. Read the cautions before a crew sets out."
-    : "In this order, every state on the way was found safe in EPANET.";
+    : wayText(report);
   return (
     <Section title="Order of visits" lead={lead}>
       <DataTable<Visit>

@@ -2,7 +2,14 @@ import type { Check, SafetyReport } from "../../api/types";
 import { count } from "../../lib/words";
 import type { Marker } from "../../map/markers";
 
-const SEVERITY: Record<Check["verdict"], number> = { failed: 3, warned: 2, passed: 1, skipped: 0 };
+export type ShownVerdict = Check["verdict"] | "unknown";
+
+const SEVERITY: Record<ShownVerdict, number> = { failed: 4, unknown: 3, warned: 2, passed: 1, skipped: 0 };
+
+/** A check that could not be worked out in full has not passed. */
+export function shownVerdict({ verdict, unknown }: Check): ShownVerdict {
+  return unknown && verdict !== "failed" ? "unknown" : verdict;
+}
 
 function isNews(check: Check): boolean {
   return (
@@ -12,31 +19,40 @@ function isNews(check: Check): boolean {
   );
 }
 
-/** What the plan makes worse comes first, and then the worst verdicts. */
+/** The worst verdicts come first, and among equals what the plan makes worse. */
 export function worstFirst(checks: Check[]): Check[] {
   const weight = (check: Check) =>
-    20 * Number(check.newly_failed) + 10 * Number(isNews(check)) + SEVERITY[check.verdict];
+    10 * SEVERITY[shownVerdict(check)] + 2 * Number(check.newly_failed) + Number(isNews(check));
   return checks.toSorted((a, b) => weight(b) - weight(a));
 }
 
-/** One verdict for a plan: what it does to safety, compared with today. */
-export function overall({ checks }: SafetyReport): { verdict: Check["verdict"]; text: string } {
-  const failed = checks.filter((check) => check.newly_failed);
-  const warned = checks.filter(isNews);
-  const names = (some: Check[]) => some.map((check) => check.title.toLowerCase()).join(", ");
-  if (failed.length) return { verdict: "failed", text: `Newly fails: ${names(failed)}` };
-  const worse = checks.filter((check) => check.worse);
-  if (worse.length) return { verdict: "warned", text: `Fails today, and gets worse: ${names(worse)}` };
-  if (warned.length) return { verdict: "warned", text: `Newly warns: ${names(warned)}` };
-  const old = checks.filter((check) => check.verdict === "failed");
-  if (old.length) return { verdict: "warned", text: `Fails as today: ${names(old)}` };
-  return { verdict: "passed", text: "No check fails" };
+const LOOK_OF_STANDING: Record<SafetyReport["standing"] & string, Check["verdict"]> = {
+  unsafe: "failed",
+  "no-worse": "warned",
+  unproved: "warned",
+  safe: "passed",
+};
+
+/** One verdict for a plan, with its worst finding first. */
+export function overall({ checks, standing, headline }: SafetyReport): { verdict: Check["verdict"]; text: string } {
+  const warns = standing === "safe" && checks.some(isNews);
+  return { verdict: warns ? "warned" : LOOK_OF_STANDING[standing ?? "unproved"], text: headline ?? "" };
+}
+
+/** What may be said of the states between visits, where none has a caution. They are held to the worse of the ends. */
+export function wayText({ checks, standing }: SafetyReport): string {
+  if (standing === "unsafe") return "The finished plan fails a check, whatever the order.";
+  if (standing === "unproved") return "The best order found. The checks do not prove it safe.";
+  return standing === "safe" && checks.every((check) => check.today_verdict !== "failed")
+    ? "In this order, every state on the way was found safe in the scenarios."
+    : "In this order, no state on the way is worse than both today and the finished plan.";
 }
 
 export function checksTally({ checks }: SafetyReport): string {
-  const of = (verdict: Check["verdict"]) => checks.filter((check) => check.verdict === verdict).length;
+  const of = (verdict: ShownVerdict) => checks.filter((check) => shownVerdict(check) === verdict).length;
   const parts = [
     of("failed") && `${of("failed")} failed`,
+    of("unknown") && `${of("unknown")} not known`,
     of("warned") && count(of("warned"), "warning"),
     `${of("passed")} passed`,
   ];

@@ -45,7 +45,7 @@ export function TankChart({ name, now, predicted, goal }: Props) {
       xaxis: {
         ...axis,
         title: { text: "Hours from the start", standoff: 6 },
-        dtick: end > 192 ? 48 : 24,
+        dtick: 24 * Math.ceil(end / 192),
         range: [0, end],
       },
       yaxis: { ...axis, title: { text: "% full", standoff: 6 }, range: [0, 103], dtick: 25 },

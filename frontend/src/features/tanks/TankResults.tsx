@@ -48,14 +48,20 @@ export function TankResults({ today, proposed, goals }: Props) {
       </>
     ),
   });
+  const lengths = [before(charted), charted].map((tank) => Math.round((tank.full.length - 1) / 24));
+  const spills = (tank: TankDays) => (tank.spill_m3_a_day ?? 0) > 0;
+  const ends =
+    lengths[0] === lengths[1]
+      ? ""
+      : ` That is day ${lengths[0]} with today's settings, and day ${lengths[1]} with these.`;
   return (
-    <Section title={`Tanks over ${count(Math.round((charted.full.length - 1) / 24), "day")}`}>
+    <Section title={`Tanks over ${count(Math.max(...lengths), "day")}`}>
       <DataTable<TankDays>
         name="Tanks"
         rows={days.tanks}
         rowKey={(tank) => tank.id}
         isSelected={isSelected}
-        footnote="Simulated in EPANET. Level and turnover are those of the last day, and the reserve counts from now."
+        footnote={`Simulated in EPANET. The reserve counts from now, and level and turnover are those of the last day.${ends}`}
         columns={[
           {
             header: "Tank",
@@ -76,6 +82,8 @@ export function TankResults({ today, proposed, goals }: Props) {
           column("How full", levelText),
           column("Daily turnover", (tank) => PERCENT.text(tank.turnover)),
           column("Reserve", reserveText, (tank) => tank.hours_to_reserve !== null && !recovers(tank)),
+          [...today.tanks, ...days.tanks].some(spills) &&
+            column("Overflow", (tank) => (spills(tank) ? "Spills" : "None"), spills),
         ]}
       />
       <Title order={3}>{nameOf(charted.id)}</Title>

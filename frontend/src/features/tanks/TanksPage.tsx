@@ -45,7 +45,8 @@ function Tanks({ stored, geometry }: { stored: GoalSet; geometry: Geometry }) {
   const mayEdit = useMay("operator");
   const today = useToday();
   const tanks = geometry.nodes.filter((node) => node.kind === "tank");
-  const outlook = useTankOutlook(tanks.length > 0 && !today.isFetching);
+  const isBehind = today.isFetching || today.data?.outcome.judged === "not-yet";
+  const outlook = useTankOutlook(tanks.length > 0 && !isBehind);
   const situation = useSituation().query;
   const { draft, dirty, edit, discard } = useDraft(stored);
   const save = useMutation({ mutationFn: useGoalChanges().save, onSuccess: discard });
@@ -55,7 +56,7 @@ function Tanks({ stored, geometry }: { stored: GoalSet; geometry: Geometry }) {
       <RecommendButton goalSetId={stored.id} before={dirty ? () => save.mutateAsync(draft) : undefined} />
     </>
   );
-  const stale = today.isFetching || outlook.isFetching;
+  const stale = isBehind || outlook.isFetching;
   return (
     <Page
       title="Tanks and outages"

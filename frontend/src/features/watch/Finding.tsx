@@ -25,7 +25,7 @@ export function Finding({ check, most = Infinity, children }: Props) {
         {stale ? (
           <Text size="sm">
             Changed since {when}: the {listed(check.changed_since)}. The check had found that{" "}
-            {check.warns ? "goals would be missed" : "the goals would be met"}.
+            {check.warns ? "goals could be missed" : "no goal would be missed"}.
           </Text>
         ) : (
           <>

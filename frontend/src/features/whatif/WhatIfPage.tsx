@@ -17,9 +17,9 @@ import { FireCoverButton } from "../hydrants/FireCoverButton";
 import { GoalSetSelect } from "../goals/GoalSetSelect";
 import { useChosenGoalSet, useGoalSets } from "../goals/queries";
 import { useGeometry, useScope } from "../networks/queries";
-import { useSimulation, useToday } from "../outcomes/queries";
+import { useJudged, usePreview, useToday } from "../outcomes/queries";
 import { Cautions, Customers, PointCharts, PointResults } from "../outcomes/Results";
-import { settingChanged, tally, tallyText } from "../outcomes/verdicts";
+import { hasGoals, settingChanged, tallyText } from "../outcomes/verdicts";
 import { SavingsEstimate } from "../reports/SavingsEstimate";
 import { useRun, useRuns } from "../runs/queries";
 import { Checks, useCheckMarkers } from "../safety/Checks";
@@ -79,11 +79,15 @@ function WhatIf({ goalSet, register, run, start, runError }: Props) {
   const body = differs ? { ...sets, ...changes, settings_m } : sets;
 
   const today = useToday(sets.scenario_set_id);
-  const { query, behind } = useLatest(useSimulation, body, 120);
-  const checks = useLatest(useChecks, body, 700, !behind);
+  // Each waits for the one before: the pressures, the verdict on the goals, and then the safety checks.
+  const { query, behind } = useLatest(usePreview, body, 120);
+  const judged = useLatest(useJudged, body, 300, !behind);
+  const checks = useLatest(useChecks, body, 700, !behind && !judged.behind);
+  const todayInScenarios = usePreview(sets).data;
+  const latest = (!judged.behind && judged.query.data) || query.data;
   const checked = checks.query.data;
   const flagged = useCheckMarkers(checks.behind ? undefined : checked?.safety);
-  const tried = differs && query.data?.model_number === today.data?.model_number ? query.data : undefined;
+  const tried = differs && latest?.model_number === today.data?.model_number ? latest : undefined;
   const markers = useMemo(() => {
     const closed = outages.filter(({ status }) => status === "closed");
     return [...closed.map((outage): Marker => ({ ...outage, name: outage.id, symbol: "closed" })), ...flagged];
@@ -114,8 +118,10 @@ function WhatIf({ goalSet, register, run, start, runError }: Props) {
     />
   );
   const outcome = (tried ?? today.data)?.outcome;
-  const standing =
-    outcome && tally(outcome).goals > 0 && `${tried ? "These" : "Today's"} settings ${tallyText(outcome)}.`;
+  const tally = differs ? tried?.outcome.tally : outcome?.tally;
+  const standing = tally
+    ? hasGoals(tally) && `${differs ? "These" : "Today's"} settings ${tallyText(tally)}.`
+    : (judged.behind || !judged.query.isError) && "Judging the goals…";
   return (
     <Page
       title="What-if"
@@ -164,10 +170,12 @@ function WhatIf({ goalSet, register, run, start, runError }: Props) {
             />
           )}
         </Section>
-        {differs && <Problem title="These changes cannot be simulated" error={query.error} />}
+        {differs && <Problem title="These changes cannot be simulated" error={query.error ?? judged.query.error} />}
         <Loaded query={today} label="Simulating today's settings">
           {(now) => {
-            const outcomes = { today: now.outcome, proposed: tried?.outcome };
+            // Until the verdict comes, the prediction is of the scenarios alone, and so is what stands beside it.
+            const before = (tried && !tried.outcome.tally && todayInScenarios) || now;
+            const outcomes = { today: before.outcome, proposed: tried?.outcome };
             return (
               <Stack gap="md" aria-busy={behind} opacity={behind ? 0.7 : 1}>
                 <Cautions outcome={tried?.outcome ?? now.outcome} />
@@ -183,7 +191,7 @@ function WhatIf({ goalSet, register, run, start, runError }: Props) {
                           goals={goalSet.tanks}
                         />
                       )}
-                      <VisitOrder visits={visits} outcome={now.outcome} />
+                      {!checks.behind && <VisitOrder visits={visits} outcome={now.outcome} report={safety} />}
                       {!checks.behind && <Spread report={safety} outcome={tried?.outcome ?? now.outcome} />}
                     </Stack>
                   )}
@@ -194,8 +202,8 @@ function WhatIf({ goalSet, register, run, start, runError }: Props) {
                 )}
                 <PointCharts {...outcomes} />
                 <Text size="xs" c="dimmed">
-                  The map and the points show each scenario with today's tank levels. The checks also follow the tanks
-                  over days.
+                  The map shows each scenario with today's tank levels. The goals and the checks also follow the tanks
+                  until they have settled.
                 </Text>
               </Stack>
             );

@@ -8,14 +8,14 @@ import pytest
 import wntr
 
 from steadyhead.core.errors import InputError
-from steadyhead.engines.hydraulics import stepping
+from steadyhead.engines.hydraulics import days, stepping
 from steadyhead.engines.hydraulics.extended_run import run_day
 from steadyhead.engines.hydraulics.scenario import Conditions, Scenario
 from steadyhead.engines.safety.conditions import conditions_of
 from steadyhead.engines.study.safety import Tank
 from steadyhead.engines.study.types import Point
 from tests.engines.safety.cases import checks_of, days_with, draining, hillside, judging, lifted, limited, verdict_of
-from tests.engines.small_studies import one_valve_study
+from tests.engines.small_studies import hazen_williams_m, one_valve_study
 
 AREA_M2 = math.pi * 25
 BY_LEVEL = "LINK PUMP OPEN IF NODE T BELOW 1 | LINK PUMP CLOSED IF NODE T ABOVE 2"
@@ -26,10 +26,10 @@ def days_of(study, settings=None, **overrides):
         return days_with(judge, settings or {}, **overrides)
 
 
-def in_wntr(text, days, folder):
+def in_wntr(text, count, folder):
     (folder / "net.inp").write_text(text)
     network = wntr.network.WaterNetworkModel(str(folder / "net.inp"))
-    network.options.time.duration, network.options.quality.parameter = days * 86400, "AGE"
+    network.options.time.duration, network.options.quality.parameter = count * 86400, "AGE"
     return wntr.sim.EpanetSimulator(network).run_sim(str(folder / "run")).node
 
 
@@ -44,9 +44,9 @@ def test_hours_to_the_reserve_under_a_constant_draw():
     checks = checks_of(study)
 
     assert tank.hours_to_reserve == pytest.approx(3 * AREA_M2 / 18, abs=0.01)
-    assert (tank.reserve_full, tank.full[0], len(tank.full)) == (pytest.approx(0.2), pytest.approx(0.8), 49)
+    assert (tank.reserve_full, tank.full[0], tank.refills) == (pytest.approx(0.2), pytest.approx(0.8), False)
     assert checks["tank-reserve"].summary == "T reaches its reserve of 1 m after 13 hours."
-    assert "home has no water at 18:00 on day 1" in checks["low-pressure"].summary
+    assert "home has no water at 17:27 on day 1" in checks["low-pressure"].summary
 
 
 @pytest.mark.parametrize(("minutes", "reserve_m"), [(60, 108 / AREA_M2), (600, 2.5)])
@@ -67,13 +67,54 @@ def test_shares_and_hours_follow_a_volume_curve(units, metres, m3_an_hour):
     assert tank.hours_to_reserve == pytest.approx(650 * metres**3 / (5 * m3_an_hour), abs=0.02)
 
 
-def test_a_tank_that_is_still_falling_warns():
+def test_the_days_go_on_while_a_tank_falls():
     study = replace(draining(demand=0.1), tanks=(Tank("T", reserve_m=1),))  # 2.2 % a day
 
-    check = checks_of(study)["tank-reserve"]
+    assert days_of(study).tanks[0].hours_to_reserve == pytest.approx(3 * AREA_M2 / 0.36, abs=0.1)
+    assert checks_of(study)["tank-reserve"].verdict == "failed"
 
-    assert check.verdict == "warned" and "still losing 2 % a day" in check.summary
-    assert days_of(study).tanks[0].turnover == 0 and "still losing" in days_of(study).notes[0]
+
+def test_the_days_end_within_centimetres_of_where_wntr_has_the_tank_after_three_months(tmp_path):
+    (tank,) = days_of(hillside(), {"V": 44}).tanks
+
+    level_m = in_wntr(hillside(setting=44).model_text, 90, tmp_path)["pressure"]["T"].to_numpy()
+    assert 5 * 24 < len(tank.full) < 30 * 24 and 5 * tank.lowest_full == pytest.approx(level_m[-24:].min(), abs=0.02)
+
+
+def test_where_the_days_cannot_go_on_a_fall_is_carried_forward(monkeypatch):
+    monkeypatch.setattr(days, "MOST_DAYS", 2)
+    study = replace(draining(demand=0.1), tanks=(Tank("T", reserve_m=1),), points=(Point("home", at_least_m=42),))
+
+    with judging(study) as judge:
+        report = verdict_of(judge)
+
+    check = next(check for check in report.checks if check.key == "tank-reserve")
+    assert check.verdict == "failed" and "still losing 2 % a day at the end, and is heading for" in check.summary
+    assert report.days.tanks[0].turnover == 0 and "still losing" in report.days.notes[0]
+    assert report.goals[0].min_m > 43 and report.goals[0].met is None and "not settled" in report.goals[0].note
+
+
+@pytest.mark.parametrize(("demand", "newly_failed"), [(5.2, False), (5.5, True)])
+def test_a_tank_that_drains_today_may_reach_its_reserve_only_a_twentieth_sooner(demand, newly_failed):
+    study = replace(draining(), tanks=(Tank("T", reserve_m=1),))
+
+    check = checks_of(study, model_text=draining(demand=demand).model_text)["tank-reserve"]
+
+    assert (check.today_verdict, check.newly_failed) == ("failed", newly_failed)
+
+
+def test_a_tank_that_can_overflow_spills_what_its_main_brings():
+    study = hillside(setting=44)
+    study = replace(study, model_text=study.model_text.replace("0 5 16 0", "0 5 16 0 * YES").replace(" DAY\n", "\n", 1))
+
+    with judging(study) as judge:
+        report = verdict_of(judge, {"V": 60})
+
+    spill_m3s = report.days.tanks[0].spill_m3_a_day / 86400
+    lost_m = hazen_williams_m(spill_m3s + 0.01, 1000, 0.15, 110) + hazen_williams_m(spill_m3s, 200, 0.2, 110)
+    assert lost_m == pytest.approx(60 - 45, abs=0.05)
+    assert [check.key for check in report.newly_failed] == ["tank-spill"]
+    assert checks_of(hillside(), {"V": 60})["tank-spill"].verdict == "skipped"
 
 
 def test_a_tank_that_starts_in_its_reserve_and_recovers_only_warns():
@@ -84,10 +125,9 @@ def test_a_tank_that_starts_in_its_reserve_and_recovers_only_warns():
 
 
 def test_levels_and_turnover_match_wntr(tmp_path):
-    level_m = in_wntr(hillside(setting=45).model_text, 5, tmp_path)["pressure"]["T"].to_numpy()
-
     (tank,) = days_of(hillside(), {"V": 45}).tanks
 
+    level_m = in_wntr(hillside(setting=45).model_text, len(tank.full) // 24, tmp_path)["pressure"]["T"].to_numpy()
     assert np.array(tank.full) * 5 == pytest.approx(level_m, abs=0.005)
     assert tank.turnover == pytest.approx(np.abs(np.diff(level_m[-25:])).sum() / 2 / level_m[-24:].mean(), rel=0.1)
 
@@ -123,13 +163,6 @@ def test_an_outage_is_compared_with_today_without_it():
     check = checks_of(replace(lifted(), tanks=(Tank("T", reserve_m=2),)), link_status={"PUMP": "closed"})
 
     assert check["tank-reserve"].newly_failed and "after 3.1 hours" in check["tank-reserve"].summary  # 113 m3 at 10 L/s
-
-
-def test_a_limit_that_holds_only_at_todays_tank_levels_is_pointed_out():
-    study = replace(hillside(), points=(Point("town", at_least_m=41.5),))
-
-    assert "once the tanks have settled" in checks_of(study, {"V": 44})["robustness"].summary
-    assert any(note.startswith("On the last day, town falls") for note in days_of(study, {"V": 44}).notes)
 
 
 def test_a_run_that_stops_early_shows_no_levels_and_proves_nothing(monkeypatch):

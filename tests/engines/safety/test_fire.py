@@ -2,11 +2,15 @@ from dataclasses import replace
 
 import pytest
 
-from steadyhead.engines.hydraulics.scenario import Conditions, Scenario
+from steadyhead.engines.hydraulics.scenario import Conditions, Fire, Scenario
+from steadyhead.engines.hydraulics.valve_laws import FlowModulated, Timed
+from steadyhead.engines.safety.hydrants import guarded_hydrants
 from steadyhead.engines.safety.operation import Operation
-from steadyhead.engines.study.safety import Tank
+from steadyhead.engines.study.file import load_model_text
+from steadyhead.engines.study.safety import Hydrant, Tank
+from steadyhead.engines.study.types import Study, Valve
 from tests.engines.safety.cases import checks_of, draining, judging, lifted, limited
-from tests.engines.small_studies import PSI, hazen_williams_m, one_valve, one_valve_study
+from tests.engines.small_studies import PSI, SHARED, hazen_williams_m, needs_shared, one_valve, one_valve_study
 
 
 def residuals_m(study, settings=None):
@@ -23,7 +27,7 @@ def test_the_residual_on_one_pipe_matches_a_hand_calculation(options):
     study = limited(one_valve_study(text=text, scenarios=scenarios), fire_flow_m3s=0.04)
     highest_day_m3s = 1.5 * 0.005 * (2 if "PATTERN" in options else 1)
 
-    assert residuals_m(study) == {"home": pytest.approx(42 - hazen_williams_m(0.04 + highest_day_m3s), abs=0.05)}
+    assert residuals_m(study)["home"] == pytest.approx(42 - hazen_williams_m(0.04 + highest_day_m3s), abs=0.05)
 
 
 def test_lowering_a_setting_newly_fails_the_fire_flow():
@@ -42,10 +46,10 @@ def test_the_residual_counts_at_customers_who_had_it_before_the_fire():
     assert check.verdict == "failed" and f"leaves {20 - hazen_williams_m(0.03):.1f} m at hill" in check.summary
 
 
-def test_a_service_stub_is_no_hydrant_but_its_main_is():
+def test_every_junction_on_a_main_is_guarded_and_no_service_stub():
     study = one_valve_study(text=one_valve(0, junctions="house 38 0.1", pipes="stub home house 30 25 120"))
 
-    assert list(residuals_m(limited(study, fire_flow_m3s=0.03))) == ["home"]
+    assert list(residuals_m(limited(study, fire_flow_m3s=0.03))) == ["in", "out", "home"]
 
 
 def test_junctions_that_fail_today_do_not_hide_one_that_newly_fails():
@@ -54,21 +58,85 @@ def test_junctions_that_fail_today_do_not_hide_one_that_newly_fails():
         junctions=" | ".join(f"j{length} 38 0.001" for length in lengths_m),
         pipes=" | ".join(f"p{length} out j{length} {length} 125 100" for length in lengths_m),
     )
-    study = limited(one_valve_study(text=text), fire_flow_m3s=0.03)
-    assert 40 - hazen_williams_m(0.03, 290, 0.125) > 20 * PSI > 38 - hazen_williams_m(0.03, 300, 0.125)
+    study = limited(one_valve_study(text=text, valves=(Valve("V", 10, 45, current_m=27),)), fire_flow_m3s=0.03)
+    assert 37.9 - hazen_williams_m(0.03, 290, 0.125) > 20 * PSI > 37.9 - hazen_williams_m(0.03, 300, 0.125)
 
-    check = checks_of(study, {"V": 26})["fire-flow"]
+    kept, lost = (checks_of(study, {"V": setting_m})["fire-flow"] for setting_m in (26.1, 25.9))
 
-    assert (check.today_verdict, check.worse, check.places[0].id) == ("failed", True, "j300")
-    # Only hydrants that the utility has chosen hold a plan back where the check already fails.
-    chosen = checks_of(limited(study, fire_flow_m3s=0.03, hydrants=("j300", "j1000")), {"V": 26})["fire-flow"]
-    assert (check.newly_failed, chosen.today_verdict, chosen.newly_failed) == (False, "failed", True)
+    assert (kept.today_verdict, kept.newly_failed) == ("failed", False)
+    assert lost.newly_failed and lost.places[0].id == "j300" and "at 1 of 73 junctions" in lost.summary
 
 
-def test_tanks_stand_at_their_reserve():
+def available_m3s(head_m, length_m=1000):
+    return (head_m / hazen_williams_m(1, length_m)) ** (1 / 1.852)
+
+
+def test_the_available_flow_matches_a_hand_calculation_and_each_hydrant_has_its_own_need():
+    hydrants = (Hydrant("School", "home", 0.06), Hydrant("Lane", "home"))
+    with judging(limited(one_valve_study(), fire_flow_m3s=0.03, hydrants=hydrants)) as judge:
+        school, lane = judge.fire_cover(Operation({"V": 25}))
+
+    for each in (school, lane):
+        assert each.today_m3s == pytest.approx(available_m3s(42 - 20 * PSI), rel=0.004)
+        assert each.plan_m3s == pytest.approx(available_m3s(37 - 20 * PSI), rel=0.004)
+    assert [(each.required_m3s, each.newly_failed) for each in (school, lane)] == [(0.06, True), (0.03, False)]
+
+
+@pytest.mark.parametrize(
+    ("allowed_loss", "kept", "fails"), [(0.05, 0.96, False), (0.05, 0.949, True), (0.2, 0.81, False)]
+)
+def test_a_hydrant_that_fails_today_may_lose_only_its_allowance(allowed_loss, kept, fails):
+    study = limited(one_valve_study(), fire_flow_m3s=0.1, hydrants=("home",), allowed_loss=allowed_loss)
+
+    check = checks_of(study, {"V": 20 * PSI - 12 + (42 - 20 * PSI) * kept**1.852})["fire-flow"]
+
+    assert (check.verdict, check.today_verdict, check.newly_failed) == ("failed", "failed", fails)
+
+
+@pytest.mark.parametrize(("waived_m3s", "fails"), [(None, True), (0.045, False), (0.05, True)])
+def test_a_waiver_accepts_a_lesser_flow_and_no_less(waived_m3s, fails):
+    waivers_m3s = {"home": waived_m3s} if waived_m3s else {}
+    study = limited(one_valve_study(), fire_flow_m3s=0.055, hydrants=("home",), waivers_m3s=waivers_m3s)
+    assert 0.045 < available_m3s(32 - 20 * PSI) < 0.05
+
+    check = checks_of(study, {"V": 20})["fire-flow"]
+
+    assert (check.verdict, check.newly_failed) == ("failed", fails)
+
+
+def test_a_customer_at_the_edge_does_not_leave_other_zones_unguarded():
+    # Any draw on the trunk main takes the hilltop below 20 psi, so by that test the home has next to no fire flow.
+    text = one_valve(junctions="top 85.9 0.001", pipes="up in top 9 50 99").replace("R in 1 500", "R in 900 300")
+    study = limited(one_valve_study(text=text), fire_flow_m3s=0.05, hydrants=("home",))
+
+    with judging(study) as judge:
+        (kept,), (lost,) = (judge.fire_cover(Operation({"V": setting_m})) for setting_m in (25, 15))
+
+    assert kept.limited_at == "top" and kept.today_m3s < 0.01 and not kept.newly_failed
+    assert lost.newly_failed and lost.plan_m3s == pytest.approx(available_m3s(27 - 20 * PSI), rel=0.004)
+    assert "the hydrant keeps it, but a customer elsewhere does not" in checks_of(study)["fire-flow"].summary
+
+
+def test_a_timed_valve_is_tested_at_its_lowest_and_a_flow_modulated_one_opens_for_the_fire():
+    study = limited(one_valve_study(), fire_flow_m3s=0.04)
+
+    timed, modulated = Timed((0, 6 * 3600), (12.0, 30.0)), FlowModulated((0.0, 0.03), (12.0, 30.0))
+
+    assert residuals_m(study, {"V": timed})["home"] == pytest.approx(24 - hazen_williams_m(0.04), abs=0.05)
+    assert residuals_m(study, {"V": modulated})["home"] == pytest.approx(42 - hazen_williams_m(0.04), abs=0.05)
+
+
+def test_a_fire_is_solved_in_full_where_it_is_a_small_part_of_the_flow():
+    text = one_valve(junctions="city 0 90000", pipes="trunk R city 10 9000 130")
+    study = limited(one_valve_study(text=text), fire_flow_m3s=0.04, hydrants=("out", "home"))
+
+    assert residuals_m(study)["home"] == pytest.approx(42 - hazen_williams_m(0.04), abs=0.02)
+
+
+def test_the_tanks_fire_storage_is_used_up():
     study = replace(limited(draining(), fire_flow_m3s=0.03), tanks=(Tank("T", reserve_m=1.5),))
 
-    assert residuals_m(study)["home"] == pytest.approx(41.5 - hazen_williams_m(0.0375, 100, 0.2, 130), abs=0.02)
+    assert residuals_m(study)["home"] == pytest.approx(40.01 - hazen_williams_m(0.0375, 100, 0.2, 130), abs=0.02)
 
 
 def test_a_pump_that_waits_for_its_tank_starts_for_the_fire_unless_it_is_out():
@@ -82,3 +150,15 @@ def test_a_pump_that_waits_for_its_tank_starts_for_the_fire_unless_it_is_out():
     out = residuals_m(replace(study, days=Conditions(link_status={"PUMP": "closed"})))["town"]
 
     assert waiting > out + 3
+
+
+@needs_shared
+def test_a_fire_does_not_depend_on_the_one_before_where_a_pump_has_two_solutions():
+    study = Study(load_model_text(SHARED / "networks" / "ky10.inp"), (), (Scenario("now"),))
+    with judging(study) as judge:
+        fires = [Fire(hydrant.node, 0.0315) for hydrant in guarded_hydrants(judge.model.network, study.safety)[:400:4]]
+        forwards = judge.fires(Operation()).residuals(fires)
+    with judging(study) as judge:
+        backwards = judge.fires(Operation()).residuals(fires[::-1])[::-1]
+
+    assert [one.spare_m for one in forwards] == pytest.approx([one.spare_m for one in backwards], abs=0.01)

@@ -4,6 +4,7 @@ from itertools import product
 import pytest
 
 from steadyhead.core.errors import InputError
+from steadyhead.engines.safety.operation import Operation
 from steadyhead.engines.study.safety import Tank
 from steadyhead.engines.study.types import FlowCap, Point, Valve
 from tests.engines.safety.cases import (
@@ -60,8 +61,8 @@ def test_the_answer_is_the_best_of_every_safe_pair_of_settings():
         limited(study, cavitation_fail=2.19, cavitation_warn=2.2), valves=(Valve("A", 28, 40, 1), Valve("B", 28, 40, 1))
     )
     with judging(study) as judge:
-        screened = [judge.screen({"A": a, "B": b}) for a, b in product(range(28, 41), repeat=2)]
-        safe = [s for s in screened if all(finding.verdict != "failed" for finding in s.findings.values())]
+        screened = [judge.simulate(Operation({"A": a, "B": b})) for a, b in product(range(28, 41), repeat=2)]
+        safe = [s for s in screened if all(finding.verdict != "failed" for finding in judge.screen(s).values())]
 
         settings = best_safe_plan(judge, {"A": 32, "B": 31})
 
@@ -120,7 +121,6 @@ def test_raising_from_progress_cancels():
         found(fire_study(), {"V": 19}, progress=cancel)
 
 
-@pytest.mark.parametrize(("start", "options"), [({"W": 1}, {}), ({}, {"seconds": 0})])
-def test_bad_arguments_are_refused(start, options):
-    with pytest.raises(InputError):
-        found(fire_study(), start, **options)
+def test_an_unknown_valve_is_refused():
+    with pytest.raises(InputError, match="not one of the study's valves"):
+        found(fire_study(), {"W": 1})

@@ -174,3 +174,26 @@ def test_unknown_hydrants_and_tanks_are_refused(study, message):
 def test_an_unknown_valve_is_refused():
     with pytest.raises(InputError, match="not one of the study's valves"):
         checks_of(HOME, {"W": 30})
+
+
+@pytest.mark.parametrize(("setting_m", "newly_failed"), [(20.5, False), (18, True)])
+def test_a_valve_that_cavitates_today_may_lose_a_twentieth_of_its_sigma(setting_m, newly_failed):
+    text = model(
+        junctions="in 0 0 | out 0 1", reservoirs="R 90", pipes="f R in 1 500 130", valves="V in out 200 PRV 23"
+    )
+
+    check = checks_of(limited(one_valve_study(text=text)), {"V": setting_m})["cavitation"]
+
+    assert (check.today_verdict, check.newly_failed) == ("failed", newly_failed)  # 67 m of drop today, and 70.5 allowed
+
+
+def test_demand_that_goes_unmet_fails_although_the_pressure_looks_fair():
+    text = one_valve(10).replace("[END]", "DEMAND MODEL PDA\nREQUIRED PRESSURE 36\n[END]")
+
+    checks = checks_of(
+        limited(one_valve_study(text=text)), {"V": 17.86}
+    )  # 29 m at the home, and so 89.8 % of its demand
+
+    assert checks["low-pressure"].verdict == "passed" and checks["unmet-demand"].newly_failed
+    assert "home goes without 10.3 % of its demand" in checks["unmet-demand"].summary
+    assert checks_of(HOME, {"V": 5})["unmet-demand"].verdict == "skipped"

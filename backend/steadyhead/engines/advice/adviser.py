@@ -24,7 +24,6 @@ from steadyhead.engines.study.wording import Wording
 
 FEWEST_SMALLER_PLANS, MOST_SMALLER_PLANS = 1, 6
 SMALLER_PLANS_LINK_SOLVES = 50_000_000  # for their fires
-WAIVED_SHARE = 0.2  # of the flow that a hydrant must keep
 FEW_WAIVERS = 10
 ROOM_FOR_FEW_M = 1.0  # what the other hydrants must have to spare, for waivers at so few to gain anything
 
@@ -137,8 +136,7 @@ def _waiver_offer(
     order = np.argsort(spare_m, kind="stable")
     is_few = len(order) <= FEW_WAIVERS or spare_m[order[FEW_WAIVERS]] - spare_m[order[0]] >= ROOM_FOR_FEW_M
     waived = in_the_way[order[:FEW_WAIVERS]] if is_few else cover.every
-    waivers_m3s = {cover.hydrants[place].id: (1 - WAIVED_SHARE) * cover.least_m3s[place] for place in waived.tolist()}
-    relaxed = GuardedSearch(judge, cover.with_waivers(waivers_m3s), guarded)
+    relaxed = GuardedSearch(judge, cover.relaxed(waived), guarded)
     steady_m = relaxed.best(first.settings_m, lambda: stages.allowed_s(0.3), report)
     search = SafeSearch(judge, relaxed, stages.effort(0.75, 0.8, "Working out the price of fire cover", 0.4))
     best_m = search.best(steady_m, [chosen.evaluation.settings_m])

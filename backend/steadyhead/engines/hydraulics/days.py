@@ -16,12 +16,13 @@ from steadyhead.engines.hydraulics.toolkit import EN, Bools, Floats, Ints, Proje
 from steadyhead.engines.hydraulics.valve_laws import ValveLaw
 
 LINK_SOLVES = 3_000_000  # the work allowed for the days that are asked for: solves times links
-SETTLING_LINK_SOLVES = 4_000_000  # no further day is begun that would take the whole run past this
+SETTLING_LINK_SOLVES = 3_000_000  # no further day is begun that would take the whole run past this
 FEWEST_SOLVES_A_DAY, MOST_SOLVES_A_DAY = 60, 1500
 MOST_DAYS = 60
 MOST_UNSOLVED = 0.1  # of the run's time; beyond it the levels mean little
 COARSEST_ACCURACY = 1e-3
 DRIFT_M = 0.004  # a day; a tank that slows as tanks do has a few centimetres left to go
+TREND_DAYS = 4
 AT_TOP_M = 1e-4
 
 
@@ -140,17 +141,15 @@ class _Record:
         rows["power"].append(np.array([self._project.getlinkvalue(pump + 1, EN.EN_ENERGY) for pump in self._pumps]))
 
     def drifting(self) -> Bools:
-        """By tank: its lowest or highest level moved the same way on each of the last two days, or to a new extreme."""
+        """By tank: its lowest and its highest level both moved one way, day after day. A pump's cycle seldom does."""
         levels_m, time_s = self._stacked("level", len(self._tanks)), np.array(self._time_s)
-        edges_s = range(0, self._time_s[-1], DAY_S) if self._time_s else ()
+        edges_s = range(0, self._time_s[-1], DAY_S)[-TREND_DAYS:] if self._time_s else ()
         days = [levels_m[(time_s >= edge_s) & (time_s <= edge_s + DAY_S)] for edge_s in edges_s]
         if len(days) < 2:
             return np.asarray(np.abs(levels_m[-1:] - levels_m[:1]).sum(axis=0) > DRIFT_M)
-        low_m, high_m = (np.array([extreme(day, axis=0) for day in days]) for extreme in (np.min, np.max))
-        moves_m = np.diff([low_m[-3:], high_m[-3:]], axis=1)
-        trends = ((moves_m > DRIFT_M).all(axis=1) | (moves_m < -DRIFT_M).all(axis=1)).any(axis=0)
-        is_new = (low_m[-1] < low_m[:-1].min(axis=0) - DRIFT_M) | (high_m[-1] > high_m[:-1].max(axis=0) + DRIFT_M)
-        return np.asarray(trends | is_new)
+        moves_m = np.diff([[extreme(day, axis=0) for day in days] for extreme in (np.min, np.max)], axis=1)
+        moves_m = moves_m * np.sign(moves_m[:, -1].sum(axis=0))
+        return np.asarray((moves_m > DRIFT_M).all(axis=1).any(axis=0) & (moves_m > -DRIFT_M).all(axis=(0, 1)))
 
     def finish(self, run: ExtendedRun, days: int, snapshots: Mapping[int, TanksAndPumps]) -> Days:
         network, count = self._network, len(self._tanks)

@@ -48,8 +48,14 @@ def run_converges(project: Project, accepted_error: float) -> bool:
     code = run(project.handle, ctypes.byref(ctypes.c_long())) if run else epanet.EN_runH(project.handle)[0]
     if code > FIRST_ERROR_CODE:
         return False
+    error = statistic(project, EN.EN_RELATIVEERROR)
+    return bool(code != UNBALANCED_WARNING if error is None else error <= accepted_error)
+
+
+def statistic(project: Project, code: int) -> float | None:
+    """Of the latest solve. None without the C names."""
     if (native := _native("getstatistic")) is None:
-        return bool(code != UNBALANCED_WARNING)
-    error = ctypes.c_double()
-    native(project.handle, EN.EN_RELATIVEERROR, ctypes.byref(error))
-    return error.value <= accepted_error
+        return None
+    value = ctypes.c_double()
+    native(project.handle, code, ctypes.byref(value))
+    return value.value

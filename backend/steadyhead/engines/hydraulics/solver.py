@@ -1,13 +1,14 @@
 """Steady states from one EPANET project, each checked before it is returned."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
 
 from steadyhead.engines.hydraulics.checks import StateReader, SustainingValves
 from steadyhead.engines.hydraulics.network import Network
-from steadyhead.engines.hydraulics.results import run_converges
+from steadyhead.engines.hydraulics.results import run_converges, statistic
 from steadyhead.engines.hydraulics.scenario import Scenario
 from steadyhead.engines.hydraulics.slopes import Slopes
 from steadyhead.engines.hydraulics.state import SteadyState
@@ -18,6 +19,7 @@ ACCURACY = 1e-5
 ACCEPTED_ERROR = 1e-3  # EPANET's own default accuracy: large models often stall between the two
 TRIALS = 400
 WARM_TRIALS = 30
+PATIENCE, WARM_PATIENCE, STALLED_ERROR = 14, 6, 1e-4
 # For a scenario that fails: damp the steps, and change how often pumps and check valves may switch.
 RETRIES = (
     {EN.EN_DAMPLIMIT: 0.1, EN.EN_CHECKFREQ: 10, EN.EN_MAXCHECK: 100},
@@ -64,7 +66,7 @@ class Solver:
             if state.fault and retry:
                 state = replace(self._retry(options, state.stranded, settings), retried=True)
         self._is_sound = state.fault is None and not state.stranded.any()
-        if scenario.fire and state.gave_way:  # a real valve would keep the water from the fire
+        if self.board.has_fire and state.gave_way:  # a real valve would keep the water from the fire
             return self._reader.without_water_behind(state, state.gave_way)
         return state
 
@@ -73,12 +75,8 @@ class Solver:
         self.board.switch_to(scenario)
         self._start([float(setting) for setting in settings_m], EN.EN_INITFLOW)
         self._is_sound = False
-        extra_trials = self.project.getoption(EN.EN_UNBALANCED)
-        self.project.setoption(EN.EN_UNBALANCED, 0)
-        try:
+        with self._options({EN.EN_UNBALANCED: 0}):
             return self._reader.read(self._converges(1), self.board.shut_check_valves)
-        finally:
-            self.project.setoption(EN.EN_UNBALANCED, extra_trials)
 
     def _write(self, settings: list[float], code: int) -> None:
         for link, setting in zip(self.valves.tolist(), settings, strict=True):
@@ -105,17 +103,11 @@ class Solver:
         return self._solve_without(state.stranded, settings) if (state.stranded != drained).any() else state
 
     def _retry(self, options: dict[int, float], drained: Bools, settings: list[float]) -> SteadyState:
-        saved = {code: self.project.getoption(code) for code in options}
-        for code, value in options.items():
-            self.project.setoption(code, value)
-        try:
+        with self._options(options):
             return self._solve_without(drained, settings)
-        finally:
-            for code, value in saved.items():
-                self.project.setoption(code, value)
 
     def _run(self, trials: int, drained: Bools | None = None) -> SteadyState:
-        converged = [self._converges(trials)]
+        converged = [self._converges_in_spite_of_round_off(trials)]
         opened, undo = self._sustaining.give_way(lambda: converged.append(self._converges(TRIALS)))
         state = self._reader.read(converged[-1], self.board.shut_check_valves, drained)
         undo_all(undo)
@@ -125,3 +117,31 @@ class Solver:
         self.solves += 1
         self.project.setoption(EN.EN_TRIALS, trials)
         return run_converges(self.project, ACCEPTED_ERROR)
+
+    def _converges_in_spite_of_round_off(self, trials: int) -> bool:
+        """Where round-off keeps a solution just short of the accuracy, hundreds of further trials gain a millimetre."""
+        project, is_cold = self.project, trials == TRIALS
+        patience = PATIENCE if is_cold else WARM_PATIENCE
+        if statistic(project, EN.EN_ITERATIONS) is None:
+            return self._converges(trials)
+        with self._options({EN.EN_UNBALANCED: 0}):
+            converged = self._converges(patience)
+        if (statistic(project, EN.EN_ITERATIONS) or 0) <= patience:
+            return converged
+        if (statistic(project, EN.EN_RELATIVEERROR) or 0) <= STALLED_ERROR:
+            with self._options({EN.EN_ACCURACY: max(STALLED_ERROR, project.getoption(EN.EN_ACCURACY))}):
+                return self._converges(trials)
+        if is_cold:
+            project.initH(EN.EN_INITFLOW)  # a hard case takes the same path as in any other program
+        return self._converges(trials)
+
+    @contextmanager
+    def _options(self, options: Mapping[int, float]) -> Iterator[None]:
+        saved = {code: self.project.getoption(code) for code in options}
+        for code, value in options.items():
+            self.project.setoption(code, value)
+        try:
+            yield
+        finally:
+            for code, value in saved.items():
+                self.project.setoption(code, value)

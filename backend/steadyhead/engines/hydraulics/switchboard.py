@@ -38,7 +38,7 @@ class Switchboard:
         self._undo_links: Undo = []
         self.shut_check_valves: set[int] = set()
         self.pinned: set[int] = set()
-        self._has_fire_pattern = False
+        self.has_fire = self._has_fire_pattern = False
 
     @property
     def controls_act(self) -> bool:
@@ -103,7 +103,8 @@ class Switchboard:
         project.setdemandmodel(EN.EN_DDA, *demand_model[1:])
         project.adddemand(node, 1000 * fire.flow_m3s / project.getoption(EN.EN_DEMANDMULT), FIRE_PATTERN, "")
         put_out = partial(project.deletedemand, node, project.getnumdemands(node))
-        return [partial(project.setdemandmodel, *demand_model), put_out]
+        self.has_fire = True
+        return [partial(project.setdemandmodel, *demand_model), put_out, partial(setattr, self, "has_fire", False)]
 
     def _set_level(self, node: int, level_m: float) -> None:
         """EPANET treats a tank as full or empty only at its exact limit, and refuses a level one bit beyond it."""

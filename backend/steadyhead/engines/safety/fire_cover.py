@@ -18,12 +18,18 @@ from steadyhead.engines.study.safety import SafetyLimits
 from steadyhead.engines.study.wording import Wording
 
 SOLVE_NOISE_M = 0.005  # between two solves of one fire
+WAIVED_SHARE = 0.2  # of the flow that a hydrant must keep: what the price of fire cover is worked out for
+SYSTEM, ALONE = 0, 1
 
 Progress = Callable[[float], None] | None
 
 
 class FireCover:
-    """What passes today must pass. What fails today may lose only a share of its flow, or what a waiver accepts."""
+    """What passes today must pass. What fails today may lose only a share of its flow, or what a waiver accepts.
+
+    That holds for the flow that keeps the fire pressure at all customers, and for the one that keeps it at the hydrant
+    alone. They are the two rows of the arrays here.
+    """
 
     def __init__(self, today: Fires, network: Network, limits: SafetyLimits, progress: Progress = None) -> None:
         self._today, self._limits = today, limits
@@ -31,38 +37,56 @@ class FireCover:
         self.customers = [network.node_ids[node] for node in np.flatnonzero(today.guarded)] if self.hydrants else []
         self.required_m3s = np.array([hydrant.flow_m3s for hydrant in self.hydrants], dtype=float)
         self.every: Ints = np.arange(len(self.hydrants))
-        found = today.residuals(self.fires(self.required_m3s, self.every), _part(progress, 0, 0.4))
-        self._failing = np.array([residual.spare_m < 0 for residual in found], dtype=bool)
-        self.today_m3s = self.required_m3s.copy()  # or what it can give, if that is less
-        failing = np.flatnonzero(self._failing)
-        available = today.available(self.fires(self.required_m3s, failing), _part(progress, 0.4, 1))
-        self.today_m3s[failing] = [flow_m3s for flow_m3s, _ in available]
+        fires = self.fires(self.required_m3s, self.every)
+        found = today.residuals(fires, _part(progress, 0, 0.4)), today.residuals(fires, alone=True)
+        spare_m = np.reshape([[residual.spare_m for residual in row] for row in found], (2, -1))
+        self._failing = spare_m < 0
+        self._today_m3s = np.array([self.required_m3s] * 2)  # or what it can give, if that is less
+        failing = np.flatnonzero(self._failing[SYSTEM])
+        self._today_m3s[:, failing] = self._available(today, self.required_m3s, failing, _part(progress, 0.4, 1))[0]
+        self._today_m3s = np.where(self._failing, self._today_m3s, self.required_m3s)
         # A hydrant that only just passes today must not fail for the noise between two solves.
-        spare_m = np.array([residual.spare_m for residual in found])
         self._slack_m = np.where(self._failing, SOLVE_NOISE_M / 2, (SOLVE_NOISE_M - spare_m).clip(0)) - NOISE
         kept = min((1 - limits.allowed_loss) * (1 + 2 * FLOW_TOLERANCE), 1.0)
-        self._unwaived_m3s = self.least_m3s = np.where(self._failing, kept * self.today_m3s, self.required_m3s)
-        self._waive(limits.waivers_m3s)
+        self._unwaived_m3s = np.where(self._failing, kept * self._today_m3s, self.required_m3s)
+        self._least_m3s = self._waived(limits.waivers_m3s)
 
     @property
     def is_known(self) -> bool:
         return bool(self.hydrants) and self._today.before_m is not None
 
-    def with_waivers(self, waivers_m3s: Mapping[str, float]) -> Self:
+    @property
+    def least_m3s(self) -> Floats:
+        """What each must give with all customers keeping the fire pressure. `tests` has all that it must stand."""
+        return np.asarray(self._least_m3s[SYSTEM])
+
+    def relaxed(self, chosen: Ints) -> Self:
+        """As if these hydrants had waivers."""
         cover = copy(self)
-        cover._waive(waivers_m3s)
+        cover._least_m3s = self._least_m3s.copy()
+        cover._least_m3s[:, chosen] *= 1 - WAIVED_SHARE
         return cover
 
     def fires(self, flows_m3s: Floats, chosen: Ints) -> list[Fire]:
         return [Fire(self.hydrants[place].node, float(flows_m3s[place])) for place in chosen.tolist()]
 
+    def tests(self, place: int) -> list[tuple[Fire, bool]]:
+        """The fires that a hydrant must stand, and for each whether it is judged alone."""
+        system_m3s, alone_m3s = self._least_m3s[:, place].tolist()
+        flows = [(system_m3s, False)] * (system_m3s > NO_FLOW_M3S)
+        flows += [(alone_m3s, True)] * (alone_m3s > max(system_m3s, NO_FLOW_M3S))
+        return [(Fire(self.hydrants[place].node, flow_m3s), alone) for flow_m3s, alone in flows]
+
     def past(self, plan: Fires, chosen: Ints | None = None, progress: Progress = None) -> Floats:
         """How far each is short of the fire pressure, at the least flow that it must keep. -inf if that is none."""
-        chosen = self.every if chosen is None else chosen
-        past_m, tested = never(len(chosen)), self.least_m3s[chosen] > NO_FLOW_M3S
-        found = plan.residuals(self.fires(self.least_m3s, chosen[tested]), progress)
-        past_m[tested] = -np.array([residual.spare_m for residual in found]) - self._slack_m[chosen[tested]]
-        return past_m.clip(max=0) if plan is self._today else past_m
+        return np.asarray(self._past(plan, self.every if chosen is None else chosen, progress).max(axis=0))
+
+    def limiting_nodes(self, plan: Fires, chosen: Ints) -> list[int]:
+        alone = self._past(plan, chosen).argmax(axis=0).tolist()
+        fires = [
+            Fire(self.hydrants[h].node, float(self._least_m3s[row, h])) for row, h in zip(alone, chosen, strict=True)
+        ]
+        return [plan.residuals([fire], alone=bool(row))[0].node for row, fire in zip(alone, fires, strict=True)]
 
     def finding(self, plan: Fires, network: Network, words: Wording, chosen: Ints | None = None) -> Finding:
         limits, chosen = self._limits, self.every if chosen is None else chosen
@@ -70,72 +94,117 @@ class FireCover:
             if not limits.fire_flow_m3s:
                 return skipped("The fire flow is set to 0.")
             return skipped(f"No hydrants are listed, and no main is {1000 * limits.smallest_main_m:.0f} mm or more.")
-        if self._today.before_m is None:
+        if not self.is_known:
             return unknown("EPANET found no solution for the day of highest demand, so fire flow is not known.")
-        past_allowed = never(len(chosen)) if plan is self._today else self.past(plan, chosen)
-        found = plan.residuals(self.fires(self.required_m3s, chosen))
+        both_m = np.full((2, len(chosen)), -np.inf) if plan is self._today else self._past(plan, chosen)
+        past_allowed, fires = both_m.max(axis=0), self.fires(self.required_m3s, chosen)
+        found, is_new = plan.residuals(fires), past_allowed > NOISE
         past = -np.array([residual.spare_m for residual in found]) + NOISE
-        is_new = past_allowed > NOISE
-        past = np.where(
-            is_new, np.maximum(past, past_allowed), np.where(self._failing[chosen], past, past - SOLVE_NOISE_M)
-        )
+        past = np.where(is_new, np.maximum(past, past_allowed), past - SOLVE_NOISE_M * ~self._failing[SYSTEM, chosen])
 
         def detail(place: int) -> str:
-            return self._detail(int(chosen[place]), found[place], bool(is_new[place]), plan, network, words)
+            row = int(both_m[SYSTEM, place] <= NOISE)
+            if is_new[place] and self._least_m3s[row, chosen[place]] < self.required_m3s[chosen[place]]:
+                return self._loss(row, int(chosen[place]), plan, words)
+            (residual,) = plan.residuals([fires[place]], alone=bool(is_new[place] and row))
+            return self._left(fires[place], residual, network, words)
 
-        ids = [self.hydrants[place].node for place in chosen.tolist()]
-        summary = self._summary(chosen, past, past_allowed, detail, words) if len(chosen) else ""
+        ids = [fire.node for fire in fires]
+        elsewhere = (past > NOISE) & [residual.spare_m >= 0 for residual in plan.residuals(fires, alone=True)]
+        summary = self._summary(chosen, past, past_allowed, int(elsewhere.sum()), detail, words)
         return Finding(summary, "node", ids, never(len(ids)), past, detail, past_allowed=past_allowed)
 
     def table(
         self, plan: Fires, network: Network, chosen: Ints | None = None, progress: Progress = None
     ) -> tuple[HydrantFlow, ...]:
+        """A hydrant that newly fails only when judged alone is given with those figures, which a waiver must accept."""
         chosen = self.every if chosen is None else chosen
-        newly_failed = self.past(plan, chosen, _part(progress, 0, 0.1)) > NOISE
-        before = self._today.available(self.fires(self.required_m3s, chosen), _part(progress, 0.1, 0.6))
-        today_m3s = self.required_m3s.copy()
-        today_m3s[chosen] = [max(flow_m3s, NO_FLOW_M3S) for flow_m3s, _ in before]
-        after = (
-            before if plan is self._today else plan.available(self.fires(today_m3s, chosen), _part(progress, 0.6, 1))
+        fails = self._past(plan, chosen, _part(progress, 0, 0.1)) > NOISE
+        before_m3s, nodes = self._available(
+            self._today, self.required_m3s, chosen, _part(progress, 0.1, 0.6), full=True
         )
-        rows = zip(chosen.tolist(), before, after, newly_failed.tolist(), strict=True)
-        return tuple(
-            HydrantFlow(
-                id=self.hydrants[place].id,
-                node=self.hydrants[place].node,
-                required_m3s=float(self.required_m3s[place]),
-                least_m3s=float(self.least_m3s[place]),
-                today_m3s=then_m3s,
-                plan_m3s=now_m3s,
-                limited_at=network.node_ids[node],
-                newly_failed=fails,
-                waived=bool(self.least_m3s[place] < self._unwaived_m3s[place]),
+        after_m3s, guess_m3s = before_m3s, self.required_m3s.copy()
+        if plan is not self._today:
+            guess_m3s[chosen] = before_m3s[SYSTEM].clip(NO_FLOW_M3S)
+            after_m3s, nodes = self._available(plan, guess_m3s, chosen, _part(progress, 0.6, 1), full=True)
+        flows = []
+        for column, place in enumerate(chosen.tolist()):
+            hydrant, row = self.hydrants[place], int(fails[ALONE, column] and not fails[SYSTEM, column])
+            limited_at = hydrant.node if row else network.node_ids[nodes[column]]
+            flows.append(
+                HydrantFlow(
+                    id=hydrant.id,
+                    node=hydrant.node,
+                    required_m3s=float(self.required_m3s[place]),
+                    least_m3s=float(self._least_m3s[row, place]),
+                    today_m3s=float(before_m3s[row, column]),
+                    plan_m3s=float(after_m3s[row, column]),
+                    limited_at=limited_at,
+                    newly_failed=bool(fails[:, column].any()),
+                    waived=bool((self._least_m3s[:, place] < self._unwaived_m3s[:, place]).any()),
+                    alone_today_m3s=float(before_m3s[ALONE, column]),
+                    alone_plan_m3s=float(after_m3s[ALONE, column]),
+                )
             )
-            for place, (then_m3s, _), (now_m3s, node), fails in rows
-        )
+        return tuple(flows)
 
-    def _waive(self, waivers_m3s: Mapping[str, float]) -> None:
+    def _past(self, plan: Fires, chosen: Ints, progress: Progress = None) -> Floats:
+        past_m, least_m3s = np.full((2, len(chosen)), -np.inf), self._least_m3s[:, chosen]
+        for row, above_m3s in ((SYSTEM, NO_FLOW_M3S), (ALONE, least_m3s[SYSTEM].clip(NO_FLOW_M3S))):
+            tested = least_m3s[row] > above_m3s
+            fires = self.fires(self._least_m3s[row], chosen[tested])
+            found = plan.residuals(fires, _part(progress, row / 2, (row + 1) / 2), alone=bool(row))
+            past_m[row, tested] = -np.array([one.spare_m for one in found]) - self._slack_m[row, chosen[tested]]
+        return past_m.clip(max=0) if plan is self._today else past_m
+
+    def _available(
+        self, fires: Fires, guess_m3s: Floats, chosen: Ints, progress: Progress, *, full: bool = False
+    ) -> tuple[Floats, Ints]:
+        """Both rows, and the limiting nodes. Unless `full`, a hydrant that passes alone today is not pursued."""
+        found = fires.available(self.fires(guess_m3s, chosen), _part(progress, 0, 0.6))
+        flow_m3s = np.array([[flow for flow, _ in found]] * 2, dtype=float)
+        nodes = np.array([node for _, node in found], dtype=np.intp)
+        own = np.array(
+            [fires.network.node_index[self.hydrants[place].node] for place in chosen.tolist()], dtype=np.intp
+        )
+        differs = (nodes != own) & (self._failing[ALONE, chosen] | full)
+        alone = fires.available(self.fires(self.required_m3s, chosen[differs]), _part(progress, 0.6, 1), alone=True)
+        flow_m3s[ALONE, differs] = [flow for flow, _ in alone]
+        return flow_m3s, nodes
+
+    def _waived(self, waivers_m3s: Mapping[str, float]) -> Floats:
         """Once a waived plan is in the field its hydrants fail "today", and the waiver then is their floor."""
         waived_m3s = np.array([waivers_m3s.get(hydrant.id, np.nan) for hydrant in self.hydrants], dtype=float)
-        usable = waived_m3s <= self.today_m3s
-        is_floor = self._failing & (waived_m3s * (1 - self._limits.allowed_loss) <= self.today_m3s)
-        self.least_m3s = np.where(usable, waived_m3s, np.where(is_floor, self.today_m3s, self.least_m3s))
+        (system_m3s, alone_m3s), today_m3s = self._unwaived_m3s, self._today_m3s
+        is_floor = self._failing & (waived_m3s * (1 - self._limits.allowed_loss) <= today_m3s)
+        least_m3s = np.where(waived_m3s <= today_m3s, waived_m3s, np.where(is_floor, today_m3s, self._unwaived_m3s))
+        # A waiver for the lesser flow lets the greater fall in step, and not all the way down to it.
+        share = np.minimum(waived_m3s / system_m3s.clip(NO_FLOW_M3S), 1 - WAIVED_SHARE)
+        in_step_m3s = np.where(waived_m3s <= today_m3s[SYSTEM], share * alone_m3s, 0.0)
+        least_m3s[ALONE] = np.maximum(least_m3s[ALONE], in_step_m3s * (alone_m3s > system_m3s))
+        return least_m3s
 
-    def _detail(self, place: int, found: Residual, is_new: bool, plan: Fires, network: Network, words: Wording) -> str:
-        hydrant, flow = self.hydrants[place], words.flow(self.required_m3s[place])
-        if is_new and self.least_m3s[place] < self.required_m3s[place]:
-            ((left_m3s, _),) = plan.available([Fire(hydrant.node, float(self.least_m3s[place]))])
-            least = words.flow(self.least_m3s[place])
-            today = f"gives {words.flow(self.today_m3s[place])} today and " * bool(self._failing[place])
-            return f"it {today}must keep {least}, but would give {words.flow(left_m3s)}"
+    def _loss(self, row: int, place: int, plan: Fires, words: Wording) -> str:
+        least_m3s = float(self._least_m3s[row, place])
+        ((left_m3s, _),) = plan.available([Fire(self.hydrants[place].node, least_m3s)], alone=bool(row))
+        today = f"gives {words.flow(self._today_m3s[row, place])} today and " * bool(self._failing[row, place])
+        return f"it {today}must keep {words.flow(least_m3s)}, but would give {words.flow(left_m3s)}"
+
+    def _left(self, fire: Fire, found: Residual, network: Network, words: Wording) -> str:
         if not found.solved:
-            return f"EPANET finds no solution with {flow} drawn here"
+            return f"EPANET finds no solution with {words.flow(fire.flow_m3s)} drawn here"
         left_m, node = found.spare_m + self._limits.fire_pressure_m, network.node_ids[found.node]
-        where = "at the hydrant" if node == hydrant.node else f"at {words.node(node)}"
-        return f"{flow} leaves {words.pressure(left_m) if left_m > 0 else 'no pressure'} {where}"
+        where = "at the hydrant" if node == fire.node else f"at {words.node(node)}"
+        return f"{words.flow(fire.flow_m3s)} leaves {words.pressure(left_m) if left_m > 0 else 'no pressure'} {where}"
 
     def _summary(
-        self, chosen: Ints, past: Floats, past_allowed: Floats, detail: Callable[[int], str], words: Wording
+        self,
+        chosen: Ints,
+        past: Floats,
+        past_allowed: Floats,
+        elsewhere: int,
+        detail: Callable[[int], str],
+        words: Wording,
     ) -> str:
         limits, new, failing = self._limits, int((past_allowed > NOISE).sum()), int((past > NOISE).sum())
         tested = counted(len(chosen), "hydrant") if limits.hydrants else f"{counted(len(chosen), 'junction')} on mains"
@@ -149,9 +218,12 @@ class FireCover:
             )
         if not failing:
             return f"A fire leaves at least {least} at each of {tested}. The weakest is {at_worst}"
-        waived = int(((past > NOISE) & (self.least_m3s < self._unwaived_m3s)[chosen]).sum())
-        under_waiver = f", {waived:,} of them under a waiver" * bool(waived)
-        return f"A fire leaves less than {least} at {failing:,} of {tested}{under_waiver}. The worst is {at_worst}"
+        summary = f"A fire leaves less than {least} at {failing:,} of {tested}."
+        if elsewhere:
+            summary += f" At {elsewhere:,} of them the hydrant keeps it, but a customer elsewhere does not."
+        if waived := int(((past > NOISE) & (self._least_m3s < self._unwaived_m3s).any(axis=0)[chosen]).sum()):
+            summary += f" Waivers cover {waived:,}."
+        return f"{summary} The worst is {at_worst}"
 
 
 def nearest(past_m: Floats, within_m: float, most: int) -> Ints:

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import TypeVar
+from functools import cached_property, partial
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -24,7 +24,7 @@ LEAST_WEIGHT = 1e-9
 NO_WATER_M = -1e4
 AFFECTED_M = 0.005  # a node that a fire lowers by less does not limit it
 FLOW_EXPONENT = 0.54  # flow goes with head loss to this power
-FLOW_TOLERANCE = 0.002
+FLOW_TOLERANCE, CLOSE_ENOUGH_M = 0.002, 0.001
 NO_FLOW_M3S, MOST_FLOW_M3S = 1e-4, 1.0
 MOST_TRIES = 16
 SHARED_FROM = 100_000  # fires times links: from here on, a second core takes half
@@ -41,6 +41,13 @@ class Residual:
     solved: bool = True
 
 
+class Residuals(NamedTuple):
+    """A customer who barely has the fire pressure limits every hydrant to a trickle, so each is also judged alone."""
+
+    system: Residual  # the hydrant, and every customer who must keep the fire pressure
+    alone: Residual
+
+
 class FireModel:
     """Has EPANET projects of its own, in which demands do not yield to low pressure."""
 
@@ -49,6 +56,11 @@ class FireModel:
         self._own = Simulator(replace(model.study, scenarios=(Scenario("fire"),)))
         self.solver = self._own.solver
         self.scenario = scenario or _highest_day(model, self.solver)
+        self._powered = np.flatnonzero(self.solver.project.link_values(EN.EN_PUMP_POWER))
+
+    def has_stalled_pump(self, state: SteadyState) -> bool:
+        """EPANET has two solutions for some pumps of constant power, and finds the one nearer to where it starts."""
+        return bool(((state.setting[self._powered] > 0) & (state.flow_m3s[self._powered] < NO_FLOW_M3S)).any())
 
     def close(self) -> None:
         self._own.close()
@@ -75,42 +87,47 @@ class Fires:
 
     def __init__(self, model: FireModel, operation: Operation, customers: Sequence[str] | None = None) -> None:
         """`customers` must keep the fire pressure; by default, those who have it before the fire."""
-        self._model, self._network = model, model.network
+        self._model, self.network = model, model.network
         laws = {**model.current_m, **operation.valves}
         lowest = {link: lowest_command(law, link in model.current_m) for link, law in laws.items()}
         scenario = model.scenario.with_outages(operation.link_status, operation.inflows_off)
-        self.scenario, self._settings_m = with_commands(scenario, self._network, len(model.current_m), lowest)
+        self.scenario, self._settings_m = with_commands(scenario, self.network, len(model.current_m), lowest)
         curves = {link: law for link, law in laws.items() if isinstance(law, FlowModulated)}
         self._laws = curves and dict(zip(model.current_m, self._settings_m, strict=True)) | curves
         self._customers = customers
-        self._residuals: dict[Fire, Residual] = {}
+        self._residuals: dict[Fire, Residuals] = {}
 
     @cached_property
     def before_m(self) -> Floats | None:
         """Each node's pressure above the fire pressure, with no fire. None if there is no solution."""
-        (state,) = self._model.for_each((), lambda solver, _: [self._solve(solver, warm=False)])
-        return None if state.fault else self._spare_m(state)
+        return None if self._before.fault else self._spare_m(self._before)
+
+    @cached_property
+    def _before(self) -> SteadyState:
+        return self._model.for_each((), lambda solver, _: [self._solve(solver, warm=False)])[0]
 
     @cached_property
     def guarded(self) -> Bools:
-        network = self._network
+        network = self.network
         if self._customers is None:
             return network.is_customer & (False if self.before_m is None else self.before_m >= 0)
         guarded = np.zeros(len(network.node_ids), dtype=bool)
         guarded[[network.node_index[name] for name in self._customers]] = True
         return guarded
 
-    def residuals(self, fires: Sequence[Fire], progress: Callable[[float], None] | None = None) -> list[Residual]:
+    def residuals(
+        self, fires: Sequence[Fire], progress: Callable[[float], None] | None = None, *, alone: bool = False
+    ) -> list[Residual]:
         fresh = [fire for fire in dict.fromkeys(fires) if fire not in self._residuals]
         self._residuals |= zip(fresh, self._each(fresh, self._burn, progress), strict=True)
-        return [self._residuals[fire] for fire in fires]
+        return [self._residuals[fire][alone] for fire in fires]
 
     def available(
-        self, fires: Sequence[Fire], progress: Callable[[float], None] | None = None
+        self, fires: Sequence[Fire], progress: Callable[[float], None] | None = None, *, alone: bool = False
     ) -> list[tuple[float, int]]:
         """The most that each can give, rounded down, and the node that limits it. A fire's flow is the first guess."""
         distinct = list(dict.fromkeys(fires))
-        found = dict(zip(distinct, self._each(distinct, self._available, progress), strict=True))
+        found = dict(zip(distinct, self._each(distinct, partial(self._available, alone), progress), strict=True))
         return [found[fire] for fire in fires]
 
     def _each(
@@ -134,42 +151,47 @@ class Fires:
         return solver.solve(self.scenario, self._settings_m, warm=warm)
 
     def _spare_m(self, state: SteadyState) -> Floats:
-        spare_m = state.head_m - self._network.elevation_m - self._model.limits.fire_pressure_m
+        spare_m = state.head_m - self.network.elevation_m - self._model.limits.fire_pressure_m
         return np.where(state.cut_off, NO_WATER_M, spare_m.clip(NO_WATER_M))
 
-    def _burn(self, solver: Solver, fire: Fire) -> Residual:
-        hydrant = self._network.node_index[fire.node]
-        if (before_m := self.before_m) is None:
-            return Residual(NO_WATER_M, hydrant, 0.0, solved=False)
-        if before_m[hydrant] <= NO_WATER_M:
-            return Residual(NO_WATER_M, hydrant, 0.0)
+    def _burn(self, solver: Solver, fire: Fire) -> Residuals:
+        hydrant = self.network.node_index[fire.node]
+        if (before_m := self.before_m) is None or before_m[hydrant] <= NO_WATER_M:
+            return Residuals(*[Residual(NO_WATER_M, hydrant, 0.0, solved=before_m is not None)] * 2)
         solver.board.switch_to(self.scenario)
         put_out = solver.board.light(fire)
         try:
-            state = self._solve(solver, warm=True)
+            warm = not self._model.has_stalled_pump(self._before)
+            state = self._solve(solver, warm=warm)
+            if warm and self._model.has_stalled_pump(state):
+                state = self._solve(solver, warm=False)
         finally:
             undo_all(put_out)
         if state.fault:
-            return Residual(NO_WATER_M, hydrant, 0.5, solved=False)
+            return Residuals(*[Residual(NO_WATER_M, hydrant, 0.5, solved=False)] * 2)
         spare_m = self._spare_m(state)
         drop_m = before_m - spare_m
-        counts = self.guarded & ((drop_m > AFFECTED_M) | (spare_m < 0))
-        nodes = np.append(hydrant, np.flatnonzero(counts))
-        reach = (before_m[nodes].clip(0) / np.maximum(drop_m[nodes], 1e-6)).min() ** FLOW_EXPONENT
+        nodes = np.append(hydrant, np.flatnonzero(self.guarded & ((drop_m > AFFECTED_M) | (spare_m < 0))))
+        reach = before_m[nodes].clip(0) / np.maximum(drop_m[nodes], 1e-6)
         worst = int(nodes[spare_m[nodes].argmin()])
-        return Residual(float(spare_m[worst]), worst, float(reach))
+        return Residuals(
+            Residual(float(spare_m[worst]), worst, float(reach.min() ** FLOW_EXPONENT)),
+            Residual(float(spare_m[hydrant]), hydrant, float(reach[0] ** FLOW_EXPONENT)),
+        )
 
-    def _available(self, solver: Solver, fire: Fire) -> tuple[float, int]:
+    def _available(self, alone: bool, solver: Solver, fire: Fire) -> tuple[float, int]:
         """Secants on logarithmic scales, kept between a flow that passes and one that fails."""
         passes_m3s, fails_m3s, flow_m3s = 0.0, np.inf, fire.flow_m3s
         last: tuple[float, float] | None = None
         for tries in range(MOST_TRIES):
             tried = Fire(fire.node, flow_m3s)
-            found = self._residuals.get(tried) or self._burn(solver, tried)
+            found = (self._residuals.get(tried) or self._burn(solver, tried))[alone]
             if found.spare_m >= 0:
                 passes_m3s = flow_m3s
             else:
                 fails_m3s = flow_m3s
+            if tries and abs(found.spare_m) < CLOSE_ENOUGH_M and found.reach > 0:
+                return flow_m3s * min(found.reach, 1.0), found.node
             if found.reach <= 0 or fails_m3s <= NO_FLOW_M3S or passes_m3s >= MOST_FLOW_M3S:
                 break
             here, miss = float(np.log(flow_m3s)), float(np.log(found.reach))

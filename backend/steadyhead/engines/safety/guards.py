@@ -44,8 +44,8 @@ class GuardedSearch:
         today, index = judge.fires(TODAY), judge.model.network.node_index
         least_m = judge.model.study.safety.fire_pressure_m + INSIDE_M
         fires = []
-        for fire in cover.fires(cover.least_m3s, np.array(self.binding, dtype=np.intp)):
-            floor_m = np.where(today.guarded, least_m, -np.inf)
+        for fire, alone in (test for place in self.binding for test in cover.tests(place)):
+            floor_m = np.where(today.guarded & (not alone), least_m, -np.inf)
             floor_m[index[fire.node]] = least_m
             fires.append((replace(today.scenario, fire=fire), floor_m))
         return Guards(self._floor_m(), fires)
@@ -78,7 +78,7 @@ class GuardedSearch:
             self.suspects = np.union1d(self.suspects, chosen[past_m > -SUSPECT_WITHIN_M])
             if (fails := past_m > NOISE).any():
                 fresh = fails & ~np.isin(chosen, self.binding)
-                limited_at = [found.node for found in fires.residuals(cover.fires(cover.least_m3s, chosen[fresh]))]
+                limited_at = cover.limiting_nodes(fires, chosen[fresh])
                 self.binding += self._likeliest_to_bind(chosen[fresh], past_m[fresh], limited_at)
                 return True
         return False

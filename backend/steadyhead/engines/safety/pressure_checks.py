@@ -58,7 +58,7 @@ def lowest_pressure(moments: Moments, network: Network, limits: SafetyLimits, wo
 
 
 def minimum_pressure(moments: Moments, network: Network, least_m: float | None, words: Wording) -> Finding:
-    """The study's own minimum. A customer who is below it today may not fall any lower."""
+    """The study's own minimum. A customer who is below it today may lose no more than a gauge can show."""
     if least_m is None:
         return skipped("The goals set no minimum for all customers.")
     lowest = _Lowest(moments, network, words)
@@ -68,7 +68,7 @@ def minimum_pressure(moments: Moments, network: Network, least_m: float | None, 
     summary = f"Every customer keeps {words.pressure(least_m)}. The lowest: {lowest.worst}."
     if past.max() > NOISE:
         summary = f"{lowest.worst}, below the minimum of {words.pressure(least_m)}.{others(past, 'junction')}"
-    allowance = by_margin(lowest.served_m, 2 * RUN_NOISE_M)
+    allowance = by_margin(lowest.served_m, PSI / 2)
     return Finding(summary, "node", lowest.ids, never(len(past)), past, lowest.detail, allowance)
 
 

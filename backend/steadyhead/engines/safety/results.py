@@ -111,6 +111,9 @@ class HydrantFlow:
     limited_at: str  # the node that is first to fall to the fire pressure
     newly_failed: bool
     waived: bool
+    # What it could give before its own pressure ran out. That is more where a customer elsewhere limits it.
+    alone_today_m3s: float | None = None
+    alone_plan_m3s: float | None = None
 
 
 @dataclass(frozen=True)

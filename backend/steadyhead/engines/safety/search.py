@@ -154,6 +154,8 @@ class _Search:
         for share in BLENDS if not start.is_safe else ():
             if self._try(limits.nearest(limits.current_m + share * (start_m - limits.current_m))).is_safe:
                 break
+        if not start.is_safe and limits.changed(start_m).sum() > 1:
+            self._take_valve_by_valve(start_m)
         # An unsafe start is often one valve away from a good plan, where today's settings are far from any.
         centre = start if start.rows and not start.is_safe else self.best
         self._most_trials -= (spared := min(2 * limits.max_changes, self._most_trials // 6))
@@ -161,6 +163,16 @@ class _Search:
             self._improve(centre)
         self._most_trials += spared
         self._spare_visits()
+
+    def _take_valve_by_valve(self, start_m: Floats) -> None:
+        """Where pumps' cycles make the slopes erratic, this still keeps the changes that do no harm."""
+        moves_m = np.abs(start_m - self._limits.current_m)
+        for valve in np.argsort(-moves_m, kind="stable")[: min(np.count_nonzero(moves_m), self._most_trials // 4)]:
+            base_m = self.best.settings_m
+            for share in (1.0, 0.5):
+                wanted_m = np.where(np.arange(len(base_m)) == valve, base_m + share * (start_m - base_m), base_m)
+                if self._try(self._limits.nearest(wanted_m)).is_safe:
+                    break
 
     def cheapen(self, start_m: Floats, until: float) -> None:
         self._most_trials = min(self._most_trials, CHEAPENING_TRIALS)

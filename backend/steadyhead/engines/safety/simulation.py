@@ -105,8 +105,10 @@ class Simulation:
     @cached_property
     def moments(self) -> Moments:
         """Every state that was solved."""
-        moments = self.in_scenarios if self.when_settled is None else self.in_scenarios + self.when_settled
-        return moments + of_days(self.days, self.model.offset_m) if self.days.complete else moments
+        moments = (
+            self.in_scenarios + of_days(self.days, self.model.offset_m) if self.days.complete else self.in_scenarios
+        )
+        return moments if self.when_settled is None else moments + self.when_settled
 
     @property
     def unsolved(self) -> int:

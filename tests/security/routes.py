@@ -15,7 +15,8 @@ LISTED = {
         "PUT /account/password",
         "(GET|PUT) /notices/subscriptions/{}",
         "GET /notices/call-lists/{}",
-        "POST N/(what-if(/(checks|days|model|simulated-model|study))?|alert-rules/preview|siting/check|savings)",
+        "POST N/(what-if(/(checks|days|(simulated-)?model|scenario-models|study))?)",
+        "POST N/(alert-rules/preview|siting/check|savings)",
     ],
     "manager": [
         "POST /(networks|example)",

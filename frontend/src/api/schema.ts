@@ -2534,6 +2534,26 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/networks/{network_id}/runs/{run_id}/scenario-models": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Export Run Scenarios
+         * @description A zip with an .inp for each scenario's steady state.
+         */
+        get: operations["export_run_scenarios"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/networks/{network_id}/runs/{run_id}/study": {
         parameters: {
             query?: never;
@@ -3023,6 +3043,26 @@ export interface paths {
          * @description The same, with the season, the outages, the tank levels and the days that were simulated.
          */
         post: operations["export_what_if_as_simulated"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/what-if/scenario-models": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Export What If Scenarios
+         * @description A zip with an .inp for each scenario's steady state.
+         */
+        post: operations["export_what_if_scenarios"];
         delete?: never;
         options?: never;
         head?: never;
@@ -16256,7 +16296,7 @@ export interface operations {
             header?: never;
             path: {
                 order_id: number;
-                kind: "model" | "simulated-model" | "study";
+                kind: "model" | "simulated-model" | "scenario-models" | "study";
                 network_id: number;
             };
             cookie?: never;
@@ -20687,6 +20727,39 @@ export interface operations {
             };
         };
     };
+    export_run_scenarios: {
+        parameters: {
+            query?: {
+                /** @description An index into the run's plans. By default, the chosen one. */
+                plan?: number | null;
+            };
+            header?: never;
+            path: {
+                run_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
     export_run_study: {
         parameters: {
             query?: {
@@ -21698,6 +21771,39 @@ export interface operations {
         };
     };
     export_what_if_as_simulated: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["WhatIf"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    export_what_if_scenarios: {
         parameters: {
             query?: never;
             header?: never;

@@ -8,8 +8,12 @@ const FILES = [
   {
     kind: "simulated-model",
     name: "As simulated (.inp)",
-    gives:
-      "With the season, outages and tank levels. EPANET gives this page's figures over the days; its first lines say which scenarios it matches.",
+    gives: "With the season, outages and tank levels. EPANET gives this page's figures over the days.",
+  },
+  {
+    kind: "scenario-models",
+    name: "Each scenario as simulated (.zip)",
+    gives: "One .inp for each scenario. EPANET gives its pressures on the map and in the charts.",
   },
   {
     kind: "model",
@@ -20,7 +24,7 @@ const FILES = [
   {
     kind: "study",
     name: "Study (.zip)",
-    gives: "Goals, scenarios, model and settings. The command line gives every scenario's figures from it.",
+    gives: "Goals, scenarios, model and settings, for the command line.",
   },
 ] as const;
 

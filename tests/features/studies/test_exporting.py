@@ -1,7 +1,9 @@
+import io
 import json
 import shutil
 import subprocess
 import sys
+import zipfile
 from itertools import takewhile
 
 import pytest
@@ -136,3 +138,20 @@ def test_the_model_as_simulated_gives_the_tanks_days(imported):
 
     levels_m = run.pressure_m[run.time_s % 3600 == 0, run.nodes.index("T")]
     assert levels_m / 10 == approx(tank["full"], abs=0.001)
+
+
+@pytest.mark.parametrize("extended_run", [True, False])
+@pytest.mark.parametrize(
+    ("text", "node"), [(SWITCHED, "UP"), (THROTTLED, "EAST"), (TOWN, "LOW")], ids=["tank", "timer", "pattern"]
+)
+def test_each_scenario_leaves_as_a_file_that_gives_its_pressures(imported, text, node, extended_run):
+    district = imported(text)
+    rows = {"name": "../Night", "hour": 2}, {"name": "Heat", "hour": 13, "demand_factor": 1.5}
+    district.set_scenarios(*rows, extended_run=extended_run)
+
+    archive = zipfile.ZipFile(io.BytesIO(district.post("/what-if/scenario-models", settings_m={"V1": 33}).content))
+
+    assert archive.namelist() == ["001-Night.inp", "002-Heat.inp"]
+    runs = [run_file(archive.read(name)) for name in archive.namelist()]
+    found_m = [run.pressure_m.item(run.nodes.index(node)) for run in runs]
+    assert found_m == approx(district.pressures(node, settings_m={"V1": 33}), abs=0.01)

@@ -12,7 +12,7 @@ from steadyhead.core.units import METRES_PER
 from steadyhead.engines.hydraulics import solver
 from steadyhead.engines.hydraulics.controls import held_links
 from steadyhead.engines.hydraulics.days import COARSEST_ACCURACY
-from steadyhead.engines.hydraulics.scenario import Conditions
+from steadyhead.engines.hydraulics.scenario import Conditions, Scenario
 from steadyhead.engines.hydraulics.toolkit import Project
 from steadyhead.engines.hydraulics.valve_laws import Timed, first_commands
 from steadyhead.engines.inp.document import Document, read_document
@@ -48,6 +48,7 @@ def as_simulated(
     """A file that EPANET runs as `run_days` does. Call it in a child process, since the toolkit opens the file.
 
     `data` is a file that `read_model` accepts. `heading` has paragraphs for its first comment lines.
+    A Scenario with 0 days gives its steady state. It must hold the links on which timers have acted by its hour.
     """
     model, notes = read_model(data, "The model"), list(heading)
     if not _epanet_reads_alike(data, model):
@@ -58,8 +59,8 @@ def as_simulated(
     scale_demand(conditions.demand_factor, document, lines, remarked=True)
     _raise_sources({name: x / metres for name, x in conditions.source_offsets_m.items()}, document, lines)
     _fill_tanks({name: x / metres for name, x in conditions.tank_levels_m.items()}, document, lines)
-    _set_times(days, document, lines)
-    _set_solver(document, lines)
+    _set_times(days, round(conditions.hour * HOUR_S) if isinstance(conditions, Scenario) else 0, document, lines)
+    _set_solver(days, document, lines)
     return _with_heading(lines.applied(), [*notes, *_cautions(model)])
 
 
@@ -157,11 +158,14 @@ def _fill_tanks(levels: Mapping[str, float], document: Document, lines: LineEdit
             lines.set_field(tank, 2, repr(min(max(level, lowest), highest)))
 
 
-def _set_times(days: int, document: Document, lines: LineEdits) -> None:
+def _set_times(days: int, from_s: int, document: Document, lines: LineEdits) -> None:
     """The days' run stops at each whole hour, and between them takes the model's own steps."""
     clean_times(document, Review("The model"))
     pattern_s, report_s = (_seconds(document, name, "Timestep") or HOUR_S for name in ("Pattern", "Report"))
     wanted_s = {"Duration": days * DAY_S, "Report Start": 0}
+    if from_s:
+        wanted_s["Pattern Start"] = _seconds(document, "Pattern", "Start") + from_s
+        wanted_s["Start ClockTime"] = (_seconds(document, "Start") + from_s) % DAY_S
     if HOUR_S % report_s:
         # EPANET takes these two from the report step, unless they are given.
         step_s = min(_seconds(document, "Hydraulic") or HOUR_S, pattern_s, report_s)
@@ -172,10 +176,10 @@ def _set_times(days: int, document: Document, lines: LineEdits) -> None:
             _replace("TIMES", name, time_text(seconds), document, lines)
 
 
-def _set_solver(document: Document, lines: LineEdits) -> None:
+def _set_solver(days: int, document: Document, lines: LineEdits) -> None:
     """With tanks, the days' own accuracy makes pumps switch at the same moments. Without, each hour is a scenario."""
     clean_options(document, Review("The model"))
-    accuracy = COARSEST_ACCURACY if document.rows["TANKS"] else solver.ACCURACY
+    accuracy = COARSEST_ACCURACY if days and document.rows["TANKS"] else solver.ACCURACY
     for name, default, wanted, stricter in (
         ("Accuracy", DEFAULT_ACCURACY, accuracy, min),
         ("Trials", DEFAULT_TRIALS, DEFAULT_TRIALS, max),

@@ -24,10 +24,11 @@ from steadyhead.features.studies.service import Work, export_stored
 
 router = APIRouter(prefix="/networks/{network_id}", tags=["change orders"])
 
-ExportKind = Literal["model", "simulated-model", "study"]
+ExportKind = Literal["model", "simulated-model", "scenario-models", "study"]
 _EXPORTS: dict[ExportKind, tuple[Work, str]] = {
     "model": (exporting.edited_model, ".inp"),
     "simulated-model": (exporting.simulated_model, "-as-simulated.inp"),
+    "scenario-models": (exporting.scenario_models, "-scenarios.zip"),
     "study": (exporting.what_if_study, "-study.zip"),
 }
 

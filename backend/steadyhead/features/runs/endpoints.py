@@ -77,6 +77,12 @@ def export_run_as_simulated(db: Db, network: TheNetwork, run_id: RowId, plan: Pl
     return _export(db, network, run, plan, exporting.simulated_model, "-as-simulated.inp")
 
 
+@router.get("/{run_id}/scenario-models", response_class=Response)
+def export_run_scenarios(db: Db, network: TheNetwork, run_id: RowId, plan: PlanIndex = None) -> Response:
+    """A zip with an .inp for each scenario's steady state."""
+    return _export(db, network, service.get_run(db, network, run_id), plan, exporting.scenario_models, "-scenarios.zip")
+
+
 def _export(db: Db, network: TheNetwork, run: Run, plan: int | None, work: Work, ending: str) -> Response:
     inputs, changes = StudyInputs.model_validate(run.inputs), Changes(settings_m=views.proposed_settings_m(run, plan))
     return export_stored(db, network, inputs, changes, work, f"run-{run.id}{ending}")

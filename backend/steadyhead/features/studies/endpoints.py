@@ -54,6 +54,13 @@ def export_what_if_as_simulated(db: Db, network: TheNetwork, what_if: WhatIf) ->
     return download(content, service.export_name(db, network, network.model_number, "what-if-as-simulated.inp"))
 
 
+@router.post("/what-if/scenario-models", response_class=Response)
+def export_what_if_scenarios(db: Db, network: TheNetwork, what_if: WhatIf) -> Response:
+    """A zip with an .inp for each scenario's steady state."""
+    content = service.run_what_if(db, network, what_if, exporting.scenario_models)
+    return download(content, service.export_name(db, network, network.model_number, "what-if-scenarios.zip"))
+
+
 @router.post("/what-if/study", response_class=Response)
 def export_what_if_study(db: Db, network: TheNetwork, what_if: WhatIf) -> Response:
     """A zip of the study file, its cleaned model and these settings."""

@@ -2,16 +2,20 @@
 
 import io
 import json
+import re
 import zipfile
 from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
+from steadyhead.core.errors import InputError
 from steadyhead.core.time import HOUR_S
 from steadyhead.core.units import METRES_PER
 from steadyhead.core.words import counted
+from steadyhead.engines.hydraulics.controls import commanded_state, controlled_links, held_links
 from steadyhead.engines.hydraulics.days import Days
+from steadyhead.engines.hydraulics.extended_run import TanksAndPumps
 from steadyhead.engines.hydraulics.toolkit import Bools
 from steadyhead.engines.inp.as_simulated import as_simulated
 from steadyhead.engines.inp.editor import edit_model
@@ -29,6 +33,7 @@ from steadyhead.features.studies.simulating import open_study
 from steadyhead.features.wording import pressure_text
 
 NETWORK_FILE = "network.inp"
+MOST_SCENARIO_BYTES = 50 * 2**20
 SAME_M = 0.05
 NOT_PLAIN = (
     "# Some scenarios set a pump's speed or a valve's setting, stop a well, or close a check valve.\n"
@@ -54,10 +59,42 @@ def simulated_model(content: bytes, inputs: StudyInputs, changes: Changes) -> by
         _about_scenarios(study, days, plan.evaluation, simulator.network.is_junction),
         *([f"Steadyhead could not rely on this run: {days.failure}."] if days.failure else []),
         *(f"EPANET's own run may differ, since Steadyhead's had to depart from it. {note}" for note in days.notes),
+        *_corrections(inputs),
     ]
-    if offsets := [f"{node} {pressure_text(m, study.pressure_unit)}" for node, m in inputs.offsets_m.items() if m]:
-        heading.append(f"The page adds the loggers' corrections to these pressures: {', '.join(offsets)}.")
     return as_simulated(edited_model(content, inputs, Changes()), plan.conditions, valves, days.hours // 24, heading)
+
+
+def scenario_models(content: bytes, inputs: StudyInputs, changes: Changes) -> bytes:
+    """A zip with a steady state for each scenario."""
+    simulator = open_study(content, inputs).simulator
+    scenarios, valves = simulator.study.scenarios, simulator.current_m | changes.settings_m
+    if len(content) * len(scenarios) > MOST_SCENARIO_BYTES:
+        raise InputError(
+            f"A file for each of {len(scenarios):,} scenarios would take over {MOST_SCENARIO_BYTES // 2**20} MB. "
+            "Export the study, which holds the model once, or use a set of fewer scenarios."
+        )
+    registered, files = edited_model(content, inputs, Changes()), {}
+    for number, usual in enumerate(scenarios, 1):
+        scenario = usual.with_outages(changes.link_status, changes.closed_sources)
+        simulator.solver.solve(scenario, valves.values())
+        project, held = simulator.solver.project, {*held_links(scenario), *valves}
+        links = {simulator.network.link_ids[link - 1]: link for link in controlled_links(project) if link}
+        left = TanksAndPumps(
+            {}, {name: commanded_state(project, link) for name, link in links.items() if name not in held}
+        )
+        heading = [
+            f'Scenario "{scenario.name}" as Steadyhead simulated it: one steady state, with its demand, source heads, '
+            "outages, tank levels and pump states. Run as it is, it gives the page's pressures for that scenario.",
+            *_corrections(inputs),
+        ]
+        name = f"{number:03}-{re.sub(r'[^A-Za-z0-9]+', '-', scenario.name).strip('-')[:60]}.inp"
+        files[name] = as_simulated(registered, left.given_to(scenario), valves, 0, heading)
+    return _zipped(files)
+
+
+def _corrections(inputs: StudyInputs) -> list[str]:
+    offsets = [f"{node} {pressure_text(m, inputs.units.pressure_unit)}" for node, m in inputs.offsets_m.items() if m]
+    return [f"The page adds the loggers' corrections to these pressures: {', '.join(offsets)}."] if offsets else []
 
 
 def _about_scenarios(study: Study, days: Days, shown: Evaluation, is_junction: Bools) -> str:
@@ -82,7 +119,7 @@ def _about_scenarios(study: Study, days: Days, shown: Evaluation, is_junction: B
     return (
         f"The pressures of {len(gaps_m)} of the {counted(len(study.scenarios), 'scenario')} ({some_of(list(gaps_m))}) "
         f"differ from this run's{by}. A scenario is a steady state with its own demand, outages and tank levels, which "
-        "one run cannot all have. The study (.zip) gives their figures."
+        "one run cannot all have. The scenarios' own files (.zip) give their figures."
     )
 
 
@@ -102,9 +139,18 @@ def stored_study(content: bytes, inputs: StudyInputs, study_file: str, settings_
 def _bundle(study: Study, settings_m: Mapping[str, float]) -> bytes:
     study, is_plain = for_bare_toolkit(study)
     settings = {link: round(metres / METRES_PER[study.pressure_unit], 6) for link, metres in settings_m.items()}
+    return _zipped(
+        {
+            "study.toml": ("" if is_plain else NOT_PLAIN) + study_to_toml(study, NETWORK_FILE),
+            NETWORK_FILE: study.model_text,
+            "settings.json": json.dumps({"settings": settings}, indent=2, ensure_ascii=False),
+        }
+    )
+
+
+def _zipped(files: Mapping[str, str | bytes]) -> bytes:
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("study.toml", ("" if is_plain else NOT_PLAIN) + study_to_toml(study, NETWORK_FILE))
-        archive.writestr(NETWORK_FILE, study.model_text)
-        archive.writestr("settings.json", json.dumps({"settings": settings}, indent=2, ensure_ascii=False))
+        for name, content in files.items():
+            archive.writestr(name, content)
     return buffer.getvalue()

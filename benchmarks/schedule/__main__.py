@@ -87,7 +87,7 @@ def against_slsqp(study: Study, schedules: list[Schedule], count: int) -> None:
         for _ in range(count):
             day, place = schedules[random.integers(len(schedules))], random.integers(1, len(study.scenarios))
             before, step = day.steps[place - 1 : place + 1]
-            scheduler.solve([step.scenario], check_day=False)  # sets up this topology, as the sweep does once
+            scheduler.solve([step.scenario])  # sets up this topology, as the sweep does once
             alone, alone_s = _timed(scheduler, step.scenario)
             warm_m = [np.array(list(before.settings_m.values())), *cold_m]
             for name, ours_m, ours_s, starts_m in (
@@ -136,7 +136,7 @@ def refereed(inputs: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
         for name in STUDIES:
             path, answer, started = inputs / "studies" / f"{name}.toml", Path(folder, "s.json"), time.process_time()
-            found = steadyhead.schedule(path)
+            found = steadyhead.schedule(path, checks=False)
             cpu_s = time.process_time() - started
             answer.write_text(json.dumps(asdict(found)))
             says = referee.run_script("referee.py", path, answer)
@@ -146,7 +146,7 @@ def refereed(inputs: Path) -> None:
 
 def _timed(scheduler: Scheduler, *scenarios) -> tuple[Schedule, float]:
     started = time.process_time()
-    return scheduler.solve(scenarios, check_day=False), time.process_time() - started
+    return scheduler.solve(scenarios), time.process_time() - started
 
 
 def _daytime_m(schedule: Schedule) -> float:

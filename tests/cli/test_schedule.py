@@ -16,7 +16,7 @@ scenarios = [{ name = "x[/b]", demand_factor = 0 }, { name = "day", hour = 1, de
 
 
 def test_json_has_whole_psi_for_each_scenario(tmp_path):
-    answer = json.loads(run("schedule", write_study(tmp_path, TOML), "--json").stdout)
+    answer = json.loads(run("schedule", write_study(tmp_path, TOML), "--json", "--no-checks").stdout)
 
     # 12 m of descent adds 17.07 psi, and 20 L/s loses 5.43 psi.
     assert [step["settings"] for step in answer["schedule"]] == [{"V": 23}, {"V": 29}]
@@ -30,8 +30,14 @@ def test_the_tables_show_the_steps_the_tanks_and_the_solver(tmp_path):
 
     shown = run("schedule", write_study(tmp_path, TOML, text), "--carry-tanks").stdout
 
-    for words in ("x[/b]", "Tank levels (m)", "the schedule holds", "null-space solver"):
+    for words in ("x[/b]", "Tanks, on the last day", "Fire flow", "null-space solver"):
         assert words in shown
+
+
+def test_the_bare_search_says_that_nothing_was_checked(tmp_path):
+    shown = run("schedule", write_study(tmp_path, TOML), "--no-checks").stdout
+
+    assert "Nothing was checked" in shown and "holds" not in shown
 
 
 def test_a_bad_study_exits_with_2(tmp_path):

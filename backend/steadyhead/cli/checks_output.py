@@ -8,7 +8,7 @@ from steadyhead.cli.terminal import say
 from steadyhead.core.units import M3S_PER, METRES_PER, FlowUnit, PressureUnit
 
 if TYPE_CHECKING:
-    from steadyhead.engines.safety.results import PointVerdict
+    from steadyhead.engines.safety.results import PointVerdict, SafetyReport
     from steadyhead.library.results import Evaluation, Recommendation
 
 MOST_SCENARIOS_NAMED = 6
@@ -16,13 +16,11 @@ MOST_HYDRANTS_NAMED = 20
 UNCHECKED = "Nothing was checked: not fire flow, the tanks or their goals, nor any limit beyond the study's own."
 
 
-def print_checks(result: "Evaluation", scenarios: list[str]) -> None:
-    if result.safety is None:
-        return
-    _print_goals(result.safety.goals, result.unit)
-    checks = [[check.title, check.today_verdict, check.verdict, check.summary] for check in result.safety.checks]
+def print_safety(safety: "SafetyReport", unit: PressureUnit) -> None:
+    _print_goals(safety.goals, unit)
+    checks = [[check.title, check.today_verdict, check.verdict, check.summary] for check in safety.checks]
     output.print_table("Safety checks", ["Check", "Today", "Result", "Finding"], checks, figures=False)
-    if days := result.safety.days:
+    if days := safety.days:
         tanks = [
             [
                 tank.id,
@@ -34,7 +32,13 @@ def print_checks(result: "Evaluation", scenarios: list[str]) -> None:
             for tank in days.tanks
         ]
         output.print_table("Tanks, on the last day", ["Tank", "Full", "Turnover", "At its reserve", "Goal"], tanks)
+
+
+def print_checks(result: "Evaluation", scenarios: list[str]) -> None:
+    if result.safety is None:
+        return
     unit = result.unit
+    print_safety(result.safety, unit)
     visits = [
         [
             f"{place}. {visit.link}",

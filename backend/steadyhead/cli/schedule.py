@@ -7,12 +7,19 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from steadyhead.cli import output
+from steadyhead.cli.checks_output import UNCHECKED, print_safety
 from steadyhead.cli.terminal import say
 
 if TYPE_CHECKING:
-    from steadyhead.library.schedules import Day, Schedule, Step
+    from steadyhead.library.schedules import Schedule, Step
 
 VALVES_IN_A_TABLE = 5
+STANDINGS = {
+    "holds": "The schedule holds: no check fails, the goals are met, and any tanks refill.",
+    "no-worse": "No check fails that passes today, but not everything holds.",
+    "unproved": "The schedule could not be checked in full.",
+    "worse": "The schedule is worse than today's settings.",
+}
 
 
 def register(app: typer.Typer) -> None:
@@ -24,25 +31,27 @@ def schedule(
     carry_tanks: Annotated[
         bool, typer.Option("--carry-tanks", help="Start each step from the tank levels that the one before left.")
     ] = False,
+    checks: Annotated[
+        bool, typer.Option(help="Pass the safety checks. Without them, only the study's own limits are obeyed.")
+    ] = True,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
-    """Find settings for each time step that keep the average pressure least, checked in EPANET."""
+    """Find settings for each time step that keep the average pressure least, and pass the safety checks."""
     from steadyhead import library
 
     loaded = library.load_study(study)
     with output.progress_bar() as progress:
-        result = library.schedule(loaded, carry_tanks=carry_tanks, progress=progress)
-    day_problems = result.day.problems if result.day else ()
-    if result.day and not result.day.holds and not carry_tanks:
-        day_problems += ("With --carry-tanks, the settings are adjusted to what happens through the day.",)
-    for problem in (*result.problems, *day_problems):
+        result = library.schedule(loaded, carry_tanks=carry_tanks, progress=progress, checks=checks)
+    findings = result.findings if checks else (UNCHECKED,)
+    for problem in (*result.problems, *(findings if as_json else ())):
         say(f"Warning: {problem}", err=True)
     if as_json:
         output.print_json(asdict(result))
         return
     _print_steps(result)
-    if result.day:
-        _print_day(result.day, result)
+    if result.safety:
+        print_safety(result.safety, result.unit)
+    say(" ".join([*filter(None, [STANDINGS.get(result.standing)]), *findings]))
     scores = {"Average pressure": (result.today_mean_pressure, result.mean_pressure)}
     scores[output.score_name(loaded.objective)] = result.today_objective, result.objective
     for name, values in scores.items():
@@ -67,26 +76,8 @@ def _print_steps(result: "Schedule") -> None:
             step.name,
             *(output.number(p, unit) for p in (step.today_mean_pressure, step.mean_pressure, step.lowest_pressure)),
             step.lowest_node or "–",
-            "kept" if step.holds else "BROKEN" if step.states else "UNSOLVED",
+            "" if step.holds else "BREAKS A LIMIT" if step.states else "UNSOLVED",
         ]
         for step in steps
     ]
-    output.print_table(f"Pressure ({unit})", ["Step", "Average now", "Average", "Lowest", "At", "Limits"], pressures)
-
-
-def _print_day(day: "Day", result: "Schedule") -> None:
-    unit = result.length_unit
-    rows = [
-        [
-            name,
-            output.number(tank.levels[0], unit),
-            *(output.number(min(levels), unit) for levels in (tank.today_levels, tank.levels)),
-            *(output.number(levels[-1], unit) for levels in (tank.today_levels, tank.levels)),
-        ]
-        for name, tank in day.tanks.items()
-        if tank.levels and tank.today_levels
-    ]
-    output.print_table(f"Tank levels ({unit})", ["Tank", "Start", "Lowest now", "Lowest", "End now", "End"], rows)
-    lowest = f"{output.number(day.lowest_pressure, result.unit)} {result.unit}"
-    verdict = "holds" if day.holds else "does not hold"
-    say(f"In one simulation of the whole day the schedule {verdict}. The lowest customer has {lowest}.")
+    output.print_table(f"Pressure ({unit})", ["Step", "Average now", "Average", "Lowest", "At", ""], pressures)

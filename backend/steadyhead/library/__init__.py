@@ -78,17 +78,27 @@ def recommend(
 
 
 def schedule(
-    study: StudyOrPath, *, carry_tanks: bool = False, progress: Callable[[float, str], None] | None = None
+    study: StudyOrPath,
+    *,
+    carry_tanks: bool = False,
+    progress: Callable[[float, str], None] | None = None,
+    checks: bool = True,
 ) -> "Schedule":
-    """Find settings for each scenario that keep the average pressure least.
+    """Find settings for each scenario that keep the average pressure least, and fail no safety check that today's pass.
 
-    With `carry_tanks`, each scenario starts from the tank levels that the one before left.
+    With `carry_tanks`, each scenario starts from the tank levels that the one before left. Without `checks`, only the
+    study's own limits are obeyed.
     """
     from steadyhead.engines.schedule import find_schedule
-    from steadyhead.library.schedules import in_study_units
+    from steadyhead.engines.schedule.checked import find_checked_schedule
+    from steadyhead.engines.study.naming import wording_of
+    from steadyhead.library.schedules import checked_in_study_units, in_study_units
 
     study = _loaded(study)
-    return in_study_units(find_schedule(study, carry_tanks=carry_tanks, progress=progress), study)
+    if not checks:
+        return in_study_units(find_schedule(study, carry_tanks=carry_tanks, progress=progress), study)
+    found = find_checked_schedule(study, wording_of(study), carry_tanks=carry_tanks, progress=progress)
+    return checked_in_study_units(found, study)
 
 
 def inspect(model: Any) -> Inspection:

@@ -1,9 +1,17 @@
 """A schedule as the command and the Python API give it: plain values in the study's units."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import numpy as np
+
+from steadyhead.core.time import HOUR_S
 from steadyhead.core.units import M3S_PER, METRES_PER, FlowUnit, LengthUnit, PressureUnit
 from steadyhead.engines import schedule as engine
+from steadyhead.engines.hydraulics.days import Days
+from steadyhead.engines.safety.moments import CUT_OFF_M
+from steadyhead.engines.safety.results import SafetyReport
+from steadyhead.engines.schedule.checked import CheckedSchedule
+from steadyhead.engines.schedule.outcome import Standing
 from steadyhead.engines.study.evaluation import ValveState
 from steadyhead.engines.study.types import Study
 from steadyhead.engines.study.writer import in_unit
@@ -24,6 +32,7 @@ class Step:
     shortfall: float
     holds: bool
     iterations: int
+    safety: SafetyReport | None = None  # where each step was checked by itself
 
 
 @dataclass(frozen=True)
@@ -60,8 +69,28 @@ class Schedule:
     solver: str
     solver_note: str
     carried_tanks: bool
-    day: Day | None
     problems: tuple[str, ...]
+    checks: bool = False
+    standing: Standing = "unchecked"
+    findings: tuple[str, ...] = ()
+    safety: SafetyReport | None = None
+    day: Day | None = None
+
+
+def checked_in_study_units(found: CheckedSchedule, study: Study) -> Schedule:
+    plain, outcome = in_study_units(found.schedule, study), found.outcome
+    steps = plain.schedule
+    if len(found.outcomes) > 1:
+        steps = tuple(replace(step, safety=own.safety) for step, own in zip(steps, found.outcomes, strict=True))
+    return replace(
+        plain,
+        schedule=steps,
+        checks=True,
+        standing=outcome.standing,
+        findings=outcome.problems,
+        safety=outcome.safety,
+        day=_day(found, study),
+    )
 
 
 def in_study_units(found: engine.Schedule, study: Study) -> Schedule:
@@ -80,7 +109,6 @@ def in_study_units(found: engine.Schedule, study: Study) -> Schedule:
         solver=found.solver,
         solver_note=found.solver_note,
         carried_tanks=found.carried_tanks,
-        day=_day(found.day, study) if found.day else None,
         problems=found.notes,
     )
 
@@ -104,22 +132,34 @@ def _step(step: engine.ScheduleStep, study: Study) -> Step:
     )
 
 
-def _day(day: engine.DayCheck, study: Study) -> Day:
-    unit_m, length_m = METRES_PER[study.pressure_unit], METRES_PER[study.length_unit]
+def _day(found: CheckedSchedule, study: Study) -> Day | None:
+    """The figures are of all the days that the judge ran, and the tanks' levels of the first."""
+    plan, today = found.simulations or (None, None)
+    if not (plan and today and plan.model.timetable and plan.running and today.running):
+        return None
+    unit_m, length_m, timetable = METRES_PER[study.pressure_unit], METRES_PER[study.length_unit], plan.model.timetable
+    times_s = np.array([*timetable.starts_s, timetable.end_s])
+
+    def levels(days: Days, node: int) -> list[float]:
+        levels_m = np.interp(times_s - times_s[0], days.time_s, days.levels_m[:, days.tanks.index(node)])
+        return list((levels_m / length_m).tolist())
+
+    lowest_m = plan.moments.lowest_m[plan.model.network.is_customer]
+    lowest_m = np.where(lowest_m == CUT_OFF_M, np.nan, lowest_m)
+    limits_m = [abs(point.miss_m or 0.0) for point in found.outcome.safety.goals if study.objective != "goals"]
+    below_m = np.fmax.reduce(study.min_pressure_m - lowest_m, initial=0.0) if study.min_pressure_m else 0.0
     return Day(
-        holds=day.holds,
-        hours=list(day.hours),
-        mean_pressure=day.mean_pressure_m / unit_m,
-        today_mean_pressure=day.today_mean_pressure_m / unit_m,
-        lowest_pressure=day.lowest_pressure_m / unit_m,
-        shortfall=day.shortfall_m / unit_m,
+        holds=found.outcome.standing == "holds",
+        hours=(times_s / HOUR_S).tolist(),
+        mean_pressure=plan.running.mean_pressure_m / unit_m,
+        today_mean_pressure=today.running.mean_pressure_m / unit_m,
+        lowest_pressure=float(np.fmin.reduce(lowest_m, initial=np.nan)) / unit_m,
+        shortfall=float(max([below_m, *limits_m])) / unit_m,
         tanks={
-            tank.id: TankLevels(
-                [level_m / length_m for level_m in tank.levels_m],
-                [level_m / length_m for level_m in tank.today_levels_m],
-                tank.drained,
+            one.tank.id: TankLevels(
+                levels(plan.days, one.tank.node), levels(today.days, one.tank.node), not one.refills
             )
-            for tank in day.tanks
+            for one in plan.tanks
         },
-        problems=day.notes,
+        problems=found.outcome.problems,
     )

@@ -2677,7 +2677,7 @@ export interface paths {
         };
         /**
          * Get Valve Schedule Savings
-         * @description An estimate for a year, against today, for each option that keeps the limits.
+         * @description An estimate for a year, against today, for each option that fails nothing new.
          */
         get: operations["get_valve_schedule_savings"];
         put?: never;
@@ -2717,9 +2717,29 @@ export interface paths {
         };
         /**
          * Export Valve Schedule Model
-         * @description The uploaded .inp with clock controls. For flow modulation, they replay the simulated day's settings.
+         * @description The model as simulated: clock controls, the conditions and the days. Flow modulation is replayed by the clock.
          */
         get: operations["export_valve_schedule_model"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/schedules/{job_id}/options/{kind}/controls": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Export Valve Schedule Controls
+         * @description The uploaded .inp with only the register and the new clock controls.
+         */
+        get: operations["export_valve_schedule_controls"];
         put?: never;
         post?: never;
         delete?: never;
@@ -10994,6 +11014,20 @@ export interface components {
         };
         /** RollingResult */
         RollingResult: {
+            /**
+             * Standing
+             * @description `holds`: no check fails, the goals are met and the tanks refill. `no-worse`: what fails does so today too. `unproved`: a check could not be made. `worse`: something fails that does not today. `unchecked`: it was worked out before schedules had the safety checks.
+             * @default unchecked
+             * @enum {string}
+             */
+            standing: "worse" | "unchecked" | "unproved" | "no-worse" | "holds";
+            /**
+             * Problems
+             * @description What does not hold.
+             * @default []
+             */
+            problems: string[];
+            safety: components["schemas"]["SafetyReport"] | null;
             /** Valves */
             valves: components["schemas"]["RollingValve"][];
             /** Steps */
@@ -12130,6 +12164,20 @@ export interface components {
         /** ScheduleOption */
         ScheduleOption: {
             /**
+             * Standing
+             * @description `holds`: no check fails, the goals are met and the tanks refill. `no-worse`: what fails does so today too. `unproved`: a check could not be made. `worse`: something fails that does not today. `unchecked`: it was worked out before schedules had the safety checks.
+             * @default unchecked
+             * @enum {string}
+             */
+            standing: "worse" | "unchecked" | "unproved" | "no-worse" | "holds";
+            /**
+             * Problems
+             * @description What does not hold.
+             * @default []
+             */
+            problems: string[];
+            safety: components["schemas"]["SafetyReport"] | null;
+            /**
              * Kind
              * @enum {string}
              */
@@ -12139,15 +12187,16 @@ export interface components {
             /** @description Null where it could not be simulated. */
             day: components["schemas"]["ScheduledDay"] | null;
             /**
+             * Days
+             * @description How many were simulated.
+             * @default 1
+             */
+            days: number;
+            /**
              * Holds
-             * @description Whether one run of the whole day keeps every limit, and refills the tanks.
+             * @description Whether `standing` is `holds`.
              */
             holds: boolean;
-            /**
-             * Problems
-             * @description Why it does not.
-             */
-            problems: string[];
             /** Warnings */
             warnings: string[];
             /**
@@ -12157,12 +12206,12 @@ export interface components {
             may_hunt: boolean;
             /**
              * Tanks
-             * @description In the run of the whole day.
+             * @description On the first day. `safety` has all the days.
              */
             tanks: components["schemas"]["ScheduledTank"][];
             /**
              * Periods
-             * @description With flow modulation, the settings that the simulated day had.
+             * @description With flow modulation, the settings that the first day had.
              */
             periods: components["schemas"]["SchedulePeriod"][];
             /**
@@ -12209,12 +12258,12 @@ export interface components {
         };
         /**
          * ScheduledDay
-         * @description Simulated in EPANET. Lists go by step.
+         * @description Simulated in EPANET. The three figures are of all the days, and the lists go by step through the first.
          */
         ScheduledDay: {
             /**
              * Mean M
-             * @description The average zone pressure.
+             * @description The average zone pressure, once any tanks have settled.
              */
             mean_m: number;
             /**
@@ -14053,6 +14102,20 @@ export interface components {
          * @description The means leave out any step that has no figure at some opening.
          */
         SweptOpening: {
+            /**
+             * Standing
+             * @description `holds`: no check fails, the goals are met and the tanks refill. `no-worse`: what fails does so today too. `unproved`: a check could not be made. `worse`: something fails that does not today. `unchecked`: it was worked out before schedules had the safety checks.
+             * @default unchecked
+             * @enum {string}
+             */
+            standing: "worse" | "unchecked" | "unproved" | "no-worse" | "holds";
+            /**
+             * Problems
+             * @description What does not hold.
+             * @default []
+             */
+            problems: string[];
+            safety: components["schemas"]["SafetyReport"] | null;
             /** Opening */
             opening: number;
             /**
@@ -14683,7 +14746,7 @@ export interface components {
             valves?: string[] | null;
             /**
              * Carry Tanks
-             * @description If not, each step is fitted with the tanks at today's levels.
+             * @description In the step-by-step search. Every option is then fitted and checked with the tanks moving.
              * @default true
              */
             carry_tanks?: boolean;
@@ -14719,7 +14782,7 @@ export interface components {
             valves: string[] | null;
             /**
              * Carry Tanks
-             * @description If not, each step is fitted with the tanks at today's levels.
+             * @description In the step-by-step search. Every option is then fitted and checked with the tanks moving.
              * @default true
              */
             carry_tanks: boolean;
@@ -21122,6 +21185,37 @@ export interface operations {
         };
     };
     export_valve_schedule_model: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                job_id: number;
+                kind: "today" | "fixed" | "two-step" | "timed" | "flow-modulated" | "ideal";
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    export_valve_schedule_controls: {
         parameters: {
             query?: never;
             header?: never;

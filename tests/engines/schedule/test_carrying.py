@@ -3,9 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import steadyhead
 from steadyhead.engines.hydraulics.extended_run import run_day
 from steadyhead.engines.hydraulics.scenario import Scenario
+from steadyhead.engines.hydraulics.timetable import Timetable
 from steadyhead.engines.schedule import find_schedule
+from steadyhead.engines.schedule.day import run_steps
+from steadyhead.engines.study.simulator import Simulator
 from tests.engines.small_studies import hazen_williams_m, model, one_valve, one_valve_study, town, town_study
 
 LOWEST = {"objective": "mean-pressure", "min_pressure_m": 20}
@@ -19,39 +23,29 @@ def with_tank(**fields):
     return one_valve_study(text=text, **{"scenarios": HOURS} | LOWEST | fields)
 
 
-def test_steps_on_their_own_drain_the_tank_and_the_day_check_says_so():
-    found = find_schedule(with_tank())
-
-    assert found.holds
-    assert found.day.tanks[0].levels_m[-1] < 2
-    assert found.day.tanks[0].levels_m[2] == pytest.approx(4 - 0.01 * 2 * 3600 / AREA_M2, abs=0.01)
-    assert not found.day.holds
-    assert "tank T falls lower" in found.day.notes[0]
-
-
 def test_carried_levels_follow_the_flows_and_the_tank_is_not_drained():
     found = find_schedule(with_tank(), carry_tanks=True)
 
     levels_m = [step.scenario.tank_levels_m["T"] for step in found.steps]
     risen_m = [(step.flows_m3s["V"] - 0.01) * 3600 / AREA_M2 for step in found.steps]
     assert np.diff(levels_m) == pytest.approx(risen_m[:-1], abs=0.002)
-    assert found.day.tanks[0].levels_m[-1] >= 4 - 0.4
-    assert (found.carried_tanks, found.day.holds) == (True, True)
+    assert levels_m[-1] + risen_m[-1] >= 4 - 0.16
+    assert found.carried_tanks
     assert found.objective_m < found.today_objective_m - 0.5  # today the tank is filled for nothing
 
 
 def test_the_day_starts_from_the_first_scenarios_hour_and_level():
     later = [replace(scenario, hour=scenario.hour + 30, tank_levels_m={"T": 6.5}) for scenario in HOURS]
 
-    day = find_schedule(with_tank(scenarios=later), carry_tanks=True).day
+    day = steadyhead.schedule(with_tank(scenarios=later)).day
 
-    assert (day.hours[0], day.hours[-1], day.tanks[0].levels_m[0]) == pytest.approx((30, 38, 6.5))
+    assert (day.hours[0], day.hours[-1], day.tanks["T"].levels[0]) == pytest.approx((30, 38, 6.5))
 
 
 def test_scenarios_that_are_not_a_day_are_solved_without_carrying():
     found = find_schedule(with_tank(scenarios=HOURS[::-1]), carry_tanks=True)
 
-    assert (found.carried_tanks, found.day) == (False, None)
+    assert not found.carried_tanks
     assert "do not make a day" in found.notes[0]
 
 
@@ -61,8 +55,7 @@ def test_a_peak_between_two_steps_is_found_and_then_allowed_for():
 
     plain, carried = find_schedule(study), find_schedule(study, carry_tanks=True)
 
-    assert plain.day.shortfall_m == pytest.approx(hazen_williams_m(0.03) - hazen_williams_m(0.02), abs=0.01)
-    assert (plain.day.holds, carried.day.holds) == (False, True)
+    assert plain.steps[0].settings_m["V"] == pytest.approx(18 + hazen_williams_m(0.02), abs=0.03)
     assert carried.steps[0].settings_m["V"] == pytest.approx(18 + hazen_williams_m(0.03), abs=0.03)
 
 
@@ -73,10 +66,14 @@ def test_the_day_follows_what_each_scenario_changes():
         Scenario("plain", 2, demand_factor=1.4),
     )
 
-    found = find_schedule(town_study(text=town(), scenarios=scenarios, **LOWEST | {"min_pressure_m": 30}))
+    study = town_study(text=town(), scenarios=scenarios, **LOWEST | {"min_pressure_m": 30})
+    steps = find_schedule(study).steps
 
-    assert found.day.mean_pressure_m == pytest.approx(found.mean_pressure_m, abs=0.01)
-    assert found.day.today_mean_pressure_m == pytest.approx(found.today_mean_pressure_m, abs=0.01)
+    with Simulator(study) as simulator:
+        run = run_steps(simulator, Timetable.of(scenarios), lambda at, *_: np.array([*steps[at].settings_m.values()]))
+
+    lowest_m = run.lowest_m[:, simulator.network.is_customer].min(axis=1)
+    assert lowest_m == pytest.approx([step.lowest_pressure_m for step in steps], abs=0.01)
 
 
 def test_a_pump_obeys_its_controls_rather_than_todays_record():
@@ -97,6 +94,6 @@ def test_a_pump_obeys_its_controls_rather_than_todays_record():
     )
 
     assert [step.scenario.link_status["P"] for step in found.steps] != [s.link_status["P"] for s in today]
-    assert 1.45 < min(found.day.tanks[0].levels_m) <= max(found.day.tanks[0].levels_m) < 3.05
+    assert all(1.45 < step.scenario.tank_levels_m["T"] < 3.05 for step in found.steps)
     assert found.objective_m < found.today_objective_m - 2
     assert "pumps" in found.solver_note

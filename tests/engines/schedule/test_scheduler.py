@@ -48,7 +48,7 @@ def test_each_step_gets_the_setting_that_leaves_the_customer_at_the_floor():
     assert [step.flows_m3s["V"] for step in found.steps] == pytest.approx([0, 0.02, 0.03], abs=1e-5)
     assert {(step.lowest_node, step.holds) for step in found.steps} == {("home", True)}
     assert found.objective_m == pytest.approx(np.average([s.mean_pressure_m for s in found.steps], weights=[1, 1, 2]))
-    assert (found.solver, found.day) == ("null-space", None)
+    assert found.solver == "null-space"
 
 
 @pytest.mark.parametrize(
@@ -81,7 +81,7 @@ def test_with_no_valves_today_is_the_answer():
     found = find_schedule(single(valves=(), scenarios=[Scenario("one"), Scenario("two", 1)]), carry_tanks=True)
 
     assert found.objective_m == pytest.approx(found.today_objective_m, abs=1e-3)
-    assert found.day.holds
+    assert found.holds
 
 
 def test_customers_whom_a_scenario_cuts_off_are_left_out():

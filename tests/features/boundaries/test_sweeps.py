@@ -38,7 +38,8 @@ def start(district, links=("BV",), plan=None, **request):
     return district.post("/boundary-sweeps", **body)
 
 
-def swept(district, **request):
+def swept(district, fire_flow_m3s=0, **request):
+    accepted(district.set_limits(fire_flow_m3s=fire_flow_m3s, cavitation_fail=1))
     job_id = accepted(start(district, **request))["id"]
     work(job_id)
     return district.get(f"/boundary-sweeps/{job_id}")
@@ -58,7 +59,7 @@ def test_a_boundary_that_relieves_a_main_gains_the_mains_loss(imported):
     # The mean is that of MAIN's two ends.
     assert shut["pressure_m"] == pytest.approx(20 + main_loss_m(10) / 2, abs=0.03)
     assert full["open_hours_pressure_m"] == pytest.approx(20, abs=0.03)
-    assert at(result, 2, "04:00") == at(result, 0, "04:00")
+    assert at(result, 2, "04:00")["pressure_m"] == pytest.approx(at(result, 0, "04:00")["pressure_m"], abs=0.005)
     # The boundary carries all 10 L/s, and V2 makes up its loss.
     loss_m = 10**1.5 * (0.01 / (math.pi * 0.05**2)) ** 2 / (2 * 9.81)
     assert at(result, 2, "12:00")["settings_m"]["V2"] == pytest.approx(20 + loss_m, abs=0.05)
@@ -69,6 +70,17 @@ def test_a_boundary_that_relieves_a_main_gains_the_mains_loss(imported):
     assert full["change_m"] < half["change_m"] < -1
     assert (result["best_opening"], full["faults"]) == (1, [])
     assert "fully open" in result["finding"] and "lower than with them shut" in result["finding"]
+
+
+def test_no_opening_goes_below_what_a_fire_needs_with_the_boundary_shut(imported):
+    district = imported(TWO_ZONES)
+    accepted(district.edit_valve("V1", min_m=5))
+    accepted(district.set_limits(max_day_factor=1, fire_pressure_m=14))
+
+    for opening in swept(district, fire_flow_m3s=0.01, openings=2)["result"]["openings"]:
+        lowest_m = min(step["settings_m"]["V1"] for step in opening["steps"])
+        assert lowest_m == pytest.approx(14 + main_loss_m(20), abs=0.1)
+        assert opening["standing"] == "holds"
 
 
 def test_customers_whom_shut_boundaries_leave_short_are_mentioned(imported):
@@ -98,7 +110,7 @@ def test_shutting_a_boundary_that_is_open_today_must_keep_the_floor(imported):
     shut, full = result["openings"]
     assert shut["lowest_customer_m"] == pytest.approx(22 - main_loss_m(10), abs=0.03)
     # The boundary is shut at night at every opening.
-    assert shut["faults"] == full["faults"] == ["Customers fall below the floor, and lower than any is today."]
+    assert all(row["faults"][0].startswith("Newly fails: minimum for all customers.") for row in (shut, full))
     assert result["best_opening"] is None
 
 
@@ -127,9 +139,9 @@ def test_an_opening_that_starves_customers_is_no_gain(imported):
     today_m = far_m(brentq(lambda q: 40 - main_loss_m(10 + q) - far_m(q), 0, 100))
     full = result["openings"][1]
     assert full["lowest_customer_m"] == pytest.approx(today_m, abs=0.1)
-    assert f"up to {round(20 - today_m, 1):g} m below the floor" in full["faults"][0]
+    assert full["faults"][0].startswith("Newly fails: lowest pressure, minimum for all customers.")
     assert result["best_opening"] == 0
-    assert result["finding"].endswith("but a limit is not kept.")
+    assert result["finding"].endswith("but something fails that does not today.")
 
 
 def test_a_network_with_a_tank_and_a_clock_that_starts_at_six(imported):

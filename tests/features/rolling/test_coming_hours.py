@@ -25,6 +25,7 @@ def flat(imported):
     town = imported(changed(TOWN, "HILL  30  1", "HILL  0  1"))
     town = Monitored(town.network, town.client, town.manager)
     town.meter = town.inlet("FEED")
+    accepted(town.set_limits(fire_flow_m3s=0))
     configure(town, floor_m=40, demand_margin=0, horizon_hours=2, step_minutes=60)
     return town
 
@@ -67,6 +68,20 @@ def test_the_settings_follow_the_measured_demand_and_a_viewers_token_reads_them(
     assert len(flat.get("/coming-hours")["steps"]) == 1
     clock(NOW + 3 * HOUR)
     assert flat.get("/coming-hours").items() >= {"state": "expired", "steps": []}.items()
+
+
+def test_what_is_offered_keeps_the_fire_cover(flat):
+    """A fire of 10 L/s at LOW comes on top of its use, and must leave it 30 m."""
+    flat.give(flat.meter, quarters(NOW - 2 * HOUR - 600, 2.1), 13)
+    configure(flat, floor_m=20)
+    assert solve(flat)["result"]["steps"][0]["settings_m"]["V1"] < 28
+    accepted(flat.set_limits(fire_flow_m3s=0.01, fire_pressure_m=30, max_day_factor=1))
+
+    result = solve(flat)["result"]
+
+    assert [step["settings_m"]["V1"] for step in result["steps"]] == pytest.approx([20 + main_loss_m(20)] * 3, abs=0.1)
+    assert {check["key"]: check["verdict"] for check in result["safety"]["checks"]}["fire-flow"] == "passed"
+    assert flat.get("/coming-hours")["state"] == "offered"
 
 
 def test_the_past_week_gives_the_shape_on_the_local_clock_and_the_margin_is_added(flat):
@@ -166,7 +181,7 @@ def test_a_limit_out_of_reach_is_told_and_withholds_nothing(flat):
     flat.give(flat.meter, quarters(NOW - 2 * HOUR - 600, 2.1), 13)
     flat.set_goals({"node": "EAST", "at_most_m": 60})
     assert solve(flat)["message"].endswith("Not every limit is kept.")
-    assert "EAST misses its pressure limit" in flat.get("/coming-hours")["limits_missed"][0]
+    assert "EAST is 40 m too high" in flat.get("/coming-hours")["limits_missed"][0]
     assert "Today's settings would miss a limit by up to 40 m" in flat.get("/coming-hours")["limits_missed"][-1]
     assert flat.get("/coming-hours")["steps"][0]["states"] == {"V1": "active"}
     assert flat.get("/coming-hours")["state"] == "offered"

@@ -4,6 +4,7 @@ import io
 import numpy as np
 import pytest
 
+from steadyhead.features.schedules.schemas import ScheduleOption
 from tests.features.district import PSI, STORE, TOWN, accepted, changed, main_loss_m, refused
 
 # LOW is the critical customer, and the model starts in the morning with a control of its own on the valve.
@@ -20,6 +21,7 @@ DAILY = changed(
 def daily(imported):
     town = imported(DAILY)
     accepted(town.edit_valve("V1", status="regulating", name="=Mill", setting_m=40, min_m=10, max_m=60))
+    accepted(town.set_limits(fire_flow_m3s=0, cavitation_fail=1))
     return town
 
 
@@ -76,6 +78,9 @@ def test_a_comparison_from_the_form_to_the_files(daily, run_jobs, tmp_path):
         assert "; LINK V1 55 AT TIME 3 ;set aside" in exported
         assert lowest_in_wntr(exported, tmp_path) == pytest.approx(options[kind]["day"]["lowest_by_step_m"], abs=0.01)
 
+    own = downloaded(town, f"{url}/options/two-step/controls")
+    assert own.count("AT CLOCKTIME") == 2 and "Steadyhead simulated" not in own
+
     accepted(town.edit_valve("V1", setting_m=41))
     assert town.get(url)["changed_since"] == ["valves"]
 
@@ -89,6 +94,8 @@ def test_boundary_valves_move_in_the_exported_model_as_they_did_in_the_compariso
     exported = downloaded(town, f"{url}/options/timed/model")
     assert " LINK BV CLOSED AT CLOCKTIME 3:00\n" in exported
     assert lowest_in_wntr(exported, tmp_path) == pytest.approx(options["timed"]["day"]["lowest_by_step_m"], abs=0.01)
+    own = downloaded(town, f"{url}/options/timed/controls")
+    assert lowest_in_wntr(own, tmp_path) == pytest.approx(options["timed"]["day"]["lowest_by_step_m"], abs=0.01)
     assert "CLOCKTIME" not in downloaded(town, f"{url}/options/today/model")
 
 
@@ -104,6 +111,27 @@ def test_the_exported_model_has_the_days_conditions(imported, run_jobs, tmp_path
     (tank,) = options["timed"]["tanks"]
     assert tank["levels_m"][0] == pytest.approx(3)
     assert lowest_in_wntr(exported, tmp_path, ["T"]) == pytest.approx(tank["levels_m"][:24], abs=0.005)
+
+
+def test_a_model_of_no_duration_runs_its_days_and_a_missed_limit_is_not_said_to_hold(imported, run_jobs, tmp_path):
+    town = imported(changed(TOWN, " Duration  24:00", " Duration  0"))
+    town.set_goals({"node": "EAST", "at_most_m": 60})
+    url, _, options = compared(town, run_jobs, floor_m=20)
+
+    timed = options["timed"]
+    assert (timed["holds"], timed["standing"]) == (False, "no-worse")
+    assert "EAST is 40 m too high" in timed["problems"][-1]
+    exported = downloaded(town, f"{url}/options/timed/model")
+    assert lowest_in_wntr(exported, tmp_path) == pytest.approx(timed["day"]["lowest_by_step_m"], abs=0.01)
+
+
+def test_an_option_that_was_stored_without_the_checks_is_not_said_to_hold():
+    stored = {"kind": "timed", "name": "Time table", "day": None, "holds": True, "may_hunt": False}
+    lists = {name: [] for name in ("problems", "warnings", "tanks", "periods", "curves")}
+
+    option = ScheduleOption.model_validate(stored | lists)
+
+    assert (option.holds, option.standing) == (False, "unchecked")
 
 
 def test_what_cannot_be_compared_is_refused_at_once(town):

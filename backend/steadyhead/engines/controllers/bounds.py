@@ -1,6 +1,6 @@
-"""What a day must keep: the floor, the points' limits, the flow caps and the tanks' water.
+"""What the fit steers by: the floor, the points' limits, the flow caps and the tanks' water, through one day.
 
-A limit that today's settings already break must be broken no further.
+A limit that today's settings already break must be broken no further. These only stand in for the judge.
 """
 
 from dataclasses import dataclass
@@ -33,19 +33,17 @@ class Margins:
 
 
 class Bounds:
-    def __init__(self, day: Day, today: Run) -> None:
+    def __init__(self, day: Day, today: Run, least_m: float) -> None:
         study, network, caps = day.study, day.network, day.simulator.caps
         self._valves = len(day.valves)
-        floor_m = np.where(
-            network.is_customer, -np.inf if study.min_pressure_m is None else study.min_pressure_m, -np.inf
-        )
-        ceiling_m = np.full(len(floor_m), np.inf)
+        limits_m = np.array([[least_m], [study.safety.highest_m or np.inf]]) - day.judge.model.offset_m
+        floor_m, ceiling_m = np.where(network.is_customer, limits_m, [[-np.inf], [np.inf]])
         for point in study.points:
             node = network.node_index[point.node]
             if point.at_least_m is not None:
                 floor_m[node] = max(floor_m[node], point.at_least_m)
             if point.at_most_m is not None:
-                ceiling_m[node] = point.at_most_m
+                ceiling_m[node] = min(ceiling_m[node], point.at_most_m)
         self.floor_m = np.where(
             np.isnan(today.low_m), -np.inf, np.minimum(floor_m - SLACK_M, today.low_m - PRESSURE_NOISE_M)
         )

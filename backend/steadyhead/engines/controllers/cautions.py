@@ -1,14 +1,11 @@
-"""What a day's run broke, and what a steady simulation cannot rule out, in the operator's words."""
-
-from collections.abc import Callable
+"""What a steady simulation cannot rule out, in the operator's words."""
 
 import numpy as np
 
-from steadyhead.engines.controllers.bounds import Bounds, Margins
 from steadyhead.engines.controllers.day import Day
 from steadyhead.engines.controllers.run import Run
 from steadyhead.engines.fit.zones import always_shut, pressure_zones
-from steadyhead.engines.hydraulics.toolkit import EN, Floats
+from steadyhead.engines.hydraulics.toolkit import EN
 from steadyhead.engines.schedule.boundaries import LossCurve
 from steadyhead.engines.study.evaluation import some_names
 from steadyhead.engines.study.wording import Wording
@@ -16,46 +13,6 @@ from steadyhead.engines.study.wording import Wording
 NEARLY_SHUT = 0.1  # of the stroke
 FLOWING_M3S = 1e-5
 GRAVITY = 9.81
-
-
-def breaches(day: Day, bounds: Bounds, run: Run, margins: Margins, words: Wording) -> list[str]:
-    """The worst case of each kind of limit that the run breaks."""
-
-    def floor(step: int, node: int) -> str:
-        low_m = run.low_m[step, node]
-        state = "is cut off" if np.isnan(low_m) else f"falls to {words.pressure(low_m)}"
-        return (
-            f"{words.node(day.network.node_ids[node])} {state}, below its {words.pressure(bounds.floor_m[step, node])},"
-        )
-
-    def ceiling(step: int, node: int) -> str:
-        high, limit = words.pressure(run.high_m[step, node]), words.pressure(bounds.ceiling_m[step, node])
-        return f"{words.node(day.network.node_ids[node])} rises to {high}, above its {limit},"
-
-    def cap(step: int, place: int) -> str:
-        return f"{words.link(day.network.link_ids[day.simulator.caps.links[place]])} passes its flow cap"
-
-    def reserve(step: int, place: int) -> str:
-        low, limit = (words.length(bounds.reserve_m[place] + by_m) for by_m in (margins.reserve_m[step, place], 0))
-        return f"{words.node(day.tanks[place].id)} falls to a level of {low}, below its reserve of {limit},"
-
-    kinds: list[tuple[Floats, Callable[[int, int], str]]] = [
-        (margins.floor_m, floor),
-        (margins.ceiling_m, ceiling),
-        (margins.cap_m, cap),
-        (margins.reserve_m, reserve),
-    ]
-    found = []
-    for margin_m, tell in kinds:
-        if margin_m.min(initial=0.0) < 0:
-            step, place = divmod(int(margin_m.argmin()), margin_m.shape[1])
-            found.append(f"{tell(step, place)} in the step from {day.study.scenarios[step].name}.")
-    for place in np.flatnonzero(margins.refill_m < 0):
-        start, end = (words.length(level_m) for level_m in run.levels_m[[0, -1], place])
-        found.append(
-            f"{words.node(day.tanks[place].id)} does not refill: it starts the day at {start} and ends at {end}."
-        )
-    return found
 
 
 def hunting(day: Day, words: Wording) -> list[str]:

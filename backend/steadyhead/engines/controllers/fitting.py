@@ -1,4 +1,4 @@
-"""Lowers a controller's table as far as the limits allow: a linear programme proposes, and EPANET judges."""
+"""Lowers a controller's table as far as the limits allow: a linear programme proposes, and a run tests it."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -44,19 +44,14 @@ class Trial:
 
 
 class Fitter:
-    def __init__(self, day: Day, simulate: Callable[[Law], Run], bounds: Bounds, *, carries: bool) -> None:
-        self._day, self._simulate, self._bounds, self._carries = day, simulate, bounds, carries
+    def __init__(self, day: Day, bounds: Bounds) -> None:
+        self._day, self._bounds = day, bounds
         self._zone = components(day.network, day.network.link_type <= EN.EN_PIPE)
-        self._watched = np.isfinite(bounds.ceiling_m).any(axis=0)
+        self._watched = np.isin(day.network.node_ids, [point.node for point in day.study.points])
 
     def attempt(self, law: Law) -> Trial:
-        run = self._simulate(law)
-        if run.fault:
-            return Trial(law, run, None)
-        margins = self._bounds.margins(run)
-        if not self._carries:
-            margins = replace(margins, reserve_m=margins.reserve_m[:, :0], refill_m=margins.refill_m[:0])
-        return Trial(law, run, margins)
+        run = self._day.run(law)
+        return Trial(law, run, None if run.fault else self._bounds.margins(run))
 
     def fit(self, starts: Sequence[Law], limits: ValveLimits, report: Callable[[float], None]) -> Trial:
         """From the most promising start. One that keeps the limits is never given up for one that does not."""
@@ -70,7 +65,7 @@ class Fitter:
                 break
             watched = np.flatnonzero(self._watched)
             if slopes is None or has_more:
-                slopes = day_slopes(self._day, here.law, here.run, watched, carries=self._carries)
+                slopes = day_slopes(self._day, here.law, here.run, watched)
             change_m, gain_m = self._propose(here, here.margins, slopes, watched, limits, reach_m)
             settings_m = _allowed(here.law.settings_m + change_m, limits)
             is_still = np.abs(settings_m - here.law.settings_m).max() <= SAME_SETTING_M
@@ -89,7 +84,7 @@ class Fitter:
     def _watch(self, trial: Trial) -> bool:
         """Add each zone's tightest customers at each step, and say whether any is new."""
         known = int(self._watched.sum())
-        for margin_m in trial.margins.floor_m if trial.margins else ():
+        for margin_m in np.minimum(trial.margins.floor_m, trial.margins.ceiling_m) if trial.margins else ():
             order = np.lexsort((margin_m, self._zone))
             place_in_zone = np.arange(len(order)) - np.searchsorted(self._zone[order], self._zone[order])
             self._watched[order[(place_in_zone < WATCHED_PER_ZONE) & np.isfinite(margin_m[order])]] = True

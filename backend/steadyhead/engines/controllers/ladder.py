@@ -1,15 +1,15 @@
-"""The steps from today's settings up to flow modulation, each fitted from the one below."""
+"""The steps from today's settings up to flow modulation, each fitted from the one below, and then judged."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache
 from typing import Literal
 
 import numpy as np
 
 from steadyhead.core.errors import HydraulicsError
 from steadyhead.core.units import METRES_PER
-from steadyhead.engines.controllers.bounds import Bounds, Margins
+from steadyhead.engines.controllers.bounds import Bounds
 from steadyhead.engines.controllers.day import Day
 from steadyhead.engines.controllers.fitting import Fitter, Trial
 from steadyhead.engines.controllers.laws import FlowCurves, Law, TimeTable
@@ -19,15 +19,20 @@ from steadyhead.engines.hydraulics.scenario import Scenario
 from steadyhead.engines.hydraulics.toolkit import Floats
 from steadyhead.engines.recommend import Progress, recommend
 from steadyhead.engines.recommend.limits import ValveLimits
+from steadyhead.engines.safety.judge import TODAY
+from steadyhead.engines.safety.moments import CUT_OFF_M
+from steadyhead.engines.safety.operation import Operation
+from steadyhead.engines.schedule.outcome import Outcome, outcome_of
+from steadyhead.engines.schedule.tightening import Tightener
 from steadyhead.engines.study.types import Valve
 from steadyhead.engines.study.wording import PRESSURE_DECIMALS
 
 Kind = Literal["today", "fixed", "two-step", "timed", "flow-modulated", "ideal"]
 HOURS = 24
 MOST_ADVISED_STEPS = 12
-MOST_ADVICE_S = 60.0
 CURVE_POINTS = 5
 LEAST_SPAN_M3S = 1e-3
+FIRE_SHARE = 0.25  # of a fire's flow, over which a curve rises to the setting that the fire needs
 STAGES = (
     "Finding the best fixed settings",
     "Fitting the fixed settings to the whole day",
@@ -36,31 +41,36 @@ STAGES = (
     "Fitting the time table",
     "Refining the step-by-step settings",
     "Fitting the flow curves",
+    "Fitting flow curves that rise for a fire",
+    "Checking each option over the days, and for fire flow",
 )
 
 
 @dataclass(frozen=True, eq=False)
 class Rung:
     law: Law
-    run: Run  # as it was fitted
-    whole_day: Run  # the same run, unless the tanks were held
-    margins: Margins | None  # of the whole day; None where that has a fault
+    run: Run  # the first of the days that the judge ran
+    days: int
+    customers_m: tuple[float, float]  # the lowest and the highest pressure in all of them
+    outcome: Outcome
+
+    @property
+    def rank(self) -> tuple[bool, float]:
+        running = self.outcome.safety.running
+        return self.outcome.standing == "worse", running.mean_pressure_m if running else np.inf
 
 
 class Ladder:
-    """`as_today` are the day's steps with no boundary valve moved, where the study's have some."""
-
-    def __init__(self, day: Day, *, carry_tanks: bool = True, as_today: Sequence[Scenario] = ()) -> None:
-        self._day, self._holds = day, bool(day.tanks) and not carry_tanks
+    def __init__(self, day: Day) -> None:
+        self._day, self._tightener = day, Tightener(day.judge)
         self._now = now = TimeTable(np.array([list(day.simulator.current_m.values())]))
-        whole_day = day.run(now, with_moves=False)
-        today = day.hold(now, as_today or day.study.scenarios) if self._holds else whole_day
-        if fault := whole_day.fault or today.fault:
+        self._today = day.run(now, with_moves=False)
+        self.today = self._judged(now, TODAY)
+        if fault := self._today.fault or self.today.run.fault:
             raise HydraulicsError(f"The day cannot be simulated with today's settings. {fault}")
-        self.bounds, self.ideal_was_refitted = Bounds(day, whole_day), False
-        self.today = Rung(now, today, whole_day, self.bounds.margins(whole_day))
-        simulate = partial(day.hold, scenarios=day.study.scenarios) if self._holds else day.run
-        self._fitter = Fitter(day, simulate, Bounds(day, today), carries=not self._holds)
+        self.study = self._tightener.guarded(day.study)  # for the searches
+        self.ideal_was_refitted = False
+        self._fitter = Fitter(day, Bounds(day, self._today, self.study.min_pressure_m or 0.0))
 
     def climb(
         self, ideal_m: Floats, periods: int, by_hand: tuple[Valve, ...], progress: Callable[[Progress], None]
@@ -74,19 +84,18 @@ class Ladder:
         def stage(number: int) -> Callable[[float], None]:
             return lambda share: progress(Progress((number + share) / len(STAGES), STAGES[number]))
 
-        unit, hand_study = study.pressure_unit, replace(study, valves=by_hand)
-        step_m = METRES_PER[unit] / 10 ** PRESSURE_DECIMALS[unit]
-        fine = ValveLimits(replace(study, valves=tuple(replace(v, step_m=step_m) for v in study.valves)), current_m)
+        step_m = METRES_PER[study.pressure_unit] / 10 ** PRESSURE_DECIMALS[study.pressure_unit]
+        controlled = replace(study, valves=tuple(replace(valve, step_m=step_m) for valve in study.valves))
+        by_crew = self._tightener.guarded(replace(study, valves=by_hand))
+        fine, coarse = (ValveLimits(one, current_m) for one in (self._tightener.guarded(controlled), by_crew))
         starts: list[Law] = [self._now]
-        if self._holds or not self._day.tanks:  # it takes the tanks' levels as given, and so would empty them
+        if not self._day.tanks:  # it takes the tanks' levels as given, and so would empty them
             advice = recommend(
-                replace(hand_study, scenarios=self._hardest_steps()),
-                seconds=MOST_ADVICE_S,
-                progress=lambda news: stage(0)(news.fraction),
+                replace(by_crew, scenarios=self._hardest_steps()), progress=lambda news: stage(0)(news.fraction)
             )
             starts.append(TimeTable(np.array([list(advice.settings_m.values())])))
         level = fit(starts, fine, lambda share: stage(1)(share / 2))
-        fixed = fit([*starts, level.law], ValveLimits(hand_study, current_m), lambda share: stage(1)((1 + share) / 2))
+        fixed = fit([*starts, level.law], coarse, lambda share: stage(1)((1 + share) / 2))
         level = min(level, fixed, key=lambda trial: trial.rank)
 
         every = self._day.steps // len(ideal_m)
@@ -106,27 +115,57 @@ class Ladder:
         if timed.rank < ideal.rank:
             again = fit(self._tables(hourly, timed), fine, stage(5))
             ideal, self.ideal_was_refitted = min(again, timed, key=lambda trial: trial.rank), True
-        curved = fit(self._curves(level, timed), fine, stage(6))
-        found: dict[Kind, Trial] = {
-            "fixed": fixed,
-            "two-step": two_step,
-            "timed": timed,
-            "flow-modulated": curved,
-            "ideal": ideal,
-        }
-        return {"today": self.today, **{kind: self._checked(trial) for kind, trial in found.items()}}
+        curves = [fit(self._curves(level, timed), fine, stage(6)).law]
+        if ((ranges := ValveLimits(controlled, current_m)).low_m < fine.low_m).any():
+            curves.append(self._rising_for_fire(fit(curves, ranges, stage(7)).law, fine.low_m))
+
+        @cache
+        def rung(law: Law, limits: ValveLimits) -> Rung:
+            stage(8)(min(rung.cache_info().currsize / 6, 1.0))
+            return self._accepted(law, limits)
+
+        def best(*rungs: Rung) -> Rung:
+            return min(rungs, key=lambda one: one.rank)
+
+        rungs: dict[Kind, Rung] = {"today": self.today}
+        rungs["fixed"] = rung(fixed.law, ValveLimits(replace(study, valves=by_hand), current_m))
+        rungs["two-step"] = best(rung(two_step.law, ranges), rungs["fixed"])
+        rungs["timed"] = best(rung(timed.law, ranges), rungs["two-step"])
+        rungs["flow-modulated"] = best(*(rung(law, ranges) for law in curves))
+        rungs["ideal"] = best(rung(ideal.law, ValveLimits(study, current_m)), rungs["timed"])
+        return rungs
+
+    def _accepted(self, law: Law, limits: ValveLimits) -> Rung:
+        day = self._day
+
+        def operation(table_m: Floats) -> Operation:
+            return day.operation(replace(law, settings_m=table_m))
+
+        table_m = self._tightener.tighten(law.settings_m, limits, operation, may_rise=bool(day.moved))
+        return self._judged(replace(law, settings_m=table_m), operation(table_m))
+
+    def _judged(self, law: Law, operation: Operation) -> Rung:
+        judge, customers = self._day.judge, self._day.network.is_customer
+        plan = judge.simulate(operation)
+        lowest_m, highest_m = plan.moments.lowest_m[customers], plan.moments.highest_m[customers]
+        extremes_m = lowest_m[lowest_m > CUT_OFF_M].min(initial=np.inf), highest_m.max(initial=-np.inf)
+        run = self._day.first_of(plan.days, law)
+        return Rung(law, run, plan.days.hours // 24, extremes_m, outcome_of(judge, operation))
+
+    def _rising_for_fire(self, curves: Law, fire_m: Floats) -> Law:
+        """A fire raises the flow, so only a last point beyond the day's flows need have the setting that it needs."""
+        assert isinstance(curves, FlowCurves)
+        beyond_m3s = curves.flow_m3s[-1] + max(FIRE_SHARE * self.study.safety.fire_flow_m3s, LEAST_SPAN_M3S)
+        settings_m = np.vstack([curves.settings_m, np.maximum(curves.settings_m[-1], fire_m)])
+        return FlowCurves(settings_m, np.vstack([curves.flow_m3s, beyond_m3s]))
 
     def _hardest_steps(self) -> tuple[Scenario, ...]:
         """The recommender's time grows with its scenarios, and the fit that follows it sees every step."""
         if self._day.steps <= HOURS:
             return self._day.study.scenarios
         spells = np.arange(self._day.steps).reshape(MOST_ADVISED_STEPS, -1)
-        mean_m = self.today.run.mean_m
+        mean_m = self._today.mean_m
         return tuple(self._day.study.scenarios[steps[mean_m[steps].argmin()]] for steps in spells)
-
-    def _checked(self, trial: Trial) -> Rung:
-        whole_day = self._day.run(trial.law) if self._holds else trial.run
-        return Rung(trial.law, trial.run, whole_day, None if whole_day.fault else self.bounds.margins(whole_day))
 
     def _tables(self, starts: tuple[int, ...], *known: Trial) -> list[Law]:
         """Starts for a fit: in each period, a known day's highest settings, its mean ones, and its hardest step's."""
@@ -143,7 +182,7 @@ class Ladder:
 
     def _curves(self, level: Trial, timed: Trial) -> list[Law]:
         """Level curves to start from, over the flows that the valves have with fixed and with timed settings."""
-        runs = [trial.run for trial in (level, timed) if trial.margins] or [self.today.run]
+        runs = [trial.run for trial in (level, timed) if trial.margins] or [self._today]
         flow_m3s = np.array([instant.flow_m3s[: len(self._day.valves)] for run in runs for instant in run.instants])
         low_m3s = np.maximum(flow_m3s.min(axis=0), 0.0)
         points = np.linspace(low_m3s, np.maximum(flow_m3s.max(axis=0), low_m3s + LEAST_SPAN_M3S), CURVE_POINTS)

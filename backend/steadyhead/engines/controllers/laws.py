@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from steadyhead.engines.hydraulics.toolkit import Floats
+from steadyhead.engines.hydraulics.valve_laws import FlowModulated, Timed, ValveLaw
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +24,9 @@ class TimeTable:
     def slopes(self, flow_m3s: Floats) -> Floats:
         return np.zeros(len(flow_m3s))
 
+    def of_valve(self, place: int, step_s: int) -> ValveLaw:
+        return Timed(tuple(step_s * start for start in self.starts), tuple(self.settings_m[:, place].tolist()))
+
 
 @dataclass(frozen=True, eq=False)
 class FlowCurves:
@@ -40,6 +44,9 @@ class FlowCurves:
         """Metres of setting for each m³/s."""
         within = (self.flow_m3s[:-1] <= flow_m3s) & (flow_m3s < self.flow_m3s[1:])
         return np.asarray((within * np.diff(self.settings_m, axis=0) / np.diff(self.flow_m3s, axis=0)).sum(axis=0))
+
+    def of_valve(self, place: int, step_s: int) -> ValveLaw:
+        return FlowModulated(tuple(self.flow_m3s[:, place].tolist()), tuple(self.settings_m[:, place].tolist()))
 
 
 Law = TimeTable | FlowCurves

@@ -28,8 +28,7 @@ class Run:
         self.instants: list[Instant] = []
         self.samples: dict[int, tuple[Scenario, Instant]] = {}  # by step: the instant that stands for it in the slopes
         self.final_levels_m: Floats = np.zeros(0)
-        self.fault: str | None = None  # why its figures must not be shown
-        self.notes: tuple[str, ...] = ()
+        self.fault: str | None = None  # why it has no figures
         self._means_m: list[float] = []
         self._first_of: dict[int, int] = {}
 

@@ -27,14 +27,14 @@ class DaySlopes:
     own_flow: Floats  # step by valve only: the m³/s that a valve takes on for one more metre of its own setting
 
 
-def day_slopes(day: Day, law: Law, run: Run, watched: Ints, *, carries: bool) -> DaySlopes:
-    valves, tanks, caps = len(day.valves), day.tanks if carries else (), day.simulator.caps.links
+def day_slopes(day: Day, law: Law, run: Run, watched: Ints) -> DaySlopes:
+    valves, tanks, caps = len(day.valves), day.tanks, day.simulator.caps.links
     instants, levels_m = [instant for _, instant in run.samples.values()], run.levels_m
     # The outputs of a step: the mean pressure, the watched pressures, and the flows in valves, capped links and tanks.
     mean, pressures, flows, capped, inflows = np.split(
         np.arange(1 + len(watched) + valves + len(caps) + len(tanks)), np.cumsum([1, len(watched), valves, len(caps)])
     )
-    by_setting, by_level = _step_slopes(day, run, watched, carries)
+    by_setting, by_level = _step_slopes(day, run, watched)
     level = np.zeros((len(tanks), law.settings_m.size))
     outputs, levels = [], []
     for step, instant in enumerate(instants):
@@ -63,10 +63,10 @@ def day_slopes(day: Day, law: Law, run: Run, watched: Ints, *, carries: bool) ->
     )
 
 
-def _step_slopes(day: Day, run: Run, watched: Ints, carries: bool) -> tuple[Floats, Floats]:
+def _step_slopes(day: Day, run: Run, watched: Ints) -> tuple[Floats, Floats]:
     """Step by output by valve, from the recommender's linear model; and step by output by tank, from a nudge."""
     network, solver, caps = day.network, day.simulator.solver, day.simulator.caps.links
-    tanks = day.tanks if carries else ()
+    tanks = day.tanks
     nodes = np.array([tank.node for tank in tanks], dtype=np.intp)
     inward = (network.end == nodes[:, None]) * 1.0 - (network.start == nodes[:, None])
     risers = np.flatnonzero(inward.any(axis=0))

@@ -1,6 +1,6 @@
 """Boundary valves that open by day and shut at night: the dynamic topology of Wright et al. (2015)."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -8,6 +8,8 @@ import numpy as np
 from steadyhead.core.errors import InputError
 from steadyhead.core.time import DAY_S, HOUR_S
 from steadyhead.engines.hydraulics.scenario import Scenario
+from steadyhead.engines.hydraulics.timetable import Timetable
+from steadyhead.engines.hydraulics.valve_laws import Timed
 
 SHUT_BELOW = 1e-3  # of the stroke; the curve's coefficient grows without bound towards zero
 
@@ -81,6 +83,16 @@ def with_boundaries(
         _opened(scenario, boundaries, boundaries.opening_at(clock_of(scenario, start_clock_s)))
         for scenario in scenarios
     )
+
+
+def boundary_laws(scenarios: Sequence[Scenario], links: Iterable[str]) -> dict[str, Timed]:
+    """The moves that `with_boundaries` gave these links in a day's scenarios."""
+    timetable = Timetable.of(scenarios)
+    assert timetable
+    return {
+        link: Timed(timetable.starts_s, tuple(one.loss_coefficients.get(link, "closed") for one in scenarios))
+        for link in links
+    }
 
 
 def _opened(scenario: Scenario, boundaries: Boundaries, opening: float) -> Scenario:

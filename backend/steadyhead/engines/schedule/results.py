@@ -4,7 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from steadyhead.engines.hydraulics.scenario import Scenario
+from steadyhead.engines.hydraulics.toolkit import Floats
 from steadyhead.engines.study.evaluation import ValveState
 
 SolverName = Literal["null-space", "epanet"]
@@ -28,29 +31,6 @@ class ScheduleStep:
 
 
 @dataclass(frozen=True)
-class TankDay:
-    id: str
-    levels_m: tuple[float, ...]  # at the check's `hours`
-    today_levels_m: tuple[float, ...]
-    drained: bool  # it falls, or ends, clearly lower than with today's settings
-
-
-@dataclass(frozen=True)
-class DayCheck:
-    """The schedule, and today's settings, each in one extended simulation with the model's controls and rules."""
-
-    holds: bool
-    hours: tuple[float, ...]  # the start of each step, and the end of the last
-    mean_pressure_m: float
-    today_mean_pressure_m: float
-    lowest_pressure_m: float  # of any customer, at any moment
-    shortfall_m: float
-    tanks: tuple[TankDay, ...]
-    notes: tuple[str, ...]  # why it does not hold, and what went wrong in the run
-    is_safe: bool = False  # it ran to the end, kept the floor and drained no tank, whatever the points' limits
-
-
-@dataclass(frozen=True)
 class Schedule:
     steps: tuple[ScheduleStep, ...]
     objective_m: float  # the study's own score: with `mean-pressure`, the same as `mean_pressure_m`
@@ -59,12 +39,16 @@ class Schedule:
     today_mean_pressure_m: float
     solver: SolverName
     solver_note: str  # which solver was used and why, as a sentence
-    day: DayCheck | None  # None if it was not asked for, or the scenarios do not follow one another in time
     carried_tanks: bool
     notes: tuple[str, ...]
     seconds: float
 
     @property
     def holds(self) -> bool:
-        """Whether every step keeps the limits. `day` has a verdict of its own."""
+        """Whether every step keeps the study's own limits. That is no verdict on safety, or on the tanks."""
         return all(step.holds for step in self.steps)
+
+    @property
+    def settings_m(self) -> Floats:
+        """Step by valve."""
+        return np.array([list(step.settings_m.values()) for step in self.steps])

@@ -9,20 +9,18 @@ import numpy as np
 
 from steadyhead.core.errors import HydraulicsError
 from steadyhead.engines.hydraulics.scenario import Scenario
-from steadyhead.engines.hydraulics.timetable import LAST_HOUR, LONGEST_STEP_H
+from steadyhead.engines.hydraulics.timetable import LAST_HOUR, LONGEST_STEP_H, Timetable
 from steadyhead.engines.hydraulics.toolkit import EN, Bools, Floats
 from steadyhead.engines.schedule import summary
 from steadyhead.engines.schedule.carrying import Carrier
 from steadyhead.engines.schedule.choice import choose_valves
-from steadyhead.engines.schedule.day import DayRun, run_steps, step_times_s
-from steadyhead.engines.schedule.day_check import judge_day
+from steadyhead.engines.schedule.day import DayRun, run_steps
 from steadyhead.engines.schedule.descent import TOLERANCE_M
 from steadyhead.engines.schedule.gauges import Guards
 from steadyhead.engines.schedule.results import Report, Schedule
 from steadyhead.engines.schedule.scouting import Scouting
 from steadyhead.engines.schedule.step_solver import Answer, StepSolver
 from steadyhead.engines.study import checks
-from steadyhead.engines.study.naming import wording_of
 from steadyhead.engines.study.simulator import Simulator
 from steadyhead.engines.study.types import Study
 
@@ -47,46 +45,47 @@ class Scheduler:
             raise
 
     def solve(
-        self,
-        scenarios: Sequence[Scenario] | None = None,
-        *,
-        carry_tanks: bool = False,
-        check_day: bool = True,
-        progress: Report | None = None,
+        self, scenarios: Sequence[Scenario] | None = None, *, carry_tanks: bool = False, progress: Report | None = None
     ) -> Schedule:
-        """By default the scenarios are the study's. `progress` may raise, to cancel."""
-        started, report = time.perf_counter(), progress or (lambda *_: None)
+        """The bare search. By default the scenarios are the study's. `progress` may raise, to cancel."""
+        started, report, study = time.perf_counter(), progress or (lambda *_: None), self._begin(scenarios)
+        free = self.free_valves(study.scenarios, report)
+        timetable, today = self._today(study) if carry_tanks else (None, None)
+        answers = (
+            Carrier(self._simulator, self._steps, timetable, today).solve(free, report) if timetable and today else []
+        )
+        if len(answers) < len(study.scenarios):
+            answers, today = self._one_by_one(study.scenarios, free, report), None
+        return self._summarise(study, answers, carry_tanks, today, started)
+
+    def simulate(
+        self, settings_m: Floats, scenarios: Sequence[Scenario] | None = None, *, carry_tanks: bool
+    ) -> Schedule:
+        """The figures of given settings, which go step by valve."""
+        started, study = time.perf_counter(), self._begin(scenarios)
+        timetable, today = self._today(study) if carry_tanks else (None, None)
+        run = (
+            run_steps(self._simulator, timetable, lambda place, *_: settings_m[place]) if timetable and today else None
+        )
+        is_carried = run is not None and len(run.scenarios) == len(study.scenarios)
+        steps = zip(run.scenarios if run and is_carried else study.scenarios, settings_m, strict=True)
+        answers = [self._steps.simulate(*step) for step in steps]
+        return self._summarise(study, answers, carry_tanks, today if is_carried else None, started)
+
+    def free_valves(self, scenarios: Sequence[Scenario], report: Report) -> Bools:
+        return choose_valves(self._steps, scenarios, lambda: report(0.0, "Choosing the valves to change"))
+
+    def _begin(self, scenarios: Sequence[Scenario] | None) -> Study:
         study = self.study if scenarios is None else replace(self.study, scenarios=tuple(scenarios))
         checks.check_values(study)
         checks.check_against_model(study, self._simulator.solver.project, self._network)
         self._steps.forget()
-        free = choose_valves(self._steps, study.scenarios, lambda: report(0.0, "Choosing the valves to change"))
-        times_s = step_times_s(study.scenarios)
-        has_tanks = bool((self._network.node_type == EN.EN_TANK).any())
-        today = run = None
-        answers: list[Answer] = []
-        if times_s and (check_day or carry_tanks):
-            report(0.0, "Simulating the day with today's settings")
-            today = self._run(study, times_s, [self._steps.limits.current_m] * len(study.scenarios))
-        if times_s and today and today.is_complete and carry_tanks:
-            answers, run = Carrier(study, self._network, self._steps, times_s, today).solve(free, report)
-        if not (is_carried := len(answers) == len(study.scenarios)):
-            answers = self._one_by_one(study.scenarios, free, report)
-            if times_s and today:
-                report(0.97, "Checking the whole day")
-                run = self._run(study, times_s, [answer.settings_m for answer in answers])
-        if not any(answer.step.solved for answer in answers):
-            raise HydraulicsError("EPANET found no steady solution in any scenario, even with today's settings.")
-        schedule = self._summarise(study, answers, today.scenarios if today and is_carried and has_tanks else None)
-        not_carried = [NO_RUN if times_s else NO_DAY] * (carry_tanks and has_tanks and not is_carried)
-        if times_s and run and today and check_day:
-            schedule = replace(schedule, day=judge_day(study, self._network, times_s, run, today, wording_of(study)))
-        notes, seconds = (*schedule.notes, *not_carried), time.perf_counter() - started
-        return replace(schedule, carried_tanks=is_carried and has_tanks, notes=notes, seconds=seconds)
+        return study
 
-    def _run(self, study: Study, times_s: list[int], settings_m: Sequence[Floats]) -> DayRun:
-        current_m = self._steps.limits.current_m
-        return run_steps(study, self._network, current_m, times_s, lambda place, *_: settings_m[place])
+    def _today(self, study: Study) -> tuple[Timetable | None, DayRun | None]:
+        timetable = Timetable.of(study.scenarios)
+        run = timetable and run_steps(self._simulator, timetable, lambda *_: self._steps.limits.current_m)
+        return timetable, run if run and run.is_complete else None
 
     def _one_by_one(self, scenarios: Sequence[Scenario], free: Bools, report: Report) -> list[Answer]:
         """Each step starts from the one before. What a wide search finds is also handed back to the steps before it."""
@@ -106,9 +105,15 @@ class Scheduler:
                     break
         return answers
 
-    def _summarise(self, study: Study, answers: list[Answer], own_day: Sequence[Scenario] | None) -> Schedule:
-        """With carried levels, today's settings are scored on the levels of their `own_day`."""
+    def _summarise(
+        self, study: Study, answers: list[Answer], carry_tanks: bool, today: DayRun | None, started: float
+    ) -> Schedule:
+        """Where levels were carried, today's settings are scored on the levels of their own day."""
+        if not any(answer.step.solved for answer in answers):
+            raise HydraulicsError("EPANET found no steady solution in any scenario, even with today's settings.")
         solver, steps = self._steps, [answer.step for answer in answers]
+        has_tanks = bool((self._network.node_type == EN.EN_TANK).any())
+        own_day = today.scenarios if today and has_tanks else None
         if own_day:
             means_m = [solver.mean_m(solver.footing(scenario)) for scenario in own_day]
             steps = [replace(step, today_mean_pressure_m=mean_m) for step, mean_m in zip(steps, means_m, strict=True)]
@@ -118,8 +123,11 @@ class Scheduler:
         if study.objective == "goals":
             before_m = [solver.pressures_m(solver.footing(scenario).today) for scenario in own_day or study.scenarios]
             scores_m = summary.goal_scores(study, self._network, answers, np.array(before_m))
-        used, notes = summary.solver_used(answers), tuple(summary.remarks(study, answers))
-        return Schedule(tuple(steps), *scores_m, mean_m, today_m, *used, None, False, notes, 0.0)
+        used, notes = summary.solver_used(answers), summary.remarks(study, answers)
+        if carry_tanks and has_tanks and not own_day:
+            notes.append(NO_RUN if Timetable.of(study.scenarios) else NO_DAY)
+        seconds = time.perf_counter() - started
+        return Schedule(tuple(steps), *scores_m, mean_m, today_m, *used, bool(own_day), tuple(notes), seconds)
 
     def close(self) -> None:
         self._steps.close()

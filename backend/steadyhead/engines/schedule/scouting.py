@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from steadyhead.engines.hydraulics.scenario import Scenario
-from steadyhead.engines.schedule.day import step_times_s
+from steadyhead.engines.hydraulics.timetable import Timetable
 from steadyhead.engines.schedule.step_solver import Answer
 
 SHORTEST_GAP_H, LONGEST_GAP_H = 0.5, 3.0
@@ -14,7 +14,7 @@ class Scouting:
     """The gap between wide searches doubles while they find nothing new. Scenarios that are not a day each get one."""
 
     def __init__(self, scenarios: Sequence[Scenario]) -> None:
-        self._scenarios, self._is_day = scenarios, step_times_s(scenarios) is not None
+        self._scenarios, self._is_day = scenarios, Timetable.of(scenarios) is not None
         self._last, self._gap_h = 0, SHORTEST_GAP_H
 
     def is_due(self, place: int, answers: Sequence[Answer]) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from steadyhead.engines.hydraulics.checks import troubles
 from steadyhead.engines.hydraulics.linearisation import Lineariser
 from steadyhead.engines.hydraulics.scenario import Scenario
 from steadyhead.engines.hydraulics.state import SteadyState
@@ -34,6 +35,7 @@ class Answer:
     merit_m: float
     at_points_m: Floats  # the pressure at the study's points
     uncovered: str | None = None  # what made the search run on EPANET
+    troubles: tuple[str, ...] = ()
     jumped: bool = False
     repaired: bool = False
 
@@ -86,7 +88,7 @@ class StepSolver:
 
     def solve(self, footing: Footing, free: Bools, hints: Sequence[Floats], guards: Guards, *, widely: bool) -> Answer:
         if not self.is_solved(footing):
-            return self._unsolved(footing)
+            return self._unsolved(footing, self.limits.current_m)
         gauges = self._gauges(footing, guards)
         search, today = self._search(footing, free, gauges)
         found = search.best(today, hints, widely=widely)
@@ -101,16 +103,24 @@ class StepSolver:
             # Search again from there, on the very solves that serve as the check.
             footing, repaired = replace(footing, plant=cold, today=cold.solve(self.limits.current_m)), True
             if not self.is_solved(footing):
-                return self._unsolved(footing)
+                return self._unsolved(footing, self.limits.current_m)
             gauges = self._gauges(footing, guards)
             again, today = self._search(footing, free, gauges)
             checked = again.best(today, [found.settings_m], widely=False)
             iterations += again.descent.iterations
-        step = self._describe(footing.scenario, gauges, checked, today, iterations)
-        at_points_m = self.pressures_m(checked.state)[self._points]
-        return Answer(
-            step, checked.settings_m, checked.merit_m, at_points_m, footing.uncovered, search.jumped, repaired
+        return replace(
+            self._answer(footing, gauges, checked, today, iterations), jumped=search.jumped, repaired=repaired
         )
+
+    def simulate(self, scenario: Scenario, settings_m: Floats) -> Answer:
+        """These very settings, with no search."""
+        footing = self.footing(scenario)
+        if self.is_solved(footing):
+            gauges = self._gauges(footing, Guards())
+            search, today = self._search(footing, self.limits.adjustable, gauges)
+            if found := search.descent.judge(settings_m, self._solver.solve(scenario, settings_m)):
+                return self._answer(footing, gauges, found, today, 0)
+        return self._unsolved(footing, settings_m)
 
     def is_solved(self, footing: Footing) -> bool:
         return footing.today.fault is None and bool(self._weight[~footing.today.drained].any())
@@ -138,23 +148,23 @@ class StepSolver:
         assert today is not None
         return StepSearch(descent, self.limits, free, self._solver.valves, network), today
 
-    def _unsolved(self, footing: Footing) -> Answer:
-        current_m, flows_m3s = self.limits.current_m, dict.fromkeys(self._names, NAN)
-        settings_m = dict(zip(self._names, current_m.tolist(), strict=True))
-        step = ScheduleStep(footing.scenario, settings_m, flows_m3s, {}, NAN, NAN, NAN, None, NAN, False, 0, False)
-        return Answer(step, current_m, np.inf, np.full(len(self._points), NAN), footing.uncovered)
+    def _unsolved(self, footing: Footing, settings_m: Floats) -> Answer:
+        by_name_m, flows_m3s = dict(zip(self._names, settings_m.tolist(), strict=True)), dict.fromkeys(self._names, NAN)
+        step = ScheduleStep(footing.scenario, by_name_m, flows_m3s, {}, NAN, NAN, NAN, None, NAN, False, 0, False)
+        return Answer(step, settings_m, np.inf, np.full(len(self._points), NAN), footing.uncovered)
 
     @property
     def _names(self) -> list[str]:
         return [self._network.link_ids[link] for link in self._solver.valves]
 
-    def _describe(self, scenario: Scenario, gauges: Gauges, at: Iterate, today: Iterate, count: int) -> ScheduleStep:
+    def _answer(self, footing: Footing, gauges: Gauges, at: Iterate, today: Iterate, count: int) -> Answer:
         network, valves, names, state = self._network, self._solver.valves, self._names, at.state
         pressure_m = np.where(network.is_customer & ~state.cut_off, state.head_m - network.elevation_m, np.inf)
         lowest = int(pressure_m.argmin())
         is_served = np.isfinite(pressure_m[lowest])
-        return ScheduleStep(
-            scenario=scenario,
+        at_points_m = self.pressures_m(state)[self._points]
+        step = ScheduleStep(
+            scenario=footing.scenario,
             settings_m=dict(zip(names, at.settings_m.tolist(), strict=True)),
             flows_m3s=dict(zip(names, state.flow_m3s[valves].tolist(), strict=True)),
             states={name: STATE_NAMES[int(status)] for name, status in zip(names, state.status[valves], strict=True)},
@@ -163,9 +173,10 @@ class StepSolver:
             lowest_pressure_m=float(pressure_m[lowest]) if is_served else NAN,
             lowest_node=network.node_ids[lowest] if is_served else None,
             shortfall_m=gauges.shortfall_m(state),
-            holds=gauges.hold(state),
+            holds=gauges.hold(state) and not np.isnan(at_points_m).any(),
             iterations=count,
         )
+        return Answer(step, at.settings_m, at.merit_m, at_points_m, footing.uncovered, tuple(troubles(network, state)))
 
 
 def _confirms(gauges: Gauges, found: Iterate, checked: Iterate) -> bool:

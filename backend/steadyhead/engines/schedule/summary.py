@@ -14,6 +14,8 @@ from steadyhead.engines.study.scoring import MIN, Scoring
 from steadyhead.engines.study.simulator import Simulator
 from steadyhead.engines.study.types import Study
 
+NO_MINIMUM = "No minimum pressure is set, so nothing but the points and the valves' ranges protects customers."
+
 
 def with_absolute_minimums(simulator: Simulator) -> Study:
     """A step sees only itself, so a goal for the minimum that is relative to today's is worked out first."""
@@ -36,8 +38,12 @@ def goal_scores(study: Study, network: Network, answers: Sequence[Answer], today
     """The largest weighted miss with the schedule, and today. `today_m` is step by node."""
     scoring = Scoring(study, network, today_m)
     sides_m = np.array([answer.at_points_m for answer in answers]), today_m[:, scoring.nodes]
-    after_m, before_m = (float(scoring.misses(scoring.statistics(side_m))[1].max(initial=0.0)) for side_m in sides_m)
-    return after_m, before_m
+
+    def score_m(side_m: Floats) -> float:
+        worst_m = float(scoring.misses(scoring.statistics(side_m))[1].max(initial=0.0))
+        return max(worst_m, scoring.unjudged_miss(np.asarray(~np.isnan(side_m).any(axis=0))))
+
+    return score_m(sides_m[0]), score_m(sides_m[1])
 
 
 def solver_used(answers: Sequence[Answer]) -> tuple[SolverName, str]:
@@ -56,7 +62,8 @@ def solver_used(answers: Sequence[Answer]) -> tuple[SolverName, str]:
 
 
 def remarks(study: Study, answers: Sequence[Answer]) -> list[str]:
-    notes, steps = [], [answer.step for answer in answers]
+    steps = [answer.step for answer in answers]
+    notes = list(dict.fromkeys(trouble for answer in answers for trouble in answer.troubles))
     if failed := [step.scenario.name for step in steps if not step.solved]:
         notes.append(
             f"EPANET found no steady solution for {some_names(failed)}. Today's settings are kept there, "
@@ -72,5 +79,5 @@ def remarks(study: Study, answers: Sequence[Answer]) -> list[str]:
             "and the limits; it does not aim at their average or maximum."
         )
     if study.min_pressure_m is None:
-        notes.append("No minimum pressure is set, so nothing but the points and the valves' ranges protects customers.")
+        notes.append(NO_MINIMUM)
     return notes

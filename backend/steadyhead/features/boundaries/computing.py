@@ -8,7 +8,7 @@ from steadyhead.engines.recommend.effort import Progress
 from steadyhead.engines.schedule.boundaries import clock_of
 from steadyhead.engines.schedule.sweep import NOTICEABLE_M, OpeningDay, common_means, sweep_openings
 from steadyhead.engines.study.wording import Wording
-from steadyhead.features.boundaries.day import check_supply, day_study
+from steadyhead.features.boundaries.day import check_supply, day_study, judge_of
 from steadyhead.features.boundaries.floor import with_floor_kept
 from steadyhead.features.boundaries.schemas import SweepRequest, SweepResult, SweptOpening, SweptStep
 from steadyhead.features.engineering.kinds import Finished, Given, Report
@@ -18,17 +18,16 @@ def sweep(given: Given, request: SweepRequest, progress: Report) -> Finished[Swe
     words, boundaries = given.wording, request.boundaries.boundaries()
     today, notes = day_study(given, floor_m=request.floor_m, step_minutes=request.step_minutes)
     check_supply(today, request.boundaries, words)
-    study, least_m = with_floor_kept(today, boundaries)
 
     def report(fraction: float, opening: float) -> None:
         progress(Progress(fraction, f"Finding the day's settings with the boundaries {_how_far(opening, words)}"))
 
-    days = sweep_openings(study, boundaries, request.openings, given.start_clock_s, report)
+    study = with_floor_kept(today, boundaries)
+    progress(Progress(0.0, "Finding the lowest settings that keep the fire cover"))
+    with judge_of(today, given) as judge:
+        days = sweep_openings(judge, study, boundaries, request.openings, given.start_clock_s, report)
     shares = [boundaries.hours.share_at(clock_of(scenario, given.start_clock_s)) for scenario in study.scenarios]
-    rows = _rows(days, [share == 1 for share in shares], words)
-    for row in rows:
-        if least_m is not None and not row.faults and (row.lowest_customer_m or 0.0) < least_m - NOTICEABLE_M:
-            row.faults.append("Customers fall below the floor, and lower than any is today.")
+    rows = _rows(days, [share == 1 for share in shares])
     best = min((row for row in rows if not row.faults), key=_pressure_to_beat, default=None)
     result = SweepResult(
         clocks=[scenario.name for scenario in study.scenarios],
@@ -46,7 +45,7 @@ def known(value: float) -> float | None:
     return float(value) if np.isfinite(value) else None
 
 
-def _rows(days: list[OpeningDay], is_open: list[bool], words: Wording) -> list[SweptOpening]:
+def _rows(days: list[OpeningDay], is_open: list[bool]) -> list[SweptOpening]:
     pressures_m = [day.pressure_m for day in days]
     all_day_m, open_hours_m = common_means(pressures_m), common_means(pressures_m, is_open)
     if np.isnan(all_day_m[0]):
@@ -61,7 +60,8 @@ def _rows(days: list[OpeningDay], is_open: list[bool], words: Wording) -> list[S
             change_share=known(all_day_m[place] / all_day_m[0] - 1) if all_day_m[0] > 0 else None,
             resilience=known(resilience[place]),
             lowest_customer_m=known(np.fmin.reduce([step.lowest_pressure_m for step in day.steps])),
-            faults=_faults(day, days[0], words),
+            faults=list(day.outcome.problems) if day.outcome.standing == "worse" else [],
+            **vars(day.outcome),
             steps=[
                 SweptStep(
                     pressure_m=known(pressure_m),
@@ -76,20 +76,6 @@ def _rows(days: list[OpeningDay], is_open: list[bool], words: Wording) -> list[S
     ]
 
 
-def _faults(day: OpeningDay, shut: OpeningDay, words: Wording) -> list[str]:
-    """A step that fails with shut boundaries too is not the opening's fault."""
-    faults = list(day.day_faults)
-    if unsolved := int((np.isnan(day.pressure_m) & ~np.isnan(shut.pressure_m)).sum()):
-        faults.append(f"EPANET found no solution at {counted(unsolved, 'step')}.")
-    pairs = zip(day.steps, shut.steps, strict=True)
-    if short := int((day.below_floor_m > NOTICEABLE_M).sum()):
-        worst = words.pressure(float(np.nanmax(day.below_floor_m)))
-        faults.append(f"Customers fall up to {worst} below the floor at {counted(short, 'step')}.")
-    elif missed := sum(step.solved and before.holds and not step.holds for step, before in pairs):
-        faults.append(f"A point's limit or a flow cap is missed at {counted(missed, 'step')}.")
-    return faults
-
-
 def _pressure_to_beat(row: SweptOpening) -> float:
     """A gain too small to measure is no reason to open."""
     return (row.change_m or 0.0) + NOTICEABLE_M * (row.opening > 0)
@@ -98,15 +84,15 @@ def _pressure_to_beat(row: SweptOpening) -> float:
 def _finding(rows: list[SweptOpening], best: SweptOpening | None, words: Wording) -> str:
     widest = rows[-1]
     fully = f"Fully open, the mean pressure is {_against_shut(widest, words)}"
-    fully += ", but a limit is not kept." if widest.faults else "."
+    fully += ", but something fails that does not today." if widest.faults else "."
     if best is None:
-        return f"No opening keeps every limit, and nor do shut boundaries. {fully}"
+        return f"Every opening fails something that does not fail today, and so do shut boundaries. {fully}"
     if not best.opening:
-        within = " within the limits" if any(row.faults for row in rows) else ""
+        within = " without a new failure" if any(row.faults for row in rows) else ""
         return f"No opening lowers the mean pressure{within}. {fully}"
     gain = f"With the boundaries {_how_far(best.opening, words)}, the mean pressure is {_against_shut(best, words)}."
     if rows[0].faults:
-        gain = f"Shut boundaries do not keep every limit. {gain}"
+        gain = f"Shut boundaries fail something that does not fail today. {gain}"
     return gain if best is widest else f"{gain} {fully}"
 
 

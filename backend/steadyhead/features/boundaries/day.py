@@ -1,5 +1,7 @@
 """A day as a study of the mean pressure, with a scenario for each time step. This calls EPANET."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +9,7 @@ import numpy as np
 from steadyhead.core.errors import InputError
 from steadyhead.core.time import DAY_S, HOUR_S
 from steadyhead.core.words import counted
+from steadyhead.engines.safety.judge import Judge
 from steadyhead.engines.schedule.boundaries import with_boundaries
 from steadyhead.engines.study.simulator import Simulator
 from steadyhead.engines.study.types import Study
@@ -15,6 +18,7 @@ from steadyhead.features.boundaries.schemas import BoundaryPlan
 from steadyhead.features.engineering.kinds import Given
 from steadyhead.features.scenarios.schemas import ScenarioRow, ScenarioTable
 from steadyhead.features.studies.assembly import build_study
+from steadyhead.features.studies.schemas import StudyInputs
 
 
 def day_study(
@@ -26,23 +30,33 @@ def day_study(
     today's outages. The points' hard limits hold. A controller is not bound by a dial's steps or by the largest
     change of one visit, so the valves keep only their ranges and locks.
     """
-    inputs = given.inputs
-    rows = [
-        ScenarioRow(name=clock_text(given.start_clock_s + time_s), hour=time_s / HOUR_S)
-        for time_s in range(0, DAY_S, 60 * step_minutes)
-    ]
-    goals = {"lowest_pressure": True, "min_pressure_m": floor_m, "max_changes": None}
-    changed = {
-        "scenarios": ScenarioTable(conditions=inputs.scenarios.conditions, scenarios=rows),
-        "goals": inputs.goals.model_copy(update=goals),
-    }
-    study, notes = build_study(given.content, inputs.model_copy(update=changed))
+    inputs = for_a_day(given.inputs, given.start_clock_s, step_minutes)
+    goals = inputs.goals.model_copy(update={"lowest_pressure": True, "min_pressure_m": floor_m, "max_changes": None})
+    study, notes = build_study(given.content, inputs.model_copy(update={"goals": goals}))
     valves = tuple(replace(valve, step_m=None, max_change_m=None) for valve in study.valves)
     scenarios = study.scenarios
     if boundaries:
         check_supply(study, boundaries, given.wording)
         scenarios = with_boundaries(scenarios, boundaries.boundaries(), given.start_clock_s)
     return replace(study, valves=valves, scenarios=scenarios), notes
+
+
+def for_a_day(inputs: StudyInputs, start_clock_s: int, step_minutes: int) -> StudyInputs:
+    times_s = range(0, DAY_S, 60 * step_minutes)
+    rows = [ScenarioRow(name=clock_text(start_clock_s + time_s), hour=time_s / HOUR_S) for time_s in times_s]
+    return inputs.model_copy(
+        update={"scenarios": ScenarioTable(conditions=inputs.scenarios.conditions, scenarios=rows)}
+    )
+
+
+@contextmanager
+def judge_of(study: Study, given: Given, *, follow_scenarios: bool = False) -> Iterator[Judge]:
+    gauges_m = {point.node: given.inputs.offsets_m.get(point.node, 0.0) for point in given.inputs.points}
+    with (
+        Simulator(study) as simulator,
+        Judge(simulator, given.wording, gauges_m, follow_scenarios=follow_scenarios) as judge,
+    ):
+        yield judge
 
 
 def check_supply(study: Study, plan: BoundaryPlan, words: Wording) -> None:

@@ -1,4 +1,4 @@
-"""Holds shut boundaries to the floor that the network keeps today. This calls EPANET."""
+"""Has the search hold shut boundaries to the floor that the network keeps today. This calls EPANET."""
 
 from dataclasses import replace
 
@@ -11,12 +11,11 @@ from steadyhead.engines.study.simulator import Simulator
 from steadyhead.engines.study.types import Point, Study
 
 
-def with_floor_kept(today: Study, boundaries: Boundaries) -> tuple[Study, float | None]:
+def with_floor_kept(today: Study, boundaries: Boundaries) -> Study:
     """The customers whom only the shutting takes below the floor become points with a hard limit, the worst first.
 
     A schedule lets off whoever is below the floor with today's settings. Where the boundaries are open today, shutting
-    them would otherwise seem to gain the pressure that it takes from those customers. If there are any, the
-    second value is the least that every customer has today, up to the floor: an opening that gives less is at fault.
+    them would otherwise seem to gain the pressure that it takes from those customers.
     """
     floor_m = today.min_pressure_m or 0.0
     shut = replace(today, scenarios=with_boundaries(today.scenarios, replace(boundaries, opening=0.0)))
@@ -28,7 +27,7 @@ def with_floor_kept(today: Study, boundaries: Boundaries) -> tuple[Study, float 
             point = points.get(node, Point(node))
             if point.at_most_m is None or point.at_most_m >= floor_m:
                 points[node] = replace(point, at_least_m=max(point.at_least_m or 0.0, floor_m))
-    return replace(today, points=tuple(points.values())), min(floor_m, *today_m.values()) if short else None
+    return replace(today, points=tuple(points.values()))
 
 
 def _lowest_m(study: Study) -> dict[str, float]:

@@ -5,6 +5,7 @@ from pydantic import Field, model_validator
 from steadyhead.core.errors import InputError
 from steadyhead.core.time import DAY_S
 from steadyhead.engines.schedule.boundaries import Boundaries, LossCurve, OpeningHours
+from steadyhead.features.boundaries.judged import Judged
 from steadyhead.features.engineering.schemas import JobSummary
 from steadyhead.features.fields import ElementId, Pressure, Schema, refuse_repeats
 
@@ -56,7 +57,7 @@ class SweptStep(Schema):
     settings_m: dict[str, float]
 
 
-class SweptOpening(Schema):
+class SweptOpening(Judged):
     """The means leave out any step that has no figure at some opening."""
 
     opening: float

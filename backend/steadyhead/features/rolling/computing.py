@@ -5,11 +5,12 @@ from itertools import pairwise
 from steadyhead.core.time import moment
 from steadyhead.core.words import counted
 from steadyhead.engines.recommend.effort import Progress
-from steadyhead.engines.schedule import Schedule, find_schedule
+from steadyhead.engines.schedule import Schedule
+from steadyhead.engines.schedule.checked import CheckedSchedule, CheckedScheduler
 from steadyhead.engines.schedule.sweep import NOTICEABLE_M
-from steadyhead.engines.study.types import Study
 from steadyhead.engines.study.wording import Wording
 from steadyhead.features.boundaries.computing import known
+from steadyhead.features.boundaries.day import judge_of
 from steadyhead.features.engineering.kinds import Finished, Given, Report
 from steadyhead.features.rolling.explaining import largest_jump, why_missed
 from steadyhead.features.rolling.hours import coming_hours
@@ -20,9 +21,12 @@ def solve_coming_hours(given: Given, request: RollingRequest, progress: Report) 
     words = given.wording
     progress(Progress(0.0, "Bringing the model to the measured demand and levels"))
     hours = coming_hours(given, request)
-    schedule = find_schedule(
-        hours.study, carry_tanks=True, progress=lambda done, message: progress(Progress(0.1 + 0.9 * done, message))
-    )
+    progress(Progress(0.05, "Finding the lowest settings that keep the fire cover"))
+    with judge_of(hours.study, given, follow_scenarios=True) as judge, CheckedScheduler(judge) as scheduler:
+        found = scheduler.solve(
+            hours.study.scenarios, lambda done, text: progress(Progress(0.2 + 0.8 * done, text)), carry_tanks=True
+        )
+        schedule, limits_missed = found.schedule, list(why_missed(judge, found))
     rows = zip(schedule.steps, pairwise(request.edges_s), hours.demand_m3s, hours.openings, strict=True)
     result = RollingResult(
         valves=[
@@ -46,8 +50,9 @@ def solve_coming_hours(given: Given, request: RollingRequest, progress: Report) 
         demand_basis=hours.basis,
         mean_pressure_m=known(schedule.mean_pressure_m),
         today_pressure_m=known(schedule.today_mean_pressure_m),
-        withheld_because=[*_unmeasured(request), *hours.doubts, *_unsound(schedule)],
-        limits_missed=_limits_missed(hours.study, schedule, words),
+        withheld_because=[*_unmeasured(request), *hours.doubts, *_unsound(found)],
+        limits_missed=limits_missed,
+        **vars(found.outcome),
         notes=[*hours.notes, *schedule.notes, *_notes(request, schedule, words), *largest_jump(schedule, words)],
     )
     return Finished(result, _headline(result, words))
@@ -66,12 +71,11 @@ def _unmeasured(request: RollingRequest) -> list[str]:
     return reasons
 
 
-def _unsound(schedule: Schedule) -> list[str]:
-    if unsolved := [step.scenario.name for step in schedule.steps if not step.solved]:
+def _unsound(found: CheckedSchedule) -> list[str]:
+    if unsolved := [step.scenario.name for step in found.schedule.steps if not step.solved]:
         return [f"EPANET found no solution at {counted(len(unsolved), 'step')}, the first at {unsolved[0]}."]
-    if schedule.day and not schedule.day.is_safe:
-        return ["The settings do not hold in one simulation of all these hours.", *schedule.day.notes]
-    return []
+    outcome = found.outcome
+    return list(outcome.problems) if outcome.standing == "worse" or not outcome.safety.running else []
 
 
 def _notes(request: RollingRequest, schedule: Schedule, words: Wording) -> list[str]:
@@ -86,14 +90,7 @@ def _notes(request: RollingRequest, schedule: Schedule, words: Wording) -> list[
             f"With today's settings, some customers would be below {words.pressure(floor_m)} in these hours. "
             "They keep at least that pressure, and are not raised to the floor."
         )
-    if schedule.day and schedule.day.holds:
-        notes += schedule.day.notes
     return notes
-
-
-def _limits_missed(study: Study, schedule: Schedule, words: Wording) -> list[str]:
-    day = schedule.day
-    return [*day.notes, *why_missed(study, schedule, words)] if day and day.is_safe and not day.holds else []
 
 
 def _headline(result: RollingResult, words: Wording) -> str:

@@ -4,38 +4,30 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
+from steadyhead.engines.safety.judge import Judge
 from steadyhead.engines.schedule import Schedule, find_schedule
-from steadyhead.engines.study.simulator import Simulator
-from steadyhead.engines.study.types import Study
+from steadyhead.engines.schedule.checked import CheckedSchedule
+from steadyhead.engines.schedule.outcome import points_missed
 from steadyhead.engines.study.wording import Wording
 
 JUMP_M = 5.0
 NOTICEABLE_M = 0.05
 
 
-def why_missed(study: Study, schedule: Schedule, words: Wording) -> Iterator[str]:
-    """The worst step is solved again on its own, where nothing guards the tanks."""
-    worst = max((step for step in schedule.steps if step.solved), key=lambda step: step.shortfall_m)
-    if schedule.day and schedule.day.shortfall_m > worst.shortfall_m + NOTICEABLE_M:
-        yield "The demand and the levels move on while a step's settings stand, so a shorter time step may help."
-    is_short = worst.shortfall_m > NOTICEABLE_M
-    if is_short and schedule.carried_tanks and find_schedule(replace(study, scenarios=(worst.scenario,))).holds:
-        yield f"At {worst.scenario.name}, the limits could be kept, but for the need to keep the tanks from draining."
-    if (today_m := _missed_today_m(replace(study, scenarios=tuple(s.scenario for s in schedule.steps)))) > NOTICEABLE_M:
-        yield f"Today's settings would miss a limit by up to {words.pressure(today_m)}."
-
-
-def _missed_today_m(study: Study) -> float:
-    with Simulator(study) as simulator:
-        network, states = simulator.network, simulator.today_states
-    misses_m = [0.0]
-    for point in study.points:
-        node = network.node_index[point.node]
-        for state in (state for state in states if not state.fault and not state.cut_off[node]):
-            pressure_m = float(state.head_m[node] - network.elevation_m[node])
-            misses_m += [] if point.at_least_m is None else [point.at_least_m - pressure_m]
-            misses_m += [] if point.at_most_m is None else [pressure_m - point.at_most_m]
-    return max(misses_m)
+def why_missed(judge: Judge, found: CheckedSchedule) -> Iterator[str]:
+    """The worst step is solved again on its own, where nothing guards the tanks or the fire cover."""
+    safety, words = found.outcome.safety, judge.wording
+    yield from (check.summary for check in safety.checks if check.key == "flow-caps" and check.verdict == "failed")
+    if not (missed := points_missed(safety.goals, words)):
+        return
+    yield from missed
+    worst = max((step for step in found.schedule.steps if step.solved), key=lambda step: step.shortfall_m)
+    if worst.shortfall_m <= NOTICEABLE_M:
+        yield "They are kept at the start of each step, so the miss comes between steps or outside these hours."
+    elif find_schedule(replace(judge.simulator.study, scenarios=(worst.scenario,))).holds:
+        yield f"At {worst.scenario.name}, the limits could be kept, but for the tanks and the safety checks."
+    if today_m := [abs(point.miss_m or 0.0) for point in judge.goals() if point.met is False]:
+        yield f"Today's settings would miss a limit by up to {words.pressure(max(today_m))}."
 
 
 def largest_jump(schedule: Schedule, words: Wording) -> Iterator[str]:

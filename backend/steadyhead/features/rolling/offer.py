@@ -47,6 +47,8 @@ def _judge(solve: RollingSolve, settings: RollingSettings, now: datetime) -> tup
         changed.append("settings for the coming hours")
     if changed:
         return "out-of-date", f"Changed since the last solve: the {', '.join(changed)}."
+    if solve.result.standing == "unchecked":
+        return "out-of-date", "The last solve was made before the coming hours had the safety checks."
     if solve.result.withheld_because:
         return "withheld", " ".join(solve.result.withheld_because)
     return "offered", solve.message

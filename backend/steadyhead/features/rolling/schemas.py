@@ -4,6 +4,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from steadyhead.engines.study.evaluation import ValveState
+from steadyhead.features.boundaries.judged import Judged
 from steadyhead.features.boundaries.schemas import BoundaryPlan
 from steadyhead.features.engineering.schemas import JobSummary
 from steadyhead.features.fields import Pressure, Schema
@@ -83,7 +84,7 @@ class RollingStep(Schema):
     tank_levels_m: dict[str, float]
 
 
-class RollingResult(Schema):
+class RollingResult(Judged):
     valves: list[RollingValve]
     steps: list[RollingStep]
     demand_basis: DemandBasis

@@ -12,9 +12,7 @@ from steadyhead.engines.hydraulics.scenario import Conditions
 from steadyhead.engines.hydraulics.toolkit import EN, Project
 from steadyhead.engines.recommend import Progress
 from steadyhead.engines.schedule import find_schedule
-from steadyhead.engines.schedule.boundaries import with_boundaries
-from steadyhead.engines.study.simulator import Simulator
-from steadyhead.features.boundaries.day import day_study
+from steadyhead.features.boundaries.day import check_supply, day_study, judge_of
 from steadyhead.features.engineering.kinds import Finished, Given, Report
 from steadyhead.features.schedules.describing import describe, headline
 from steadyhead.features.schedules.schemas import (
@@ -28,6 +26,10 @@ from steadyhead.features.studies.assembly import working_text
 IDEAL_SHARE = 0.25  # of the progress bar
 STEPS_MINUTES = (60, 30, 15)
 REFITTED = "Those settings were then adjusted, hour by hour, to suit the day as a whole."
+PIPES_NOTE = (
+    "Some boundary valves are pipes in the model. An .inp control cannot throttle a pipe, or shut a check "
+    "valve, so the exported model will give other pressures than these."
+)
 
 
 def compare(given: Given, request: ValveScheduleRequest, report: Report) -> Finished[ValveScheduleResult]:
@@ -35,16 +37,17 @@ def compare(given: Given, request: ValveScheduleRequest, report: Report) -> Fini
     minutes = min(_demand_minutes(given), request.step_minutes or STEPS_MINUTES[0])
     today, notes = day_study(given, floor_m=request.floor_m, step_minutes=minutes)
     valves = tuple(v if v.id in (request.valves or [v.id]) else replace(v, locked=True) for v in today.valves)
-    study, plan = replace(today, valves=valves), request.boundaries
+    plan = request.boundaries
     if plan:
-        study = replace(study, scenarios=with_boundaries(study.scenarios, plan.boundaries(), given.start_clock_s))
+        check_supply(today, plan, given.wording)
     register = {entry.link: entry for entry in given.inputs.valves}
     by_hand = tuple(replace(valve, step_m=register[valve.id].step_m) for valve in valves)
     free = [place for place, valve in enumerate(valves) if not valve.locked]
 
-    with Simulator(study) as simulator:
-        day = Day(simulator, plan.links if plan else ())
-        ladder = Ladder(day, carry_tanks=request.carry_tanks, as_today=today.scenarios)
+    report(Progress(0.0, "Checking today, and finding the lowest settings that keep the fire cover"))
+    with judge_of(replace(today, valves=valves), given) as judge:
+        day = Day(judge, plan.boundaries() if plan else None, given.start_clock_s)
+        study = (ladder := Ladder(day)).study
         ideal = find_schedule(
             replace(study, scenarios=study.scenarios[:: (request.step_minutes or minutes) // minutes]),
             carry_tanks=request.carry_tanks,
@@ -56,7 +59,7 @@ def compare(given: Given, request: ValveScheduleRequest, report: Report) -> Fini
             by_hand,
             lambda news: report(Progress(IDEAL_SHARE + (1 - IDEAL_SHARE) * news.fraction, news.message)),
         )
-        options = [describe(kind, rung, day, ladder.bounds, free, given) for kind, rung in rungs.items()]
+        options = [describe(kind, rung, day, free, given) for kind, rung in rungs.items()]
         result = ValveScheduleResult(
             headline=headline(options, given.wording),
             steps=[scenario.name for scenario in study.scenarios],
@@ -66,7 +69,7 @@ def compare(given: Given, request: ValveScheduleRequest, report: Report) -> Fini
             boundary_moves=list(_boundary_moves(day, given.start_clock_s)),
             solver=ideal.solver,
             solver_note=f"{ideal.solver_note} {REFITTED}" if ladder.ideal_was_refitted else ideal.solver_note,
-            notes=list(dict.fromkeys([*notes, *ladder.today.whole_day.notes, *_notes(day, ladder, request, given)])),
+            notes=list(dict.fromkeys([*notes, *judge.today.days.notes, *_notes(day)])),
         )
     return Finished(result, result.headline)
 
@@ -93,27 +96,9 @@ def _boundary_moves(day: Day, start_clock_s: int) -> Iterator[BoundaryMove]:
             last = move.value
 
 
-def _notes(day: Day, ladder: Ladder, request: ValveScheduleRequest, given: Given) -> Iterator[str]:
-    network, words = day.network, given.wording
-    is_low = network.is_customer & (np.fmin.reduce(ladder.today.whole_day.low_m) < request.floor_m)
-    if low := int(is_low.sum()):
-        yield (
-            f"{low:,} of the junctions with customers {'is' if low == 1 else 'are'} below "
-            f"{words.pressure(request.floor_m)} at times today. At those times they are kept from falling any lower."
-        )
-    if day.tanks and not request.carry_tanks:
-        yield (
-            "The settings were fitted, and the pressures simulated, with the tanks at today's levels in every step. "
-            "The whole-day check shows what the tanks would really do."
-        )
-    days = day.study.days or Conditions()
-    if days != Conditions():
-        yield (
-            "This day has the scenario set's conditions, and today's outages and tank levels. The exported model has "
-            "them too, so it does not replace your own."
-        )
+def _notes(day: Day) -> Iterator[str]:
+    network = day.network
+    if (day.study.days or Conditions()) != Conditions():
+        yield "These days have the scenario set's conditions, and today's outages and tank levels."
     if any(network.link_type[network.link_index[link]] != EN.EN_TCV for link in day.moved):
-        yield (
-            "Some boundary valves are pipes in the model. An .inp control cannot throttle a pipe, or shut a check "
-            "valve, so the exported model will give other pressures than these."
-        )
+        yield PIPES_NOTE

@@ -4,7 +4,6 @@ import numpy as np
 
 from steadyhead.core.time import DAY_S
 from steadyhead.engines.controllers import cautions
-from steadyhead.engines.controllers.bounds import Bounds
 from steadyhead.engines.controllers.day import Day
 from steadyhead.engines.controllers.ladder import Kind, Rung
 from steadyhead.engines.controllers.laws import FlowCurves
@@ -36,12 +35,9 @@ _SUBJECTS: dict[Kind, str] = {
 NOTICEABLE_M = 0.05
 
 
-def describe(kind: Kind, rung: Rung, day: Day, bounds: Bounds, free: list[int], given: Given) -> ScheduleOption:
+def describe(kind: Kind, rung: Rung, day: Day, free: list[int], given: Given) -> ScheduleOption:
     """`free` are the places of the valves that may change."""
-    run, whole_day, words = rung.run, rung.whole_day, given.wording
-    problems = [fault for fault in dict.fromkeys([run.fault, whole_day.fault]) if fault]
-    if rung.margins:
-        problems += cautions.breaches(day, bounds, whole_day, rung.margins, words)
+    run, words = rung.run, given.wording
     hunting = cautions.hunting(day, words) if kind == "flow-modulated" else []
     warnings, curves = list(hunting), []
     if not run.fault:
@@ -54,14 +50,17 @@ def describe(kind: Kind, rung: Rung, day: Day, bounds: Bounds, free: list[int], 
     return ScheduleOption(
         kind=kind,
         name=NAMES[kind],
-        day=None if run.fault else _day(run, day, free),
-        holds=not problems,
-        problems=problems,
+        day=None if run.fault else _day(rung, day, free),
+        days=rung.days,
+        holds=rung.outcome.standing == "holds",
+        standing=rung.outcome.standing,
+        problems=[*rung.outcome.problems, *([run.fault] if run.fault else [])],
+        safety=rung.outcome.safety,
         warnings=warnings,
         may_hunt=bool(hunting),
         tanks=[
-            ScheduledTank(node=tank.id, name=words.node(tank.id), levels_m=whole_day.levels_m[:, p].round(3).tolist())
-            for p, tank in enumerate(() if whole_day.fault else day.tanks)
+            ScheduledTank(node=tank.id, name=words.node(tank.id), levels_m=run.levels_m[:, p].round(3).tolist())
+            for p, tank in enumerate(() if run.fault else day.tanks)
         ],
         periods=[] if run.fault else _periods(run, free, given.start_clock_s),
         curves=curves,
@@ -69,14 +68,14 @@ def describe(kind: Kind, rung: Rung, day: Day, bounds: Bounds, free: list[int], 
 
 
 def headline(options: list[ScheduleOption], words: Wording) -> str:
-    """Each step is held against the best one below it that keeps the limits."""
+    """Each step is held against the best one below it that fails nothing new."""
     assert options[0].day is not None  # a job whose today has no figures has failed
     best_m = today_m = options[0].day.mean_m
     parts = []
     for option in options:
         if subject := _SUBJECTS.get(option.kind):
-            if option.day is None or not option.holds:
-                parts.append(f"{subject} would not keep the limits")
+            if option.day is None or option.standing == "worse":
+                parts.append(f"{subject} would fail a check that is passed today")
             elif (gain_m := best_m - option.day.mean_m) < NOTICEABLE_M:
                 parts.append(f"{subject} would gain nothing{' more' if best_m < today_m else ''}")
             else:
@@ -85,12 +84,13 @@ def headline(options: list[ScheduleOption], words: Wording) -> str:
     return f"The average pressure is {words.pressure(today_m)} today: {'; '.join(parts)}."
 
 
-def _day(run: Run, day: Day, free: list[int]) -> ScheduledDay:
+def _day(rung: Rung, day: Day, free: list[int]) -> ScheduledDay:
+    run, running = rung.run, rung.outcome.safety.running
     lowest_m = np.fmin.reduce(run.low_m[:, day.network.is_customer], axis=1, initial=np.inf)
     return ScheduledDay(
-        mean_m=round(float(run.mean_m.mean()), 4),
-        lowest_m=_known(lowest_m.min()),
-        highest_m=_known(run.high_m[:, day.network.is_customer].max(initial=-np.inf)),
+        mean_m=running.mean_pressure_m if running else float(run.mean_m.mean()),
+        lowest_m=_known(rung.customers_m[0]),
+        highest_m=_known(rung.customers_m[1]),
         mean_by_step_m=run.mean_m.round(4).tolist(),
         lowest_by_step_m=[_known(value) for value in lowest_m],
         settings_m=[instant.settings_m[free].round(6).tolist() for instant in run.at_steps],

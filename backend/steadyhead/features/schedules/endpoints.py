@@ -1,9 +1,12 @@
+from collections.abc import Callable
+
 from fastapi import APIRouter, Response
 
 from steadyhead.engines.controllers.ladder import Kind
 from steadyhead.features.accounts.access import Db, Operator
 from steadyhead.features.engineering.service import detail, get_job
 from steadyhead.features.fields import RowId
+from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import LockedNetwork, TheNetwork, get_version
 from steadyhead.features.schedules import exporting, service
 from steadyhead.features.schedules.schemas import ScheduleSavings, ValveScheduleJob, ValveScheduleRequest
@@ -31,7 +34,7 @@ def get_valve_schedule(db: Db, network: TheNetwork, job_id: RowId) -> ValveSched
 
 @router.get("/{job_id}/savings")
 def get_valve_schedule_savings(db: Db, network: TheNetwork, job_id: RowId) -> list[ScheduleSavings]:
-    """An estimate for a year, against today, for each option that keeps the limits."""
+    """An estimate for a year, against today, for each option that fails nothing new."""
     return service.savings(db, network, get_job(db, network, job_id, SCHEDULE))
 
 
@@ -44,11 +47,19 @@ def export_valve_schedule_table(db: Db, network: TheNetwork, job_id: RowId, kind
 
 @router.get("/{job_id}/options/{kind}/model", response_class=Response)
 def export_valve_schedule_model(db: Db, network: TheNetwork, job_id: RowId, kind: Kind) -> Response:
-    """The uploaded .inp with clock controls. For flow modulation, they replay the simulated day's settings."""
+    """The model as simulated: clock controls, the conditions and the days. Flow modulation is replayed by the clock."""
+    return _export(db, network, job_id, kind, exporting.simulated_model, "-as-simulated.inp")
+
+
+@router.get("/{job_id}/options/{kind}/controls", response_class=Response)
+def export_valve_schedule_controls(db: Db, network: TheNetwork, job_id: RowId, kind: Kind) -> Response:
+    """The uploaded .inp with only the register and the new clock controls."""
+    return _export(db, network, job_id, kind, exporting.model_with_controls, ".inp")
+
+
+def _export(db: Db, network: Network, job_id: int, kind: Kind, write: Callable[..., bytes], ending: str) -> Response:
     job = get_job(db, network, job_id, SCHEDULE)
     inputs = StudyInputs.model_validate(job.inputs)
     content = get_version(db, network, inputs.model_number).content
-    edited = interactive_pool.call(
-        exporting.model_with_controls, content, inputs, *service.option_of(job, kind), timeout_s=WAIT_LIMIT_S
-    )
-    return download(edited, export_name(db, network, inputs.model_number, f"schedule-{job_id}-{kind}.inp"))
+    edited = interactive_pool.call(write, content, inputs, *service.option_of(job, kind), timeout_s=WAIT_LIMIT_S)
+    return download(edited, export_name(db, network, inputs.model_number, f"schedule-{job_id}-{kind}{ending}"))

@@ -2,18 +2,32 @@
 
 import csv
 import io
+from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
 
+import numpy as np
+
 from steadyhead.core.spreadsheets import as_text
+from steadyhead.core.time import DAY_S
 from steadyhead.core.units import M3S_PER, METRES_PER
-from steadyhead.engines.hydraulics.scenario import Conditions, LinkStatus
+from steadyhead.core.words import counted
+from steadyhead.engines.hydraulics.days import run_days
+from steadyhead.engines.hydraulics.network import read_network
+from steadyhead.engines.hydraulics.scenario import Conditions
+from steadyhead.engines.hydraulics.toolkit import Project
+from steadyhead.engines.hydraulics.valve_laws import Command, FlowModulated, Timed, ValveLaw, first_commands
 from steadyhead.engines.inp.as_simulated import as_simulated
 from steadyhead.engines.inp.editor import ClockControl, edit_model
-from steadyhead.features.boundaries.day import clock_text
+from steadyhead.engines.study.types import Study
+from steadyhead.features.boundaries.day import clock_text, for_a_day
 from steadyhead.features.networks.models import Network
+from steadyhead.features.schedules.computing import PIPES_NOTE
 from steadyhead.features.schedules.schemas import ScheduleOption, ValveScheduleResult
-from steadyhead.features.studies.assembly import model_edits
+from steadyhead.features.studies.assembly import build_study, model_edits
+from steadyhead.features.studies.exporting import edited_model
 from steadyhead.features.studies.schemas import Changes, StudyInputs
+from steadyhead.features.wording import pressure_text
 
 
 def settings_csv(result: ValveScheduleResult, option: ScheduleOption, network: Network) -> bytes:
@@ -39,37 +53,75 @@ def settings_csv(result: ValveScheduleResult, option: ScheduleOption, network: N
 def model_with_controls(
     content: bytes, inputs: StudyInputs, result: ValveScheduleResult, option: ScheduleOption
 ) -> bytes:
-    """Each valve starts with the setting that is in force at the model's start, and has a control for each change.
-
-    The day's conditions and outages are written too, so that a run of the file gives the option's pressures.
-    """
-    periods, links = option.periods, [valve.link for valve in result.valves]
-    conditions, now = inputs.scenarios.conditions, inputs.situation
-    outages = conditions.link_status | now.link_status
-    at_start = next((p for p in reversed(periods) if p.from_s <= result.start_clock_s), periods[-1])
+    """Each valve starts with the setting that is in force at the model's start, and has a control for each change."""
+    laws = _timed(result, option)
     controls = [
-        ClockControl(link, period.from_s, period.settings_m[place])
-        for place, link in enumerate(links)
-        for before, period in zip([periods[-1], *periods], periods, strict=False)
-        if period.settings_m[place] != before.settings_m[place] and link not in outages
+        ClockControl(link, (result.start_clock_s + start_s) % DAY_S, command)
+        for link, law in laws.items()
+        for start_s, command in zip(law.starts_s, law.commands, strict=True)
+        if command != law.at(start_s - 1)
     ]
-    moves = result.boundary_moves if option.kind != "today" else []
-    controls += [ClockControl(move.link, move.from_s, move.value) for move in moves]
-    statuses: dict[str, LinkStatus] = {
-        move.link: "closed" if move.value == "closed" else "open"
-        for move in moves
-        if move.from_s == result.start_clock_s
-    }
-    settings_m = dict(zip(links, at_start.settings_m, strict=True))
+    first = first_commands(laws, 0)
     changes = Changes.model_construct(
-        settings_m=settings_m,
-        link_status=outages | statuses,
-        closed_sources=[*conditions.closed_sources, *now.closed_sources],
+        settings_m={valve.link: float(first[valve.link]) for valve in result.valves},
+        link_status={link: command for link, command in first.items() if isinstance(command, str)},
     )
-    edited = edit_model(content, replace(model_edits(inputs.valves, changes), controls=tuple(controls)))
-    day = Conditions(
-        demand_factor=conditions.demand_factor,
-        source_offsets_m=conditions.source_offsets_m,
-        tank_levels_m=now.tank_levels_m,
-    )
-    return as_simulated(edited, day, {}, 1)
+    edits = model_edits(inputs.valves, changes)
+    losses = {link: x for link, x in first.items() if link not in changes.settings_m and not isinstance(x, str)}
+    statuses = {link: status for link, status in edits.link_status.items() if link not in losses}
+    return edit_model(content, replace(edits, link_status=statuses, loss_coefficients=losses, controls=tuple(controls)))
+
+
+def simulated_model(content: bytes, inputs: StudyInputs, result: ValveScheduleResult, option: ScheduleOption) -> bytes:
+    """The run of days that the page's figures and checks rest on."""
+    study = build_study(content, for_a_day(inputs, result.start_clock_s, 60))[0]
+    assert study.days
+    today_m = {valve.id: valve.current_m or 0.0 for valve in study.valves}
+    laws: dict[str, float | Timed] = {**today_m, **_timed(result, option)}
+    heading = [
+        f"The model as Steadyhead simulated it: the valves' schedule, with the demand, source heads, outages and tank "
+        f"levels of the page, for {counted(option.days, 'day')}. Run as it is, it gives the page's pressures and tank "
+        "levels. Do not keep it as your own model: the export with only the new controls is for that.",
+        *(note for note in result.notes if note == PIPES_NOTE),
+    ]
+    if option.curves:
+        laws |= _replayed(study, laws, result, option)
+        heading.append("EPANET has no flow-modulated valve, so controls replay the settings that the curves gave.")
+    if offsets := [f"{node} {pressure_text(m, study.pressure_unit)}" for node, m in inputs.offsets_m.items() if m]:
+        heading.append(f"The page's checks add the loggers' corrections to these pressures: {', '.join(offsets)}.")
+    return as_simulated(edited_model(content, inputs, Changes()), study.days, laws, option.days, heading)
+
+
+def _timed(result: ValveScheduleResult, option: ScheduleOption) -> dict[str, Timed]:
+    changes: dict[str, dict[int, Command]] = defaultdict(dict)
+    for period in option.periods:
+        for valve, setting_m in zip(result.valves, period.settings_m, strict=True):
+            changes[valve.link][(period.from_s - result.start_clock_s) % DAY_S] = setting_m
+    for move in result.boundary_moves if option.kind != "today" else ():
+        changes[move.link][(move.from_s - result.start_clock_s) % DAY_S] = move.value
+    return {
+        link: Timed(tuple(sorted(at)), tuple(at[start_s] for start_s in sorted(at))) for link, at in changes.items()
+    }
+
+
+def _replayed(
+    study: Study, laws: Mapping[str, ValveLaw], result: ValveScheduleResult, option: ScheduleOption
+) -> dict[str, Timed]:
+    """A result holds only the first day's settings, so the days are run again."""
+    curves = {
+        valve.link: FlowModulated(tuple(curve.flow_m3s), tuple(curve.setting_m))
+        for valve, curve in zip(result.valves, option.curves, strict=True)
+    }
+    with Project(study.model_text) as project:
+        network = read_network(project)
+    days = run_days(study.model_text, network, study.days or Conditions(), {**laws, **curves}, option.days)
+    rows = np.flatnonzero(days.solved & (days.time_s <= option.days * DAY_S))
+    starts_s, flows_m3s = tuple(days.time_s[rows].tolist()), days.flow_m3s[rows]
+    return {
+        link: Timed(
+            starts_s,
+            tuple(round(curve.at(flow_m3s), 3) for flow_m3s in flows_m3s[:, network.link_index[link]]),
+            (option.days + 1) * DAY_S,
+        )
+        for link, curve in curves.items()
+    }

@@ -3,6 +3,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from steadyhead.engines.controllers.ladder import Kind
+from steadyhead.features.boundaries.judged import Judged
 from steadyhead.features.boundaries.schemas import BoundaryPlan, ClockSeconds
 from steadyhead.features.engineering.schemas import JobSummary
 from steadyhead.features.fields import ElementId, Pressure, RowId, Schema, refuse_repeats
@@ -20,7 +21,9 @@ class ValveScheduleRequest(Schema):
     valves: list[ElementId] | None = Field(
         None, min_length=1, max_length=1000, description="Those that may change; by default, all unlocked PRVs."
     )
-    carry_tanks: bool = Field(True, description="If not, each step is fitted with the tanks at today's levels.")
+    carry_tanks: bool = Field(
+        True, description="In the step-by-step search. Every option is then fitted and checked with the tanks moving."
+    )
     boundaries: BoundaryPlan | None = None
     goal_set_id: RowId | None = Field(
         None, description="For its points' limits, and its scenario set's conditions. By default, the first."
@@ -58,9 +61,9 @@ class ScheduledTank(Schema):
 
 
 class ScheduledDay(Schema):
-    """Simulated in EPANET. Lists go by step."""
+    """Simulated in EPANET. The three figures are of all the days, and the lists go by step through the first."""
 
-    mean_m: float = Field(description="The average zone pressure.")
+    mean_m: float = Field(description="The average zone pressure, once any tanks have settled.")
     lowest_m: float | None = Field(description="Of any customer.")
     highest_m: float | None
     mean_by_step_m: list[float]
@@ -69,17 +72,22 @@ class ScheduledDay(Schema):
     flows_m3s: list[list[float]]
 
 
-class ScheduleOption(Schema):
+class ScheduleOption(Judged):
     kind: Kind
     name: str
     day: ScheduledDay | None = Field(description="Null where it could not be simulated.")
-    holds: bool = Field(description="Whether one run of the whole day keeps every limit, and refills the tanks.")
-    problems: list[str] = Field(description="Why it does not.")
+    days: int = Field(1, description="How many were simulated.")
+    holds: bool = Field(description="Whether `standing` is `holds`.")
     warnings: list[str]
     may_hunt: bool = Field(description="Its valves follow their flow, and several of them feed one zone.")
-    tanks: list[ScheduledTank] = Field(description="In the run of the whole day.")
-    periods: list[SchedulePeriod] = Field(description="With flow modulation, the settings that the simulated day had.")
+    tanks: list[ScheduledTank] = Field(description="On the first day. `safety` has all the days.")
+    periods: list[SchedulePeriod] = Field(description="With flow modulation, the settings that the first day had.")
     curves: list[ModulationCurve] = Field(description="One for each valve, with flow modulation.")
+
+    @model_validator(mode="after")
+    def holds_only_if_judged_so(self) -> Self:
+        self.holds = self.standing == "holds"
+        return self
 
 
 class BoundaryMove(Schema):

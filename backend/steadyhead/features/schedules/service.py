@@ -6,7 +6,7 @@ from steadyhead.core.errors import ConflictError, InputError
 from steadyhead.core.time import utc_now
 from steadyhead.core.words import counted
 from steadyhead.engines.controllers.ladder import Kind
-from steadyhead.engines.savings import Pressures, estimate
+from steadyhead.engines.savings import Figures, Pressures, estimate, pressures_of
 from steadyhead.features.accounts.models import User
 from steadyhead.features.boundaries.checking import check_day
 from steadyhead.features.engineering.models import EngineeringJob
@@ -49,18 +49,20 @@ def option_of(job: EngineeringJob, kind: Kind) -> tuple[ValveScheduleResult, Sch
 
 
 def savings(db: Session, network: Network, job: EngineeringJob) -> list[ScheduleSavings]:
-    """With the assumptions as they are now. What is gained by breaking a limit is no saving, and is left out."""
+    """With the assumptions as they are now. What is gained by a new failure is no saving, and is left out."""
     today, *others = ValveScheduleResult.model_validate(result_of(job)).options
-    basis, before, found = basis_of(db, network, utc_now()), _pressures(today), []
+    basis, before, found = basis_of(db, network, utc_now()), _figures(today), []
     for option in others:
-        if before and (after := _pressures(option)):
+        if before and (after := _figures(option)):
             saved = estimate(before, after, basis.supply_m3s, basis.assumptions)
             found.append(ScheduleSavings(kind=option.kind, **dict(explained(saved, basis, before, after, network))))
     return found
 
 
-def _pressures(option: ScheduleOption) -> Pressures | None:
-    if not option.holds or option.day is None:
+def _figures(option: ScheduleOption) -> Figures | None:
+    """A result from before the safety checks has pressures alone, so its pumping is unknown."""
+    if option.day is None or option.standing == "worse" or (option.standing == "unchecked" and option.problems):
         return None
-    pressures = Pressures(option.day.mean_m, max(option.day.mean_by_step_m))
-    return pressures if pressures.usable else None
+    running = option.safety.running if option.safety else None
+    figures = running or Pressures(option.day.mean_m, max(option.day.mean_by_step_m))
+    return figures if pressures_of(figures).usable else None

@@ -10,6 +10,7 @@ import { count, listed } from "../../lib/words";
 import { useMay } from "../accounts/queries";
 import { JobState } from "../engineering/JobState";
 import { useAddress, useUnits } from "../networks/context";
+import { ScheduleChecks, Standing } from "../schedules/Standing";
 import { hoursText } from "./plan";
 import { type SweepRequest, type SweepResult, useSweep } from "./queries";
 import { openingName, SweepCharts } from "./SweepCharts";
@@ -70,17 +71,19 @@ function Found({ result }: { result: SweepResult }) {
       <Section title="Pressure and resilience" lead="With the PRVs at their best for each opening." actions={choice}>
         <SweepCharts result={result} chosen={chosen} onChoose={(opening) => setChosen(PERCENT.number(opening))} />
         <Text size="xs" c="dimmed">
-          The boundaries are shut in the shaded hours. A cross marks an opening that breaks a limit. Todini's resilience
-          index is the share of the spare power that reaches the customers, so it falls as the pressure is trimmed. It
-          does not count the second route that an open boundary gives.
+          The boundaries are shut in the shaded hours. A cross marks an opening that is worse than today. Todini's
+          resilience index is the share of the spare power that reaches the customers, so it falls as the pressure is
+          trimmed. It does not count the second route that an open boundary gives.
         </Text>
       </Section>
       <Section title="Each opening">
         <OpeningTable result={result} chosen={chosen} />
       </Section>
       <Section title={`The day's settings: ${openingName(chosen.opening).toLowerCase()}`}>
+        <Standing of={{ ...chosen, problems: chosen.safety ? chosen.problems : chosen.faults }} />
         <StepTable result={result} chosen={chosen} />
       </Section>
+      <ScheduleChecks of={chosen} />
     </>
   );
 }

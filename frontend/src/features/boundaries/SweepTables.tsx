@@ -3,7 +3,7 @@ import { Text } from "@mantine/core";
 import { DataTable } from "../../components/DataTable";
 import { NO_VALUE, PERCENT, Unit } from "../../lib/units";
 import { useUnits } from "../networks/context";
-import { CheckVerdict } from "../safety/CheckVerdict";
+import { StandingBadge, standingName } from "../schedules/Standing";
 import { figure } from "./figure";
 import type { SweepResult, SweptOpening } from "./queries";
 import { openingName } from "./SweepCharts";
@@ -30,20 +30,19 @@ export function OpeningTable({ result, chosen }: Props) {
           header: "Opening",
           value: {
             "Opening (%)": (row) => PERCENT.cell(row.opening),
+            Checks: (row) => standingName(row),
             Faults: (row) => row.faults.join(" "),
           },
           cell: (row) => (
             <>
               {row.opening ? PERCENT.text(row.opening) : "Shut"}
-              {row.opening === result.best_opening && (
+              {row.opening === result.best_opening && row.safety && (
                 <Text span size="xs" c="dimmed">
                   {" "}
                   best
                 </Text>
               )}
-              {row.faults.map((fault) => (
-                <CheckVerdict key={fault} verdict="warned" size="xs" text={fault} />
-              ))}
+              <StandingBadge of={row} size="xs" />
             </>
           ),
         },

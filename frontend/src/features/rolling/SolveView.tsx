@@ -9,6 +9,7 @@ import { dateAndTime } from "../../lib/words";
 import { figure } from "../boundaries/figure";
 import { JobState } from "../engineering/JobState";
 import { useNetwork, useUnits } from "../networks/context";
+import { ScheduleChecks, Standing } from "../schedules/Standing";
 import { Measured } from "./Measured";
 import { type Offer, type SolveResult, useSolve } from "./queries";
 
@@ -29,7 +30,7 @@ export function SolveView({ id, offer }: { id: number; offer: Offer | undefined 
           )}
           {!!solve.result?.limits_missed.length && (
             <Notice warning title="These settings miss a limit">
-              {solve.result.limits_missed.join(" ")} The floor and the tanks are safe.
+              {solve.result.limits_missed.join(" ")}
             </Notice>
           )}
           {solve.result && (
@@ -37,6 +38,7 @@ export function SolveView({ id, offer }: { id: number; offer: Offer | undefined 
               title={offer?.state === "offered" ? "Settings" : "Settings, not on offer"}
               lead={`Solved ${dateAndTime(solve.created_at, timezone)}. The pressures are simulated.`}
             >
+              <Standing of={solve.result} />
               <Steps result={solve.result} current={offer?.steps[0]?.valid_from} />
               {solve.result.notes.map((note) => (
                 <Text key={note} size="sm" c="dimmed">
@@ -45,6 +47,7 @@ export function SolveView({ id, offer }: { id: number; offer: Offer | undefined 
               ))}
             </Section>
           )}
+          {solve.result && <ScheduleChecks of={solve.result} />}
           <Measured solve={solve} />
         </>
       )}

@@ -12,6 +12,7 @@ import { AssumptionsButton } from "../reports/Assumptions";
 import { ReportTable } from "../reports/parts";
 import { CheckVerdict } from "../safety/CheckVerdict";
 import { type Option, type Result, useScheduleSavings } from "./queries";
+import { StandingBadge, standingName } from "./Standing";
 
 type Props = { id: number; result: Result; chosen: Option; onChoose: (kind: string) => void };
 
@@ -28,7 +29,7 @@ export function Comparison({ id, result, chosen, onChoose }: Props) {
     value: (option) => pressure.cell(option.day?.[field]),
     cell: (option) => pressure.number(option.day?.[field]),
   });
-  const saved = (header: string, field: "water_m3" | "money", shown: (si: number) => number): Column<Option> => {
+  const saved = (header: string, field: "water_m3" | "net", shown: (si: number) => number): Column<Option> => {
     const end = (end: keyof Schemas["Range"]) => (option: Option) => {
       const range = savingOf(option)?.savings[field];
       return range && Math.round(shown(range[end]));
@@ -36,7 +37,7 @@ export function Comparison({ id, result, chosen, onChoose }: Props) {
     return {
       header,
       numeric: true,
-      wideOnly: field === "money",
+      wideOnly: field === "net",
       value: { [header]: end("likely"), [`${header}, low`]: end("low"), [`${header}, high`]: end("high") },
       cell: (option) => {
         const range = savingOf(option)?.savings[field];
@@ -55,7 +56,7 @@ export function Comparison({ id, result, chosen, onChoose }: Props) {
         rows={result.options}
         rowKey={(option) => option.kind}
         isSelected={(option) => option === chosen}
-        footnote="Lowest and highest are at customers. Savings are estimates against today. The money counts water and bursts, but not the controllers' cost."
+        footnote="Lowest and highest are at customers. Savings are estimates against today. The net saving counts water, bursts, pumping and the sources' prices, but not the controllers' cost."
         columns={[
           {
             header: "Option",
@@ -70,10 +71,10 @@ export function Comparison({ id, result, chosen, onChoose }: Props) {
           pressures("Lowest", "lowest_m"),
           pressures("Highest", "highest_m"),
           saved(`Water saved a year, ${volume.name}`, "water_m3", (m3) => volume.fromSi(m3)),
-          saved(`Saved a year${basis ? `, ${basis.basis.currency}` : ""}`, "money", (money) => money),
+          saved(`Net saving a year${basis ? `, ${basis.basis.currency}` : ""}`, "net", (money) => money),
           {
-            header: "Whole day",
-            value: { Holds: (option) => (option.holds ? "yes" : "no"), Remarks: remarks },
+            header: "Checks",
+            value: { Checks: (option) => standingName(option, option.kind === "today"), Remarks: remarks },
             cell: (option) => <Verdict option={option} />,
           },
         ]}
@@ -97,7 +98,11 @@ function remarks({ problems, warnings }: Option): string {
 }
 
 function Verdict({ option }: { option: Option }) {
-  if (!option.holds) return <CheckVerdict verdict="failed" text={option.day ? "Breaks a limit" : "No result"} />;
-  if (option.may_hunt) return <CheckVerdict verdict="warned" text="May hunt" />;
-  return <CheckVerdict verdict="passed" text="Holds" />;
+  if (!option.day) return <CheckVerdict verdict="failed" text="No result" />;
+  return (
+    <>
+      <StandingBadge of={option} isToday={option.kind === "today"} />
+      {option.may_hunt && <CheckVerdict verdict="warned" text="May hunt" />}
+    </>
+  );
 }

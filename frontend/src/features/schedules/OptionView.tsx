@@ -2,13 +2,14 @@ import { Button, SimpleGrid, Text } from "@mantine/core";
 import { useMutation } from "@tanstack/react-query";
 
 import { Choice } from "../../components/Choice";
-import { Notice, Problem } from "../../components/feedback";
+import { Notice } from "../../components/feedback";
 import { Section } from "../../components/layout";
 import { showError } from "../../components/toasts";
 import { useUrlParam } from "../../lib/useUrlParam";
-import { CheckVerdict } from "../safety/CheckVerdict";
+import { TankChart as TankDaysChart } from "../tanks/TankChart";
 import { CurveChart, PressureChart, SettingChart, TankChart } from "./charts";
 import { type Option, type Result, useScheduleExport } from "./queries";
+import { ScheduleChecks, Standing } from "./Standing";
 import { CurveTable, PeriodTable } from "./tables";
 
 const LEADS: Record<Option["kind"], string> = {
@@ -39,10 +40,11 @@ export function OptionView({ id, floor_m, result, option, onChoose }: Props) {
   const named = result.valves.findIndex((valve) => valve.link === link);
   const valve = named < 0 ? busiest(option) : named;
   const tank = option.tanks.find((tank) => tank.node === node) ?? option.tanks[0];
+  const [now, predicted] = [today, option].map(({ safety }) => safety?.days?.tanks.find(({ id }) => id === tank?.node));
   const isCurved = option.curves.length > 0;
   const shared = { steps: result.steps, today, option };
 
-  const exportButton = (what: "csv" | "model", label: string) => (
+  const exportButton = (what: "csv" | "model" | "controls", label: string) => (
     <Button
       variant="default"
       disabled={!option.day}
@@ -61,31 +63,25 @@ export function OptionView({ id, floor_m, result, option, onChoose }: Props) {
         onChange={onChoose}
       />
       {exportButton("csv", "Settings (.csv)")}
-      {exportButton("model", "Model (.inp)")}
+      {exportButton("model", "As simulated (.inp)")}
+      {exportButton("controls", "Only the controls (.inp)")}
     </>
   );
   return (
     <>
       <Section title={`Settings: ${option.name}`} lead={LEADS[option.kind]} actions={actions}>
-        {option.holds ? (
-          <CheckVerdict
-            verdict="passed"
-            text={`In one run of the whole day, every limit holds${tank ? " and the tanks refill" : ""}.`}
-          />
-        ) : (
-          <Problem title="It does not hold through the whole day" error={new Error(option.problems.join("\n"))} />
-        )}
+        <Standing of={option} isToday={option === today} />
         {option.warnings.map((warning) => (
           <Notice key={warning} warning>
             {warning}
           </Notice>
         ))}
         {option.day && (isCurved ? <CurveTable {...result} {...option} /> : <PeriodTable {...shared} {...result} />)}
-        {isCurved && (
-          <Text size="xs" c="dimmed">
-            EPANET has no flow-modulated valve, so the exported model replays this day's settings by the clock.
-          </Text>
-        )}
+        <Text size="xs" c="dimmed">
+          "As simulated" has the season, outages and tank levels, and EPANET gives this page's figures from it. "Only
+          the controls" is your own model, to keep, so its figures may differ.
+          {isCurved && " EPANET has no flow-modulated valve, so both replay the simulated settings by the clock."}
+        </Text>
       </Section>
       {option.day && (
         <SimpleGrid cols={{ base: 1, lg: 2 }}>
@@ -126,11 +122,16 @@ export function OptionView({ id, floor_m, result, option, onChoose }: Props) {
                 />
               }
             >
-              <TankChart {...shared} node={tank.node} />
+              {now ? (
+                <TankDaysChart name={tank.name} now={now} predicted={option === today ? undefined : predicted} />
+              ) : (
+                <TankChart {...shared} node={tank.node} />
+              )}
             </Section>
           )}
         </SimpleGrid>
       )}
+      <ScheduleChecks of={option} isToday={option === today} />
     </>
   );
 }

@@ -1,4 +1,4 @@
-import { Button, Checkbox, Group, MultiSelect, SimpleGrid, Stack } from "@mantine/core";
+import { Button, Group, MultiSelect, SimpleGrid, Stack } from "@mantine/core";
 import { useMutation } from "@tanstack/react-query";
 import { type FormEvent, useState } from "react";
 import { Link, useNavigate } from "react-router";
@@ -11,7 +11,6 @@ import { NumberField } from "../../components/NumberField";
 import { BoundaryFields } from "../boundaries/BoundaryFields";
 import type { BoundaryPlan } from "../boundaries/plan";
 import { useAddress, useUnits } from "../networks/context";
-import { useGeometry } from "../networks/queries";
 import { type Request, useStartSchedule } from "./queries";
 
 const STEPS = [
@@ -26,12 +25,10 @@ export function ScheduleForm({ goals, valves }: { goals: GoalSet; valves: Valve[
   const { pressure } = useUnits();
   const address = useAddress();
   const navigate = useNavigate();
-  const hasTanks = useGeometry().data?.nodes.some((node) => node.kind === "tank");
   const [floor, setFloor] = useState(goals.min_pressure_m);
   const [step, setStep] = useState<(typeof STEPS)[number][0]>("");
   const [periods, setPeriods] = useState("6");
   const [links, setLinks] = useState<string[]>([]);
-  const [carryTanks, setCarryTanks] = useState(true);
   const [boundaries, setBoundaries] = useState<BoundaryPlan | null>(null);
   const [wasTried, setTried] = useState(false);
   const start = useMutation({
@@ -48,7 +45,6 @@ export function ScheduleForm({ goals, valves }: { goals: GoalSet; valves: Valve[
       step_minutes: step ? (Number(step) as Request["step_minutes"]) : null,
       periods: Number(periods),
       valves: links.length > 0 ? links : null,
-      carry_tanks: carryTanks,
       boundaries,
       goal_set_id: goals.id,
     });
@@ -88,14 +84,6 @@ export function ScheduleForm({ goals, valves }: { goals: GoalSet; valves: Valve[
             value={links}
             onChange={setLinks}
           />
-          {hasTanks && (
-            <Checkbox
-              label="Carry the tanks' levels from step to step"
-              description="The tanks must then keep their reserves and refill by the end of the day."
-              checked={carryTanks}
-              onChange={(event) => setCarryTanks(event.currentTarget.checked)}
-            />
-          )}
           <BoundaryFields value={boundaries} onChange={setBoundaries} />
           <Problem error={start.error} />
           <Group>

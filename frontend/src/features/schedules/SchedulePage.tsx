@@ -41,8 +41,8 @@ function Outcome({ id, request, result }: { id: number; request: Asked; result: 
       <Comparison id={id} result={result} chosen={option} onChoose={choose} />
       {result.options.every(({ day }) => (day?.lowest_m ?? 0) > request.floor_m + FAR_ABOVE_M) && (
         <Notice>
-          No option brings a customer near the floor, so something else limits the gain: look at the valves' ranges and
-          the points' limits, and at any tanks, which must refill.
+          No option brings a customer near the floor, so something else limits the gain: look at the fire flow, the
+          valves' ranges and the points' limits, and at any tanks, which must refill.
         </Notice>
       )}
       {result.notes.map((note) => (
@@ -52,7 +52,8 @@ function Outcome({ id, request, result }: { id: number; request: Asked; result: 
       <Section title="How it was worked out">
         <Text size="sm">
           The best settings were found for each step of the day. {result.solver_note} Each kind of controller was then
-          fitted to them, and run through the whole day in EPANET.
+          fitted to them, and put through the safety checks. Where one newly failed, its settings were raised until it
+          passed.
         </Text>
         {request.boundaries && (
           <Text size="sm">In every option but today, the boundary valves are {hoursText(request.boundaries)}.</Text>

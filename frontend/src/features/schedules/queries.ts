@@ -37,6 +37,6 @@ export function useScheduleSavings(job_id: number) {
 export function useScheduleExport(job_id: number, kind: Option["kind"]) {
   const { path } = useScope();
   const params = { path: { ...path, job_id, kind } };
-  return (what: "csv" | "model") =>
+  return (what: "csv" | "model" | "controls") =>
     saveAnswer(api.GET(`${SCHEDULES}/{job_id}/options/{kind}/${what}`, { params, parseAs: "blob" }));
 }

@@ -1,0 +1,81 @@
+"""What the judge's report comes to for a schedule. It adds no check of its own."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from steadyhead.engines.hydraulics.toolkit import Floats
+from steadyhead.engines.safety.goals import LIMIT_TOLERANCE_M
+from steadyhead.engines.safety.judge import TODAY, Judge
+from steadyhead.engines.safety.operation import Operation
+from steadyhead.engines.safety.results import PointVerdict, SafetyReport
+from steadyhead.engines.safety.tank_history import GOAL_ROUNDING
+from steadyhead.engines.study.evaluation import some_names
+from steadyhead.engines.study.scoring import AT_LEAST
+from steadyhead.engines.study.wording import Wording
+
+# From the worst up. "unchecked" is for a result that was stored before schedules were judged.
+Standing = Literal["worse", "unchecked", "unproved", "no-worse", "holds"]
+TANK_NOISE = 0.01  # of a tank, by which a goal that it misses today may be missed further
+
+
+@dataclass(frozen=True)
+class Outcome:
+    safety: SafetyReport
+    standing: Standing
+    problems: tuple[str, ...]  # what does not hold, whether or not it holds today
+
+
+def outcome_of(judge: Judge, operation: Operation) -> Outcome:
+    report, words = judge.verdict(operation), judge.wording
+    lost = setbacks(judge, operation)
+    problems = [report.headline] * (report.standing != "safe")
+    if lost:
+        problems.append(f"Worse than today at {some_names([words.node(node) for node in lost])}.")
+    problems += points_missed(report.goals, words)
+    tanks = report.days.tanks if report.days else ()
+    if low := [words.node(tank.id) for tank in tanks if not tank.refills]:
+        problems.append(f"{some_names(low)} {'does' if len(low) == 1 else 'do'} not refill to the starting level.")
+    if missed := [words.node(tank.id) for tank in tanks if tank.goal_met is False]:
+        problems.append(f"The tank's goal is missed at {some_names(missed)}.")
+    standing: Standing = "no-worse" if problems else "holds"
+    if report.standing == "unsafe" or lost:
+        standing = "worse"
+    elif report.standing == "unproved" or not judge.simulate(operation).days.complete:
+        standing = "unproved"
+    return Outcome(report, standing, tuple(problems))
+
+
+def setbacks(judge: Judge, operation: Operation) -> list[str]:
+    """The points whose limits, and the tanks whose refilling or goals, fare worse than they do today."""
+    then_m, now_m = _past_limits_m(judge, TODAY), _past_limits_m(judge, operation)
+    allowed_m = LIMIT_TOLERANCE_M + then_m * (then_m > LIMIT_TOLERANCE_M)
+    worse = zip(judge.simulator.study.points, (now_m - allowed_m).max(axis=1) > 0, strict=False)
+    nodes = [point.node for point, is_worse in worse if is_worse]
+    for today, tank in zip(judge.today.tanks, judge.simulate(operation).tanks, strict=False):
+        allowed = {
+            goal: x + TANK_NOISE if x > GOAL_ROUNDING else GOAL_ROUNDING for goal, x in today.goal_misses().items()
+        }
+        if today.refills > tank.refills or any(miss > allowed[goal] for goal, miss in tank.goal_misses().items()):
+            nodes.append(tank.tank.id)
+    return nodes
+
+
+def _past_limits_m(judge: Judge, operation: Operation) -> Floats:
+    """By point: how far it is below its "at least", and above its "at most"."""
+    return np.asarray(judge.goal_judge.figures(judge.simulate(operation)).above_m[0, :, AT_LEAST:] * [-1, 1])
+
+
+def points_missed(points: tuple[PointVerdict, ...], words: Wording) -> list[str]:
+    sentences, count = [], sum(point.miss_m is not None for point in points)
+    if missed := sorted((point for point in points if point.met is False), key=lambda point: -abs(point.miss_m or 0)):
+        worst, miss_m = missed[0], missed[0].miss_m or 0.0
+        state = f"is {words.pressure(abs(miss_m))} too {'high' if miss_m > 0 else 'low'}"
+        finding = f"{words.node(worst.node)} {'has no water' if worst.max_m is None else state} {worst.note}".strip()
+        where = f"Goals are missed at {len(missed)} of {count} points" if count > 1 else "The point's goal is missed"
+        sentences.append(f"{where}: {finding}.")
+    if unknown := [point for point in points if point.met is None and point.note]:
+        names = some_names([words.node(point.node) for point in unknown])
+        sentences.append(f"The goals at {names} could not be judged: {unknown[0].note}.")
+    return sentences

@@ -1,0 +1,65 @@
+import { Stack, Text } from "@mantine/core";
+
+import type { Schemas } from "../../api/client";
+import { Checks } from "../safety/Checks";
+import { CheckVerdict } from "../safety/CheckVerdict";
+
+type Judged = Pick<Schemas["ScheduleOption"], "standing" | "problems" | "safety">;
+
+const STANDINGS = {
+  holds: { verdict: "passed", name: "Holds", told: "No check fails, and every limit holds." },
+  "no-worse": {
+    verdict: "warned",
+    name: "No worse than today",
+    told: "No worse than today, but not everything holds.",
+  },
+  unproved: { verdict: "warned", name: "Not fully checked", told: "It could not be checked in full." },
+  worse: { verdict: "failed", name: "Worse than today", told: "Worse than today: do not use these settings." },
+  unchecked: {
+    verdict: "skipped",
+    name: "Not checked",
+    told: "This result is older than the safety checks, so nothing is known of fire flow or the tanks. Run it again.",
+  },
+} as const;
+
+/** Today's own settings have nothing to be compared with. */
+function wordsOf({ standing }: Judged, isToday: boolean) {
+  if (!isToday || standing !== "no-worse") return STANDINGS[standing];
+  return { verdict: "warned", name: "Does not hold", told: "Not everything holds today." } as const;
+}
+
+export function standingName(of: Judged, isToday = false): string {
+  return wordsOf(of, isToday).name;
+}
+
+export function StandingBadge({ of, isToday = false, size }: { of: Judged; isToday?: boolean; size?: "xs" }) {
+  const { verdict, name } = wordsOf(of, isToday);
+  return <CheckVerdict verdict={verdict} text={name} size={size} />;
+}
+
+export function Standing({ of, isToday = false }: { of: Judged; isToday?: boolean }) {
+  const { verdict, told } = wordsOf(of, isToday);
+  const refills = of.standing === "holds" && of.safety?.days ? " The tanks refill." : "";
+  return (
+    <Stack gap={4}>
+      <CheckVerdict verdict={verdict} text={told + refills} />
+      {(of.standing === "holds" ? warningsOf(of) : of.problems).map((problem) => (
+        <Text key={problem} size="sm" pl={19}>
+          {problem}
+        </Text>
+      ))}
+    </Stack>
+  );
+}
+
+function warningsOf({ safety }: Judged): string[] {
+  const warned = safety?.checks.filter((check) => check.verdict === "warned") ?? [];
+  return warned.length ? [`Warns: ${warned.map((check) => check.title.toLowerCase()).join(", ")}.`] : [];
+}
+
+/** These pages have no map to show the places on. */
+export function ScheduleChecks({ of: { safety }, isToday = false }: { of: Judged; isToday?: boolean }) {
+  if (!safety) return null;
+  const checks = safety.checks.map((check) => ({ ...check, places: [] }));
+  return <Checks report={{ ...safety, checks }} isToday={isToday} />;
+}

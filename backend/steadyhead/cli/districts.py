@@ -28,13 +28,18 @@ def districts(
     max_pressure: Annotated[float, _option(None, "As many customers as can be are brought under it.", "METRES")],
     out: Annotated[Path, _option(None, "The model with the design in it.", "DESIGN.inp")],
     brief: Annotated[Path | None, _option(None, "Seasons, costs and your own choices.", "BRIEF.toml")] = None,
-    judge: Annotated[bool, _option(None, "Measure the design, and check the supply and storage.")] = True,
+    judge: Annotated[
+        bool, _option(None, "Set it for the safety checks, judge and measure it, and check the supply.")
+    ] = True,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
     seed: Annotated[int, _option(SEARCH, "The same seed gives the same design.")] = 0,
     effort: Annotated[float, _option(SEARCH, "Scales the length of the search: 0.01 to 10.")] = 1.0,
     compare: Annotated[str | None, _option(SEARCH, "Other counts to show beside it, such as 3,6.", "N,N")] = None,
     bill: Annotated[Path | None, _option(FILES, "The bill of works.", "FILE.csv|xlsx")] = None,
     geojson: Annotated[Path | None, _option(FILES, "Districts, mains, closures and PRVs for a map.", "FILE")] = None,
+    as_simulated: Annotated[
+        Path | None, _option(FILES, "The design, set to run the days of its season of highest demand.", "FILE.inp")
+    ] = None,
     epsg: Annotated[int | None, _option(FILES, "The model's coordinate system, for the GeoJSON.", "CODE")] = None,
 ) -> None:
     """Divide a network into metered, pressure-managed districts, checked in EPANET."""
@@ -43,7 +48,10 @@ def districts(
         raise InputError(f"--bill: {bill} must end in .csv or .xlsx.")
     if epsg is not None and not geojson:
         raise InputError("--epsg is the coordinate system of --geojson, so give that too.")
-    outputs = {flag: path for flag, path in (("--out", out), ("--bill", bill), ("--geojson", geojson)) if path}
+    if as_simulated and not judge:
+        raise InputError("--as-simulated gives the judge's run, so it cannot be used with --no-judge.")
+    flags = {"--out": out, "--bill": bill, "--geojson": geojson, "--as-simulated": as_simulated}
+    outputs = {flag: path for flag, path in flags.items() if path}
     out_files.check_writable(outputs, [model, brief] if brief else [model])
 
     from steadyhead.cli import districts_output
@@ -53,7 +61,7 @@ def districts(
     request = Request(model, Brief(count, min_pressure, max_pressure, seed=seed, effort=effort), brief, epsg, judge)
     with output.progress_bar() as progress:
         result, compared = request.run(others, progress)
-    out_files.write_all(request.files(result, out, bill, geojson))
+    out_files.write_all(request.files(result, out, bill, geojson, as_simulated))
     districts_output.print_remarks(result)
     if as_json:
         output.print_json(districts_output.as_json(result, compared))

@@ -11,7 +11,7 @@ from steadyhead.cli.terminal import say
 from steadyhead.core.words import counted
 from steadyhead.engines.districts.bill import WORKS
 from steadyhead.engines.districts.bill_files import PLACEHOLDERS, size_unit
-from steadyhead.engines.districts.judge.results import Change, Judgement, Measures
+from steadyhead.engines.districts.measures.results import NOT_JUDGED, Change, Judgement, Measures
 from steadyhead.engines.districts.model_file import junctions_in_file
 from steadyhead.engines.study.wording import Wording
 
@@ -21,8 +21,11 @@ NAMED = 30
 HIGH_REASONS = {
     "on-a-main": "on a main, which stays at full pressure",
     "outside": "outside the districts",
-    "low-lying": "far below the highest customer behind the same PRV",
-    "head-loss": "near an inlet that must make up the head lost at peak demand",
+    "low-lying": "below higher ground behind the same PRV",
+    "head-loss": "behind a PRV that must make up the head lost on the way to others",
+    "off-peak": "behind a PRV that must make up the head lost at peak demand",
+    "feeds-higher": "behind a PRV that must also feed another zone",
+    "safety": "behind a PRV that was raised for fire cover or another safety check",
 }
 
 
@@ -44,6 +47,8 @@ def as_json(result: Result, compared: Compared) -> dict[str, Any]:
         "mains": design.mains,
         "added_junctions": [node for added in written.added if added for node in (added.inlet, added.stub) if node],
         "above_maximum": [asdict(customer) for customer in design.still_high],
+        "standing": result.judgement.standing if result.judgement else "unproved",
+        "headline": _headline(result),
         "notes": _notes(result),
         "warnings": result.warnings,
         "bill": asdict(result.bill),
@@ -54,12 +59,15 @@ def as_json(result: Result, compared: Compared) -> dict[str, Any]:
 
 
 def print_remarks(result: Result) -> None:
-    for kind, remarks in (("Note", _notes(result)), ("Warning", result.warnings)):
+    say(_headline(result), err=True)
+    for kind, remarks in (("Warning", result.warnings), ("Note", _notes(result))):
         for remark in remarks:
             say(f"{kind}: {remark}", err=True)
 
 
 def print_result(result: Result, compared: Compared, words: Wording) -> None:
+    if result.judgement:
+        _print_checks(result.judgement)
     _print_design(result, words)
     if judgement := result.judgement:
         _print_judgement(judgement, words)
@@ -72,6 +80,10 @@ def print_result(result: Result, compared: Compared, words: Wording) -> None:
             f"Still above {words.pressure(result.brief.max_pressure_m)}: {counted(count, 'customer node')} "
             f"{HIGH_REASONS.get(reason, reason)}. The highest is {first.node}, at {words.pressure(first.pressure_m)}."
         )
+
+
+def _headline(result: Result) -> str:
+    return result.judgement.headline if result.judgement else NOT_JUDGED
 
 
 def _notes(result: Result) -> list[str]:
@@ -93,6 +105,19 @@ def _summary(result: Result | str) -> dict[str, Any]:
         "warnings": result.warnings,
         "judgement": judgement and asdict(judgement),
     }
+
+
+def _print_checks(judgement: Judgement) -> None:
+    """Those that fail or warn, the worst first."""
+    for season in judgement.seasons:
+        checks = [
+            c for c in (season.safety.checks if season.safety else ()) if c.verdict in ("failed", "warned") or c.unknown
+        ]
+        checks.sort(key=lambda check: (not check.newly_failed, check.verdict != "failed"))
+        rows = [[c.title, c.today_verdict, "newly failed" if c.newly_failed else c.verdict, c.summary] for c in checks]
+        output.print_table(
+            f"Safety checks: {season.name}", ["Check", "Today", "Design", "Finding"], rows, figures=False
+        )
 
 
 def _print_design(result: Result, words: Wording) -> None:
@@ -170,6 +195,7 @@ def _print_compared(compared: Compared, words: Wording) -> None:
         }
         if result.judgement:
             cells |= {name: _shown(it.after, show) for name, (it, show) in _overall(result.judgement, words).items()}
+            cells["Hydrants that newly fail"] = f"{len(result.judgement.fire.lost or ()):,}"
             cells["Warnings"] = f"{len(result.warnings)}"
         columns[f"{count}"] = cells
     names = dict.fromkeys(name for cells in columns.values() for name in cells)
@@ -180,7 +206,7 @@ def _print_compared(compared: Compared, words: Wording) -> None:
 def _overall(judgement: Judgement, words: Wording) -> Figures:
     return _measures(judgement.overall, words) | {
         "Spread of the districts' demands": (judgement.demand_spread, _ratio),
-        f"Fire flow fails, of {len(judgement.fire.hydrants)} junctions tested": (judgement.fire.failing, _whole),
+        f"Fire flow fails, of {judgement.fire.tested:,} hydrants": (judgement.fire.failing, _whole),
         "Valve operations in a year": (judgement.valve_operations, _whole),
     }
 
@@ -188,9 +214,9 @@ def _overall(judgement: Judgement, words: Wording) -> Figures:
 def _measures(measures: Measures, words: Wording) -> Figures:
     return {
         "Customers above the maximum": (measures.above_maximum, _whole),
-        "Above it at night": (measures.above_maximum_at_night, _whole),
+        "Above it at minimum demand": (measures.above_maximum_at_night, _whole),
         "Customers below the minimum": (measures.below_minimum, _whole),
-        "Below it at night": (measures.below_minimum_at_night, _whole),
+        "Below it at minimum demand": (measures.below_minimum_at_night, _whole),
         "Mean pressure": (measures.mean_pressure_m, words.pressure),
         "Spread of pressure": (measures.pressure_spread_m, words.pressure),
         "Resilience": (measures.resilience, _ratio),

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -11,10 +12,11 @@ from steadyhead.engines.districts.bill_files import bill_csv, bill_xlsx
 from steadyhead.engines.districts.brief import Brief
 from steadyhead.engines.districts.brief_file import BriefFile, load_brief
 from steadyhead.engines.districts.design import Design
-from steadyhead.engines.districts.designer import design_districts
+from steadyhead.engines.districts.designer import design_districts, judges_for
 from steadyhead.engines.districts.geojson import Shapes, design_geojson
-from steadyhead.engines.districts.judge import Judgement, judge
+from steadyhead.engines.districts.measures import Judgement, measure, simulated_design
 from steadyhead.engines.districts.model_file import DesignFile, write_design
+from steadyhead.engines.districts.seasons import Judges, Safeguards
 from steadyhead.engines.districts.supply import Supply, assess_supply
 from steadyhead.engines.inp.reader import read_model
 from steadyhead.engines.places.placement import in_system
@@ -61,17 +63,23 @@ class Request:
                 progress((done + fraction) / (1 + len(others)), message) if progress else None
             )
 
-        result = self._design(self._brief, share(0))
-        compared: Compared = {self._brief.count: result} if others else {}
-        for done, count in enumerate(others, 1):
-            try:
-                compared[count] = self._design(replace(self._brief, count=count), share(done))
-            except SteadyheadError as error:
-                compared[count] = str(error)
+        asked = self._content, self._brief, Safeguards(self._limits), self.words, self._name
+        with judges_for(*asked) if self._judged else nullcontext() as judges:
+            result = self._design(self._brief, judges, share(0))
+            compared: Compared = {self._brief.count: result} if others else {}
+            for done, count in enumerate(others, 1):
+                try:
+                    compared[count] = self._design(replace(self._brief, count=count), judges, share(done))
+                except SteadyheadError as error:
+                    compared[count] = str(error)
         return result, dict(sorted(compared.items()))
 
-    def files(self, result: Result, out: Path, bill: Path | None, geojson: Path | None) -> dict[Path, bytes]:
+    def files(
+        self, result: Result, out: Path, bill: Path | None, geojson: Path | None, simulated: Path | None
+    ) -> dict[Path, bytes]:
         files = {out: result.written.content}
+        if simulated and result.judgement:
+            files[simulated] = simulated_design(files[out], result.brief, result.judgement)
         if bill and bill.suffix.lower() == ".xlsx":
             files[bill] = bill_xlsx(result.bill, self.words)
         elif bill:
@@ -81,19 +89,19 @@ class Request:
             files[geojson] = json.dumps(shapes, ensure_ascii=False).encode()
         return files
 
-    def _design(self, brief: Brief, report: Report) -> Result:
+    def _design(self, brief: Brief, judges: Judges | None, report: Report) -> Result:
         content, words = self._content, self.words
 
         def judging(fraction: float, message: str) -> None:
             report(SEARCH_SHARE + (1 - SEARCH_SHARE) * fraction, message)
 
         design = design_districts(
-            content, brief, words, lambda part, text: report(SEARCH_SHARE * part, text), self._name
+            content, brief, words, lambda part, text: report(SEARCH_SHARE * part, text), self._name, judges=judges
         )
         judgement, supply, warnings = None, None, list[str]()
         try:
-            if self._judged:
-                judgement = judge(content, brief, design, words, judging, limits=self._limits)
+            if judges:
+                judgement = measure(content, brief, design, judges, judging)
                 warnings += judgement.warnings
                 judging(1.0, "Checking the supply and storage")
                 supply = assess_supply(content, brief, design, words)

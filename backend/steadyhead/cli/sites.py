@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from steadyhead.cli import output
+from steadyhead.cli import out_files, output
 from steadyhead.cli.inspect import read_file
 from steadyhead.cli.terminal import say
 from steadyhead.core.errors import InputError
@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from steadyhead.engines.savings import Savings
     from steadyhead.engines.sites.types import Site
     from steadyhead.engines.sites.worth import SiteWorth
+
+UNKNOWN = "The days could not be simulated, so its net saving and payback are unknown."
 
 
 def register(app: typer.Typer) -> None:
@@ -28,12 +30,15 @@ def sites(
     count: Annotated[int, typer.Option(help="How many sites to rank, 1 to 5.")] = 5,
     closures: Annotated[int, typer.Option(help="How many pipes each site may close, 0 to 2.")] = 2,
     out: Annotated[Path | None, typer.Option(help="Write the model with the sites.", metavar="X.inp")] = None,
+    as_simulated: Annotated[
+        Path | None, typer.Option(help="Write that model, set to run the days that were checked.", metavar="X.inp")
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
-    """Rank the sites at which a new PRV would save the most water, each checked in EPANET."""
+    """Rank the sites at which a new PRV would save the most water, each through the safety checks."""
     from steadyhead.engines.inp.document import MAX_BYTES
     from steadyhead.engines.savings.placeholders import placeholder_assumptions
-    from steadyhead.engines.sites.model_file import write_sites
+    from steadyhead.engines.sites.model_file import simulated_sites, write_sites
     from steadyhead.engines.sites.ranking import rank_sites
     from steadyhead.engines.sites.types import Wish
     from steadyhead.engines.sites.worth import worth_of
@@ -41,25 +46,26 @@ def sites(
     wish, content = Wish(min_pressure, count, closures), read_file(model, MAX_BYTES)
     if out and (out.is_dir() or not out.parent.is_dir() or (out.exists() and out.samefile(model))):
         raise InputError(f"--out must name a file in a folder that exists, and not the model itself: {out}")
+    if as_simulated:
+        out_files.check_writable({**({"--out": out} if out else {}), "--as-simulated": as_simulated}, [model])
     with output.progress_bar() as progress:
         ranking = rank_sites(content, wish, report=progress or (lambda *_: None), name=str(model))
     assumptions = placeholder_assumptions(ranking.pipes_m)
     ranked = list(
         zip(ranking.sites, worth_of(ranking.today, ranking.sites, ranking.supply_m3s, assumptions), strict=True)
     )
-    if out:
-        try:
-            out.write_bytes(write_sites(content, ranking.sites)[0] if ranked else content)
-        except OSError as error:
-            raise InputError(f"{out} cannot be written: {error.strerror}.") from None
+    files = {out: write_sites(content, ranking.sites)[0] if ranked else content} if out else {}
+    if as_simulated and ranked:
+        files[as_simulated] = simulated_sites(content, ranking.sites)
+    out_files.write_all(files)
     if as_json:
         found = [asdict(site) | {"savings": asdict(worth)} for site, worth in ranked]
         output.print_json(asdict(ranking) | {"sites": found, "assumptions": asdict(assumptions)})
         return
     for rank, (site, worth) in enumerate(ranked, 1):
-        say("\n   ".join([f"{rank}. {_works(site)}", *_effects(site, worth), *site.warnings]) + "\n")
+        say("\n   ".join([f"{rank}. {_works(site)}", *_effects(site, worth), *_checks(site)]) + "\n")
     if ranked:
-        say(f"Mean pressure: {ranking.today.mean_m:.2f} m now, {ranked[-1][0].together.mean_m:.2f} m with all.")
+        say(f"Average zone pressure: {ranking.today.mean_m:.2f} m now, {ranked[-1][0].together.mean_m:.2f} m with all.")
         say("Savings and costs rest on placeholders. The web application takes your own figures.")
     for note in ranking.notes:
         say(note)
@@ -74,13 +80,19 @@ def _works(site: "Site") -> str:
 
 
 def _effects(site: "Site", worth: "SiteWorth") -> list[str]:
-    years = worth.payback.likely
+    years, net = worth.payback.likely, worth.added.net
+    pays = "never pays back" if years is None else f"pays in {years:.1f} years"
     return [
         f"It lowers {counted(site.customers, 'customer node')} by {site.mean_drop_m:.1f} m on average.",
         f"Water saved a year, alone: {_water(worth.alone)}",
         f"With the sites before it:  {_water(worth.together)}",
-        f"It costs {site.cost:,.0f}, and " + ("never pays back." if years is None else f"pays in {years:.1f} years."),
+        f"It costs {site.cost:,.0f}. "
+        + (f"Net of pumping, it adds {net.likely:,.0f} a year, and {pays}." if net else UNKNOWN),
     ]
+
+
+def _checks(site: "Site") -> list[str]:
+    return [site.safety.headline, *site.warnings] if site.safety else list(site.warnings)
 
 
 def _water(savings: "Savings") -> str:

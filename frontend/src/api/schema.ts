@@ -898,6 +898,26 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/networks/{network_id}/district-designs/{job_id}/options/{count}/simulated-model": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Export District Design As Simulated
+         * @description The design's .inp with a season's conditions and days. By default, the season of the highest demand.
+         */
+        get: operations["export_district_design_as_simulated"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/networks/{network_id}/district-designs/{job_id}/options/{count}/consequences": {
         parameters: {
             query?: never;
@@ -2859,6 +2879,26 @@ export interface paths {
          * @description The uploaded .inp with the register's settings and the best `count` sites: by default, all.
          */
         get: operations["export_site_model"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/networks/{network_id}/prv-sites/{job_id}/simulated-model": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Export Sites As Simulated
+         * @description The same, set to run the days on which the checks and the savings rest.
+         */
+        get: operations["export_sites_as_simulated"];
         put?: never;
         post?: never;
         delete?: never;
@@ -6963,6 +7003,10 @@ export interface components {
             failing: components["schemas"]["Change"];
             /** Hydrants */
             hydrants: components["schemas"]["Hydrant"][];
+            /** Tested */
+            tested: number | null;
+            /** Lost */
+            lost: components["schemas"]["HydrantFlow"][] | null;
         };
         /** FitFlag */
         FitFlag: {
@@ -7478,7 +7522,7 @@ export interface components {
              * Reason
              * @enum {string}
              */
-            reason: "on-a-main" | "outside" | "low-lying" | "head-loss";
+            reason: "on-a-main" | "outside" | "low-lying" | "head-loss" | "off-peak" | "feeds-higher" | "safety";
         };
         /** HoursCovered */
         HoursCovered: {
@@ -7560,6 +7604,10 @@ export interface components {
             newly_failed: boolean;
             /** Waived */
             waived: boolean;
+            /** Alone Today M3S */
+            alone_today_m3s: number | null;
+            /** Alone Plan M3S */
+            alone_plan_m3s: number | null;
         };
         /**
          * HydrantImport
@@ -7982,6 +8030,17 @@ export interface components {
             warnings: string[];
             /** Notes */
             notes: string[];
+            /**
+             * Standing
+             * @default unproved
+             * @enum {string}
+             */
+            standing: "unsafe" | "no-worse" | "unproved" | "safe";
+            /**
+             * Headline
+             * @default This design has not been through the safety checks, so its fire cover and the rest are not known.
+             */
+            headline: string;
         };
         /** KnownPlace */
         KnownPlace: {
@@ -9102,7 +9161,7 @@ export interface components {
         };
         /**
          * Measures
-         * @description Customers are junctions with a demand. Night is the hour of minimum demand.
+         * @description Customers are junctions with a demand. "At night" is at minimum demand, whenever that is.
          */
         Measures: {
             mean_pressure_m: components["schemas"]["Change"];
@@ -9950,7 +10009,7 @@ export interface components {
         };
         /**
          * Payback
-         * @description Simple payback in years. None is never.
+         * @description Simple payback in years, from the net saving. None is never, or unknown where that saving is.
          */
         Payback: {
             /** Soonest */
@@ -12375,6 +12434,9 @@ export interface components {
             losing_minimum: number | null;
             /** Tanks */
             tanks: components["schemas"]["TankLevels"][];
+            safety: components["schemas"]["SafetyReport"] | null;
+            /** Days */
+            days: number | null;
         };
         /** SeasonTrace */
         SeasonTrace: {
@@ -12855,6 +12917,10 @@ export interface components {
             };
             /** Warnings */
             warnings: string[];
+            safety: components["schemas"]["SafetyReport"] | null;
+            /** Days */
+            days: number | null;
+            running_alone: components["schemas"]["Running"] | null;
         };
         /** SiteRequest */
         "SiteRequest-Input": {
@@ -16972,6 +17038,39 @@ export interface operations {
                 job_id: number;
                 count: number;
                 kind: "model" | "geojson" | "bill" | "bill-xlsx";
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    export_district_design_as_simulated: {
+        parameters: {
+            query?: {
+                season?: string | null;
+            };
+            header?: never;
+            path: {
+                job_id: number;
+                count: number;
                 network_id: number;
             };
             cookie?: never;
@@ -21478,6 +21577,38 @@ export interface operations {
         };
     };
     export_site_model: {
+        parameters: {
+            query?: {
+                count?: number | null;
+            };
+            header?: never;
+            path: {
+                job_id: number;
+                network_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    export_sites_as_simulated: {
         parameters: {
             query?: {
                 count?: number | null;

@@ -10,16 +10,20 @@ from steadyhead.core.errors import InputError, SteadyheadError
 from steadyhead.engines.districts.bench import Bench
 from steadyhead.engines.districts.branches import single_feed_zones
 from steadyhead.engines.districts.brief import Brief, Choices, Season
-from steadyhead.engines.districts.designer import design_districts
+from steadyhead.engines.districts.designer import design_districts, judges_for
 from steadyhead.engines.districts.genetic import evolve
 from steadyhead.engines.districts.ground import Ground
 from steadyhead.engines.districts.layout import Division, Layout
+from steadyhead.engines.districts.measures import measure
 from steadyhead.engines.districts.model_file import junctions_in_file, write_design
 from steadyhead.engines.districts.objective import Objective
+from steadyhead.engines.districts.seasons import Safeguards
 from steadyhead.engines.districts.weights import boundary_weight
 from steadyhead.engines.hydraulics.network import read_network
 from steadyhead.engines.hydraulics.toolkit import Project
 from steadyhead.engines.inp.reader import read_model
+from steadyhead.engines.study.safety import Hydrant, SafetyLimits
+from steadyhead.engines.study.wording import Wording
 from tests.engines.districts.towns import grid, loss_m
 
 QUICK = Brief(3, 20, 50, effort=0.1)
@@ -89,6 +93,39 @@ def test_the_setting_just_keeps_the_highest_customer_at_the_peak_of_the_driest_s
     assert 0 < station.setting_m - (10 + 20 + loss_m(19 * 1.5 * factor, 1000, 200) + margin_m) < 0.16
     assert station.peak_flow_m3s == pytest.approx(0.030 * factor, rel=1e-3)
     assert station.diameter_m == 0.15  # 30 L/s would pass 100 mm at 3.8 m/s
+
+
+def judged(town, brief, **limits):
+    with judges_for(town, brief, Safeguards(SafetyLimits(**limits)), Wording()) as judges:
+        design = design_districts(town, brief, judges=judges)
+        return design, measure(town, brief, design, judges)
+
+
+def test_a_setting_is_raised_just_as_far_as_a_fire_needs_and_says_so():
+    design, found = judged(STREET, Brief(1, 20, 50, margin_m=0), fire_flow_m3s=0.045)
+
+    needed_m = 10 + SafetyLimits.fire_pressure_m + loss_m(45 + 19 * 1.5, 1000, 200)
+    assert 0 < design.stations[0].setting_m - needed_m < 0.15
+    assert (found.fire.lost, found.seasons[0].safety.newly_failed) == ((), ())
+    assert [(customer.node, customer.reason) for customer in design.still_high] == [("A", "safety")]
+
+
+def test_inlets_and_boundaries_are_moved_to_keep_fire_cover(audited):
+    town, brief = grid(), replace(QUICK, max_pressure_m=60)
+    limits = SafetyLimits(fire_flow_m3s=0.1, hydrants=(Hydrant("far", "J5_3"), Hydrant("near", "J2_3")))
+    with judges_for(town, brief, Safeguards(limits), Wording()) as judges:
+        bare, kept = (design_districts(town, brief, judges=each) for each in (None, judges))
+        lost = [len(measure(town, brief, each, judges).fire.lost) for each in (bare, kept)]
+
+    assert lost[0] > lost[1] == 0
+    assert audited(town, kept).faults == []
+
+
+@pytest.mark.parametrize(("pattern", "reason"), [("0.5 1 1.5", "off-peak"), ("1.5", "head-loss")])
+def test_the_peak_is_blamed_only_where_the_demand_varies(pattern, reason):
+    town = STREET.replace(b"0.5 1 1.5", pattern.encode()).replace(b"1000 200", b"1000 150")
+
+    assert [each.reason for each in design_districts(town, Brief(1, 20, 45)).still_high] == [reason]
 
 
 def test_a_margin_puts_nobody_above_the_maximum():

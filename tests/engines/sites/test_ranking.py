@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import combinations
 
 import networkx
@@ -6,18 +7,106 @@ import pytest
 import wntr
 
 from steadyhead.core.errors import InputError
+from steadyhead.engines.districts.seasons import Safeguards
 from steadyhead.engines.hydraulics.toolkit import EN, Project, ToolkitError
 from steadyhead.engines.savings.placeholders import placeholder_assumptions
-from steadyhead.engines.sites.model_file import write_sites
+from steadyhead.engines.sites.model_file import simulated_sites, write_sites
 from steadyhead.engines.sites.ranking import rank_sites
 from steadyhead.engines.sites.types import Wish
 from steadyhead.engines.sites.worth import worth_of
+from steadyhead.engines.study.safety import SafetyLimits
 from tests.engines.sites.towns import STEPS, hillside, written
+from tests.engines.small_studies import hazen_williams_m
 from tests.features.district import changed
 
+ONLY_THE_MINIMUM = SafetyLimits(fire_flow_m3s=0, cavitation_fail=1, cavitation_warn=1)
+# Only LOW can be lowered. A fire loses head in its narrow pipe, behind the PRV.
+LANE = changed(
+    STEPS,
+    " MID  40  1",
+    " MID  60  1",
+    " LOW  10  1",
+    " LOW  55  1",
+    " END  10",
+    " END  55",
+    "LOW  200  500",
+    "LOW  200  125",
+)
 
-def ranked(text, minimum_m=20, **more):
-    return rank_sites(text.encode(), Wish(minimum_m, **more))
+
+def ranked(text, minimum_m=20, limits=ONLY_THE_MINIMUM, **more):
+    return rank_sites(text.encode(), Wish(minimum_m, safeguards=Safeguards(limits), **more))
+
+
+def in_wntr(content, folder, fire=None):
+    (path := folder / "sites.inp").write_bytes(content)
+    model = wntr.network.WaterNetworkModel(str(path))
+    if fire:
+        model.options.hydraulic.demand_multiplier = 1.5
+        model.get_node(fire[0]).add_demand(fire[1] / 1.5, None)
+    return wntr.sim.EpanetSimulator(model).run_sim(str(folder / "run"), convergence_error=True).node["pressure"]
+
+
+def test_a_setting_is_the_lowest_that_keeps_fire_cover(tmp_path):
+    limits = SafetyLimits(fire_flow_m3s=0.04)
+    (site,) = ranked(LANE, limits=limits, count=1).sites
+
+    # LOW lies 5 m under the PRV.
+    needed_m = limits.fire_pressure_m - 5 + hazen_williams_m(0.04 + 0.0015, 200, 0.125, 140)
+    assert site.pipe == "UPPER" and 0 < site.setting_m - needed_m < 0.12 and needed_m > 22
+    assert not site.safety.newly_failed and site.safety.standing == "safe"
+    left_m = in_wntr(write_sites(LANE.encode(), [site])[0], tmp_path, ("LOW", 0.04))["LOW"].min()
+    assert 0 < left_m - limits.fire_pressure_m < 0.15
+
+
+def test_a_waiver_lets_a_site_go_lower():
+    limits = SafetyLimits(fire_flow_m3s=0.04, waivers_m3s={"LOW": 0.02})
+
+    assert ranked(LANE, limits=limits, count=1).sites[0].setting_m == pytest.approx(20.1)
+
+
+def test_no_site_is_offered_whose_closure_takes_a_fires_way():
+    text = changed(LANE, "LOW  200  125", "LOW  200  100", "[OPTIONS]", " TWIN MID LOW 200 100 140\n[OPTIONS]")
+
+    sites = ranked(text, limits=SafetyLimits(fire_flow_m3s=0.05)).sites
+
+    assert any(site.closed for site in ranked(text).sites)
+    assert sites and not any(site.closed for site in sites)
+
+
+def test_a_new_prv_is_not_set_so_low_that_it_cavitates():
+    text = changed(STEPS, " MID  40", " MID  10")
+
+    site = ranked(text, limits=SafetyLimits(fire_flow_m3s=0), count=1).sites[0]
+
+    assert site.setting_m == pytest.approx(90 - (90 + 10.33 - 0.24) / 1.7, abs=0.1)
+
+
+def test_the_saving_is_net_of_pumping_and_unknown_in_a_result_that_was_not_judged():
+    ranking = ranked(STEPS, count=1)
+    (site,), assumptions = ranking.sites, placeholder_assumptions(400)
+    running = replace(site.safety.running, energy_kwh_a_day=10)
+    changes = {}, {"safety": replace(site.safety, running=running)}, {"safety": None, "running_alone": None}
+
+    plain, pumped, stored = (
+        worth_of(ranking.today, [replace(site, **each)], ranking.supply_m3s, assumptions)[0] for each in changes
+    )
+
+    cost = 10 * 365.25 * assumptions.energy_price_per_kwh
+    assert pumped.added.net.likely == pytest.approx(plain.added.net.likely - cost)
+    assert pumped.payback.likely == pytest.approx(site.cost / pumped.added.net.likely)
+    assert (stored.added.net, stored.payback.likely) == (None, None)
+
+
+def test_the_export_as_simulated_runs_a_day_that_the_model_does_not(tmp_path):
+    heights, pipes = hillside(5)
+    text = changed(written(heights, pipes), "Duration 24:00", "Duration 0")
+    (site,) = ranked(text, count=1).sites
+
+    pressure_m = in_wntr(simulated_sites(text.encode(), [site]), tmp_path)
+
+    assert pressure_m[site.lowest_node].min() == pytest.approx(site.lowest_m, abs=0.02)
+    assert pressure_m.index[-1] == 24 * 3600 and pressure_m["J00"].iloc[0] > pressure_m["J00"].min()
 
 
 def test_nested_sites_never_claim_the_same_water():
@@ -25,10 +114,15 @@ def test_nested_sites_never_claim_the_same_water():
     first, second = ranking.sites
 
     assert (first.pipe, first.inlet, first.outlet, first.customers) == ("UPPER", "TOP", "MID", 2)
-    assert (second.pipe, second.outlet, second.drops_m) == ("LOWER", "LOW", {"LOW": pytest.approx(30, abs=0.1)})
+    assert (second.pipe, second.outlet, second.drops_m) == (
+        "LOWER",
+        "LOW",
+        pytest.approx({"LOW": 30, "END": 30}, abs=0.1),
+    )
     assert [first.setting_m, second.setting_m] == pytest.approx([20.1, 20.1])
-    today_m = (2 * 25 + 3 * 60 + 2 * 90) / 7
-    falls_m = np.array([5 * 39.9, 2 * 69.9, 5 * 39.9 + 2 * 30]) / 7
+    today_m = (2 * 25 + 3 * 60 + 6 * 90) / 11
+    # A PRV stands at its pipe's lower end, so that pipe keeps its pressure.
+    falls_m = np.array([8 * 39.9, 4 * 69.9, 8 * 39.9 + 4 * 30]) / 11
     means_m = [each.mean_m for each in (first.together, second.alone, second.together)]
     assert means_m == pytest.approx(today_m - falls_m, abs=0.01)
     one, two = worth_of(ranking.today, ranking.sites, ranking.supply_m3s, placeholder_assumptions(400))
@@ -53,7 +147,7 @@ def brute_force(heights, pipes, most_closures):
                 project.runH()
             except ToolkitError:  # a PRV that faces the only supply
                 return np.zeros(1), 0.0
-            rows.append(project.node_values(EN.EN_PRESSURE)[: len(heights)])
+            rows.append(project.node_values(EN.EN_PRESSURE)[: len(heights) + 1])  # the last is before the PRV
             flows.append(project.getlinkvalue(project.getlinkindex("V"), EN.EN_FLOW))
         return np.array(rows), max(flows)
 
@@ -78,7 +172,9 @@ def brute_force(heights, pipes, most_closures):
                     else:
                         fails = setting_m
                 if best is not None:
-                    found.append((np.average(best.mean(axis=0), weights=weights), site, closed))
+                    length = pipes[site[0]][2]
+                    split = [*(weights - length * (np.array(list(heights)) == site[1])), length]
+                    found.append((np.average(best.mean(axis=0), weights=split), site, closed))
     return min(found)
 
 
@@ -89,9 +185,8 @@ def test_the_first_site_is_as_good_as_brute_force_finds(seed, most_closures):
     ranking = ranked(written(heights, pipes), count=1, most_closures=most_closures)
 
     best = brute_force(heights, pipes, most_closures)
-    assert ranking.today.mean_m - ranking.sites[0].alone.mean_m == pytest.approx(
-        ranking.today.mean_m - best[0], rel=0.03
-    ), (best, ranking.sites[0])
+    fall_m = ranking.today.mean_m - ranking.sites[0].alone.mean_m
+    assert fall_m == pytest.approx(ranking.today.mean_m - best[0], rel=0.03), (best, ranking.sites[0])
 
 
 def test_the_exported_model_keeps_the_minimum_as_wntr_reads_and_runs_it(tmp_path):

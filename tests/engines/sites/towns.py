@@ -2,17 +2,20 @@
 
 import numpy as np
 
-# Friction is next to nothing. TOP has 25 m, MID 60 m and LOW 90 m. The junctions weigh 2, 3 and 2 in length.
+# Friction is next to nothing. TOP has 25 m, MID 60 m and LOW and END 90 m.
+# The junctions weigh 2, 3, 4 and 2 in length.
 STEPS = """[JUNCTIONS]
  TOP  75  1
  MID  40  1  ;Market
  LOW  10  1
+ END  10  0
 [RESERVOIRS]
  R  100
 [PIPES]
  FEED   R    TOP  100  500  140
  UPPER  MID  TOP  100  500  140
  LOWER  MID  LOW  200  500  140
+ TAIL   LOW  END  200  40   140
 [OPTIONS]
  Units  LPS
 [END]

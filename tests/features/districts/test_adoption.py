@@ -4,8 +4,9 @@ from sqlalchemy import update
 from steadyhead.core.errors import InputError
 from steadyhead.features.changes.models import Order
 from steadyhead.features.districts import adopting
+from steadyhead.features.engineering.models import EngineeringJob
 from tests.features.district import accepted, changed, refused
-from tests.features.districts.town import designed, first_design, model
+from tests.features.districts.town import designed, first_design, model, without_cavitation
 
 
 def adopt(town, job):
@@ -22,11 +23,11 @@ def with_a_turned_valve(imported):
         changed(model(), " TO-L M2 L10 100 300 140\n", "", "[VALVES]\n", "[VALVES]\n TO-L L10 M2 300 TCV 0\n")
     )
     accepted(town.declare("TO-L", 70, reverse=True, min_m=60, max_m=80))
-    return town
+    return without_cavitation(town)
 
 
 def test_an_adopted_design_is_ready_for_a_recommendation(town, run_jobs):
-    job = designed(town, run_jobs)
+    job = designed(without_cavitation(town), run_jobs)
     adoption = accepted(adopt(town, job))
 
     assert town.get()["model_number"] == adoption["model_number"] == 2
@@ -42,7 +43,7 @@ def test_an_adopted_design_is_ready_for_a_recommendation(town, run_jobs):
     assert town.history()[0]["summary"].endswith("as model version 2: 2 districts, 2 PRVs and 2 closed links")
     assert "already been adopted" in refused(adopt(town, job), 409)
 
-    accepted(town.set_limits(fire_flow_m3s=0, low_m=15))
+    accepted(town.set_limits(fire_flow_m3s=0, low_m=15, cavitation_fail=1))
     run = accepted(town.post("/runs", goal_set_id=adoption["goal_set_id"]))
     run_jobs()
     # Each grid's top is 3 m above its inlet. Friction makes it the next half metre above 23 m.
@@ -102,3 +103,39 @@ def test_adoption_is_refused_whole_when_something_stands_in_its_way(imported, ru
 
     accepted(town.upload_model(model()))
     assert "version 1, which is no longer in use" in reason()
+
+
+def test_lost_fire_cover_needs_a_waiver_for_each_hydrant(imported, run_jobs):
+    """The hydrant stands in a cul-de-sac that a narrow pipe feeds, once its wide one is pinned closed."""
+    lane = " WIDE L22 LANE 100 300 140\n NARROW L21 LANE 100 50 140\n[VALVES]"
+    town = imported(changed(model(), "[RESERVOIRS]", " LANE 14 0.1 day\n[RESERVOIRS]", "[VALVES]", lane))
+    job = designed(town, run_jobs, choices={"kept_closed": ["WIDE"]})
+    (lost,) = first_design(job)["judgement"]["fire"]["lost"]
+
+    def waive(flow_m3s):
+        body = {"hydrants": [{"hydrant": "LANE", "accepted_m3s": flow_m3s}], "reason": "Agreed with the fire service"}
+        assert town.manager.post(f"{town.url}/waivers", json=body).is_success
+
+    assert job["message"].startswith("Newly fails: fire flow")
+    assert "takes fire cover away at 1 hydrant: LANE" in refused(adopt(town, job), 409)
+    waive(1.1 * lost["plan_m3s"])
+    assert "LANE" in refused(adopt(town, job), 409)
+    waive(lost["plan_m3s"])
+    accepted(adopt(town, job))
+
+
+def test_a_design_that_was_not_judged_under_todays_limits_cannot_be_adopted(town, run_jobs, db):
+    job = designed(town, run_jobs)
+    assert "as Steadyhead simulated it" in town.client.get(f"{town.url}{job['url']}/options/2/simulated-model").text
+    accepted(town.set_limits(fire_flow_m3s=0.1))
+    assert "safety limits, hydrants or waivers have changed" in refused(adopt(town, job), 409)
+
+    judgement = first_design(job)["judgement"]
+    del judgement["standing"], judgement["headline"], judgement["fire"]["tested"], judgement["fire"]["lost"]
+    del judgement["seasons"][0]["safety"], judgement["seasons"][0]["days"]
+    db.execute(update(EngineeringJob).values(result=job["result"]))
+    db.commit()
+
+    assert first_design(town.get(job["url"]))["judgement"]["standing"] == "unproved"
+    assert "not been through the safety checks" in refused(adopt(town, job), 409)
+    refused(town.client.get(f"{town.url}{job['url']}/options/2/simulated-model"))

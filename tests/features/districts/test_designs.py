@@ -9,17 +9,25 @@ from steadyhead.features.districts.schemas import StoredDesignRequest
 from steadyhead.features.engineering.models import EngineeringJob
 from steadyhead.features.engineering.tasks import given_for
 from tests.features.district import accepted, changed, refused
-from tests.features.districts.town import designed, first_design, grid, model, start
+from tests.features.districts.town import designed, first_design, grid, model, start, without_cavitation
 
 
 def junctions(found):
     return {district["name"]: set(district["junctions"]) for district in found["districts"]}
 
 
+def test_an_inlet_is_not_set_so_low_that_it_cavitates(town, run_jobs):
+    found = first_design(designed(town, run_jobs))
+
+    # The lower grid's inlet has 89 m, and the usual limit is a sigma of 1.7.
+    assert max(each["setting_m"] for each in found["stations"]) == approx(89 - (89 + 10.33 - 0.24) / 1.7, abs=0.1)
+    assert found["judgement"]["standing"] == "safe"
+
+
 def test_counts_stand_side_by_side_and_the_files_hold_the_design(town, run_jobs, tmp_path):
     costs = {"prv": [{"size": 100, "price": 1000}], "meter": [{"size": 100, "price": 200}]}
     costs |= {"isolation_valve": [{"size": 300, "price": 30}]}
-    job = designed(town, run_jobs, counts=[2, 19], costs=costs)
+    job = designed(without_cavitation(town), run_jobs, counts=[2, 19], costs=costs)
 
     found, impossible = first_design(job), job["result"]["options"][1]
     assert sorted(junctions(found).values(), key=min) == [grid("L"), grid("U")]

@@ -47,6 +47,12 @@ def grid(letter):
     return {f"{letter}{x}{y}" for x, y in product(range(3), range(3))}
 
 
+def without_cavitation(town):
+    """The lower grid's inlet cuts 89 m to 25 m, which the usual limit would not let it."""
+    accepted(town.set_limits(cavitation_fail=1))
+    return town
+
+
 def start(town, **request):
     return town.post("/district-designs", **REQUEST | request)
 

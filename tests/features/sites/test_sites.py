@@ -1,9 +1,12 @@
 import pytest
 
-from tests.features.district import accepted, refused
+from tests.features.district import TOWN, accepted, changed, refused
 
 
-def test_a_search_ranks_prices_and_exports_its_sites(town, run_jobs):
+def test_a_search_ranks_prices_and_exports_its_sites(imported, run_jobs):
+    lane = " LANE LOW END 900 150 100\n[VALVES]"
+    town = imported(changed(TOWN, "[RESERVOIRS]", " END 10 0\n[RESERVOIRS]", "[VALVES]", lane))
+    accepted(town.set_limits(fire_flow_m3s=0, cavitation_fail=1))
     accepted(town.edit_valve("V1", setting_m=35))
     job = accepted(town.post("/prv-sites", floor_m=25, count=2, prv_cost=1234))
     url = f"/prv-sites/{job['id']}"
@@ -20,6 +23,7 @@ def test_a_search_ranks_prices_and_exports_its_sites(town, run_jobs):
     )
     text = town.client.get(f"{town.url}{url}/model?count=1").text
     assert "PRV-S1" in text and "PRV-S2" not in text and "PRV  35" in text
+    assert "as Steadyhead simulated it" in town.client.get(f"{town.url}{url}/simulated-model?count=1").text
     assert town.upload_model(text).is_success
     assert "found 2 sites" in refused(town.client.get(f"{town.url}{url}/model?count=3"))
 

@@ -1,25 +1,28 @@
 """Solves the model quickly with other links closed. Each scenario has a project, so every solve starts warm."""
 
 from contextlib import ExitStack
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
 
 from steadyhead.engines.districts.ground import NO_VALVES, Ground
 from steadyhead.engines.hydraulics.results import bulk_reader, run_converges
-from steadyhead.engines.hydraulics.scenario import Scenario
+from steadyhead.engines.hydraulics.scenario import Fire, Scenario
 from steadyhead.engines.hydraulics.solver import Solver
 from steadyhead.engines.hydraulics.state import SteadyState
 from steadyhead.engines.hydraulics.switchboard import REGULATING, stop_demands
 from steadyhead.engines.hydraulics.toolkit import EN, Bools, Floats, Project
 
 ACCURACY, ACCEPTED_ERROR = 3e-4, 3e-3
+FIRE_HEAD_ERROR_M = 0.02
 WARM_TRIALS, COLD_TRIALS = 25, 60
 
 
 class Bench:
     def __init__(self, ground: Ground) -> None:
         self._ground, self._stack, self._rigs = ground, ExitStack(), dict[int, _Rig]()
+        self._burning: dict[tuple[Fire | None, float], _Rig] = {}
 
     def solve(self, row: int, closed: Bools) -> tuple[Floats, Floats] | None:
         """Heads and flows in one of the ground's scenarios, or None if EPANET finds no solution."""
@@ -27,6 +30,15 @@ class Bench:
             ground, project = self._ground, self._stack.enter_context(Project(self._ground.text))
             self._rigs[row] = _Rig(project, ground, ground.scenarios[row], ground.states[row])
         return self._rigs[row].solve(closed)
+
+    def solve_fire(self, scenario: Scenario, closed: Bools) -> Floats | None:
+        """Heads in a scenario with a fire."""
+        if (key := (scenario.fire, scenario.demand_factor)) not in self._burning:
+            ground, project = self._ground, self._stack.enter_context(Project(self._ground.text))
+            self._burning[key] = _Rig(project, ground, scenario, ground.solver.solve(replace(scenario, fire=None), ()))
+            project.setoption(EN.EN_HEADERROR, FIRE_HEAD_ERROR_M)
+        solved = self._burning[key].solve(closed)
+        return solved[0] if solved else None
 
     def __enter__(self) -> Self:
         return self

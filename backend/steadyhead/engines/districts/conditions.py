@@ -35,6 +35,7 @@ class DemandCycle:
         self._factors = self._factors.reshape(len(bases), len(times_s))
         self.mean_m3s: Floats = np.maximum(self._factors.mean(axis=1) @ self._bases_m3s, 0.0)  # by node
         self.total_m3s: Floats = self._bases_m3s.sum(axis=1) @ self._factors  # by step
+        self.varies = bool(np.ptp(self._factors, axis=1).any()) if bases else False
 
     def of(self, share: Floats) -> Floats:
         """By step, the demand of this share of each node."""

@@ -6,7 +6,7 @@ from typing import Literal
 from steadyhead.engines.hydraulics.scenario import Scenario
 
 Level = Literal["minimum", "average", "peak"]
-HighReason = Literal["on-a-main", "outside", "low-lying", "head-loss"]
+HighReason = Literal["on-a-main", "outside", "low-lying", "head-loss", "off-peak", "feeds-higher", "safety"]
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """From the search's arrays to a design with names, settings and reasons."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
 
@@ -14,6 +15,7 @@ from steadyhead.engines.districts.shape import OUTSIDE
 from steadyhead.engines.hydraulics.toolkit import Bools, Floats
 
 UNDER_MAXIMUM_M = 0.3  # what a margin leaves
+SPARE_M = 0.5  # less explains nothing
 
 
 class Draft:
@@ -46,12 +48,14 @@ class Draft:
             )
         )
 
-    def design(self, proof: Proof, notes: tuple[str, ...], evaluations: int) -> Design:
+    def design(self, proof: Proof, unraised: Proof, notes: tuple[str, ...], evaluations: int) -> Design:
+        """`unraised` is the proof from before the settings were raised for the safety checks."""
         ground, network = self._ground, self._ground.network
         on_mains = self._on_mains()
         is_main = ground.joins & on_mains[network.start] & on_mains[network.end]
         districts = sorted(map(self._summary, range(self._division.districts)), key=lambda each: _order(each.name))
-        stations = sorted(map(self._sized, proof.stations), key=lambda each: (each.role, _order(each.district)))
+        sized = self.sized(proof.stations, self.sized(unraised.stations))
+        stations = sorted(sized, key=lambda each: (each.role, _order(each.district)))
         high = np.flatnonzero(proof.highest_m > ground.brief.max_pressure_m)
         return Design(
             districts=tuple(districts),
@@ -64,7 +68,7 @@ class Draft:
                     network.node_ids[node],
                     float(proof.highest_m[node]),
                     self._names[self._district[node]],
-                    self._reason(node, on_mains),
+                    self._reason(node, on_mains, unraised),
                 )
                 for node in high[np.argsort(-proof.highest_m[high], kind="stable")].tolist()
             ),
@@ -73,9 +77,14 @@ class Draft:
             score=self._score,
         )
 
-    def _sized(self, station: Station) -> Station:
-        size_mm = self._ground.brief.costs.prv_size_mm(np.array(station.peak_flow_m3s))
-        return station if station.exists else replace(station, diameter_m=float(size_mm) / 1000)
+    def sized(self, stations: Sequence[Station], earlier: Sequence[Station] = ()) -> tuple[Station, ...]:
+        """For their peak flows, and no smaller than they were when their settings were found."""
+        sizes_m = [
+            float(self._ground.brief.costs.prv_size_mm(np.array(each.peak_flow_m3s))) / 1000 for each in stations
+        ]
+        sizes_m = np.maximum(sizes_m, [each.diameter_m for each in earlier] or 0.0).tolist()
+        pairs = zip(stations, sizes_m, strict=True)
+        return tuple(station if station.exists else replace(station, diameter_m=size_m) for station, size_m in pairs)
 
     def _named(self) -> list[str]:
         """A district keeps the earlier name that most of it had. The others are numbered by falling demand."""
@@ -125,12 +134,23 @@ class Draft:
         ] = True
         return on_mains
 
-    def _reason(self, node: int, on_mains: Bools) -> HighReason:
-        ground, zone, elevation_m = self._ground, self._division.zone, self._ground.network.elevation_m
+    def _reason(self, node: int, on_mains: Bools, unraised: Proof) -> HighReason:
+        """Each cause is measured against the junction that decides the zone's setting, so none is named in vain."""
+        ground, zone, predicted = self._ground, self._division.zone, self._predicted
         if zone[node] == OUTSIDE:
             return "on-a-main" if on_mains[node] else "outside"
-        top_m = elevation_m[(zone == zone[node]) & ground.served].max()
-        return "low-lying" if top_m - elevation_m[node] > 0.75 * ground.band_m else "head-loss"
+        if unraised.highest_m[node] <= ground.brief.max_pressure_m:
+            return "safety"
+        inside = np.flatnonzero(zone == zone[node])
+        critical = inside[predicted.spare_m[inside].argmin()]
+        feeds_another = (zone[ground.outlet[self.layout.doors ^ 1]] == zone[node]).any()
+        if feeds_another and predicted.spare_m[critical] > SPARE_M:
+            return "feeds-higher"
+        elevation_m = ground.network.elevation_m
+        if elevation_m[critical] - elevation_m[node] > max(predicted.head_m[node] - predicted.head_m[critical], 0.0):
+            return "low-lying"
+        swings = ground.cycle.varies and unraised.highest_m[critical] - unraised.lowest_m[critical] > SPARE_M
+        return "off-peak" if swings else "head-loss"
 
 
 def _order(name: str | None) -> tuple[int, str]:

@@ -54,7 +54,7 @@ def _why_more(ground: Ground, part: Ints, inside: Bools, words: Wording) -> str:
             f"The mains, which stay open, part the districts' ground into {len(labels)} areas, and the larger are "
             "divided so that the districts are of like size."
         )
-    return " ".join(reasons) or "With fewer, two inlets each did not keep the pressure within the band."
+    return " ".join(reasons) or "The search found no design with fewer that scored as well."
 
 
 def why_none(ground: Ground, best: Outcome | None, short: Ints | None, words: Wording) -> str:
@@ -62,7 +62,7 @@ def why_none(ground: Ground, best: Outcome | None, short: Ints | None, words: Wo
     asked = f"No design with {counted(ground.count, 'district')} was found that keeps the hard rules."
     pins = " Or take back some of the pinned pipes." if brief.choices.kept_open or brief.choices.kept_closed else ""
     if best is None:
-        return f"{asked} Every customer lies on the mains that join the sources, pumps and tanks."
+        return f"{asked} Every customer lies on the mains, which stay open."
     division = best.layout.division
     if division.districts < ground.count:
         return f"{asked} Beside the mains, the network has room for only {division.districts}. Ask for fewer."

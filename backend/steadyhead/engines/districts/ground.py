@@ -22,7 +22,7 @@ from steadyhead.engines.hydraulics.toolkit import EN, Bools, Floats, Ints, Proje
 NO_VALVES: Ints = np.empty(0, dtype=np.intp)
 CLEARANCE_M = 0.05  # above the minimum, so that another solver's rounding finds no fault
 RESERVE_M = 0.25  # closed pipes leave this much, as the search only estimates what PRVs do to the flows
-DAYS = 3  # a tank that no longer fills may take this long to show it
+DAYS = 3  # in which the hour of the lowest pressure is looked for
 LEAST_PRESSURE_M = 1.0  # settings keep even pipes without customers full
 
 
@@ -45,7 +45,7 @@ class Ground:
         states = [self._solved(scenario) for scenario in self.scenarios]
         has_tanks = (network.node_type == EN.EN_TANK).any()
         # One day first, since a model whose tanks upset EPANET is slow to show it.
-        day = self.run_day() if has_tanks and self.run_day(days=1).exact else None
+        day = self._run(DAYS) if has_tanks and self._run(1).exact else None
         self.day = day.scenarios if day and day.exact else ()  # a run that goes wrong today tells nothing
         for scenario, state in self._hardest_hour():
             self.scenarios.append(scenario)
@@ -105,10 +105,10 @@ class Ground:
         """Of each customer, in the conditions that are judged."""
         return np.where(self.network.is_customer, head_m[: self.judged].max(axis=0) - self.network.elevation_m, -np.inf)
 
-    def run_day(self, closed: Iterable[str] = (), days: int = DAYS) -> DayRun:
+    def _run(self, days: int) -> DayRun:
         """In the season of the highest demand."""
         season = max(self.brief.seasons, key=lambda season: season.demand_factor)
-        return run_day(self.text, range(24 * days + 1), season.conditions.with_outages(dict.fromkeys(closed, "closed")))
+        return run_day(self.text, range(24 * days + 1), season.conditions)
 
     def _heights(self) -> Floats:
         """A junction without demand that is far above or below its nearest customer is a pipe's crest or dip, or a

@@ -13,6 +13,7 @@ from steadyhead.engines.districts.costs import price
 from steadyhead.engines.districts.ground import Ground
 from steadyhead.engines.districts.layout import MOST_INLETS, Division, Layout
 from steadyhead.engines.districts.shape import shape_penalty, too_tall_m, zone_demands
+from steadyhead.engines.hydraulics.scenario import Scenario
 from steadyhead.engines.hydraulics.toolkit import EN, Floats
 
 CUT_OFF = 1e30  # λ0: more than all else can add up to, which the paper's 1e10 is not in a large network
@@ -23,6 +24,16 @@ EXCESS_SHARE = 0.3  # and each metre above it as this much
 NEWLY_HIGH = 4.0  # times as much, for a customer who is under it today
 ROUNDING_M = 0.15  # settings are rounded up
 BACKFLOW_M3S = -1e-6
+LOST_FIRE, PER_METRE_OF_FIRE, WORST_FIRE_M = 0.15, 0.005, 60.0  # shares of what is at stake, and the most that counts
+
+
+@dataclass(frozen=True, eq=False)
+class WatchedFire:
+    """One of the judge's fires, which the search tries on every layout."""
+
+    scenario: Scenario
+    node: int
+    floor_m: Floats  # the head that each node must keep
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +71,7 @@ class Objective:
         self._uniformity = 0.05 * self.stake / (ground.served.sum() * ground.band_m)
         self._newly_high = np.where(ground.highest_m > ground.brief.max_pressure_m - ROUNDING_M, 1.0, NEWLY_HIGH)
         self._today_m3s = self._drawn_m3s(ground.flow_m3s)
+        self.fires: list[WatchedFire] = []
         self._shapes: tuple[Division, float, bool] | None = None
 
     def high_cost(self, pressure_m: Floats) -> Floats:
@@ -92,8 +104,12 @@ class Objective:
 
     def _scored(self, layout: Layout, head_m: Floats, flow_m3s: Floats, shape: float, fits: bool) -> Outcome:
         ground, zone, elevation_m = self.ground, layout.division.zone, self.ground.network.elevation_m
-        inlet_m, setting_m, drop_m = self._settings(layout, head_m)
-        lowered_m = head_m - drop_m[:, zone]
+        inlet_m, setting_m, drop_m = self._settings(layout, head_m, ground.wanted_m)
+        lowered_m, (by_node, heads_m, floors_m) = head_m - drop_m[:, zone], self._with_fires(layout)
+        spare_m = (lowered_m - ground.wanted_m).min(axis=0)
+        if heads_m:  # the settings will be raised for them, which the high pressures must show
+            drop_m = self._settings(layout, np.r_[head_m, heads_m], np.r_[ground.wanted_m, floors_m])[2][: len(head_m)]
+            lowered_m = head_m - drop_m[:, zone]
         # Off the peak, water may cross a zone with two doors, which PRVs would stop: the loss on its way is not real.
         loss_m = np.minimum(
             inlet_m[: ground.judged, zone] - head_m[: ground.judged],
@@ -103,7 +119,7 @@ class Objective:
         top_m = np.where(has_two, (inlet_m - drop_m)[: ground.judged, zone] - loss_m, lowered_m[: ground.judged])
         highest_m = np.where(ground.served, top_m.max(axis=0) - elevation_m, -np.inf)
         shortfall_m = np.clip((ground.floor_m - head_m).max(axis=0), 0.0, 1e3)
-        by_node = self.high_cost(highest_m) * self._newly_high + (BROKEN_RULE + self.stake) * (
+        by_node += self.high_cost(highest_m) * self._newly_high + (BROKEN_RULE + self.stake) * (
             shortfall_m + 0.2 * (shortfall_m > 0)
         )
         by_node += (
@@ -124,18 +140,31 @@ class Objective:
             Predicted(
                 shortfall_m,
                 highest_m,
-                (lowered_m - ground.wanted_m).min(axis=0),
+                spare_m,
                 lowered_m[ground.peak],
                 outlet_head_m,
                 flow_m3s[ground.peak],
             ),
         )
 
-    def _settings(self, layout: Layout, head_m: Floats) -> tuple[Floats, Floats, Floats]:
+    def _with_fires(self, layout: Layout) -> tuple[Floats, list[Floats], list[Floats]]:
+        """By node, the cost of the fires that no setting could feed. Then the heads and floors of the others."""
+        by_node, heads_m, floors_m = np.zeros(len(layout.division.zone)), [], []
+        for fire in self.fires:
+            head_m = self.bench.solve_fire(fire.scenario, layout.closed)
+            short_m = WORST_FIRE_M if head_m is None else min(float((fire.floor_m - head_m).max()), WORST_FIRE_M)
+            if head_m is None or short_m > 0:
+                by_node[fire.node] += self.stake * (LOST_FIRE + PER_METRE_OF_FIRE * short_m)
+            else:
+                heads_m.append(head_m)
+                floors_m.append(fire.floor_m)
+        return by_node, heads_m, floors_m
+
+    def _settings(self, layout: Layout, head_m: Floats, wanted_m: Floats) -> tuple[Floats, Floats, Floats]:
         """By zone, with the outside last: the head at its highest inlet, the head to hold there, and the drop."""
         ground, division = self.ground, layout.division
         order, starts = division.sorting
-        spare_m = np.roll(np.minimum.reduceat((head_m - ground.wanted_m)[:, order], starts, axis=1), -1, axis=1).T
+        spare_m = np.roll(np.minimum.reduceat((head_m - wanted_m)[:, order], starts, axis=1), -1, axis=1).T
         spare_m = np.clip(spare_m, 0.0, 1e3)
         outlets = ground.outlet[layout.doors]
         into, out_of = division.zone[outlets], division.zone[ground.outlet[layout.doors ^ 1]]

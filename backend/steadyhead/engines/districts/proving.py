@@ -24,6 +24,7 @@ TOLERANCE_M = 0.04  # less than the ground's clearance
 class Proof:
     stations: tuple[Station, ...]
     highest_m: Floats  # by node of the model
+    lowest_m: Floats
     short: Ints  # the customers who lose the minimum, or their supply
     short_by_m: Floats
     worst: tuple[Scenario, SteadyState]  # where they lose most, and how that is today
@@ -81,6 +82,7 @@ class Prover:
         return Proof(
             stations,
             ground.highest_pressure_m(head_m),
+            head_m[: ground.judged].min(axis=0) - network.elevation_m,
             short,
             short_m[worst, short],
             (self._scenarios[worst], self._today[worst]),

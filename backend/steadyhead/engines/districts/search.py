@@ -12,12 +12,11 @@ from steadyhead.engines.districts.ground import CLEARANCE_M, RESERVE_M, Ground
 from steadyhead.engines.districts.keeping import kept_zones
 from steadyhead.engines.districts.layout import Division, Layout
 from steadyhead.engines.districts.mains import Mains
-from steadyhead.engines.districts.objective import Objective, Outcome
+from steadyhead.engines.districts.objective import Objective, Outcome, WatchedFire
 from steadyhead.engines.districts.partition import Partitioner
 from steadyhead.engines.districts.pockets import add_pockets
 from steadyhead.engines.districts.proving import Proof
 from steadyhead.engines.districts.revision import Reviser
-from steadyhead.engines.districts.storage import tank_strain
 from steadyhead.engines.districts.tidying import tidy
 from steadyhead.engines.districts.trunks import sets_of_mains
 from steadyhead.engines.hydraulics.toolkit import Bools, Ints
@@ -26,6 +25,8 @@ from steadyhead.engines.study.wording import Wording
 TURN = 150  # evaluations: a third for the inlets, and the rest for the districts
 WARMTH = 0.004
 SPLITS_TRIED = 6
+FIRES_A_ROUND = 6
+TANKS_ASKED_FROM = 6  # divisions left
 
 
 def budget_of(ground: Ground) -> int:
@@ -38,7 +39,14 @@ def budget_of(ground: Ground) -> int:
 
 
 class Search:
-    def __init__(self, objective: Objective, words: Wording, report: Callable[[float, str], None]) -> None:
+    def __init__(
+        self,
+        objective: Objective,
+        words: Wording,
+        report: Callable[[float, str], None],
+        tank_strain: Callable[[Layout], float] | None = None,
+    ) -> None:
+        self._tank_strain = tank_strain
         self._objective, self._ground, self._words, self._report = objective, objective.ground, words, report
         self._random = np.random.default_rng(self._ground.brief.seed)
         self._mains = Mains(self._ground)
@@ -78,6 +86,22 @@ class Search:
             ground.floor_m[row, nodes] = np.maximum(ground.floor_m[row, nodes], wanted_m)
         return self._made_valid(self._objective.evaluate(outcome.layout), self._budget // 4)
 
+    def for_fires(self, outcome: Outcome, fires: list[WatchedFire]) -> Outcome | None:
+        """Searches on with some of these fires too. None if it finds nothing better. Kept districts stay."""
+        objective, states = self._objective, len(self._ground.scenarios)
+        known = [fire.scenario for fire in objective.fires]
+        if not (fresh := [fire for fire in fires if fire.scenario not in known][:FIRES_A_ROUND]):
+            return None
+        self._report(0.3, "Looking for boundaries and inlets that keep more fire cover")
+        objective.fires += fresh
+        start = objective.evaluate(outcome.layout)
+        evaluations = max(self._budget * states // (3 * (states + len(objective.fires))), TURN)
+        if self._ground.brief.choices.districts:
+            found = evolve(objective, start, evaluations // 3, self._random)
+        else:
+            found = self._improved(start, evaluations)
+        return found if found.is_valid and self._with_tanks(found) < self._with_tanks(start) else None
+
     def _made_valid(self, outcome: Outcome, evaluations: int) -> Outcome:
         if not outcome.is_valid:
             outcome = evolve(self._objective, outcome, TURN // 3, self._random)
@@ -111,7 +135,7 @@ class Search:
                 done = (number + place / len(field)) / rounds
                 self._report(0.1 + 0.85 * done, f"Choosing the boundaries, with {counted(len(field), 'division')} left")
                 field[place] = self._improved(outcome, self._budget // (rounds * len(field)))
-            field.sort(key=self._with_tanks)
+            field = self._ranked(field)
             field, beaten = field[: (len(field) + 1) // 2], field[(len(field) + 1) // 2 :] + beaten
         return field + beaten
 
@@ -139,6 +163,17 @@ class Search:
             outcome = self._reviser.revise(outcome, 2 * evaluations // (3 * turns), WARMTH * (1 - turn / turns))
         return outcome
 
+    def _ranked(self, field: list[Outcome]) -> list[Outcome]:
+        """Days are slow to run, so only the last few divisions have them, if they would be in the better half."""
+        scores, asked = [outcome.score for outcome in field], set[int]()
+        while True:
+            order = sorted(range(len(field)), key=scores.__getitem__)
+            better = [place for place in order[: (len(field) + 1) // 2] if place not in asked]
+            if not 1 < len(field) <= TANKS_ASKED_FROM or not better:
+                return [field[place] for place in order]
+            scores[better[0]] = self._with_tanks(field[better[0]])
+            asked.add(better[0])
+
     def _with_tanks(self, outcome: Outcome) -> float:
-        strain = tank_strain(self._ground, outcome.layout) if outcome.is_valid else 0.0
+        strain = self._tank_strain(outcome.layout) if self._tank_strain and outcome.is_valid else 0.0
         return outcome.score + self._objective.stake * strain

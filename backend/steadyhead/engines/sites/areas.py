@@ -48,7 +48,8 @@ def find_areas(zones: Zones) -> Iterator[Hope]:
                 continue
             if (works := Works(int(feeds[place]), int(tree.nodes[place]), tuple(closed))) not in seen:
                 seen.add(works)
-                gain_m = float(weight[place] * drop_m[place]) * (DETOUR if closed else 1.0)
+                behind = max(weight[place] - today.end_weight[feeds[place]], 0.0)
+                gain_m = float(behind * drop_m[place]) * (DETOUR if closed else 1.0)
                 yield Hope(works, gain_m, tree.nodes[place : tree.stop[place]])
 
 

@@ -13,22 +13,23 @@ from steadyhead.engines.study.wording import Wording
 
 NOTICEABLE_M = 0.3
 MORE_SUPPLY = 1.1
-CAVITATION_RATIO = 3.0  # a common rule of thumb for the inlet's pressure over the outlet's
 
 
-def describe(today: Today, hope: Hope, setting_m: float, before: Picture, after: Picture, words: Wording) -> Site:
-    """`alone` is left as if this were the first site."""
+def describe(
+    today: Today, hope: Hope, setting_m: float, before: Picture, after: Picture, seen: Picture, words: Wording
+) -> Site:
+    """The extremes are those of `seen`, which may hold any states. `alone` is left as if this were the first site."""
     network, works, costs = today.network, hope.works, today.wish.costs
     inlet = int(network.start[works.link] + network.end[works.link]) - works.outlet
     drop_m = np.where(today.wet, today.time_share @ (before.head_m - after.head_m), 0)
     lowered = drop_m >= NOTICEABLE_M
     lengths_m = network.length_m * (lowered[network.start] * 0.5 + lowered[network.end] * 0.5)
     customers = np.flatnonzero(lowered & network.is_customer)
-    lowest_m = (after.head_m - network.elevation_m).min(axis=0)
+    lowest_m = np.fmin.reduce(seen.head_m - network.elevation_m)
     lowest = min(customers.tolist(), key=lowest_m.__getitem__, default=None)
-    flow_m3s = np.abs(after.flow_m3s[:, works.link])
+    flow_m3s = np.abs(seen.flow_m3s[:, works.link])
     size_mm = float(costs.prv_size_mm(flow_m3s.max()))
-    inlet_m = float(after.head_m[:, inlet].max() - network.elevation_m[works.outlet])
+    inlet_m = float(np.fmax.reduce(seen.head_m[:, inlet]) - network.elevation_m[works.outlet])
     closing = sum(
         costs.shutting_a_valve
         if today.ground.is_isolation_valve[link]
@@ -36,13 +37,8 @@ def describe(today: Today, hope: Hope, setting_m: float, before: Picture, after:
         for link in works.closed
     )
     warnings = list(_shifted_supply(today, before, after, words))
-    if inlet_m > CAVITATION_RATIO * setting_m:
-        warnings.append(
-            f"It reduces up to {words.pressure(inlet_m)} to {words.pressure(setting_m)}, which is more than "
-            f"{CAVITATION_RATIO:g} to 1. Ask the maker about cavitation."
-        )
     if hope.area is None and flow_m3s.min() < FLOW_NOISE_M3S:
-        warnings.append("At some demands it is shut, and the water in its pipe stands still.")
+        warnings.append("At times it is shut, and the water in its pipe stands still.")
     return Site(
         kind="loop" if hope.area is None else "closures" if works.closed else "branch",
         pipe=network.link_ids[works.link],

@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 
+from steadyhead.core.errors import InputError
+from steadyhead.engines.districts.brief import Season
+from steadyhead.engines.districts.seasons import simulated_works
 from steadyhead.engines.inp.editor import ModelEdits, edit_model
 from steadyhead.engines.inp.insertion import NewPrv, insert_prvs
 from steadyhead.engines.sites.types import Site
@@ -17,3 +20,10 @@ def write_sites(content: bytes, sites: Sequence[Site]) -> tuple[bytes, list[str]
     ]
     content, added = insert_prvs(content, prvs)
     return content, [prv.id for prv in added]
+
+
+def simulated_sites(content: bytes, sites: Sequence[Site]) -> bytes:
+    """The run of days on which the last site's verdict rests. This opens the toolkit."""
+    if not sites or not (safety := sites[-1].safety) or not (days := sites[-1].days):
+        raise InputError("There is no site that has been through the safety checks, so there is no run to export.")
+    return simulated_works(write_sites(content, sites)[0], Season(), days, safety.days.notes if safety.days else ())

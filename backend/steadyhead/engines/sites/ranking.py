@@ -8,13 +8,18 @@ import numpy as np
 
 from steadyhead.core.words import counted
 from steadyhead.engines.districts.bench import Bench
+from steadyhead.engines.districts.brief import Season
+from steadyhead.engines.districts.safe_settings import STEP_M, Group, safe_settings
+from steadyhead.engines.districts.seasons import rebuilt, season_judges
 from steadyhead.engines.hydraulics.toolkit import Project
 from steadyhead.engines.inp.reader import read_model
+from steadyhead.engines.safety.judge import Judge
+from steadyhead.engines.safety.results import SafetyReport
+from steadyhead.engines.savings import pressures_of
 from steadyhead.engines.sites.areas import LEAST_DROP_M, Hope
-from steadyhead.engines.sites.day import run_through_day
 from steadyhead.engines.sites.describing import describe
 from steadyhead.engines.sites.model_file import write_sites
-from steadyhead.engines.sites.rig import STEP_M, Rig, rigged
+from steadyhead.engines.sites.rig import WeakHydrants, rigged
 from steadyhead.engines.sites.screening import Screen
 from steadyhead.engines.sites.today import Picture, Today
 from steadyhead.engines.sites.types import Ranking, Site, Wish, Works
@@ -23,7 +28,8 @@ from steadyhead.engines.study.wording import Wording
 
 LINK_TRIALS = 60_000  # the work allowed for each rank and kind: sites tried, times links
 FEWEST_TRIALS, MOST_TRIALS = 6, 60
-MOST_PROOFS, MOST_RAISES = 8, 3
+MOST_PROOFS = 8
+FIRE_NOISE_M, NO_GAIN_M = 0.05, 1e-3
 DOUBT = 0.01  # a site is tried if its hope comes within this share of the best so far
 CLOSURE_HANDICAP = 0.02  # a closure must gain this share, since it takes a route away
 SAME_AREA = 0.8
@@ -37,6 +43,7 @@ class _Tried:
     setting_m: float
     picture: Picture
     merit_m: float
+    is_safe: bool = False  # its setting has been raised as far as the judge's checks ask
 
 
 def rank_sites(
@@ -47,22 +54,26 @@ def rank_sites(
     name: str = "The model",
 ) -> Ranking:
     """`content` is the user's own file."""
-    text = read_model(content, name).text
+    text, words = read_model(content, name).text, words or Wording()
     report(0.0, "Solving the network as it is today")
     with Project(text) as project:
         today = Today(text, project, wish)
-        with Bench(today.ground) as bench:
-            return _Ranker(content, today, Screen(today, bench), words or Wording(), report).rank()
+        judging = season_judges(text, [Season()], wish.min_pressure_m, wish.safeguards, words, wish.point_floors_m)
+        with Bench(today.ground) as bench, judging as judges:
+            (judge,) = judges.values()
+            judge.on_fire_progress = lambda fraction: report(0.1 * fraction, "Testing today's fire cover")
+            return _Ranker(content, today, Screen(today, bench), judge, report).rank()
 
 
 class _Ranker:
-    def __init__(self, content: bytes, today: Today, screen: Screen, words: Wording, report: Report) -> None:
-        self._content, self._today, self._screen, self._words, self._report = content, today, screen, words, report
-        self._day = run_through_day(today, today.ground.text)
-        self._now = today.picture
+    def __init__(self, content: bytes, today: Today, screen: Screen, judge: Judge, report: Report) -> None:
+        self._content, self._today, self._screen, self._judge, self._report = content, today, screen, judge, report
+        self._words, self._weak = judge.wording, WeakHydrants(judge)
+        self._now, running = today.picture, judge.today.running
+        self._before = pressures_of(running) if running else today.pressures(today.picture)
         self._works: list[Works] = []
         self._sites: list[Site] = []
-        self._refused: list[Hope] = []  # by the day's run
+        self._refused: list[Hope] = []  # by the judge
         self._failed: set[Works] = set()
 
     def rank(self) -> Ranking:
@@ -70,21 +81,21 @@ class _Ranker:
         while len(self._sites) < today.wish.count and self._add_a_site():
             pass
         supply_m3s = today.time_share @ [state.outflow_m3s[today.ground.served].sum() for state in today.ground.states]
-        pipes_m, before = float(today.network.length_m.sum()), today.pressures(today.picture)
-        return Ranking(before, float(supply_m3s), pipes_m, tuple(self._sites), tuple(self._notes()))
+        pipes_m = float(today.network.length_m.sum())
+        return Ranking(self._before, float(supply_m3s), pipes_m, tuple(self._sites), tuple(self._notes()))
 
     def _say(self, share: float, doing: str) -> None:
         done = len(self._sites)
         self._report(0.1 + 0.9 * (done + share) / self._today.wish.count, f"Site {done + 1}: {doing}")
 
     def _add_a_site(self) -> bool:
-        """The best of those tried is proved once no lead promises more."""
+        """The best of those tried goes to the judge once no lead promises more. It may come back with less merit."""
         self._say(0.0, "screening the pipes")
         leads = self._screen.leads(Zones(self._today, self._now, self._works))
         allowed = int(np.clip(LINK_TRIALS // len(self._today.network.link_ids), FEWEST_TRIALS, MOST_TRIALS))
         tried: list[_Tried] = []
         lead, trials = next(leads, None), Counter[bool]()  # in loops, and not
-        for _ in range(MOST_PROOFS):
+        for left in reversed(range(2 * MOST_PROOFS)):
             while lead and trials[False] < (most := allowed * (1 if tried else 3)):
                 hope, in_loop = lead.hope, lead.hope.area is None
                 if tried and _merit_m(hope.works, lead.promise_m) * (1 + DOUBT) < max(each.merit_m for each in tried):
@@ -96,13 +107,18 @@ class _Ranker:
                 lead = next(leads, None)
             if not tried:
                 return False
-            best = max(tried, key=lambda each: each.merit_m)
-            self._say(0.7, f"checking {self._pipe(best.hope)} through a day")
-            if proved := self._prove(best):
-                self._accept(best.hope.works, *proved)
+            # When the proofs run out, the best of those that were made safe is taken.
+            best = max(tried, key=lambda each: (each.is_safe and left < MOST_PROOFS, each.merit_m))
+            self._say(0.7, f"the safety checks of {self._pipe(best.hope)}")
+            tried.remove(best)
+            safe = best if best.is_safe else self._made_safe(best)
+            if safe and not best.is_safe and safe.merit_m * (1 + DOUBT) < best.merit_m:
+                tried.append(safe)
+            elif safe and self._accepted(safe):
                 return True
-            self._refused.append(best.hope)
-            tried = [each for each in tried if not self._was_refused(each.hope)]
+            else:
+                self._refused.append(best.hope)
+                tried = [each for each in tried if each.is_safe or not self._was_refused(each.hope)]
         return False
 
     def _pipe(self, hope: Hope) -> str:
@@ -121,8 +137,18 @@ class _Ranker:
     def _try(self, hope: Hope, head_m: float) -> list[_Tried]:
         today, works = self._today, hope.works
         guess_m = head_m - today.network.elevation_m[works.outlet]
+        earlier_m = [site.setting_m for site in self._sites]
         with rigged(today, [*self._works, works]) as rig:
-            found = rig.lowest([site.setting_m for site in self._sites], works, guess_m)
+            if found := rig.lowest(earlier_m, works, guess_m):
+                links = [works.link, *works.closed]
+                ends = [*today.network.start[links], *today.network.end[links]]
+                fires = self._weak.under((self._now.head_m - found[1].head_m)[today.ground.peak], ends)
+                if (short_m := rig.fire_shortfall_m([*earlier_m, found[0]], self._weak, fires)) > FIRE_NOISE_M:
+                    # The judge's own rise may be more, but it is no less.
+                    setting_m = round(found[0] + STEP_M * (min(short_m, 1e3) // STEP_M), 6)
+                    picture = rig.picture([*earlier_m, setting_m], warm=True)
+                    helps = rig.fire_shortfall_m([*earlier_m, setting_m], self._weak, fires) < short_m / 2 + STEP_M
+                    found = (setting_m, picture) if picture and helps else None
         if found and (gain_m := self._gain_m(works, found[1])):
             self._screen.kept_share[works] = min(gain_m / hope.gain_m, 1.0)
             return [_Tried(hope, *found, _merit_m(works, gain_m))]
@@ -134,63 +160,86 @@ class _Ranker:
         today = self._today
         drop_m = today.time_share @ (self._now.head_m - picture.head_m)[:, works.outlet]
         gain_m = today.pressures(self._now).mean_m - today.pressures(picture).mean_m
-        return max(gain_m, 0.0) if drop_m >= LEAST_DROP_M else 0.0
+        # The PRV's own pipe lies before it, and follows its other end.
+        inlet = today.network.start[works.link] + today.network.end[works.link] - works.outlet
+        drop_before_m = today.time_share @ (self._now.head_m - picture.head_m)[:, inlet]
+        gain_m -= float(today.end_weight[works.link] * (drop_m - drop_before_m))
+        return gain_m if drop_m >= LEAST_DROP_M and gain_m > NO_GAIN_M else 0.0
 
-    def _prove(self, best: _Tried) -> tuple[Site, Picture] | None:
-        """On the very file that would be exported. A setting that falls a little short is raised."""
-        today, setting_m = self._today, best.setting_m
-        site = describe(today, best.hope, setting_m, self._now, best.picture, self._words)
-        for _ in range(MOST_RAISES):
-            sites = [*self._sites, replace(site, setting_m=setting_m)]
-            content, valves = write_sites(self._content, sites)
-            text = read_model(content, "The model with its new PRVs").text
-            with Project(text) as project:
-                picture = Rig(today, project, valves).picture([each.setting_m for each in sites])
-            if picture and not self._gain_m(best.hope.works, picture):
+    def _site(self, tried: _Tried, seen: Picture | None = None) -> Site:
+        after = tried.picture
+        return describe(self._today, tried.hope, tried.setting_m, self._now, after, seen or after, self._words)
+
+    def _made_safe(self, tried: _Tried) -> _Tried | None:
+        """At the lowest setting that newly fails nothing. None if there is none, or it is not worth a valve."""
+        site, works, everywhere = self._site(tried), tried.hope.works, np.ones(len(self._today.wet), dtype=bool)
+        content, valves = write_sites(self._content, [*self._sites, site])
+        group = Group(np.array([0]), everywhere, everywhere)
+        with safe_settings(self._judge, rebuilt(content), valves[-1:], [site.outlet], [group]) as search:
+            setting_m, holds = search.for_the_rest(np.array([tried.setting_m]))
+            if not holds:
                 return None
-            short_m = 0.0 if picture else STEP_M
-            if picture and self._day:
-                day = run_through_day(today, text)
-                if day is None or day.drains_a_tank(self._day):
-                    return None
-                short_m = day.shortfall_m(self._day, today.minimum_m)
-            if picture and not short_m:
-                found = describe(today, best.hope, setting_m, self._now, picture, self._words)
-                return replace(found, diameter_m=site.diameter_m, cost=site.cost), picture
-            setting_m = round(setting_m + STEP_M * float(np.ceil(short_m / STEP_M)), 6)
-        return None
+            found = search.for_fires(setting_m)
+        if found.lost.size:
+            self._weak.remember(found.lost)
+            return None
+        settings_m = [*(each.setting_m for each in self._sites), round(float(found.settings_m[0]), 6)]
+        with rigged(self._today, [*self._works, works]) as rig:
+            picture = rig.picture(settings_m, checked=False)
+        if not picture or not (gain_m := self._gain_m(works, picture)):
+            return None
+        self._screen.kept_share[works] = min(gain_m / tried.hope.gain_m, 1.0)
+        return _Tried(tried.hope, settings_m[-1], picture, _merit_m(works, gain_m), is_safe=True)
 
-    def _accept(self, works: Works, site: Site, picture: Picture) -> None:
-        if self._sites:
-            with rigged(self._today, [works]) as rig:
-                safe = rig.picture([site.setting_m])
-                alone = safe or rig.picture([site.setting_m], checked=False) or self._today.picture
-            warnings = () if safe else ("Without the sites before it, this setting breaks a limit.",)
-            site = replace(site, alone=self._today.pressures(alone), warnings=site.warnings + warnings)
-        self._works.append(works)
-        self._sites.append(site)
-        self._now = picture
+    def _accepted(self, tried: _Tried) -> bool:
+        """The judge has the last word, on the very file that is exported."""
+        judge, sized = self._judge, self._site(tried)
+        plan = judge.simulate(rebuilt(write_sites(self._content, [*self._sites, sized])[0]))
+        # The days may show a higher flow than the steady states, and so ask for a larger valve.
+        site = self._site(tried, self._today.picture_of(plan))
+        works = rebuilt(write_sites(self._content, [*self._sites, site])[0])
+        safety, plan = judge.verdict(works), judge.simulate(works)
+        if safety.newly_failed or self._loses_a_goal(safety):
+            return False
+        together = pressures_of(safety.running) if safety.running and safety.today_running else site.together
+        if together.mean_m >= (self._sites[-1].together if self._sites else self._before).mean_m:
+            return False
+        site = replace(site, alone=together, together=together, safety=safety, running_alone=safety.running)
+        self._sites.append(self._with_alone(replace(site, days=plan.days.hours // 24), tried.hope.works))
+        self._works.append(tried.hope.works)
+        self._now = tried.picture
+        return True
+
+    def _loses_a_goal(self, safety: SafetyReport) -> bool:
+        return any(then.met and not now.met for then, now in zip(self._judge.goals(), safety.goals, strict=True))
+
+    def _with_alone(self, site: Site, works: Works) -> Site:
+        """What it would save without the sites before it."""
+        if not self._sites:
+            return site
+        running = self._judge.simulate(rebuilt(write_sites(self._content, [site])[0])).running
+        if running and self._judge.today.running:
+            return replace(site, alone=pressures_of(running), running_alone=running)
+        with rigged(self._today, [works]) as rig:
+            picture = rig.picture([site.setting_m], checked=False) or self._today.picture
+        return replace(site, alone=self._today.pressures(picture), running_alone=None)
 
     def _notes(self) -> Iterator[str]:
         today, words = self._today, self._words
-        network, least = today.network, words.pressure(today.wish.min_pressure_m)
+        network, least = today.network, words.pressure(today.least_m)
         if len(self._sites) < today.wish.count:
             yield (
                 f"No {'further ' if self._sites else ''}site was found that lowers the pressure by "
-                f"{words.pressure(LEAST_DROP_M)} or more, keeps {least}, and leaves the tanks and pumps as they are."
+                f"{words.pressure(LEAST_DROP_M)} or more, keeps {least}, and newly fails no safety check."
             )
-        is_short = today.ground.supplied & (today.picture.head_m - network.elevation_m < today.wish.min_pressure_m)
+        is_short = today.ground.supplied & (today.picture.head_m - network.elevation_m < today.least_m)
         if short := int((is_short.any(axis=0) & network.is_customer).sum()):
-            yield f"Below {least} already today: {counted(short, 'customer node')}. No site makes that worse."
+            yield f"Below {least} already today: {counted(short, 'customer node')}."
         if self._screen.repeated:
             yield (
                 "Some existing PRVs could be set lower, which needs no new valve. Sites that would only repeat one are "
                 "left out. Find the best settings first, and then look for sites again."
             )
-        if self._day is None:
-            yield "EPANET cannot run this model through a day, so the sites were checked in steady states only."
-        elif not self._day.is_exact:
-            yield "EPANET has trouble with this model's day even today, so the check through a day is approximate."
 
 
 def _merit_m(works: Works, gain_m: float) -> float:

@@ -76,6 +76,7 @@ class Screen:
         head_m = zones.now.head_m - fall_m
         set_m = float((head_m[:, outlet] - (head_m - zones.floor_m)[:, hope.area].min(axis=1)).max())
         drop_m = today.time_share @ np.maximum(head_m[:, outlet] - set_m, 0)
-        gain_m = drop_m * today.weight[hope.area].sum() + (today.time_share[:, None] * fall_m).sum(0) @ today.weight
+        behind = today.weight[hope.area].sum() - today.end_weight[hope.works.link]
+        gain_m = drop_m * behind + (today.time_share[:, None] * fall_m).sum(0) @ today.weight
         is_hopeless = drop_m < LEAST_DROP_M or (head_m < today.floor_m - 0.02).any()
         return Lead(replace(hope, gain_m=0.0 if is_hopeless else float(gain_m)), set_m)

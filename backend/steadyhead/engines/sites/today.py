@@ -1,4 +1,4 @@
-"""The network without new PRVs, and what they must leave as it is."""
+"""The network without new PRVs, and the quick stand-ins for the judge by which the search is steered."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,6 +11,7 @@ from steadyhead.engines.districts.brief import Brief
 from steadyhead.engines.districts.ground import CLEARANCE_M, Ground
 from steadyhead.engines.hydraulics.network import read_network
 from steadyhead.engines.hydraulics.toolkit import EN, Bools, Floats, Project
+from steadyhead.engines.safety.simulation import Simulation
 from steadyhead.engines.savings import Pressures
 from steadyhead.engines.sites.types import Wish
 from steadyhead.engines.study.scoring import half_pipe_lengths
@@ -32,9 +33,10 @@ class Today:
         self.network = network = read_network(project)
         if not network.is_customer.any():
             raise InputError("The model has no demand, so nothing tells how far its pressure may fall.")
-        self.ground = ground = Ground(text, project, network, Brief(1, wish.min_pressure_m, np.inf))
+        self.least_m = max(wish.min_pressure_m, wish.safeguards.limits.lowest_m)
+        self.ground = ground = Ground(text, project, network, Brief(1, self.least_m, np.inf))
         self.wish, self.picture = wish, Picture(ground.head_m, ground.flow_m3s)
-        self.minimum_m = np.where(network.is_customer, wish.min_pressure_m, -np.inf)
+        self.minimum_m = np.where(network.is_customer, self.least_m, -np.inf)
         for name, least_m in wish.point_floors_m.items():
             node = network.node_index[name]
             self.minimum_m[node] = max(self.minimum_m[node], least_m)
@@ -47,15 +49,24 @@ class Today:
         if not (weight := half_pipe_lengths(network) * self.wet).any():
             raise InputError("No pipe of the model stays under pressure, so there is none to reduce.")
         self.weight: Floats = weight / weight.sum()
+        ends_m = network.length_m @ (self.wet[network.start] * 1.0 + self.wet[network.end])
+        self.end_weight: Floats = network.length_m / max(float(ends_m), 1e-9)  # by link: what it gives each of its ends
         self.time_share = self._time_shares()
         self._tanks = np.flatnonzero(network.node_type == EN.EN_TANK)
         self._pumps = np.flatnonzero(network.link_type == EN.EN_PUMP)
 
     def pressures(self, picture: Picture) -> Pressures:
-        """Each pipe has its own highest pressure, so that a small area cannot claim the whole network's bursts."""
+        """In the steady states."""
         pressure_m = np.where(self.wet, picture.head_m - self.network.elevation_m, 0.0)
-        mean_m, highest_m = self.time_share @ pressure_m, pressure_m[: self.ground.judged].max(axis=0)
-        return Pressures(float(mean_m @ self.weight), float(highest_m @ self.weight))
+        zone_m = pressure_m @ self.weight
+        return Pressures(float(self.time_share @ zone_m), float(zone_m[: self.ground.judged].max()))
+
+    def picture_of(self, plan: Simulation) -> Picture:
+        """Every state that the judge solved for a rebuilt model. Heads are NaN where there is no water."""
+        network, built, moments = self.network, plan.model.network, plan.moments
+        nodes = [built.node_index[name] for name in network.node_ids]
+        links = [built.link_index[name] for name in network.link_ids]
+        return Picture(moments.pressure_m[:, nodes] + network.elevation_m, moments.flow_m3s[:, links])
 
     def inflows_m3s(self, flow_m3s: Floats) -> Floats:
         network, count = self.network, len(self.network.node_ids)

@@ -7,6 +7,8 @@ from typing import Literal
 
 from steadyhead.core.errors import InputError
 from steadyhead.engines.districts.costs import Costs
+from steadyhead.engines.districts.seasons import Safeguards
+from steadyhead.engines.safety.results import Running, SafetyReport
 from steadyhead.engines.savings import Pressures
 
 MOST_SITES = 5
@@ -22,6 +24,7 @@ class Wish:
     most_closures: int = MOST_CLOSURES  # for each site
     point_floors_m: Mapping[str, float] = field(default_factory=dict)  # junctions that need more than the minimum
     costs: Costs = field(default_factory=Costs)
+    safeguards: Safeguards = field(default_factory=Safeguards)
 
     def __post_init__(self) -> None:
         if not 0 <= self.min_pressure_m < math.inf:
@@ -65,6 +68,10 @@ class Site:
     together: Pressures
     drops_m: dict[str, float]  # by junction
     warnings: tuple[str, ...]
+    # These are None in a result that was stored before sites were judged.
+    safety: SafetyReport | None = None  # with the sites before it, beside today
+    days: int | None = None  # how many the judge ran
+    running_alone: Running | None = None
 
 
 @dataclass(frozen=True)

@@ -5,14 +5,16 @@ from collections.abc import Callable
 from steadyhead.core.errors import HydraulicsError, InputError
 from steadyhead.core.words import counted
 from steadyhead.engines.districts.bill import bill_of_works
-from steadyhead.engines.districts.designer import design_districts
-from steadyhead.engines.districts.judge import Judgement, judge
+from steadyhead.engines.districts.designer import design_districts, judges_for
+from steadyhead.engines.districts.measures import Judgement, measure
 from steadyhead.engines.districts.model_file import write_design
+from steadyhead.engines.districts.seasons import Judges
 from steadyhead.engines.districts.supply import assess_supply
 from steadyhead.engines.hydraulics.network import read_network
 from steadyhead.engines.hydraulics.toolkit import Project
 from steadyhead.engines.inp.reader import read_model
 from steadyhead.engines.recommend.effort import Progress
+from steadyhead.features.districts.safeguards import safeguards_of
 from steadyhead.features.districts.schemas import (
     DesignOption,
     DesignOut,
@@ -21,7 +23,6 @@ from steadyhead.features.districts.schemas import (
     StoredDesignRequest,
 )
 from steadyhead.features.engineering.kinds import Finished, Given, Report
-from steadyhead.features.studies.assembly import safety_limits
 from steadyhead.features.studies.exporting import edited_model
 from steadyhead.features.studies.schemas import Changes
 
@@ -31,12 +32,13 @@ SEARCHED, JUDGED = 0.8, 0.95  # how far one design has come by then
 
 def design(given: Given, request: StoredDesignRequest, progress: Report) -> Finished[DesignResult]:
     content, options = edited_model(given.content, given.inputs, Changes()), []
-    for place, count in enumerate(request.counts):
-        try:
-            found = _design(content, given, request, count, _reporter(progress, request.counts, place))
-            options.append(DesignOption(count=count, design=found, refusal=None))
-        except (InputError, HydraulicsError) as error:
-            options.append(DesignOption(count=count, design=None, refusal=str(error)))
+    with judges_for(content, request.brief(1), safeguards_of(given.inputs), given.wording) as judges:
+        for place, count in enumerate(request.counts):
+            try:
+                found = _design(content, request, count, judges, _reporter(progress, request.counts, place))
+                options.append(DesignOption(count=count, design=found, refusal=None))
+            except (InputError, HydraulicsError) as error:
+                options.append(DesignOption(count=count, design=None, refusal=str(error)))
     if not any(option.design for option in options):
         raise InputError("\n".join(dict.fromkeys(str(option.refusal) for option in options)))
     return Finished(DesignResult(options=options), " ".join(map(_headline, options)))
@@ -58,18 +60,10 @@ def _part(report: Step, start: float, end: float) -> Step:
     return lambda fraction, message: report(start + (end - start) * fraction, message)
 
 
-def _design(content: bytes, given: Given, request: StoredDesignRequest, count: int, report: Step) -> DesignOut:
-    brief, words = request.brief(count), given.wording
-    found = design_districts(content, brief, words, _part(report, 0, SEARCHED))
-    judgement = judge(
-        content,
-        brief,
-        found,
-        words,
-        _part(report, SEARCHED, JUDGED),
-        limits=safety_limits(given.inputs),
-        assumptions=request.leakage,
-    )
+def _design(content: bytes, request: StoredDesignRequest, count: int, judges: Judges, report: Step) -> DesignOut:
+    brief, words = request.brief(count), judges[request.seasons[0].name].wording
+    found = design_districts(content, brief, words, _part(report, 0, SEARCHED), judges=judges)
+    judgement = measure(content, brief, found, judges, _part(report, SEARCHED, JUDGED), request.leakage)
     report(JUDGED, "Checking the sources and tanks")
     supply, written = assess_supply(content, brief, found, words), write_design(content, found.closed, found.stations)
     with Project(read_model(content, "The model").text) as project:
@@ -100,7 +94,9 @@ def _points(judgement: Judgement, least_m: float) -> list[DesignPoint]:
 def _headline(option: DesignOption) -> str:
     if not (found := option.design):
         return f"No design with {counted(option.count, 'district')}."
-    return (
+    failing = (check for season in found.judgement.seasons if season.safety for check in season.safety.newly_failed)
+    titles = ", ".join(dict.fromkeys(check.title.lower() for check in failing))
+    return f"Newly fails: {titles}. " * bool(titles) + (
         f"{counted(len(found.districts), 'district')} with {counted(len(found.stations), 'PRV')} and "
         f"{counted(len(found.closed), 'closure')}; {counted(len(found.still_high), 'customer')} above the maximum."
     )

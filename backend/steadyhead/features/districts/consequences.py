@@ -1,5 +1,6 @@
 """What stands in the way of adopting a design, and what else adopting it would touch."""
 
+import math
 from collections.abc import Iterator
 
 from sqlalchemy import select
@@ -31,6 +32,7 @@ def foresee(db: Session, network: Network, job: EngineeringJob, design: DesignOu
         return Consequences(obstacles=[adopted], warnings=[])
     now = gather_inputs(db, network)
     obstacles = [*_changes(inputs_of(job), now), *orders_in_the_field(db, network), *_too_many(design, now)]
+    obstacles += _fire_cover(design, now)
     warnings = [*_valves(design, now), *_overrides(db, network, design, now)]
     if waiting := [order for order in _open_orders(db, network) if order.status != "in-field"]:
         titles = _some([order.title for order in waiting])
@@ -61,6 +63,19 @@ def _changes(then: StudyInputs, now: StudyInputs) -> Iterator[str]:
         yield f"This design is of model version {then.model_number}, which is no longer in use. Run it again."
     elif "valves" in changed:
         yield "The valve register has changed since this design was made. Run it again."
+    elif "safety limits" in changed:
+        yield "The safety limits, hydrants or waivers have changed since this design was made. Run it again."
+
+
+def _fire_cover(design: DesignOut, now: StudyInputs) -> Iterator[str]:
+    """The design's flows are known, so a waiver that is granted afterwards counts at once."""
+    if (lost := design.judgement.fire.lost) is None:
+        yield f"{design.judgement.headline} Run it again."
+    elif bare := [each.id for each in lost if now.safety.waivers_m3s.get(each.id, math.inf) > each.plan_m3s]:
+        yield (
+            f"This design takes fire cover away at {counted(len(bare), 'hydrant')}: {_some(bare)}. It can be adopted "
+            "only once a manager has granted a waiver for each, down to the flow that the design leaves it."
+        )
 
 
 def _too_many(design: DesignOut, now: StudyInputs) -> Iterator[str]:

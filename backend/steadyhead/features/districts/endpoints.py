@@ -6,7 +6,7 @@ from steadyhead.features.districts.consequences import foresee
 from steadyhead.features.districts.schemas import Adoption, Consequences, DesignJob, DesignRequest, DesignStart
 from steadyhead.features.districts.tasks import DESIGN
 from steadyhead.features.engineering.service import get_job
-from steadyhead.features.fields import RowId
+from steadyhead.features.fields import Name, RowId
 from steadyhead.features.networks.repository import LockedNetwork, TheNetwork
 from steadyhead.features.transfers import download
 
@@ -37,6 +37,14 @@ def export_district_design(
 ) -> Response:
     """The user's own .inp with the works in it, the map as GeoJSON, or the bill of works as CSV or a workbook."""
     return download(*exporting.FILES[kind](db, network, get_job(db, network, job_id, DESIGN), count))
+
+
+@router.get("/{job_id}/options/{count}/simulated-model", response_class=Response)
+def export_district_design_as_simulated(
+    db: Db, network: TheNetwork, job_id: RowId, count: RowId, season: Name | None = None
+) -> Response:
+    """The design's .inp with a season's conditions and days. By default, the season of the highest demand."""
+    return download(*exporting.simulated_file(db, network, get_job(db, network, job_id, DESIGN), count, season))
 
 
 @router.get("/{job_id}/options/{count}/consequences")

@@ -9,9 +9,11 @@ from sqlalchemy.orm import Session
 from steadyhead.engines.districts.bill_files import bill_csv, bill_xlsx
 from steadyhead.engines.districts.design import Design
 from steadyhead.engines.districts.geojson import design_geojson
+from steadyhead.engines.districts.measures import simulated_design
 from steadyhead.engines.districts.model_file import write_design
 from steadyhead.engines.places.placement import Placement
 from steadyhead.engines.study.wording import Wording
+from steadyhead.features.districts.schemas import StoredDesignRequest
 from steadyhead.features.districts.service import design_of, inputs_of
 from steadyhead.features.engineering.models import EngineeringJob
 from steadyhead.features.networks.models import Network
@@ -31,6 +33,16 @@ def model_file(db: Session, network: Network, job: EngineeringJob, count: int) -
     design = design_of(job, count)
     written = write_design(_as_designed_on(db, network, job), design.closed, design.stations)
     return written.content, _name(db, network, job, count, ".inp")
+
+
+def simulated_file(db: Session, network: Network, job: EngineeringJob, count: int, season: str | None) -> File:
+    content, brief = (
+        model_file(db, network, job, count)[0],
+        StoredDesignRequest.model_validate(job.request).brief(count),
+    )
+    arguments = content, brief, design_of(job, count).judgement, season
+    simulated = interactive_pool.call(simulated_design, *arguments, timeout_s=WAIT_LIMIT_S)
+    return simulated, _name(db, network, job, count, "-as-simulated.inp")
 
 
 def geojson_file(db: Session, network: Network, job: EngineeringJob, count: int) -> File:

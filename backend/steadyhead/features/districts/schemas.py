@@ -7,7 +7,7 @@ from steadyhead.engines.districts.bill import Bill
 from steadyhead.engines.districts.brief import MOST_DISTRICTS, Brief, Choices
 from steadyhead.engines.districts.checking import NARROWEST_BAND_M
 from steadyhead.engines.districts.design import Design, District, HighCustomer, Station
-from steadyhead.engines.districts.judge import Judgement
+from steadyhead.engines.districts.measures import Judgement
 from steadyhead.engines.districts.supply import Supply
 from steadyhead.engines.savings import Assumptions
 from steadyhead.features.engineering.schemas import JobSummary

@@ -8,6 +8,7 @@ from steadyhead.engines.inp.editor import edit_model
 from steadyhead.engines.recommend.effort import Progress
 from steadyhead.engines.sites.ranking import rank_sites
 from steadyhead.engines.sites.types import Wish
+from steadyhead.features.districts.safeguards import safeguards_of
 from steadyhead.features.engineering.kinds import Finished, Given, Report
 from steadyhead.features.sites.schemas import SiteRequest, SiteResult
 from steadyhead.features.studies.assembly import model_edits, study_points
@@ -22,7 +23,9 @@ def as_registered(content: bytes, inputs: StudyInputs) -> bytes:
 def search(given: Given, request: SiteRequest, report: Report) -> Finished[SiteResult]:
     words = given.wording
     floors_m = {point.node: point.at_least_m for point in study_points(given.inputs) if point.at_least_m is not None}
-    wish = Wish(request.floor_m, request.count, request.most_closures, floors_m, _costs(request))
+    wish = Wish(
+        request.floor_m, request.count, request.most_closures, floors_m, _costs(request), safeguards_of(given.inputs)
+    )
     content = as_registered(given.content, given.inputs)
     ranking = rank_sites(content, wish, words, lambda fraction, message: report(Progress(fraction, message)))
     headline = "No site was found."
@@ -30,7 +33,7 @@ def search(given: Given, request: SiteRequest, report: Report) -> Finished[SiteR
         before, after = (words.pressure(each.mean_m) for each in (ranking.today, ranking.sites[-1].together))
         headline = (
             f"The best site is on pipe {words.link(ranking.sites[0].pipe)}. With "
-            f"{counted(len(ranking.sites), 'new PRV')}, the mean pressure goes from {before} to {after}."
+            f"{counted(len(ranking.sites), 'new PRV')}, the average zone pressure goes from {before} to {after}."
         )
     return Finished(SiteResult(ranking=ranking), headline)
 

@@ -14,6 +14,8 @@ from steadyhead.features.sites.tasks import SITES
 from steadyhead.features.transfers import download
 from steadyhead.features.wording import pressure_text
 
+Count = Annotated[int | None, Query(ge=1, le=MOST_SITES)]
+
 router = APIRouter(prefix="/networks/{network_id}/prv-sites", tags=["PRV sites"])
 
 
@@ -37,8 +39,12 @@ def get_site_savings(db: Db, network: TheNetwork, job_id: RowId) -> SiteSavings:
 
 
 @router.get("/{job_id}/model", response_class=Response)
-def export_site_model(
-    db: Db, network: TheNetwork, job_id: RowId, count: Annotated[int | None, Query(ge=1, le=MOST_SITES)] = None
-) -> Response:
+def export_site_model(db: Db, network: TheNetwork, job_id: RowId, count: Count = None) -> Response:
     """The uploaded .inp with the register's settings and the best `count` sites: by default, all."""
     return download(*service.model_file(db, network, get_job(db, network, job_id, SITES), count))
+
+
+@router.get("/{job_id}/simulated-model", response_class=Response)
+def export_sites_as_simulated(db: Db, network: TheNetwork, job_id: RowId, count: Count = None) -> Response:
+    """The same, set to run the days on which the checks and the savings rest."""
+    return download(*service.model_file(db, network, get_job(db, network, job_id, SITES), count, simulated=True))

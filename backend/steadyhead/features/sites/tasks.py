@@ -9,6 +9,6 @@ SITES = register(
         request=SiteRequest,
         compute=search,
         limit_s=3600,
-        ignores=("scenarios", "outages or tank levels", "safety limits"),
+        ignores=("scenarios", "outages or tank levels"),
     )
 )

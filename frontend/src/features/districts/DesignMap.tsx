@@ -6,6 +6,7 @@ import { ElementSearch } from "../../map/ElementSearch";
 import { type Findable, findable } from "../../map/elements";
 import { Legend } from "../../map/Legend";
 import { MapFrame } from "../../map/MapFrame";
+import type { Marker } from "../../map/markers";
 import { useBackdrop } from "../../map/useBackdrop";
 import { useCanvas } from "../../map/useCanvas";
 import { DesignCard } from "./DesignCard";
@@ -14,9 +15,9 @@ import type { Plan } from "./plan";
 import type { Choices } from "./queries";
 import { roleOf } from "./words";
 
-type Props = { plan: Plan; choices: Choices; onChange?: (choices: Choices) => void };
+type Props = { plan: Plan; choices: Choices; onChange?: (choices: Choices) => void; places: Marker[] };
 
-export function DesignMap({ plan, choices, onChange }: Props) {
+export function DesignMap({ plan, choices, onChange, places }: Props) {
   const { selected, select } = useSelection();
   const [layers, setLayers] = useState<Layer[]>(["closed", "high"]);
   const backdrop = useBackdrop();
@@ -26,7 +27,7 @@ export function DesignMap({ plan, choices, onChange }: Props) {
   const { host, canvas } = useCanvas(geometry, ({ element }) => select((clicked.current = element)));
 
   const focus = selected?.type === "node" ? plan.districtOf.get(selected.id)?.name : undefined;
-  const markers = useMemo(() => markersOf(plan, choices), [plan, choices]);
+  const markers = useMemo(() => [...markersOf(plan, choices), ...placesIn(plan, places)], [plan, choices, places]);
   const pins = useMemo(() => pinsOf(plan, layers), [plan, layers]);
   const searchable = useMemo(() => findableIn(plan), [plan]);
   useEffect(() => {
@@ -80,6 +81,14 @@ export function DesignMap({ plan, choices, onChange }: Props) {
       }
     />
   );
+}
+
+/** The map is of today's model, so a finding at a new PRV is shown on its pipe. */
+function placesIn({ stations, geometry }: Plan, places: Marker[]): Marker[] {
+  const pipeOf = (place: Marker) => stations.find(({ prv }) => place.type === "link" && prv === place.id)?.link;
+  return places
+    .map((place) => ({ ...place, id: pipeOf(place) ?? place.id }))
+    .filter((place) => geometry.position(place));
 }
 
 function Line({ colour, label }: { colour: string; label: string }) {

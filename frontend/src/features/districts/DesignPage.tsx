@@ -15,7 +15,7 @@ import { useAddress, useUnits } from "../networks/context";
 import { useGeometry } from "../networks/queries";
 import { AdoptDialog, Adopted } from "./Adoption";
 import { DesignView } from "./DesignView";
-import { type DesignRequest, type FileKind, useDesignActions, useDesignJob } from "./queries";
+import { type DesignRequest, type FileKind, type Judgement, useDesignActions, useDesignJob } from "./queries";
 import { SideBySide } from "./SideBySide";
 
 const FILES: [FileKind, string, string][] = [
@@ -48,7 +48,7 @@ export function DesignPage() {
           Change the request
         </Button>
       )}
-      {design && <Files jobId={id} count={option.count} />}
+      {design && <Files jobId={id} count={option.count} seasons={design.judgement.seasons} />}
       {design && mayAdopt && !adoption && <Button onClick={() => setAdopting(true)}>Adopt…</Button>}
     </>
   );
@@ -63,7 +63,14 @@ export function DesignPage() {
             {design && (
               <Loaded query={geometry} label="Loading the map">
                 {(loaded) => (
-                  <DesignView key={id} job={job} count={option.count} design={design} geometry={loaded}>
+                  <DesignView
+                    key={id}
+                    job={job}
+                    count={option.count}
+                    design={design}
+                    geometry={loaded}
+                    onAdopt={mayAdopt && !adoption ? () => setAdopting(true) : undefined}
+                  >
                     {sideBySide}
                   </DesignView>
                 )}
@@ -102,9 +109,9 @@ function Asked({
   );
 }
 
-function Files({ jobId, count }: { jobId: number; count: number }) {
-  const { save } = useDesignActions(jobId);
-  const saving = useMutation({ mutationFn: (kind: FileKind) => save(count, kind), onError: showError });
+function Files({ jobId, count, seasons }: { jobId: number; count: number; seasons: Judgement["seasons"] }) {
+  const { save, saveSimulated } = useDesignActions(jobId);
+  const saving = useMutation({ mutationFn: (saver: () => Promise<unknown>) => saver(), onError: showError });
   return (
     <Menu position="bottom-end" width={280}>
       <Menu.Target>
@@ -114,13 +121,23 @@ function Files({ jobId, count }: { jobId: number; count: number }) {
       </Menu.Target>
       <Menu.Dropdown>
         {FILES.map(([kind, name, about]) => (
-          <Menu.Item key={kind} onClick={() => saving.mutate(kind)}>
+          <Menu.Item key={kind} onClick={() => saving.mutate(() => save(count, kind))}>
             {name}
             <Text size="xs" c="dimmed">
               {about}
             </Text>
           </Menu.Item>
         ))}
+        {seasons
+          .filter(({ safety }) => safety)
+          .map(({ name }) => (
+            <Menu.Item key={`season ${name}`} onClick={() => saving.mutate(() => saveSimulated(count, name))}>
+              As simulated{seasons.length > 1 && `: ${name}`} (.inp)
+              <Text size="xs" c="dimmed">
+                The model with the season and its days. EPANET gives the tanks' levels and the pumping from it.
+              </Text>
+            </Menu.Item>
+          ))}
       </Menu.Dropdown>
     </Menu>
   );

@@ -8,8 +8,10 @@ import { useUrlParam } from "../../lib/useUrlParam";
 import { count as counted } from "../../lib/words";
 import type { Geometry } from "../../map/geometry";
 import { useMay } from "../accounts/queries";
+import { useCheckMarkers } from "../safety/Checks";
 import { SupplyView } from "../supply/SupplyView";
 import { pinsAlone } from "./choices";
+import { DesignChecks, useJudgedSeason, Verdict } from "./DesignChecks";
 import { DesignMap } from "./DesignMap";
 import { JudgementView } from "./JudgementView";
 import { Plan } from "./plan";
@@ -18,9 +20,16 @@ import { Revision } from "./Revision";
 import { BillTable, DistrictTable, HighTable, StationTable } from "./tables";
 import { WHOLE } from "./words";
 
-type Props = { job: DesignJob; count: number; design: Design; geometry: Geometry; children: ReactNode };
+type Props = {
+  job: DesignJob;
+  count: number;
+  design: Design;
+  geometry: Geometry;
+  onAdopt?: () => void;
+  children: ReactNode;
+};
 
-export function DesignView({ job, count, design, geometry, children }: Props) {
+export function DesignView({ job, count, design, geometry, onAdopt, children }: Props) {
   const plan = useMemo(() => new Plan(geometry, design), [geometry, design]);
   const [inAddress, setTab] = useUrlParam("tab");
   // Kept for as long as the browser's tab, so that a run that fails does not cost the choices that led to it.
@@ -30,6 +39,7 @@ export function DesignView({ job, count, design, geometry, children }: Props) {
     getInitialValueInEffect: false,
   });
   const onChange = useMay("operator") && !job.result!.adoption ? setChoices : undefined;
+  const season = useJudgedSeason(design.judgement);
   const tabs = [
     [
       "districts",
@@ -37,17 +47,20 @@ export function DesignView({ job, count, design, geometry, children }: Props) {
       <DistrictTable design={design} plan={plan} editing={onChange && { plan, choices, onChange }} />,
     ],
     ["prvs", "PRVs", <StationTable plan={plan} />],
+    ["checks", "Safety", <DesignChecks judgement={design.judgement} onAdopt={onAdopt} />],
     ["judgement", "Before and after", <JudgementView design={design} />],
     ["high", "Still too high", <HighTable design={design} />],
     ["supply", "Supply", <SupplyView supply={design.supply} modelNumber={job.model_number} />],
     ["bill", "Bill", <BillTable design={design} />],
   ] as const;
-  const [tab, , content] = tabs.find(([value]) => value === inAddress) ?? tabs[0];
+  const first = design.judgement.standing === "unsafe" ? "checks" : "districts";
+  const [tab, , content] = tabs.find(([value]) => value === (inAddress ?? first)) ?? tabs[0];
+  const places = useCheckMarkers((tab === "checks" && season?.safety) || undefined);
   return (
-    <Workspace map={<DesignMap plan={plan} choices={choices} onChange={onChange} />}>
+    <Workspace map={<DesignMap plan={plan} choices={choices} onChange={onChange} places={places} />}>
+      <Verdict judgement={design.judgement} />
       {children}
       <Text fw={550}>{findingOf(design)}</Text>
-      <Remarks warning title="What the design makes worse" remarks={design.judgement.warnings} />
       <Remarks remarks={design.notes} />
       <Revision job={job} count={count} choices={choices} onChange={onChange} />
       <Tabs value={tab} onChange={setTab}>
@@ -59,7 +72,7 @@ export function DesignView({ job, count, design, geometry, children }: Props) {
           ))}
         </Tabs.List>
         <Tabs.Panel value={tab}>
-          {tab === "supply" ? (
+          {tab === "supply" || tab === "checks" ? (
             <Stack>{content}</Stack>
           ) : (
             <Paper withBorder p={{ base: "sm", sm: "md" }}>
@@ -72,10 +85,10 @@ export function DesignView({ job, count, design, geometry, children }: Props) {
   );
 }
 
-function Remarks({ remarks, ...look }: { remarks: string[]; warning?: boolean; title?: string }) {
+function Remarks({ remarks }: { remarks: string[] }) {
   if (remarks.length === 0) return null;
   return (
-    <Notice {...look}>
+    <Notice>
       <Stack gap={4}>
         {remarks.map((remark) => (
           <div key={remark}>{remark}</div>

@@ -50,7 +50,7 @@ export function JudgementView({ design: { judgement, points } }: { design: Desig
       />
       <Saved {...judgement.water_saved} />
       {fire.hydrants.length > 0 && (
-        <Folded title={`Fire tests: ${units.flow.text(fire.flow_m3s)}, leaving ${units.pressure.text(fire.needed_m)}`}>
+        <Folded title={`The weakest fire tests, which must leave ${units.pressure.text(fire.needed_m)}`}>
           <DataTable<(typeof fire.hydrants)[number]>
             name="Fire tests"
             rows={fire.hydrants}

@@ -59,7 +59,11 @@ export function SideBySide({ options, chosen, onChoose }: Props) {
           },
           ...columns,
         ]}
-        footnote={options.map(({ count, refusal }) => refusal && <div key={count}>{refusal}</div>)}
+        footnote={options.map(({ count, design, refusal }) => (
+          <div key={count}>
+            {count} asked for. {refusal ?? design?.judgement.headline}
+          </div>
+        ))}
       />
     </Section>
   );

@@ -19,9 +19,9 @@ export function measuresOf(judgement: Judgement, { pressure }: ReturnType<typeof
   });
   const seasonal = [
     measure("Customers above the maximum", found.above_maximum),
-    measure("Above it at night", found.above_maximum_at_night),
+    measure("Above it at minimum demand", found.above_maximum_at_night),
     measure("Customers below the minimum", found.below_minimum),
-    measure("Below it at night", found.below_minimum_at_night),
+    measure("Below it at minimum demand", found.below_minimum_at_night),
     measure("Mean pressure", found.mean_pressure_m, pressure),
     measure("Spread of pressure", found.pressure_spread_m, pressure),
     measure("Resilience index", found.resilience, RATIO),
@@ -29,9 +29,11 @@ export function measuresOf(judgement: Judgement, { pressure }: ReturnType<typeof
     measure("Age of the oldest 5 %", found.old_water_age_h, AGE),
   ];
   if (inSeason) return seasonal;
+  const { fire } = judgement;
   return [
     ...seasonal,
-    measure(`Fire tests failed, of ${judgement.fire.hydrants.length}`, judgement.fire.failing),
+    measure(`Fire tests failed, of ${fire.tested ?? `a sample of ${fire.hydrants.length}`}`, fire.failing),
+    measure("Hydrants that lose cover", { before: null, after: fire.lost?.length ?? null, reason: null }),
     measure("Valve operations a year", judgement.valve_operations),
     measure("Demand in districts", { before: null, after: judgement.demand_in_districts, reason: null }, PERCENT),
     measure("Spread of districts' demands", { ...judgement.demand_spread, reason: null }, RATIO),

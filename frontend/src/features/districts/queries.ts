@@ -75,6 +75,13 @@ export function useDesignActions(job_id: number) {
           parseAs: "blob",
         }),
       ),
+    saveSimulated: (count: number, season: string) =>
+      saveAnswer(
+        api.GET(`${DESIGNS}/{job_id}/options/{count}/simulated-model`, {
+          params: { path: { ...path, count }, query: { season } },
+          parseAs: "blob",
+        }),
+      ),
     adopt: (count: number) =>
       change(api.POST(`${DESIGNS}/{job_id}/options/{count}/adoption`, { params: { path: { ...path, count } } })),
     withdraw: () => change(api.DELETE(`${DESIGNS}/{job_id}/adoption`, { params: { path } })),

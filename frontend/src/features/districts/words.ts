@@ -15,11 +15,23 @@ export const WHY_HIGH: Record<HighCustomer["reason"], { short: string; long: str
   },
   "low-lying": {
     short: "Low-lying",
-    long: "Far below the highest customers behind the same PRV, who need its setting. Splitting the district may help.",
+    long: "Below higher ground behind the same PRV, which needs its setting. Splitting the district may help.",
   },
   "head-loss": {
-    short: "Friction by day",
-    long: "The PRV is set to overcome the friction of peak demand, which is too much at night. A timed setting would help.",
+    short: "Friction",
+    long: "The PRV must make up the head that is lost on the way to other customers. Another inlet or a larger main may help.",
+  },
+  "off-peak": {
+    short: "Friction at the peak",
+    long: "The PRV is set to overcome the friction of peak demand, which is too much when less is drawn. A timed setting may help.",
+  },
+  "feeds-higher": {
+    short: "Feeds another zone",
+    long: "The PRV must also leave enough head for a zone that is fed through this one.",
+  },
+  safety: {
+    short: "Raised for safety",
+    long: "The PRV was raised to keep fire cover, or for another safety check. Without that, this customer would be under the maximum.",
   },
 };
 

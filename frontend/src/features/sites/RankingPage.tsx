@@ -12,6 +12,7 @@ import { JobState } from "../engineering/JobState";
 import { useAddress, useUnits } from "../networks/context";
 import { AssumptionsButton } from "../reports/Assumptions";
 import { ReportTable } from "../reports/parts";
+import { Checks, useCheckMarkers } from "../safety/Checks";
 import { type Ranking, type Site, type SiteRequest, useSearch, useSiteSavings } from "./queries";
 import { SiteCard } from "./SiteCard";
 import { SavingsTable, WorksTable } from "./SiteTables";
@@ -32,6 +33,12 @@ export function RankingPage() {
         {(search) => (
           <>
             <JobState job={search} />
+            {search.result?.ranking.sites.some(({ safety }) => !safety) && (
+              <Notice warning>
+                These sites have not been through the safety checks, so their fire cover and their cost in pumping are
+                not known. Search again before you use them.
+              </Notice>
+            )}
             {search.result && <Text fw={550}>{search.message}</Text>}
             {search.result?.ranking.notes.map((note) => (
               <Notice key={note}>{note}</Notice>
@@ -50,7 +57,13 @@ function Found({ id, request, ranking: { sites } }: { id: number; request: SiteR
   const [inAddress, setRank] = useUrlParam("site");
   const chosen = sites[Number(inAddress) - 1] ?? sites[0]!;
   const savings = useSiteSavings(id);
-  const markers = useMemo(() => sites.flatMap(markersOf), [sites]);
+  // The checks' places would bury the sites, so they are drawn only when asked for. A new PRV is shown on its pipe.
+  const [check] = useUrlParam("check");
+  const places = useCheckMarkers((check && chosen.safety) || undefined);
+  const markers = useMemo(() => {
+    const pipeOf = ({ type, id }: Marker) => sites.find((_, at) => type === "link" && id === `PRV-S${at + 1}`)?.pipe;
+    return [...sites.flatMap(markersOf), ...places.map((place) => ({ ...place, id: pipeOf(place) ?? place.id }))];
+  }, [sites, places]);
   const changes = useMemo(
     () => Object.fromEntries(Object.entries(chosen.drops_m).map(([node, drop]) => [node, -drop])),
     [chosen],
@@ -77,6 +90,7 @@ function Found({ id, request, ranking: { sites } }: { id: number; request: SiteR
         )}
       </Section>
       <SiteCard id={id} site={chosen} rank={sites.indexOf(chosen) + 1} />
+      {chosen.safety && <Checks report={chosen.safety} isToday={false} />}
       <Section title="The works">
         <WorksTable {...table} />
       </Section>

@@ -1,4 +1,4 @@
-import { Button, Text } from "@mantine/core";
+import { Button, Group, Text } from "@mantine/core";
 import { useMutation } from "@tanstack/react-query";
 
 import { Notice } from "../../components/feedback";
@@ -6,6 +6,8 @@ import { Section } from "../../components/layout";
 import { showError } from "../../components/toasts";
 import { count, listed } from "../../lib/words";
 import { useUnits } from "../networks/context";
+import { CheckVerdict } from "../safety/CheckVerdict";
+import { overall } from "../safety/verdicts";
 import { type Site, useSiteExport } from "./queries";
 
 const KINDS = {
@@ -16,14 +18,20 @@ const KINDS = {
 
 export function SiteCard({ id, site, rank }: { id: number; site: Site; rank: number }) {
   const { pressure, diameter, flow, distance } = useUnits();
-  const exporting = useMutation({ mutationFn: useSiteExport(id), onError: showError });
-  const button = (
-    <Button variant="default" loading={exporting.isPending} onClick={() => exporting.mutate(rank)}>
-      Export .inp with {rank === 1 ? "site 1" : `sites 1 to ${rank}`}
+  const save = useSiteExport(id);
+  const exporting = useMutation({ mutationFn: (simulated: boolean) => save(rank, simulated), onError: showError });
+  const button = (simulated: boolean, label: string) => (
+    <Button
+      variant="default"
+      loading={exporting.isPending && exporting.variables === simulated}
+      onClick={() => exporting.mutate(simulated)}
+    >
+      {label}
     </Button>
   );
   return (
-    <Section title={`Site ${rank}`} lead={KINDS[site.kind]} actions={button}>
+    <Section title={`Site ${rank}`} lead={KINDS[site.kind]}>
+      {site.safety && <CheckVerdict {...overall(site.safety)} />}
       <Text size="sm">
         Fit a PRV of {diameter.text(site.diameter_m)} on pipe {site.pipe}, which runs from {site.inlet} to {site.outlet}
         , at the {site.outlet} end. Set it to {pressure.text(site.setting_m)}.
@@ -42,10 +50,16 @@ export function SiteCard({ id, site, rank }: { id: number; site: Site; rank: num
           {warning}
         </Notice>
       ))}
-      <Text size="xs" c="dimmed">
-        Checked in EPANET at minimum, average and peak demand, with the sites before it in place. Fire flows are not
-        checked: import the exported model, and run the safety checks on it.
-      </Text>
+      <Group gap="xs" my="xs">
+        {button(false, `Export .inp with ${rank === 1 ? "site 1" : `sites 1 to ${rank}`}`)}
+        {site.safety && button(true, "As simulated")}
+      </Group>
+      {site.safety && (
+        <Text size="xs" c="dimmed">
+          It was checked with the sites before it in place. "As simulated" is the same file, set to run the days on
+          which the checks and the savings rest.
+        </Text>
+      )}
     </Section>
   );
 }

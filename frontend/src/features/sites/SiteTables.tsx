@@ -55,7 +55,7 @@ export function SavingsTable({ savings, ownCosts, ...props }: Props & { savings:
     return {
       header,
       numeric: true,
-      wideOnly: which === "added",
+      wideOnly: which !== "together",
       value: { [header]: likely, [`${header}, low`]: low, [`${header}, high`]: high },
       cell: (site) => <LikelyRange likely={rough(likely(site))} low={rough(low(site))} high={rough(high(site))} />,
     };
@@ -64,11 +64,24 @@ export function SavingsTable({ savings, ownCosts, ...props }: Props & { savings:
     <SiteTable
       {...props}
       name="Savings"
-      footnote={`Water saved in a year. "Together" is with the sites above, and counts no water twice. The payback is from the water and bursts that a site adds to those, without upkeep.${ownCosts ? "" : " The costs are placeholders."}`}
+      footnote={`Water saved in a year. "Together" is with the sites above, and counts no water twice. The net saving is what a site adds to those in water and bursts, less any further pumping and dearer water. The payback is from that, without upkeep.${ownCosts ? "" : " The costs are placeholders."}`}
       columns={[
         water("Alone", "alone"),
         water("Adds", "added"),
         water("Together", "together"),
+        {
+          header: `Net a year (${savings.basis.currency})`,
+          numeric: true,
+          value: (site) => worth(site).added.net?.likely ?? null,
+          cell: (site) => {
+            const { net } = worth(site).added;
+            return net ? (
+              <LikelyRange likely={rough(net.likely)} low={rough(net.low)} high={rough(net.high)} />
+            ) : (
+              "unknown"
+            );
+          },
+        },
         {
           header: `Cost (${savings.basis.currency})`,
           numeric: true,
@@ -85,6 +98,7 @@ export function SavingsTable({ savings, ownCosts, ...props }: Props & { savings:
             "Payback, latest": (site) => worth(site).payback.latest,
           },
           cell: (site) => {
+            if (!worth(site).added.net) return "unknown";
             const { likely, soonest, latest } = worth(site).payback;
             return <LikelyRange likely={years(likely)} low={years(soonest)} high={years(latest)} />;
           },

@@ -69,7 +69,7 @@ function SearchForm({ first }: { first: SiteRequest }) {
   return (
     <Section
       title="New search"
-      lead="Nobody who has the minimum today loses it. The same goes for the critical points' least pressures in the first goal set."
+      lead="Nobody who has the minimum today loses it. The same goes for the critical points' least pressures in the first goal set. No site may newly fail a safety check, such as fire cover."
     >
       <form
         onSubmit={(event) => {

@@ -37,6 +37,11 @@ export function useSiteSavings(job_id: number) {
 
 export function useSiteExport(job_id: number) {
   const path = { ...useScope().path, job_id };
-  return (count: number) =>
-    saveAnswer(api.GET(`${SITES}/{job_id}/model`, { params: { path, query: { count } }, parseAs: "blob" }));
+  return (count: number, simulated: boolean) =>
+    saveAnswer(
+      api.GET(simulated ? `${SITES}/{job_id}/simulated-model` : `${SITES}/{job_id}/model`, {
+        params: { path, query: { count } },
+        parseAs: "blob",
+      }),
+    );
 }

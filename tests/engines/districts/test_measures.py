@@ -7,16 +7,31 @@ import pytest
 import wntr
 
 from steadyhead.engines.districts.brief import Season
-from steadyhead.engines.districts.judge import days, judge
-from steadyhead.engines.districts.judge.results import Change, Operation
+from steadyhead.engines.districts.designer import judges_for
+from steadyhead.engines.districts.measures import measure, simulated_design
+from steadyhead.engines.districts.measures.results import Change, Operation
 from steadyhead.engines.districts.model_file import write_design
+from steadyhead.engines.districts.seasons import Safeguards
 from steadyhead.engines.study.safety import Hydrant, SafetyLimits
+from steadyhead.engines.study.wording import Wording
 from tests.engines.districts.two_districts import BRIEF, design, network
 from tests.engines.small_studies import hazen_williams_m as loss_m
 
 CUSTOMERS = ["a1", "a2", "b1", "b2"]
 WET, DRY = Season("Wet", 0.5), Season("Dry", 2.0, link_status={"spare": "open"})
 SPARE = "spare R T 500 100 100 0 Closed"
+
+
+NO_FIRE = SafetyLimits(fire_flow_m3s=0)
+
+
+def judge(content, brief, design, limits=NO_FIRE):
+    with judges_for(content, brief, Safeguards(limits), Wording()) as judges:
+        return measure(content, brief, design, judges)
+
+
+def newly_failed(found):
+    return [check.key for season in found.seasons for check in season.safety.newly_failed]
 
 
 @pytest.fixture(scope="module")
@@ -91,7 +106,8 @@ def test_night_is_counted_apart():
 
     assert (found.overall.below_minimum, found.overall.below_minimum_at_night) == (Change(0, 1), Change(0, 0))
     assert found.seasons[0].losing_minimum == 1
-    assert "1 customer node would fall below 24 m, unlike today. The worst, a2," in found.warnings[0]
+    assert (newly_failed(found), found.standing) == (["minimum-pressure"], "unsafe")
+    assert found.warnings[0].startswith("a2 has") and "below the minimum of 24 m" in found.warnings[0]
 
 
 def test_a_design_that_puts_more_customers_above_the_maximum_is_warned_of():
@@ -112,40 +128,43 @@ def test_a_fire_that_the_design_can_no_longer_feed_is_warned_of():
     left_m = found.fire.hydrants[0].residual_m.after
     assert left_m == pytest.approx(25 - loss_m(0.04 + 1.5 * 0.008), abs=0.05)
     assert found.fire.failing == Change(0, 1)
-    assert "1 of 2 junctions" in found.warnings[0]
+    assert "at 1 of 2 hydrants" in found.warnings[0] and found.headline.startswith("Newly fails: fire flow.")
+    (lost,) = found.fire.lost
+    assert loss_m(lost.plan_m3s + 1.5 * 0.008) == pytest.approx(25 - limits.fire_pressure_m, abs=0.1)
 
 
 def test_no_fire_flow_gives_no_figure_and_a_reason():
     fire = judge(network(), BRIEF, design(), limits=SafetyLimits(fire_flow_m3s=0)).fire
 
-    assert fire.failing == Change(None, None, "No fire flow is asked for.")
+    assert fire.failing == Change(None, None, "The fire flow is set to 0.")
 
 
-@pytest.mark.parametrize(("diameter_m", "warning"), [(8, "run empty within 3 days"), (40, "still be draining")])
-def test_a_tank_that_the_design_stops_filling_is_warned_of(diameter_m, warning):
+@pytest.mark.parametrize("diameter_m", [8, 40])
+def test_a_tank_that_the_design_stops_filling_fails(diameter_m):
     content = network(tanks=f"Tower 70 4 0 5 {diameter_m}", pipes="riser b2 Tower 100 150 100")
 
     found = judge(content, BRIEF, design())
 
     (tank,) = found.seasons[0].tanks
-    left = max(0.8 - 0.008 * 3 * 86400 / (math.pi / 4 * diameter_m**2 * 5), 0)  # it alone supplies district B
+    drawn_m3 = 0.008 * found.seasons[0].days * 86400  # it alone supplies district B
+    left = max(0.8 - drawn_m3 / (math.pi / 4 * diameter_m**2 * 5), 0)
     assert (tank.at_end.before, tank.at_end.after) == pytest.approx((1, left), abs=0.02)
-    assert warning in found.warnings[0]
-    assert found.warnings[0].endswith("Tower.")
+    assert "tank-reserve" in newly_failed(found)
+    assert any(warning.startswith("Tower reaches its reserve") for warning in found.warnings)
 
 
 def test_a_towers_shaft_does_not_hide_its_fall():
     found = judge(network(tanks="Tower 0 74 70 75 40", pipes="riser b2 Tower 100 150 100"), BRIEF, design())
 
-    assert found.seasons[0].tanks[0].at_end.after == pytest.approx(0.8 - 2074 / 6283, abs=0.01)
-    assert "still be draining" in found.warnings[0]
+    assert found.seasons[0].tanks[0].at_end.after == pytest.approx(0, abs=0.01)
+    assert "tank-reserve" in newly_failed(found)
 
 
 def test_a_customer_who_is_cut_off_counts_as_below_the_minimum():
     found = judge(network(), BRIEF, design(closed=("tie", "inB")))
 
     assert found.overall.below_minimum_at_night == Change(0, 1)
-    assert "b2, has no pressure" in found.warnings[0]
+    assert "b2 has no water" in found.warnings[0]
     json.dumps(asdict(found), allow_nan=False)
 
 
@@ -161,11 +180,13 @@ def test_each_season_has_its_measures_and_its_operations():
     assert found.districts[0].lowest_pressure_m.after == pytest.approx(by_hand_m(3)[1], abs=0.02)
 
 
-def test_a_season_that_cannot_be_afforded_says_so(monkeypatch):
-    monkeypatch.setattr(days, "LINK_SEASONS", 7)
+def test_the_worst_season_is_told_first_and_exported_as_it_was_simulated(tmp_path):
+    brief, both = replace(BRIEF, min_pressure_m=24, seasons=(WET, DRY)), design((WET, DRY))
+    found = judge(network(pipes=SPARE), brief, both)
+    written = write_design(network(pipes=SPARE), both.closed, both.stations).content
 
-    wet, dry = judge(network(pipes=SPARE), replace(BRIEF, seasons=(WET, DRY)), design((WET, DRY))).seasons
-
-    assert (wet.measures.mean_water_age_h.after, wet.losing_minimum) == (None, None)
-    assert "no extended run" in wet.measures.mean_water_age_h.reason
-    assert (dry.losing_minimum, dry.simulated[:6]) == (0, "3 days")
+    assert found.headline.startswith("Dry: Newly fails: minimum for all customers.")
+    assert not found.seasons[0].safety.newly_failed
+    for name, factor in ((None, 3), ("Wet", 0.75)):
+        _, run = in_wntr(simulated_design(written, brief, found, name), tmp_path, 24)
+        assert run.node["pressure"]["a2"].min() == pytest.approx(by_hand_m(factor)[1], abs=0.02)

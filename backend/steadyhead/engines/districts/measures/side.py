@@ -12,8 +12,6 @@ from steadyhead.engines.hydraulics.solver import Solver
 from steadyhead.engines.hydraulics.state import CLOSED, SteadyState
 from steadyhead.engines.hydraulics.toolkit import Floats, Ints, Project
 from steadyhead.engines.inp.reader import read_model
-from steadyhead.engines.safety.storage import read_storage
-from steadyhead.engines.study.types import Study
 
 
 class Side:
@@ -21,12 +19,10 @@ class Side:
 
     def __init__(self, content: bytes, conditions: Sequence[Condition], today: Network | None = None) -> None:
         self.text = read_model(content, "The design" if today else "The model").text
-        self.study = Study(self.text, (), tuple(each.scenario for each in conditions), objective="mean-pressure")
         with Project(self.text) as project:
             self.network = network = read_network(project)
             self.nodes: Ints = np.array([network.node_index[name] for name in (today or network).node_ids])
             self.demand_m3s: Floats = DemandCycle(project, network).mean_m3s[self.nodes]
-            self.tanks = read_storage(self.study, project, network)
             solver = Solver(project, network, np.empty(0, dtype=np.intp))
             self.is_closed = solver.board.status_in_model == CLOSED
             self.states: list[SteadyState] = []

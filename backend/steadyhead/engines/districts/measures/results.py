@@ -1,10 +1,13 @@
-"""What the judge reports. No figure is NaN: one that cannot be had is None, with a reason."""
+"""A design's measures, and the verdict on it. No figure is NaN: one that cannot be had is None, with a reason."""
 
 import math
 from dataclasses import dataclass
 
 from steadyhead.engines.hydraulics.scenario import LinkStatus
+from steadyhead.engines.safety.results import HydrantFlow, SafetyReport, Standing
 from steadyhead.engines.savings import Range
+
+NOT_JUDGED = "This design has not been through the safety checks, so its fire cover and the rest are not known."
 
 
 @dataclass(frozen=True)
@@ -22,7 +25,7 @@ def change(before: float | None, after: float | None, reason: str) -> Change:
 
 @dataclass(frozen=True)
 class Measures:
-    """Customers are junctions with a demand. Night is the hour of minimum demand."""
+    """Customers are junctions with a demand. "At night" is at minimum demand, whenever that is."""
 
     mean_pressure_m: Change
     pressure_spread_m: Change  # the standard deviation among customers: less is more uniform
@@ -49,8 +52,11 @@ class SeasonMeasures:
     name: str
     measures: Measures
     simulated: str  # what the extended run covered
-    losing_minimum: int | None  # customers who keep the minimum all through that run today, and no longer do
+    losing_minimum: int | None  # customers at whom the judge's check of the minimum newly fails
     tanks: tuple[TankLevels, ...]
+    # These are None in a result that was stored before designs were judged.
+    safety: SafetyReport | None = None
+    days: int | None = None  # how many the judge ran
 
 
 @dataclass(frozen=True)
@@ -64,8 +70,11 @@ class Hydrant:
 class FireFlow:
     flow_m3s: float
     needed_m: float
-    failing: Change  # of the hydrants, which are a sample
-    hydrants: tuple[Hydrant, ...]
+    failing: Change
+    hydrants: tuple[Hydrant, ...]  # those that fare worst
+    # These are None in a result that was stored before designs were judged: it tested only `hydrants`.
+    tested: int | None = None
+    lost: tuple[HydrantFlow, ...] | None = None  # all that newly fail
 
 
 @dataclass(frozen=True)
@@ -125,3 +134,5 @@ class Judgement:
     districts: tuple[DistrictMeasures, ...]
     warnings: tuple[str, ...]  # what the design makes worse
     notes: tuple[str, ...]  # on how the figures were had
+    standing: Standing = "unproved"  # in the worst season
+    headline: str = NOT_JUDGED

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from steadyhead.engines.districts.brief import Season
-from steadyhead.engines.districts.judge.results import Operation
-from steadyhead.engines.districts.judge.side import Side
+from steadyhead.engines.districts.measures.results import Operation
+from steadyhead.engines.districts.measures.side import Side
 from steadyhead.engines.hydraulics.scenario import LinkStatus
 from steadyhead.engines.hydraulics.toolkit import EN
 

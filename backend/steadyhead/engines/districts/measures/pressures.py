@@ -6,8 +6,8 @@ import numpy as np
 
 from steadyhead.engines.districts.brief import Brief
 from steadyhead.engines.districts.design import Condition, Level
-from steadyhead.engines.districts.judge.results import Change, CriticalPoint, Measures, change
-from steadyhead.engines.districts.judge.side import Side
+from steadyhead.engines.districts.measures.results import Change, CriticalPoint, Measures, change
+from steadyhead.engines.districts.measures.side import Side
 from steadyhead.engines.hydraulics.toolkit import Bools, Floats
 from steadyhead.engines.schedule.resilience import todini_index
 from steadyhead.engines.study.scoring import half_pipe_lengths

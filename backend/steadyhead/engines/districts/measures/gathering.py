@@ -1,18 +1,20 @@
 """Gathers a design's measures."""
 
 from collections.abc import Callable, Sequence
+from typing import get_args
 
 import numpy as np
 
+from steadyhead.core.errors import InputError
 from steadyhead.engines import savings
 from steadyhead.engines.districts.bill import bill_of_works
 from steadyhead.engines.districts.brief import Brief
 from steadyhead.engines.districts.design import Design, District
-from steadyhead.engines.districts.judge.days import affordable_seasons, not_run, run_days
-from steadyhead.engines.districts.judge.fire import fire_flow, fire_warnings
-from steadyhead.engines.districts.judge.operations import operations
-from steadyhead.engines.districts.judge.pressures import Pressures
-from steadyhead.engines.districts.judge.results import (
+from steadyhead.engines.districts.measures.days import SeasonDays, judge_season, worst_fire
+from steadyhead.engines.districts.measures.operations import operations
+from steadyhead.engines.districts.measures.pressures import Pressures
+from steadyhead.engines.districts.measures.results import (
+    NOT_JUDGED,
     Change,
     DistrictMeasures,
     Judgement,
@@ -21,37 +23,34 @@ from steadyhead.engines.districts.judge.results import (
     WaterSaved,
     change,
 )
-from steadyhead.engines.districts.judge.side import Side
+from steadyhead.engines.districts.measures.side import Side
 from steadyhead.engines.districts.model_file import DesignFile, write_design
+from steadyhead.engines.districts.seasons import Judges, simulated_works
+from steadyhead.engines.safety.operation import Operation
+from steadyhead.engines.safety.results import Standing
 from steadyhead.engines.savings.estimate import USUAL_LEAKAGE_EXPONENT, USUAL_LEAKAGE_SHARE
-from steadyhead.engines.study.safety import SafetyLimits
 from steadyhead.engines.study.wording import Wording
 
 LEAKAGE_ALONE = savings.Assumptions(USUAL_LEAKAGE_SHARE, USUAL_LEAKAGE_EXPONENT, savings.Range(0, 0, 0), 0, 0, 0)
 
 
-def judge(
+def measure(
     content: bytes,
     brief: Brief,
     design: Design,
-    words: Wording | None = None,
-    report: Callable[[float, str], None] | None = None,
-    *,
-    limits: SafetyLimits | None = None,
+    judges: Judges,
+    report: Callable[[float, str], None] = lambda fraction, message: None,
     assumptions: savings.Assumptions = LEAKAGE_ALONE,
 ) -> Judgement:
-    """`content` is the user's own file. `limits` gives the fire flow, and `assumptions` the leakage."""
-    words, report = words or Wording(), report or (lambda fraction, message: None)
+    """`content` is the user's own file. `assumptions` gives the leakage."""
     report(0.0, "Solving the design's file afresh")
     written, today = write_design(content, design.closed, design.stations), Side(content, design.conditions)
-    sides = today, Side(written.content, design.conditions, today.network)
-    report(0.1, "Testing fire flow")
-    fire = fire_flow(sides, design, limits or SafetyLimits(), words)
-    days, affordable = {season.name: not_run() for season in brief.seasons}, affordable_seasons(today, brief)
-    for done, season in enumerate(affordable):
-        report(0.3 + 0.7 * done / len(affordable), f"Simulating several days: {season.name}")
-        days[season.name] = run_days(sides, brief, season, words)
-    ran = [days[season.name] for season in affordable]
+    sides, days = (today, Side(written.content, design.conditions, today.network)), dict[str, SeasonDays]()
+    for name, judge in judges.items():
+        report(0.1 + 0.9 * len(days) / len(judges), f"The safety checks: {name}")
+        days[name] = judge_season(judge, Operation(model_text=sides[1].text), sides, design)
+    ran, within = list(days.values()), {name: f"{name}: " * (len(days) > 1) for name in days}
+    worst = min(days, key=lambda name: get_args(Standing).index(days[name].safety.standing))
     pressures = Pressures(sides, brief, design.conditions)
     overall = pressures.measures(_worst([each.mean_age_h for each in ran]), _worst([each.old_age_h for each in ran]))
     districts = tuple(_district(sides, brief, design, written, district) for district in design.districts)
@@ -73,21 +72,36 @@ def judge(
                 run.simulated,
                 run.losing_minimum,
                 run.tanks,
+                run.safety,
+                run.days,
             )
             for name, run in days.items()
         ),
-        fire=fire,
+        fire=worst_fire([run.fire for run in ran]),
         water_saved=_water_saved(overall, supplied_m3s * mean_factor, assumptions),
         valve_operations=Change(before, after),
         operations=switched[1],
         districts=districts,
         warnings=(
-            *(warning for run in ran for warning in run.warnings),
-            *_more_high(overall.above_maximum, brief, words),
-            *fire_warnings(fire, words),
+            *(within[name] + check.summary for name, run in days.items() for check in run.safety.newly_failed),
+            *_more_high(overall.above_maximum, brief, judges[worst].wording),
         ),
-        notes=tuple(note for run in ran for note in run.notes),
+        notes=tuple(within[name] + note for name, run in days.items() for note in run.notes),
+        standing=days[worst].safety.standing,
+        headline=within[worst] + days[worst].safety.headline,
     )
+
+
+def simulated_design(content: bytes, brief: Brief, judgement: Judgement, name: str | None = None) -> bytes:
+    """`content` is the design's file. By default the season is that of the highest demand. This opens the toolkit."""
+    seasons = {season.name: season for season in brief.seasons}
+    name = name or max(brief.seasons, key=lambda season: season.demand_factor).name
+    if name not in seasons:
+        raise InputError(f"The design has no season {name}. It has {', '.join(seasons)}.")
+    found = next(season for season in judgement.seasons if season.name == name)
+    if not found.safety or not found.days:
+        raise InputError(f"{NOT_JUDGED} Run it again.")
+    return simulated_works(content, seasons[name], found.days, found.safety.days.notes if found.safety.days else ())
 
 
 def _more_high(above: Change, brief: Brief, words: Wording) -> list[str]:

@@ -1,0 +1,94 @@
+"""A proved layout, with its settings raised as far as the judge's checks ask in every season."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from steadyhead.engines.districts.design import Station
+from steadyhead.engines.districts.layout import Layout
+from steadyhead.engines.districts.model_file import write_design
+from steadyhead.engines.districts.objective import WatchedFire
+from steadyhead.engines.districts.safe_settings import Group, SafeSettings, safe_settings
+from steadyhead.engines.districts.seasons import Judges, rebuilt
+from steadyhead.engines.hydraulics.toolkit import Floats, Ints
+from steadyhead.engines.safety.judge import TODAY, Judge
+from steadyhead.engines.safety.operation import Operation
+
+
+@dataclass(frozen=True, eq=False)
+class Secured:
+    stations: tuple[Station, ...]
+    lost: int  # hydrants that newly fail whatever the settings, summed over the seasons
+    fires: list[WatchedFire]  # for the search: in each zone, the hydrant that fares worst. The most telling first.
+
+
+def for_fires(content: bytes, layout: Layout, stations: Sequence[Station], judges: Judges) -> Secured:
+    """The stations are those of the layout's doors."""
+    network, zone = layout.division.ground.network, layout.division.zone
+    settings_m, lost, fires = np.array([station.setting_m for station in stations]), 0, []
+    for judge, search in _searches(content, layout, stations, judges):
+        found = search.for_fires(settings_m)
+        settings_m, lost = found.settings_m, lost + len(found.lost)
+        nodes = np.array([network.node_index[hydrant.node] for hydrant in judge.cover.hydrants], dtype=np.intp)
+        for is_cured, hydrants in enumerate((found.lost, found.cured)):
+            _, firsts, counts = np.unique(zone[nodes[hydrants]], return_index=True, return_counts=True)
+            fires += [(is_cured, -count, judge, hydrants[[first]]) for first, count in zip(firsts, counts, strict=True)]
+    fires.sort(key=lambda each: each[:2])
+    return Secured(_set_to(stations, settings_m), lost, [_watched(judge, hydrant) for *_, judge, hydrant in fires])
+
+
+def for_the_rest(content: bytes, layout: Layout, stations: Sequence[Station], judges: Judges) -> tuple[Station, ...]:
+    settings_m = np.array([station.setting_m for station in stations])
+    for _, search in _searches(content, layout, stations, judges):
+        settings_m = search.for_the_rest(settings_m)[0]
+    return _set_to(stations, settings_m)
+
+
+def tank_strain(layout: Layout, judges: Judges) -> float:
+    """How many tanks its closures make fail, in the season of the highest demand. PRVs change the flows little."""
+    judge = judges[max(layout.division.ground.brief.seasons, key=lambda season: season.demand_factor).name]
+    if not judge.today.tanks:
+        return 0.0
+    findings = judge.screen(judge.simulate(Operation(link_status=dict.fromkeys(_closed(layout), "closed"))))
+    today, strain = judge.screen(judge.today), 0.0
+    for key in ("tank-reserve", "tank-spill"):
+        past: Floats = findings[key].past_today(today[key])
+        strain += findings[key].newly_fails(today[key]) / 2 + float(past.clip(0, 1).sum()) / 2
+    return strain
+
+
+def _searches(
+    content: bytes, layout: Layout, stations: Sequence[Station], judges: Judges
+) -> Iterator[tuple[Judge, SafeSettings]]:
+    written = write_design(content, _closed(layout), stations)
+    works, outlets = rebuilt(written.content), [station.outlet for station in stations]
+    for judge in judges.values():
+        with safe_settings(judge, works, written.prvs, outlets, _groups(layout)) as search:
+            yield judge, search
+
+
+def _set_to(stations: Sequence[Station], settings_m: Floats) -> tuple[Station, ...]:
+    return tuple(replace(each, setting_m=round(m, 6)) for each, m in zip(stations, settings_m.tolist(), strict=True))
+
+
+def _closed(layout: Layout) -> list[str]:
+    return [layout.division.ground.network.link_ids[link] for link in np.flatnonzero(layout.closed)]
+
+
+def _groups(layout: Layout) -> list[Group]:
+    zone, outlet, size = layout.division.zone, layout.division.ground.outlet, layout.division.size
+    into, out_of = zone[outlet[layout.doors]], zone[outlet[layout.doors ^ 1]]
+    feeds = np.eye(size + 1, dtype=bool)  # the last is the outside
+    feeds[out_of, into] = True
+    for between in range(size):
+        feeds |= feeds[:, [between]] & feeds[between]
+    return [Group(np.flatnonzero(into == label), zone == label, feeds[label, zone]) for label in range(size)]
+
+
+def _watched(judge: Judge, hydrant: Ints) -> WatchedFire:
+    (fire,), today, network = judge.cover.fires(judge.cover.least_m3s, hydrant), judge.fires(TODAY), judge.model.network
+    counts = today.guarded.copy()
+    counts[network.node_index[fire.node]] = True
+    floor_m = np.where(counts, network.elevation_m + judge.model.study.safety.fire_pressure_m, -np.inf)
+    return WatchedFire(replace(today.scenario, fire=fire), network.node_index[fire.node], floor_m)

@@ -41,5 +41,5 @@ def run(lifecycle: Lifecycle, listener: socket.socket) -> None:
     try:
         server.run([listener])
     finally:
-        isolation.interactive_pool.close()
+        isolation.close_pools()
         isolation.discard_spare()

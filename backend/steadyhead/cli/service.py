@@ -103,7 +103,7 @@ def load_example() -> None:
             example.load_example(db)
     finally:
         isolation.discard_spare()
-        isolation.interactive_pool.close()
+        isolation.close_pools()
 
 
 def url_of(listener: socket.socket, host: str) -> str:

@@ -8,6 +8,7 @@ from steadyhead.features.networks.repository import LockedNetwork, TheNetwork
 from steadyhead.features.studies import checking, exporting, service, simulating, uploading
 from steadyhead.features.studies.schemas import Checked, Simulation, StudyImport, TankOutlook, WhatIf
 from steadyhead.features.transfers import download, upload_name
+from steadyhead.infra.isolation import checking_pool
 
 router = APIRouter(prefix="/networks/{network_id}", tags=["what-if"])
 
@@ -16,28 +17,29 @@ router = APIRouter(prefix="/networks/{network_id}", tags=["what-if"])
 @same_for_everyone
 def simulate_what_if(db: Db, network: TheNetwork, what_if: WhatIf) -> Response:
     """Solve every scenario and the days in EPANET with these changes, and judge the goals. Nothing is stored."""
-    return Response(service.check_what_if(db, network, what_if, simulating.simulate), media_type="application/json")
+    return Response(service.judge_what_if(db, network, what_if, simulating.simulate), media_type="application/json")
 
 
 @router.post("/what-if/preview", response_model=Simulation)
 @same_for_everyone
 def preview_what_if(db: Db, network: TheNetwork, what_if: WhatIf) -> Response:
     """The scenarios alone, which is quicker. It judges no goal."""
-    return Response(service.check_what_if(db, network, what_if, simulating.preview), media_type="application/json")
+    return Response(service.judge_what_if(db, network, what_if, simulating.preview), media_type="application/json")
 
 
 @router.post("/what-if/checks", response_model=Checked)
 @same_for_everyone
 def check_what_if(db: Db, network: TheNetwork, what_if: WhatIf) -> Response:
     """The safety checks of these changes, each beside today's, and a safe order of visits."""
-    return Response(service.check_what_if(db, network, what_if, checking.check), media_type="application/json")
+    checked = service.judge_what_if(db, network, what_if, checking.check, checking_pool)
+    return Response(checked, media_type="application/json")
 
 
 @router.post("/what-if/days", response_model=TankOutlook)
 @same_for_everyone
 def simulate_days(db: Db, network: TheNetwork, what_if: WhatIf) -> Response:
     """The tanks over several days, and the hours until each reaches its reserve."""
-    return Response(service.check_what_if(db, network, what_if, checking.run_days), media_type="application/json")
+    return Response(service.judge_what_if(db, network, what_if, checking.run_days), media_type="application/json")
 
 
 @router.post("/what-if/model", response_class=Response)

@@ -17,7 +17,7 @@ from steadyhead.features.studies import simulating
 from steadyhead.features.studies.inputs import gather_inputs, resolve_changes, wording_of
 from steadyhead.features.studies.schemas import Changes, StudyInputs, WhatIf
 from steadyhead.features.transfers import download
-from steadyhead.infra.isolation import interactive_pool
+from steadyhead.infra.isolation import InteractivePool, interactive_pool
 
 WAIT_LIMIT_S = 120
 BYTES_KEPT = 30_000_000
@@ -30,22 +30,28 @@ _of_today = Recent[bytes](BYTES_KEPT, lambda answer: len(answer) + BYTES_OF_A_KE
 
 def run_what_if(db: Session, network: Network, what_if: WhatIf, work: Work) -> bytes:
     inputs = gather_inputs(db, network, what_if.goal_set_id, what_if.scenario_set_id, what_if.goals)
-    return _answer(db, network, what_if, inputs, work, work)
+    return _answer(db, network, what_if, inputs, work, work, interactive_pool)
 
 
-def check_what_if(
-    db: Session, network: Network, what_if: WhatIf, work: Callable[[Wording, bytes, StudyInputs, Changes], bytes]
+def judge_what_if(
+    db: Session,
+    network: Network,
+    what_if: WhatIf,
+    work: Callable[[Wording, bytes, StudyInputs, Changes], bytes],
+    pool: InteractivePool = interactive_pool,
 ) -> bytes:
     inputs = gather_inputs(db, network, what_if.goal_set_id, what_if.scenario_set_id, what_if.goals)
-    return _answer(db, network, what_if, inputs, partial(work, wording_of(inputs, get_layout(db, network))), work)
+    return _answer(db, network, what_if, inputs, partial(work, wording_of(inputs, get_layout(db, network))), work, pool)
 
 
-def _answer(db: Session, network: Network, what_if: WhatIf, inputs: StudyInputs, work: Work, kind: object) -> bytes:
+def _answer(
+    db: Session, network: Network, what_if: WhatIf, inputs: StudyInputs, work: Work, kind: object, pool: InteractivePool
+) -> bytes:
     """Most pages ask for today, with no changes. Those answers are kept, so that a page waits for no EPANET process."""
     changes, version = resolve_changes(what_if, inputs, get_layout(db, network)), get_version(db, network)
 
     def solve() -> bytes:
-        return interactive_pool.call(work, version.content, inputs, changes, timeout_s=WAIT_LIMIT_S)
+        return pool.call(work, version.content, inputs, changes, timeout_s=WAIT_LIMIT_S)
 
     if changes != Changes():
         return solve()

@@ -2,7 +2,7 @@
 
 from steadyhead.infra.isolation.child import give_way, preload
 from steadyhead.infra.isolation.errors import BusyError, Cancelled, CrashedError, OutOfMemoryError, TimedOutError
-from steadyhead.infra.isolation.pool import InteractivePool, interactive_pool
+from steadyhead.infra.isolation.pool import InteractivePool, checking_pool, close_pools, interactive_pool
 from steadyhead.infra.isolation.reading import is_small_text, read_isolated
 from steadyhead.infra.isolation.single import discard_spare, run_isolated, start_spare
 
@@ -13,6 +13,8 @@ __all__ = [
     "InteractivePool",
     "OutOfMemoryError",
     "TimedOutError",
+    "checking_pool",
+    "close_pools",
     "discard_spare",
     "give_way",
     "interactive_pool",

@@ -62,3 +62,10 @@ class InteractivePool:
 
 
 interactive_pool = InteractivePool(size=3, longest_wait_s=10)
+# Safety checks take far longer than a slider can wait, so they queue apart.
+checking_pool = InteractivePool(size=2, longest_wait_s=120)
+
+
+def close_pools() -> None:
+    interactive_pool.close()
+    checking_pool.close()

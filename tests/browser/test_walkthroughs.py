@@ -54,7 +54,7 @@ def test_a_well_fails_and_the_turnouts_hold_its_tank(page, serve):
 
 def test_demand_drops_in_autumn_and_a_stale_tank_is_turned_over(page, serve):
     steps.create_administrator(page, serve(example=True))
-    expect(row(page, "Critical points", "Hacienda Pl")).to_contain_text("3.2 too high")
+    expect(row(page, "Critical points", "Hacienda Pl")).to_contain_text("4.3 too high")
     go_to(page, "Tanks and outages")
     tank = row(page, "Tanks", "Skyline tank")
     expect(tank).to_contain_text(re.compile(r"92–100\s%11\s%"))

@@ -2,6 +2,8 @@
 
 from datetime import date
 
+import pytest
+
 from steadyhead.engines.study.wording import Wording
 from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import get_version
@@ -71,3 +73,18 @@ def test_a_goal_that_cannot_be_judged_is_not_passed_over(town):
         "may miss the goals: 1 place could not be judged",
         "EAST could not be judged: it has no known pressure at times.",
     ]
+
+
+@pytest.mark.parametrize(("ceiling_m", "warns"), [(39, False), (36, True)])
+def test_a_draft_that_is_carried_out_brings_a_warning_only_if_it_said_so(imported, run_jobs, ceiling_m, warns):
+    # B needs a setting of 43 m. TOWN then has 34 m at first, and 38.7 m once the tank has filled.
+    district = imported(FILLED)
+    accepted(district.set_limits(fire_flow_m3s=0))
+    district.set_goals({"node": "B", "at_least_m": 43}, {"node": "TOWN", "at_most_m": ceiling_m})
+    path = district.start_run()
+    run_jobs()
+    draft = district.get(path)["result"]["proposed"]
+
+    accepted(district.edit_valve("V1", setting_m=draft["valves"][0]["setting_m"]))
+
+    assert (draft["tally"]["points_missed"] > 0, len(said(district)[1:])) == (warns, draft["tally"]["points_missed"])

@@ -1,21 +1,41 @@
 """Steadyhead's answers to a case, from the functions that its jobs and routes call, with what each one claims."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import get_args
 
-from benchmarks.claims.cases import Case
+from steadyhead.engines.districts.measures import simulated_design
+from steadyhead.engines.schedule.checked import CheckedScheduler
+
+from benchmarks.claims.cases import Case, Scenario
 from benchmarks.claims.checker import Claim, Subject
+from steadyhead.core.errors import InputError
+from steadyhead.engines.districts.model_file import write_design
+from steadyhead.engines.hydraulics.scenario import Conditions
+from steadyhead.engines.hydraulics.valve_laws import Timed
+from steadyhead.engines.inp.as_simulated import as_simulated
 from steadyhead.engines.recommend import recommend
+from steadyhead.engines.safety.operation import Operation
 from steadyhead.engines.safety.results import SafetyReport
+from steadyhead.engines.savings.placeholders import placeholder_assumptions
+from steadyhead.engines.sites.model_file import simulated_sites
 from steadyhead.engines.study.wording import Wording
+from steadyhead.features.boundaries.day import day_study, judge_of
 from steadyhead.features.changes.computing import Question, work_out
+from steadyhead.features.districts.computing import design
+from steadyhead.features.districts.schemas import StoredDesignRequest
 from steadyhead.features.engineering.kinds import Given
 from steadyhead.features.runs.computing import compute_run
+from steadyhead.features.schedules.computing import compare
+from steadyhead.features.schedules.exporting import simulated_model as simulated_schedule
+from steadyhead.features.schedules.schemas import ValveScheduleRequest
+from steadyhead.features.sites.computing import search
+from steadyhead.features.sites.schemas import SiteRequest
 from steadyhead.features.studies import checking
 from steadyhead.features.studies.assembly import build_study
 from steadyhead.features.studies.exporting import simulated_model
 from steadyhead.features.studies.schemas import Changes, Checked, StudyInputs
+from steadyhead.features.watch.simulating import forecast
 
 SEARCH_S = 120
 CONTROL = "unchecked"
@@ -28,7 +48,13 @@ class Answer:
     file: bytes  # its export
     claims: list[Claim]
     today_file: bytes
-    in_scenarios: bool = True  # whether it speaks of the case's scenarios too
+    by_the_hour: bool = False  # it is of the day's 24 hours, in place of the case's scenarios
+    is_works: bool = False  # it is of the model as it stands, with no season, outage or gauge
+    in_scenarios: bool = True  # it speaks of steady states too, and not only of the run
+
+    def asked_of(self, case: Case) -> Case:
+        scenarios = list(map(Scenario, range(24))) if self.by_the_hour else case.scenarios
+        return replace(case, scenarios=scenarios, goals=[] if self.is_works else case.goals)
 
 
 def given_of(case: Case) -> Given:
@@ -76,7 +102,7 @@ def with_settings(given: Given, settings_m: dict[str, float], claims: list[Claim
 
 def recommendation(case: Case, given: Given) -> Iterator[Answer]:
     """Every plan that the run shows. The chosen one promises no new failure, whatever its own report says."""
-    advice = compute_run(given.content, given.inputs, given.wording, SEARCH_S, lambda _: None).result.advice
+    advice = compute_run(given.content, given.inputs, given.wording, SEARCH_S, _quiet).result.advice
     assert advice
     for place, plan in enumerate(advice.plans):
         settings_m = {valve.link: valve.setting_m for valve in plan.outcome.valves}
@@ -102,6 +128,84 @@ def order(case: Case, given: Given) -> Iterator[Answer]:
             )
 
 
+def seasonal_watch(case: Case, given: Given) -> Iterator[Answer]:
+    found = forecast(given.content, given.inputs, given.wording)
+    claims = [Claim("goal", point.node) for point in found.outcome.points if point.met]
+    claims += [Claim("tank-goal", tank.id) for tank in (found.days.tanks if found.days else ()) if tank.goal_met]
+    yield with_settings(given, {}, claims)
+
+
+def schedule(case: Case, given: Given) -> Iterator[Answer]:
+    """Each kind of controller. A flow curve leaves as the settings that it gave, which say nothing of a fire."""
+    result = compare(given, ValveScheduleRequest(floor_m=case.min_pressure_m, step_minutes=60), _quiet).result
+    files = [
+        simulated_schedule(given.content, given.inputs, result, option) if option.safety else b""
+        for option in result.options
+    ]
+    for file, option in zip(files, result.options, strict=True):
+        if option.safety and files[0]:
+            claims = _of_schedule(case, option.standing, option.safety)
+            claims = [claim for claim in claims if not (option.curves and claim.subject == "fire-flow")]
+            yield Answer(file, claims, files[0], by_the_hour=True, in_scenarios=not option.curves)
+
+
+def coming_hours(case: Case, given: Given) -> Iterator[Answer]:
+    """Its search and its judge, on a forecast that is the model's own day, since no file can hold another."""
+    study = day_study(given, floor_m=case.min_pressure_m, step_minutes=60)[0]
+    with judge_of(study, given, follow_scenarios=True) as judge, CheckedScheduler(judge) as scheduler:
+        found = scheduler.solve(study.scenarios, _quiet, carry_tanks=True)
+        steps = found.schedule.steps
+        starts_s = tuple(round(step.scenario.hour * 3600) for step in steps)
+        laws = {link: Timed(starts_s, tuple(step.settings_m[link] for step in steps)) for link in case.settings_m}
+        days = [judge.simulate(Operation(valves)).days.hours // 24 for valves in (laws, case.settings_m)]
+    assert study.days
+    claims = _of_schedule(case, found.outcome.standing, found.outcome.safety)
+    plan, today = (
+        as_simulated(case.model, study.days, *pair) for pair in zip((laws, case.settings_m), days, strict=True)
+    )
+    yield Answer(plan, claims, today, by_the_hour=True)
+
+
+def _of_schedule(case: Case, standing: str, report: SafetyReport) -> list[Claim]:
+    """ "Holds" promises everything, whatever the report says."""
+    claims = claims_of(report) + NO_NEW_FAILURE * (standing == "no-worse")
+    if standing == "holds":
+        claims += [Claim(check) for check in CHECKS] + [Claim("refills", tank) for tank in case.reserves_m]
+        claims += [Claim("goal", point.node) for point in report.goals if point.miss_m is not None]
+    return list(dict.fromkeys(claims))
+
+
+def prv_site(case: Case, given: Given) -> Iterator[Answer]:
+    sites = search(given, SiteRequest(floor_m=case.min_pressure_m, count=2), _quiet).result.ranking.sites
+    for count, site in enumerate(sites, 1):
+        assert site.safety and site.days
+        yield _of_works(case, simulated_sites(case.model, sites[:count]), site.safety, site.days, NO_NEW_FAILURE)
+
+
+def district_design(case: Case, given: Given) -> Iterator[Answer]:
+    limits_m = {"min_pressure_m": case.min_pressure_m, "max_pressure_m": case.min_pressure_m + 25}
+    request = StoredDesignRequest(counts=[2], effort=0.05, leakage=placeholder_assumptions(0), **limits_m)
+    try:
+        found = design(given, request, _quiet).result.options[0].design
+    except InputError:
+        return  # a refusal claims nothing
+    assert found and (season := found.judgement.seasons[0]).safety and season.days
+    works = write_design(case.model, found.closed, found.stations).content
+    yield _of_works(
+        case, simulated_design(works, request.brief(2), found.judgement, None), season.safety, season.days, []
+    )
+
+
+def _of_works(case: Case, file: bytes, report: SafetyReport, days: int, promised: list[Claim]) -> Answer:
+    claims = [claim for claim in claims_of(report) + promised if claim.subject != "goal"]
+    today = as_simulated(case.model, Conditions(), {}, days)
+    return Answer(file, list(dict.fromkeys(claims)), today, by_the_hour=True, is_works=True, in_scenarios=False)
+
+
+def _quiet(*_: object) -> None:
+    """For progress."""
+
+
 def unchecked(case: Case, given: Given) -> Iterator[Answer]:
     """The bare search's plan, as though it had been called safe. This shows that the checker can fail."""
     found = recommend(build_study(given.content, given.inputs)[0])
@@ -113,5 +217,10 @@ KINDS: dict[str, Callable[[Case, Given], Iterator[Answer]]] = {
     "recommendation": recommendation,
     "what-if": what_if,
     "order": order,
+    "seasonal watch": seasonal_watch,
+    "schedule": schedule,
+    "coming hours": coming_hours,
+    "PRV site": prv_site,
+    "district design": district_design,
     CONTROL: unchecked,
 }

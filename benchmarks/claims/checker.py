@@ -161,7 +161,7 @@ class Export:
                 if base < 0:
                     epanet.call("setnodevalue", node, en.BASEDEMAND, base / scenario.demand_factor)
             for link, (name, kind) in enumerate(zip(epanet.links, epanet.link_kinds, strict=True), 1):
-                if kind == en.PRV:
+                if kind == en.PRV and settings[name]:  # one that is held open or shut has none
                     epanet.call("setlinkvalue", link, en.INITSETTING, float(settings[name]))
                 elif kind == en.PUMP:
                     epanet.call("setlinkvalue", link, en.INITSTATUS, float(speeds[name] > 0))

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import cache
 
 from benchmarks.claims.answers import KINDS, given_of
 from benchmarks.claims.cases import make_case
@@ -21,12 +20,12 @@ def check_case(seed: int, kinds: Iterable[str]) -> Iterator[Checked]:
     case = make_case(seed)
     given = given_of(case)
 
-    @cache
-    def export(file: bytes, today_file: bytes, in_scenarios: bool) -> Export:
-        today = None if file == today_file else export(today_file, today_file, in_scenarios)
-        return Export(case, file, today, in_scenarios=in_scenarios)
-
     for kind in kinds:
+        exports: dict[bytes, Export] = {}
         for answer in KINDS[kind](case, given):
-            plan = export(answer.file, answer.today_file, answer.in_scenarios)
-            yield from (Checked(seed, kind, claim, why_false(claim, plan)) for claim in answer.claims)
+            for file in (answer.today_file, answer.file):
+                if file not in exports:
+                    exports[file] = Export(
+                        answer.asked_of(case), file, exports.get(answer.today_file), in_scenarios=answer.in_scenarios
+                    )
+            yield from (Checked(seed, kind, claim, why_false(claim, exports[answer.file])) for claim in answer.claims)

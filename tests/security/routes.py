@@ -15,7 +15,7 @@ LISTED = {
         "PUT /account/password",
         "(GET|PUT) /notices/subscriptions/{}",
         "GET /notices/call-lists/{}",
-        "POST N/(what-if(/(checks|days|(simulated-)?model|scenario-models|study))?)",
+        "POST N/(what-if(/(preview|checks|days|(simulated-)?model|scenario-models|study))?)",
         "POST N/(alert-rules/preview|siting/check|savings)",
     ],
     "manager": [

@@ -7,18 +7,25 @@ from dataclasses import replace
 import pytest
 
 from benchmarks.claims import cases, checker, epanet22
-from benchmarks.claims.answers import CHECKS, CONTROL, KINDS, given_of, with_settings
+from benchmarks.claims.answers import CHECKS, CONTROL, given_of, with_settings
 from benchmarks.claims.cases import Goal, make_case
 from benchmarks.claims.checker import Claim, Export, why_false
 from benchmarks.claims.trial import check_case
 
 
-# In turn: a tank that can overflow; three PRVs and a well; a pump, and demand that yields to pressure, in US units.
-@pytest.mark.parametrize("seed", [0, 3, 8])
-def test_every_claim_is_true_in_epanet_2_2(seed):
-    checked = list(check_case(seed, [kind for kind in KINDS if kind != CONTROL]))
+@pytest.mark.parametrize(
+    ("seed", "kinds"),
+    [
+        (0, ["recommendation", "schedule", "district design"]),  # a tank that can overflow
+        (1, ["coming hours"]),  # in US units, a tank that is filled to within 2 cm of its overflow
+        (3, ["what-if", "order", "PRV site"]),  # three PRVs and a well
+        (8, ["recommendation", "seasonal watch"]),  # a pump, and demand that yields to pressure
+    ],
+)
+def test_every_claim_is_true_in_epanet_2_2(seed, kinds):
+    checked = list(check_case(seed, kinds))
 
-    assert {"recommendation", "what-if", "order"} <= {each.kind for each in checked}
+    assert {each.kind for each in checked} == set(kinds)
     assert [each for each in checked if each.why_false] == []
 
 

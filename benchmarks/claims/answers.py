@@ -4,12 +4,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import get_args
 
-from steadyhead.engines.districts.measures import simulated_design
-from steadyhead.engines.schedule.checked import CheckedScheduler
-
 from benchmarks.claims.cases import Case, Scenario
 from benchmarks.claims.checker import Claim, Subject
 from steadyhead.core.errors import InputError
+from steadyhead.engines.districts.measures import simulated_design
 from steadyhead.engines.districts.model_file import write_design
 from steadyhead.engines.hydraulics.scenario import Conditions
 from steadyhead.engines.hydraulics.valve_laws import Timed
@@ -18,6 +16,7 @@ from steadyhead.engines.recommend import recommend
 from steadyhead.engines.safety.operation import Operation
 from steadyhead.engines.safety.results import SafetyReport
 from steadyhead.engines.savings.placeholders import placeholder_assumptions
+from steadyhead.engines.schedule.checked import CheckedScheduler
 from steadyhead.engines.sites.model_file import simulated_sites
 from steadyhead.engines.study.wording import Wording
 from steadyhead.features.boundaries.day import day_study, judge_of
@@ -167,7 +166,7 @@ def coming_hours(case: Case, given: Given) -> Iterator[Answer]:
 
 
 def _of_schedule(case: Case, standing: str, report: SafetyReport) -> list[Claim]:
-    """ "Holds" promises everything, whatever the report says."""
+    """A schedule that holds promises everything, whatever the report says."""
     claims = claims_of(report) + NO_NEW_FAILURE * (standing == "no-worse")
     if standing == "holds":
         claims += [Claim(check) for check in CHECKS] + [Claim("refills", tank) for tank in case.reserves_m]
@@ -189,7 +188,9 @@ def district_design(case: Case, given: Given) -> Iterator[Answer]:
         found = design(given, request, _quiet).result.options[0].design
     except InputError:
         return  # a refusal claims nothing
-    assert found and (season := found.judgement.seasons[0]).safety and season.days
+    assert found
+    (season,) = found.judgement.seasons
+    assert season.safety and season.days
     works = write_design(case.model, found.closed, found.stations).content
     yield _of_works(
         case, simulated_design(works, request.brief(2), found.judgement, None), season.safety, season.days, []

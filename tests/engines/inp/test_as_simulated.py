@@ -91,7 +91,7 @@ CASES = {
 }
 
 
-def assert_gives_the_days(data, conditions, laws, tolerance_m=0.01):
+def assert_gives_the_days(data, conditions, laws, tolerance_m=0.003):
     text = read_model(data, "model").text
     with Project(text) as project:
         network = read_network(project)

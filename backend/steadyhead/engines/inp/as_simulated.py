@@ -36,6 +36,10 @@ FACTORS_IN_A_ROW = 6
 HEADING_WIDTH = 110
 LONE_RETURN = re.compile(rb"\r(?![\r\n])")
 DEFAULT_ACCURACY, DEFAULT_TRIALS = 1e-3, 200  # EPANET's
+ROUNDED_UNIT = (
+    "EPANET's unit of pressure is 0.05 % too large. The settings are written that much lower, so that the valves hold "
+    "the heads that were simulated."
+)
 REPAIRED = (
     "Some lines of the uploaded file had to be mended or left out, so this is the cleaned copy that was simulated. "
     "It lacks the labels, the backdrop and the comments that stood on lines of their own."
@@ -53,6 +57,8 @@ def as_simulated(
     model, notes = read_model(data, "The model"), list(heading)
     if not _epanet_reads_alike(data, model):
         data, notes = model.text.encode(), [*notes, REPAIRED]
+    if valves and model.options.pressure_unit not in ("m", "ft"):
+        notes.append(ROUNDED_UNIT)
     data = edit_model(data, _link_edits(conditions, valves, days, model))
     document = read_document(data, Review("The model"))
     lines, metres = LineEdits(document), METRES_PER["ft" if model.options.us_units else "m"]
@@ -124,7 +130,7 @@ def _link_edits(conditions: Conditions, valves: Mapping[str, float | Timed], day
         tuple(controls),
         conditions.link_settings,
         losses,
-        opened_pumps_keep_patterns=True,
+        as_simulated=True,
     )
 
 

@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 
 from steadyhead.core.errors import InputError
 from steadyhead.core.time import DAY_S
+from steadyhead.core.units import METRES_PER
 from steadyhead.engines.hydraulics.scenario import LinkStatus
 from steadyhead.engines.inp.controls import is_disabled, links_in_range
 from steadyhead.engines.inp.document import Document, read_document
 from steadyhead.engines.inp.line_edits import LineEdits
 from steadyhead.engines.inp.links import PIPE_STATES
-from steadyhead.engines.inp.options import Options, clean_options
+from steadyhead.engines.inp.options import clean_options
 from steadyhead.engines.inp.review import Review
 from steadyhead.engines.inp.rows import Row, keyword
 from steadyhead.engines.inp.rules import Rule, split_rules
@@ -24,6 +25,8 @@ BASE_DEMAND_COLUMNS = {"JUNCTIONS": 2, "DEMANDS": 1}
 _IN_A_CFS = {"CFS": 1, "GPM": 448.831, "MGD": 0.64632, "IMGD": 0.5382, "AFD": 1.9837, "LPS": 28.317, "LPM": 1699.0}
 _IN_A_CFS |= {"MLD": 2.4466, "CMH": 101.94, "CMD": 2446.6, "CMS": 0.028317}
 LPS_PER = {unit: _IN_A_CFS["LPS"] / count for unit, count in _IN_A_CFS.items()}
+# EPANET takes a foot of water for 0.4333 psi, and its kPa and bar from that, so its units are 0.05 % too large.
+_EPANETS_PER_TRUE = dict.fromkeys(("psi", "kPa", "bar"), METRES_PER["ft"] / 0.4333 / METRES_PER["psi"])
 
 
 @dataclass(frozen=True)
@@ -59,7 +62,8 @@ class ModelEdits:
     # As in Conditions: a closure comes before a setting, and a setting before a loss.
     link_settings: Mapping[str, float] = field(default_factory=dict)
     loss_coefficients: Mapping[str, float] = field(default_factory=dict)
-    opened_pumps_keep_patterns: bool = False
+    # As a simulation has it: a pump that is opened keeps its speed pattern, and a valve holds the very head.
+    as_simulated: bool = False
 
 
 def edit_model(data: bytes, edits: ModelEdits) -> bytes:
@@ -74,19 +78,20 @@ def edit_model(data: bytes, edits: ModelEdits) -> bytes:
     _check(edits, document, links)
 
     lines = LineEdits(document)
+    unit_m = options.metres_per_setting * (_EPANETS_PER_TRUE.get(options.pressure_unit, 1) if edits.as_simulated else 1)
     statuses, settings = _throttle(edits, links, lines)
     for name, prv in edits.prvs.items():
-        setting = _format_setting(prv.setting_m / options.metres_per_setting)
+        setting = _format_setting(prv.setting_m / unit_m)
         _make_prv(links[name][1], setting, prv.reverse, document, lines)
         if name not in statuses:
             _let_regulate(links[name][1], setting, document, lines)
     for name, status in statuses.items():
         _pin(*links[name], status, document, lines)
-        if status == "closed" or not edits.opened_pumps_keep_patterns:
+        if status == "closed" or not edits.as_simulated:
             _drop_speed_pattern(*links[name], lines)
     for name, value in settings.items():
         _drop_speed_pattern(*links[name], lines)
-        lines.add_status(links[name][1], f"{value / _per_setting(*links[name], options):.10g}")
+        lines.add_status(links[name][1], f"{value / _per_setting(*links[name], options.flow_units, unit_m):.10g}")
     held = dict.fromkeys([*edits.prvs, *settings], "ACTIVE") | {name: word.upper() for name, word in statuses.items()}
     for row in document.rows["CONTROLS"]:
         if len(row.fields) > 1 and row.fields[1] in held and not is_disabled(row):
@@ -95,7 +100,7 @@ def edit_model(data: bytes, edits: ModelEdits) -> bytes:
         _set_actions_aside(rule, held, lines)
     _stop_inflows(set(edits.inflows_off), document, lines)
     for control in edits.controls:
-        per_setting = options.metres_per_setting if control.link in edits.prvs else 1.0
+        per_setting = unit_m if control.link in edits.prvs else 1.0
         lines.add_control(links[control.link][1], _control_action(control, per_setting))
     return lines.applied()
 
@@ -149,10 +154,10 @@ def _throttle(
     return {name: status for name, status in statuses.items() if name not in settings}, settings
 
 
-def _per_setting(section: str, link: Row, options: Options) -> float:
+def _per_setting(section: str, link: Row, flow_units: str, unit_m: float) -> float:
     """Metres or L/s in one unit of the link's setting; speeds and loss coefficients have no unit."""
     kind = keyword(link.fields[4], "PRV", "PSV", "PBV", "FCV") if section == "VALVES" else None
-    return 1.0 if kind is None else LPS_PER[options.flow_units] if kind == "FCV" else options.metres_per_setting
+    return 1.0 if kind is None else LPS_PER[flow_units] if kind == "FCV" else unit_m
 
 
 def _drop_speed_pattern(section: str, link: Row, lines: LineEdits) -> None:

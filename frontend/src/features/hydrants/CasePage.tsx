@@ -13,7 +13,7 @@ import { useAddress, useNetwork, useUnits } from "../networks/context";
 import { settingChanged } from "../outcomes/verdicts";
 import { SavingsEstimate } from "../reports/SavingsEstimate";
 import { CheckVerdict } from "../safety/CheckVerdict";
-import { worstFirst } from "../safety/verdicts";
+import { overall, shownVerdict, worstFirst } from "../safety/verdicts";
 import { coverText, lossOf, ORDERS, planStanding } from "./cover";
 import { CoverMap } from "./CoverMap";
 import { FlowTable } from "./FlowTable";
@@ -73,6 +73,7 @@ function Case({ job, result }: { job: FireCover; result: CoverResult }) {
     <>
       <MissingHydrants count={result.missing} />
       <Section title="In short">
+        <CheckVerdict {...overall(safety)} />
         <Text size="sm">
           {!isToday &&
             `The customers' mean pressure goes from ${pressure.text(before.mean_pressure_m)} to ${pressure.text(after.mean_pressure_m)}. `}
@@ -102,7 +103,7 @@ function Case({ job, result }: { job: FireCover; result: CoverResult }) {
               ),
             },
             { header: "Today", value: (c) => c.today_verdict, cell: (c) => <CheckVerdict verdict={c.today_verdict} /> },
-            !isToday && { header: "Plan", value: (c) => c.verdict, cell: (c) => <CheckVerdict verdict={c.verdict} /> },
+            !isToday && { header: "Plan", value: shownVerdict, cell: (c) => <CheckVerdict verdict={shownVerdict(c)} /> },
           ]}
         />
       </Section>

@@ -1,7 +1,7 @@
 """From a file of hydrants to an order that needs a waiver.
 
 Church St lies 10 m below the North valve, and must keep 14 m in a fire. At 130 L/s and the town's own 7.5 L/s, the pipe
-between them loses 33.4 m (Hazen-Williams), so the valve can go no lower than 38 m.
+between them loses 33.4 m (Hazen-Williams), so the valve can go no lower than 37.4 m.
 """
 
 import re
@@ -32,7 +32,7 @@ def test_a_manager_imports_hydrants_sees_their_price_and_waives_one_for_an_order
     page.get_by_role("button", name="Save and recommend").click()
     price = page.get_by_role("region", name="The price of fire cover")
     expect(price).to_contain_text("If 1 hydrant gave less")
-    expect(row(page, "Valve settings", "North")).to_contain_text("40 → 38")
+    expect(row(page, "Valve settings", "North")).to_contain_text("40 → 37.5")
 
     price.get_by_role("button", name="Grant 1 waiver").click()
     page.get_by_label("Reason").fill("The fire service drafts from the river")
@@ -44,5 +44,5 @@ def test_a_manager_imports_hydrants_sees_their_price_and_waives_one_for_an_order
     expect(row(page, "Fire cover", "Church")).to_contain_text("Waived")
     accessibility.check(page)
     page.get_by_role("link", name="Printable case").click()
-    expect(row(page, "Waivers", "from the river")).to_contain_text("Admin")
+    expect(page.get_by_role("region", name="Waivers")).to_contain_text(re.compile("by Admin, .* from the river"))
     expect(page.get_by_role("region", name="How well the model fits")).to_contain_text("Unknown")

@@ -1506,7 +1506,7 @@ export interface paths {
         post?: never;
         /**
          * Revoke Waiver
-         * @description Runs and open orders that were checked with it go out of date.
+         * @description With `whole_grant`, also those that were granted with it. What was checked with them goes out of date.
          */
         delete: operations["revoke_waiver"];
         options?: never;
@@ -7488,7 +7488,7 @@ export interface components {
             digest: string;
             /**
              * Packed
-             * @description Internal.
+             * @description Empty in the API's answers.
              * @default
              */
             packed: string;
@@ -18306,7 +18306,9 @@ export interface operations {
     };
     revoke_waiver: {
         parameters: {
-            query?: never;
+            query?: {
+                whole_grant?: boolean;
+            };
             header?: never;
             path: {
                 waiver_id: number;

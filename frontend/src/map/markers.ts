@@ -62,7 +62,7 @@ export const SYMBOLS = {
     ),
   },
   coverLost: {
-    label: "Loses its cover",
+    label: "Loses too much",
     src: shape(
       `<circle cx="12" cy="12" r="11" fill="${COLOURS.missed}" stroke="#fff"/><path d="M8 8l8 8m0-8l-8 8" stroke="#fff" stroke-width="2.6"/>`,
     ),

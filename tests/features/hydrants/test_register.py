@@ -90,6 +90,16 @@ def test_a_junctions_waiver_rests_while_a_register_does_not_guard_it(town):
     assert town.get(town.start_run())["inputs"]["safety"]["waivers_m3s"] == {}
 
 
+def test_waivers_that_were_granted_together_can_be_revoked_together(town):
+    accepted(waive(town, EAST=0.01))
+    *_, last = accepted(waive(town, LOW=0.01, HILL=0.02))
+
+    accepted(town.manager.delete(f"{town.url}/waivers/{last['id']}?whole_grant=true"))
+
+    assert [waiver["hydrant"] for waiver in town.get("/waivers")] == ["EAST"]
+    assert town.history()[0]["summary"] == "Revoked the waiver for the hydrant HILL, which Manager had granted"
+
+
 def test_a_run_goes_out_of_date_with_the_register_or_a_revoked_waiver_but_not_a_granted_one(town):
     before = started(town)
     [waiver] = accepted(waive(town, LOW=0.01))

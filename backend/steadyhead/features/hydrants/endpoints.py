@@ -84,6 +84,6 @@ def grant_waivers(user: Manager, db: Db, network: LockedNetwork, request: Waiver
 
 
 @router.delete("/waivers/{waiver_id}", status_code=204)
-def revoke_waiver(user: Manager, db: Db, network: LockedNetwork, waiver_id: RowId) -> None:
-    """Runs and open orders that were checked with it go out of date."""
-    waivers.revoke(db, user, network, waiver_id)
+def revoke_waiver(user: Manager, db: Db, network: LockedNetwork, waiver_id: RowId, whole_grant: bool = False) -> None:
+    """With `whole_grant`, also those that were granted with it. What was checked with them goes out of date."""
+    waivers.revoke(db, user, network, waiver_id, whole_grant)

@@ -23,7 +23,7 @@ def with_hydrants(db: Session, network: Network, safety: Safety) -> SafetyInputs
 
 
 def list_waivers(db: Session, network: Network) -> list[Waiver]:
-    return list(db.scalars(select(Waiver).filter_by(network_id=network.id).order_by(Waiver.hydrant)))
+    return list(db.scalars(select(Waiver).filter_by(network_id=network.id).order_by(Waiver.id)))
 
 
 def waivers_in_force(db: Session, network: Network, smallest_main_m: float) -> list[Waiver]:

@@ -44,13 +44,15 @@ def grant(db: Session, user: User, network: Network, request: WaiversIn, now: da
         _record(db, user, waiver, "waiver.granted", f"{summary}: {request.reason}")
 
 
-def revoke(db: Session, user: User, network: Network, waiver_id: int) -> None:
+def revoke(db: Session, user: User, network: Network, waiver_id: int, whole_grant: bool) -> None:
     waiver = db.get(Waiver, waiver_id)
     if waiver is None or waiver.network_id != network.id:
         raise NotFoundError("The network has no such waiver.")
-    summary = f"Revoked the waiver for the hydrant {waiver.hydrant}, which {waiver.granted_by} had granted"
-    _record(db, user, waiver, "waiver.revoked", summary)
-    db.delete(waiver)
+    together = [other for other in list_waivers(db, network) if other.granted_at == waiver.granted_at]
+    for each in together if whole_grant else [waiver]:
+        summary = f"Revoked the waiver for the hydrant {each.hydrant}, which {each.granted_by} had granted"
+        _record(db, user, each, "waiver.revoked", summary)
+        db.delete(each)
 
 
 def waiver_offer(run: Run) -> WaiverOffer:

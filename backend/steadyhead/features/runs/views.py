@@ -51,7 +51,9 @@ def changed_parts(then: StudyInputs, now: StudyInputs) -> list[InputPart]:
 
 def detail(db: Session, network: Network, run: Run) -> RunOut:
     stored = {"code_version": run.code_version, "inputs": run.inputs, "result": run.result}
-    return RunOut.model_validate({**dict(summarise(db, network, [run])[0]), **stored})
+    shown = RunOut.model_validate({**dict(summarise(db, network, [run])[0]), **stored})
+    shown.inputs.safety.hydrants.packed = ""  # a run is polled, and a large register would be most of it
+    return shown
 
 
 def proposed_settings_m(run: Run, plan: int | None = None) -> dict[str, float]:

@@ -66,7 +66,7 @@ class GuardedHydrants(Schema):
     count: int = Field(0, description="With none, every junction on a main is guarded.")
     missing: int = Field(0, description="Hydrants whose junction the model lacks. The junctions on mains stand in.")
     digest: str = ""
-    packed: str = Field("", description="Internal.")
+    packed: str = Field("", description="Empty in the API's answers.")
 
     @classmethod
     def of(cls, hydrants: Iterable[Guarded], missing: int = 0) -> Self:

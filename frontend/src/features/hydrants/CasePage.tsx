@@ -14,12 +14,11 @@ import { settingChanged } from "../outcomes/verdicts";
 import { SavingsEstimate } from "../reports/SavingsEstimate";
 import { CheckVerdict } from "../safety/CheckVerdict";
 import { overall, shownVerdict, worstFirst } from "../safety/verdicts";
-import { coverText, lossOf, ORDERS, planStanding } from "./cover";
+import { byHarm, coverText, lossOf, ORDERS, planStanding } from "./cover";
 import { CoverMap } from "./CoverMap";
 import { FlowTable } from "./FlowTable";
 import { MissingHydrants } from "./MissingHydrants";
-import { type CoverResult, type FireCover, useFireCover } from "./queries";
-import { WaiverTable } from "./WaiverTable";
+import { type CoverResult, type FireCover, useFireCover, type Waiver } from "./queries";
 import { methodText } from "./words";
 import "./hydrants.css";
 
@@ -67,7 +66,7 @@ function Case({ job, result }: { job: FireCover; result: CoverResult }) {
   const needWaivers = hydrants.filter((hydrant) => hydrant.newly_failed).sort(ORDERS.worst);
   const listed = hydrants
     .filter((hydrant) => isToday || (lossOf(hydrant) > 0 && !hydrant.newly_failed))
-    .sort(isToday ? ORDERS.worst : ORDERS.loss);
+    .sort(isToday ? ORDERS.worst : byHarm);
   const waived = hydrants.filter((hydrant) => planStanding(hydrant) === "waived").length;
   return (
     <>
@@ -103,7 +102,11 @@ function Case({ job, result }: { job: FireCover; result: CoverResult }) {
               ),
             },
             { header: "Today", value: (c) => c.today_verdict, cell: (c) => <CheckVerdict verdict={c.today_verdict} /> },
-            !isToday && { header: "Plan", value: shownVerdict, cell: (c) => <CheckVerdict verdict={shownVerdict(c)} /> },
+            !isToday && {
+              header: "Plan",
+              value: shownVerdict,
+              cell: (c) => <CheckVerdict verdict={shownVerdict(c)} />,
+            },
           ]}
         />
       </Section>
@@ -117,6 +120,7 @@ function Case({ job, result }: { job: FireCover; result: CoverResult }) {
           title={
             isToday ? "The weakest hydrants" : `${needWaivers.length ? "Other hydrants" : "Hydrants"} that lose most`
           }
+          lead={!isToday && "By what each loses of its required flow, and then by how little it has to spare."}
         >
           <FlowTable
             name="Hydrants"
@@ -134,15 +138,17 @@ function Case({ job, result }: { job: FireCover; result: CoverResult }) {
         <CoverMap hydrants={hydrants} modelNumber={job.model_number} when="plan" />
       </div>
       <Section title="Waivers">
-        {waivers.length ? <WaiverTable waivers={waivers} /> : <Text size="sm">No waiver was in force.</Text>}
+        {waivers.length ? <Grants waivers={waivers} /> : <Text size="sm">No waiver was in force.</Text>}
       </Section>
-      <Section title="How well the model fits">
-        <Loaded query={useFit()}>{(fit) => <ModelFit fit={fit} modelNumber={job.model_number} />}</Loaded>
-      </Section>
-      <div className="in-one-piece signatures">
-        <span>Engineer: name, date and signature</span>
-        <span>Manager: name, date and signature</span>
-        <span>Fire service: name, date and signature</span>
+      <div className="in-one-piece">
+        <Section title="How well the model fits">
+          <Loaded query={useFit()}>{(fit) => <ModelFit fit={fit} modelNumber={job.model_number} />}</Loaded>
+        </Section>
+        <div className="signatures">
+          <span>Engineer: name, date and signature</span>
+          <span>Manager: name, date and signature</span>
+          <span>Fire service: name, date and signature</span>
+        </div>
       </div>
     </>
   );
@@ -175,6 +181,27 @@ function Change({ job, result }: { job: FireCover; result: CoverResult }) {
       )}
     </Section>
   );
+}
+
+/** Those that were granted together share a paragraph. */
+function Grants({ waivers }: { waivers: Waiver[] }) {
+  const { flow } = useUnits();
+  const { timezone } = useNetwork();
+  return [...new Set(waivers.map(({ granted_at }) => granted_at))].map((at) => {
+    const granted = waivers.filter(({ granted_at }) => granted_at === at);
+    const { granted_by, reason } = granted[0]!;
+    return (
+      <div key={at} style={{ overflowWrap: "anywhere" }}>
+        <Text size="sm">
+          Granted by <b>{granted_by}</b>, {dateAndTime(at, timezone)}: {reason}
+        </Text>
+        <Text size="xs">
+          Accepted flows:{" "}
+          {granted.map(({ hydrant, accepted_m3s }) => `${hydrant}: ${flow.text(accepted_m3s)}`).join("; ")}.
+        </Text>
+      </div>
+    );
+  });
 }
 
 function ModelFit({ fit, modelNumber }: { fit: Fit; modelNumber: number }) {

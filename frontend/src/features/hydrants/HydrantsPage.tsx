@@ -37,7 +37,6 @@ type Register = Schemas["HydrantRegister"];
 
 export function HydrantsPage() {
   const mayEdit = useMay("operator");
-  const mayRevoke = useMay("manager");
   const [upload, setUpload] = useState<{ file: File; turn: number }>();
   const [editing, setEditing] = useState<Partial<Hydrant>>();
   const q = useDebouncedValue(useUrlParam("q")[0], 250)[0] ?? undefined;
@@ -87,7 +86,7 @@ export function HydrantsPage() {
           </Loaded>
           {!!waivers?.length && (
             <Section title="Waivers" lead="A plan may leave each of these hydrants as little as its accepted flow.">
-              <WaiverTable waivers={waivers} mayRevoke={mayRevoke} />
+              <WaiverTable waivers={waivers} />
             </Section>
           )}
           <JobList

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 
 import { FLOW_UNITS } from "../../lib/units";
-import { acceptedFlow, ORDERS, unwaived } from "./cover";
+import { acceptedFlow, byHarm, ORDERS, unwaived } from "./cover";
 import type { HydrantFlow, Waiver } from "./queries";
 
 const hydrant = (id: string, plan_m3s: number, more = {}) =>
@@ -11,6 +11,12 @@ test("a hydrant that the plan fails comes before a weaker one that fails anyway"
   const rows = [hydrant("ample", 0.05), hydrant("weak", 0.01), hydrant("lost", 0.029, { newly_failed: true })];
 
   expect(rows.toSorted(ORDERS.worst).map(({ id }) => id)).toEqual(["lost", "weak", "ample"]);
+});
+
+test("a small loss of needed flow counts for more than a large loss of surplus", () => {
+  const rows = [hydrant("trunk", 0.5, { today_m3s: 0.7 }), hydrant("tight", 0.031), hydrant("short", 0.029)];
+
+  expect(rows.toSorted(byHarm).map(({ id }) => id)).toEqual(["short", "tight", "trunk"]);
 });
 
 test("a waiver counts only down to the flow that it accepts", () => {

@@ -30,6 +30,12 @@ export const ORDERS = {
   name: (a: HydrantFlow, b: HydrantFlow) => byName(a.id, b.id),
 };
 
+/** By what each loses of the flow that it needs, since a large surplus can fall by much and harm nobody. */
+export function byHarm(a: HydrantFlow, b: HydrantFlow): number {
+  const harm = (h: HydrantFlow) => Math.max(0, Math.min(h.today_m3s, h.required_m3s) - h.plan_m3s);
+  return harm(b) - harm(a) || shareOf(a) - shareOf(b);
+}
+
 /** Those that the plan newly fails, and for which no manager has yet accepted as little as it leaves them. */
 export function unwaived(hydrants: HydrantFlow[], waivers: Waiver[]): HydrantFlow[] {
   const inForce = new Map(waivers.filter((waiver) => waiver.in_force).map((waiver) => [waiver.hydrant, waiver]));

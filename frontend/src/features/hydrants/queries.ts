@@ -57,8 +57,12 @@ export function useHydrantActions() {
         api.POST(`${NETWORK}/hydrant-imports`, { params, ...withFile(file, { options: JSON.stringify(options) }) }),
       ),
     grant: (body: Schemas["WaiversIn"]) => change(api.POST(`${NETWORK}/waivers`, { params, body })),
-    revoke: (waiver_id: number) =>
-      change(api.DELETE(`${NETWORK}/waivers/{waiver_id}`, { params: { path: { ...path, waiver_id } } })),
+    revoke: (waiver_id: number, whole_grant: boolean) =>
+      change(
+        api.DELETE(`${NETWORK}/waivers/{waiver_id}`, {
+          params: { path: { ...path, waiver_id }, query: { whole_grant } },
+        }),
+      ),
   };
 }
 

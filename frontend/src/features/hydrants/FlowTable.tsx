@@ -1,3 +1,4 @@
+import { Text } from "@mantine/core";
 import type { ReactNode } from "react";
 
 import { type Column, DataTable, saveTable } from "../../components/DataTable";
@@ -6,7 +7,7 @@ import { useSelection } from "../../lib/useSelection";
 import { SYMBOLS } from "../../map/markers";
 import { useUnits } from "../networks/context";
 import { CheckVerdict } from "../safety/CheckVerdict";
-import { lossOf, planStanding, type Standing } from "./cover";
+import { aloneFlow, lossOf, planStanding, type Standing } from "./cover";
 import type { HydrantFlow } from "./queries";
 
 const LOOKS: Record<Standing, "failed" | "warned" | "passed"> = {
@@ -35,6 +36,22 @@ export function FlowTable({ name, hydrants, shown, isToday, footnote }: Props) {
     cell: (hydrant) => flow.number(of(hydrant)),
     value: { [`${header} (${flow.name})`]: (hydrant) => flow.cell(of(hydrant)) },
   });
+  const available = (header: string, when: "today" | "plan"): Column<HydrantFlow> => ({
+    header,
+    numeric: true,
+    cell: (hydrant) => (
+      <>
+        {flow.number(hydrant[`${when}_m3s`])}
+        <Text size="xs" c="dimmed">
+          {aloneFlow(hydrant, when) !== undefined && `${flow.number(aloneFlow(hydrant, when))} alone`}
+        </Text>
+      </>
+    ),
+    value: {
+      [`${header} (${flow.name})`]: (hydrant) => flow.cell(hydrant[`${when}_m3s`]),
+      [`${header}, at the hydrant alone (${flow.name})`]: (hydrant) => flow.cell(hydrant[`alone_${when}_m3s`]),
+    },
+  });
   const finding = (hydrant: HydrantFlow) => SYMBOLS[planStanding(hydrant)].label;
   const columns: (Column<HydrantFlow> | false)[] = [
     {
@@ -43,8 +60,8 @@ export function FlowTable({ name, hydrants, shown, isToday, footnote }: Props) {
       cell: ({ id, node }) => <ElementName type="node" id={node} name={id} detail={node} />,
     },
     figure("Required", (hydrant) => hydrant.required_m3s),
-    figure("Today", (hydrant) => hydrant.today_m3s),
-    !isToday && figure("With the plan", (hydrant) => hydrant.plan_m3s),
+    available("Today", "today"),
+    !isToday && available("With the plan", "plan"),
     !isToday && { ...figure("Change", (h) => -lossOf(h)), cell: (h) => flow.signed(-lossOf(h)), wideOnly: true },
     {
       header: "Finding",
@@ -65,7 +82,10 @@ export function FlowTable({ name, hydrants, shown, isToday, footnote }: Props) {
       columns={columns}
       footnote={
         <>
-          Simulated available flows, in {flow.name}. {footnote}
+          Simulated available flows, in {flow.name}.{" "}
+          {shown.some((hydrant) => aloneFlow(hydrant, "today") ?? aloneFlow(hydrant, "plan")) &&
+            "Where a customer elsewhere limits a hydrant, “alone” is what its own pressure would allow. "}
+          {footnote}
         </>
       }
       onExport={() => saveTable(name, hydrants, columns)}

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 
 import { FLOW_UNITS } from "../../lib/units";
-import { acceptedFlow, byHarm, ORDERS, unwaived } from "./cover";
+import { acceptedFlow, aloneFlow, byHarm, ORDERS, unwaived } from "./cover";
 import type { HydrantFlow, Waiver } from "./queries";
 
 const hydrant = (id: string, plan_m3s: number, more = {}) =>
@@ -25,6 +25,12 @@ test("a waiver counts only down to the flow that it accepts", () => {
     ({ hydrant: name, node: name, accepted_m3s, in_force: true }) as Waiver;
 
   expect(unwaived(rows, [waiver("A", 0.02), waiver("B", 0.025)]).map(({ id }) => id)).toEqual(["B"]);
+});
+
+test("the flow of the hydrant alone is given only where it is known and differs", () => {
+  const flows = [0.05, 0.0101, null].map((alone_plan_m3s) => aloneFlow(hydrant("A", 0.01, { alone_plan_m3s }), "plan"));
+
+  expect(flows).toEqual([0.05, undefined, undefined]);
 });
 
 test("the accepted flow is rounded down", () => {

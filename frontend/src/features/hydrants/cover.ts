@@ -3,6 +3,7 @@ import { count } from "../../lib/words";
 import type { HydrantFlow, Waiver } from "./queries";
 
 const LITTLE_TO_SPARE = 1.1;
+const NOTICEABLY_MORE = 1.05;
 
 /** Worst first. Each is also a symbol of the map. */
 export const STANDINGS = ["coverLost", "waived", "coverShort", "coverTight", "covered"] as const;
@@ -16,6 +17,12 @@ export function standingOf(flow_m3s: number, required_m3s: number): Standing {
 export function planStanding({ newly_failed, waived, plan_m3s, required_m3s }: HydrantFlow): Standing {
   if (newly_failed) return "coverLost";
   return waived && plan_m3s < required_m3s ? "waived" : standingOf(plan_m3s, required_m3s);
+}
+
+/** What the hydrant could give by its own pressure, where a customer elsewhere holds it to noticeably less. */
+export function aloneFlow(hydrant: HydrantFlow, when: "today" | "plan"): number | undefined {
+  const alone_m3s = hydrant[`alone_${when}_m3s`] ?? 0;
+  return alone_m3s > NOTICEABLY_MORE * hydrant[`${when}_m3s`] ? alone_m3s : undefined;
 }
 
 export const lossOf = (hydrant: HydrantFlow) => hydrant.today_m3s - hydrant.plan_m3s;

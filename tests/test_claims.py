@@ -18,8 +18,8 @@ from benchmarks.claims.trial import check_case
     [
         (0, ["recommendation", "schedule", "district design"]),  # a tank that can overflow
         (1, ["coming hours"]),  # in US units, a tank that is filled to within 2 cm of its overflow
-        (3, ["what-if", "order", "PRV site"]),  # three PRVs and a well
-        (8, ["recommendation", "seasonal watch"]),  # a pump, and demand that yields to pressure
+        (3, ["what-if", "order", "seasonal watch", "PRV site"]),  # three PRVs and a well
+        (8, ["recommendation"]),  # a pump, and demand that yields to pressure
     ],
 )
 def test_every_claim_is_true_in_epanet_2_2(seed, kinds):

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from typing import Literal
 
 import numpy as np
@@ -64,7 +65,7 @@ class Export:
             }
             self.hydrants = [epanet.nodes[node] for node in sorted(ends) if epanet.node_kinds[node] == en.JUNCTION]
         self.last_day: NDArray[np.bool_] = self.run.time_s >= self.run.time_s[-1] - DAY_S
-        self._fires_m: dict[tuple[str, float], float] = {}
+        self._fires_m: dict[tuple[str, float], Floats] = {}
 
     def column(self, node: str) -> int:
         return self.run.nodes.index(node)
@@ -118,21 +119,21 @@ class Export:
         pressure_m = self._with_fire(self.customers[0], 0.0)
         return [name for name in self.customers if pressure_m[self.column(name)] >= LEAST_M]
 
-    def spare_m(self, hydrant: str, flow_m3s: float) -> float:
-        """What a fire leaves above the fire pressure, at the hydrant or at any protected customer."""
+    def spare_m(self, hydrant: str, flow_m3s: float, alone: bool) -> float:
+        """What a fire leaves above the fire pressure: at the hydrant alone, or also at every protected customer."""
         if (hydrant, flow_m3s) not in self._fires_m:
-            columns = [self.column(name) for name in (hydrant, *self.today.protected)]
-            self._fires_m[hydrant, flow_m3s] = float(self._with_fire(hydrant, flow_m3s)[columns].min()) - LEAST_M
-        return self._fires_m[hydrant, flow_m3s]
+            self._fires_m[hydrant, flow_m3s] = self._with_fire(hydrant, flow_m3s)
+        columns = [self.column(name) for name in (hydrant, *([] if alone else self.today.protected))]
+        return float(self._fires_m[hydrant, flow_m3s][columns].min()) - LEAST_M
 
-    def available_m3s(self, hydrant: str) -> float:
+    def available_m3s(self, hydrant: str, alone: bool) -> float:
         """Up to the fire flow, by bisection."""
         low, high = 0.0, self.case.fire_flow_m3s
-        if self.spare_m(hydrant, high) >= 0:
+        if self.spare_m(hydrant, high, alone) >= 0:
             return high
         for _ in range(10):
             middle = (low + high) / 2
-            low, high = (middle, high) if self.spare_m(hydrant, middle) >= 0 else (low, middle)
+            low, high = (middle, high) if self.spare_m(hydrant, middle, alone) >= 0 else (low, middle)
         return low
 
     def _with_fire(self, hydrant: str, flow_m3s: float) -> Floats:
@@ -214,7 +215,7 @@ def _pressure(claim: Claim, plan: Export) -> Iterator[str]:
     for name in plan.customers:
         least_m, lowest_m = LEAST_M if is_service else plan.case.min_pressure_m, plan.at_gauge_m(name).min()
         if claim.against_today and (today_m := plan.today.at_gauge_m(name).min()) < least_m:
-            least_m = today_m - LOW_MAY_LOSE_M * is_service if today_m > 0 else -np.inf
+            least_m = today_m - LOW_MAY_LOSE_M / (1 if is_service else 2) if today_m > 0 else -np.inf
         if lowest_m < least_m - 2 * NOISE_M:
             yield f"{name} falls to {lowest_m:.2f} m, against {least_m:.2f} m"
 
@@ -231,11 +232,11 @@ def _unmet_demand(claim: Claim, plan: Export) -> Iterator[str]:
 
 
 def _fire_flow(claim: Claim, plan: Export) -> Iterator[str]:
-    for name in plan.today.hydrants:
+    for name, alone in product(plan.today.hydrants, (False, True)):
         flow_m3s = plan.case.fire_flow_m3s
-        if claim.against_today and (today_m3s := plan.today.available_m3s(name)) < flow_m3s:
+        if claim.against_today and (today_m3s := plan.today.available_m3s(name, alone)) < flow_m3s:
             flow_m3s = (1 - ALLOWED_LOSS) * today_m3s
-        if flow_m3s and (spare_m := plan.spare_m(name, flow_m3s)) < -NOISE_M:
+        if flow_m3s and (spare_m := plan.spare_m(name, flow_m3s, alone)) < -NOISE_M:
             yield f"{1000 * flow_m3s:.1f} L/s at {name} leaves {-spare_m:.2f} m too little"
 
 

@@ -12991,6 +12991,11 @@ export interface components {
              * @description For a year, in the order of the ranking.
              */
             sites: components["schemas"]["SiteWorth"][];
+            /**
+             * Parts
+             * @description What the money that each site adds is made of.
+             */
+            parts: components["schemas"]["ReportTable"][];
             basis: components["schemas"]["SavingsBasis"];
             /** @description The basis in the network's units; null without sites. */
             assumptions: components["schemas"]["ReportTable"] | null;

@@ -18,6 +18,7 @@ def test_a_search_ranks_prices_and_exports_its_sites(imported, run_jobs):
     main = next(site for site in sites if site["pipe"] == "MAIN")
     assert (main["outlet"], main["setting_m"], main["cost"]) == ("LOW", 25.1, 1234)
     one, two = town.get(f"{url}/savings")["sites"]
+    assert town.get(f"{url}/savings")["parts"][1]["rows"][-1][1]["number"] == round(two["added"]["net"]["likely"], 2)
     assert one["added"]["water_m3"]["likely"] + two["added"]["water_m3"]["likely"] == pytest.approx(
         two["together"]["water_m3"]["likely"]
     )

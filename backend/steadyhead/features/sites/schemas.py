@@ -29,5 +29,6 @@ class SiteSearch(JobSummary):
 
 class SiteSavings(Schema):
     sites: list[SiteWorth] = Field(description="For a year, in the order of the ranking.")
+    parts: list[ReportTable] = Field(description="What the money that each site adds is made of.")
     basis: SavingsBasis
     assumptions: ReportTable | None = Field(description="The basis in the network's units; null without sites.")

@@ -12,7 +12,7 @@ from steadyhead.features.engineering.service import result_of
 from steadyhead.features.networks.models import Network
 from steadyhead.features.networks.repository import get_version
 from steadyhead.features.reports.assumptions import basis_of
-from steadyhead.features.reports.layout.estimates import explained
+from steadyhead.features.reports.layout.estimates import explained, money_parts
 from steadyhead.features.sites.computing import as_registered
 from steadyhead.features.sites.schemas import SiteResult, SiteSavings
 from steadyhead.features.studies.schemas import StudyInputs
@@ -26,7 +26,8 @@ def savings(db: Session, network: Network, job: EngineeringJob) -> SiteSavings:
     if sites:
         figures = figures_of(ranking.today, ranking.sites[-1])
         table = explained(sites[-1].together, basis, *figures, network).assumptions
-    return SiteSavings(sites=sites, basis=basis, assumptions=table)
+    parts = [money_parts(site.added, basis, network) for site in sites]
+    return SiteSavings(sites=sites, parts=parts, basis=basis, assumptions=table)
 
 
 def model_file(

@@ -21,6 +21,7 @@ export function Comparison({ id, result, chosen, onChoose }: Props) {
   const savings = useScheduleSavings(id);
   const savingOf = (option: Option) => savings.data?.find(({ kind }) => kind === option.kind);
   const basis = savings.data?.[0];
+  const parts = savingOf(chosen)?.parts;
 
   const pressures = (name: string, field: "mean_m" | "lowest_m" | "highest_m"): Column<Option> => ({
     header: `${name}, ${pressure.name}`,
@@ -86,6 +87,8 @@ export function Comparison({ id, result, chosen, onChoose }: Props) {
             What the savings rest on
             {Object.values(basis.basis.sources).includes("placeholder") && " (some figures are placeholders)"}
           </summary>
+          {parts && <Text size="sm">{chosen.name}, in a year:</Text>}
+          {parts && <ReportTable table={parts} />}
           <ReportTable table={basis.assumptions} />
         </details>
       )}

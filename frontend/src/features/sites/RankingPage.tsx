@@ -85,6 +85,8 @@ function Found({ id, request, ranking: { sites } }: { id: number; request: SiteR
               What the savings rest on
               {Object.values(savings.data.basis.sources).includes("placeholder") && " (some figures are placeholders)"}
             </summary>
+            <Text size="sm">What site {sites.indexOf(chosen) + 1} adds in a year:</Text>
+            <ReportTable table={savings.data.parts[sites.indexOf(chosen)]!} />
             <ReportTable table={savings.data.assumptions} />
           </details>
         )}

@@ -58,13 +58,18 @@ def explained(savings: Savings, basis: SavingsBasis, before: Figures, after: Fig
             _estimate_tile("Fewer bursts a year", "More bursts a year", savings.bursts, BURSTS),
             _net_tile("Net saving a year", "Net cost a year", savings, scales),
         ],
-        parts=ReportTable(
-            name="Money in a year",
-            columns=[*words("Part"), *numbers(f"Saved, {scales.money.name}"), *numbers("Low", "High", minor=True)],
-            rows=[[text(label), *_cells(amount, scales.money)] for label, amount in _money(savings, basis).items()],
-            footnote="Below zero is a cost." + " A dash is unknown." * (savings.net is None),
-        ),
+        parts=money_parts(savings, basis, network),
         assumptions=_assumptions(basis, scales),
+    )
+
+
+def money_parts(savings: Savings, basis: SavingsBasis, network: Network) -> ReportTable:
+    scales = Scales.of(network, basis.currency)
+    return ReportTable(
+        name="Money in a year",
+        columns=[*words("Part"), *numbers(f"Saved, {scales.money.name}"), *numbers("Low", "High", minor=True)],
+        rows=[[text(label), *_cells(amount, scales.money)] for label, amount in _money(savings, basis).items()],
+        footnote="Below zero is a cost." + " A dash is unknown." * (savings.net is None),
     )
 
 

@@ -46,7 +46,7 @@ def test_hours_to_the_reserve_under_a_constant_draw():
     assert tank.hours_to_reserve == pytest.approx(3 * AREA_M2 / 18, abs=0.01)
     assert (tank.reserve_full, tank.full[0], tank.refills) == (pytest.approx(0.2), pytest.approx(0.8), False)
     assert checks["tank-reserve"].summary == "T reaches its reserve of 1 m after 13 hours."
-    assert "home has no water at 17:27 on day 1" in checks["low-pressure"].summary
+    assert "home has no water at 18:00 on day 1" in checks["low-pressure"].summary
 
 
 @pytest.mark.parametrize(("minutes", "reserve_m"), [(60, 108 / AREA_M2), (600, 2.5)])

@@ -11,7 +11,7 @@ import numpy as np
 
 from steadyhead.engines.hydraulics.toolkit import Bools, Floats
 from steadyhead.engines.safety.layout import zones
-from steadyhead.engines.safety.moments import CUT_OFF_M, Moments, solved_rows
+from steadyhead.engines.safety.moments import CUT_OFF_M, Moments, of_days, solved_rows
 from steadyhead.engines.safety.results import PointVerdict
 from steadyhead.engines.safety.simulation import SETTLED, Simulation
 from steadyhead.engines.study.evaluation import Evaluation
@@ -29,8 +29,8 @@ class GoalFigures:
     """Point by goal, at the gauges. The study's points come first."""
 
     goal_m: Floats  # NaN where there is none
-    now_m: Floats  # what each goal is judged by
-    settled_m: Floats  # the same for a limit; NaN where there is no water
+    now_m: Floats  # a target's figure at today's tank levels, and a limit's over all states; NaN with no water
+    settled_m: Floats  # the same, once the tanks have settled
     to_come_m: Floats  # by point: how much further, down and up, tanks that have not settled may take it
 
     @property
@@ -56,15 +56,15 @@ class GoalJudge:
         self._dry_today = np.isnan(today.evaluation.pressure_m[:, self._columns(today)])
 
     def figures(self, plan: Simulation) -> GoalFigures:
-        columns, moments = self._columns(plan), plan.moments
+        columns = self._columns(plan)
         now_m = self._statistics(plan.evaluation, plan.in_scenarios, columns)
         settled_m = now_m.copy()
         if plan.settled and plan.when_settled is not None:
             settled_m = self._statistics(plan.settled, plan.when_settled, columns)
-        lowest_m, highest_m = moments.lowest_m[columns], moments.highest_m[columns]
-        has_water = (highest_m > CUT_OFF_M) & np.isfinite(lowest_m)
-        limits_m = np.where(has_water, [np.where(lowest_m == CUT_OFF_M, 0.0, lowest_m), highest_m], np.nan).T
-        now_m[:, AT_LEAST:] = settled_m[:, AT_LEAST:] = limits_m
+        now_m[:, AT_LEAST:] = settled_m[:, AT_LEAST:] = _extremes_m(plan.moments, columns)
+        if plan.when_settled is not None:
+            last_day = of_days(plan.days, plan.model.offset_m, last_only=True)
+            settled_m[:, AT_LEAST:] = _extremes_m(last_day + plan.when_settled, columns)
         return GoalFigures(self._goal_m, now_m, settled_m, _still_to_come_m(plan, columns))
 
     def verdicts(self, plan: Simulation) -> tuple[PointVerdict, ...]:
@@ -125,6 +125,12 @@ class GoalJudge:
             np.isnan(at_m[rows]) & ~self._dry_today[rows] & ~np.isnan(at_m).all(axis=0), 0, at_m[rows]
         )
         return self._scoring.statistics(at_m)[:, STATISTIC_OF_GOAL]
+
+
+def _extremes_m(moments: Moments, columns: list[int]) -> Floats:
+    lowest_m, highest_m = moments.lowest_m[columns], moments.highest_m[columns]
+    has_water = (highest_m > CUT_OFF_M) & np.isfinite(lowest_m)
+    return np.where(has_water, [np.where(lowest_m == CUT_OFF_M, 0.0, lowest_m), highest_m], np.nan).T
 
 
 def _counted(above_m: Floats) -> Floats:

@@ -50,7 +50,8 @@ def propose(secants: Secants, limits: ValveLimits, at_m: Floats, rows: Rows, rad
 
     values = np.concatenate(rows.parts)
     at_centre = values - secants.change(at_m)
-    hard, tanks, goals, mean = np.split(np.arange(len(values)), np.cumsum([len(part) for part in rows.parts])[:-1])
+    ends = np.cumsum([len(part) for part in rows.parts])[:-1]
+    hard, tanks, goals, passing, mean = np.split(np.arange(len(values)), ends)
     worst = at_centre + np.maximum(secants.rising * most_rise_m, secants.falling * most_fall_m).clip(0).sum(axis=1)
     hard = hard[worst[hard] > -INSIDE_M]
     nearness = values[hard] / np.maximum(worst[hard] - values[hard], 1e-6)
@@ -72,6 +73,8 @@ def propose(secants: Secants, limits: ValveLimits, at_m: Floats, rows: Rows, rad
         + INSIDE_COST * excess(predicted(tanks) + INSIDE_M, len(tanks))
         + excess(predicted(goals), ())
         + OTHER_MISS_COST * excess(predicted(goals), len(goals))
+        + excess(predicted(passing), ())
+        + OTHER_MISS_COST * excess(predicted(passing), len(passing))
         + predicted(mean).sum()
         + VISIT_COST_M * visited.sum()
         + MOVE_COST * moved.sum()

@@ -15,9 +15,11 @@ from steadyhead.engines.safety.judge import Judge
 from steadyhead.engines.safety.proposal import Secants, propose
 from steadyhead.engines.safety.standing import GAUGE_M, SHUT_M, Standing, Standings
 
-LINK_SOLVES = 40_000_000  # the work allowed: solves times links
+LINK_SOLVES = 40_000_000  # the work allowed for the tanks' goals: steps of a run times links
+MENDING_LINK_SOLVES = 15_000_000  # where the start is a good plan that the days refuse
+STEPS_A_SOLVE = 3  # a steady state costs as much as so many steps
 FEWEST_TRIALS, MOST_TRIALS = 14, 90
-CHEAPENING_TRIALS = 24
+CHEAPENING_TRIALS = 6  # beyond one for each valve
 FIRE_LINK_SOLVES = 100_000  # for the hydrants of one trial, beyond those that bind
 ATTEMPTS = 3  # a search begins again if its answer fails at a hydrant that it did not test
 # For each round, the distance of its probes and its first trust radius.
@@ -64,8 +66,8 @@ class SafeSearch:
         return standings.gains(*(standings(np.array(list(m.values()))) for m in (settings_m, over_m)))
 
     def for_fewer_visits(self, most: int) -> list[dict[str, float]]:
-        """Where `best` had to search: the best found for 1 to `most` valves. Only binding hydrants were tested."""
-        if not self._search:
+        """With tank goals, after `best`: the best found for 1 to `most` valves. Only binding hydrants were tested."""
+        if not self._search or not self._standings().has_tank_goals:
             return []
         with suppress(OutOfTime):
             self._search.try_fewer_visits(most)
@@ -126,12 +128,13 @@ class _Search:
     def __init__(self, judge: Judge, standings: Standings, limits: ValveLimits, effort: Effort) -> None:
         self._standings, self._limits, self._effort = standings, limits, effort
         solves = len(judge.model.study.scenarios) * (1 + bool(judge.today.tanks)) + len(standings.hydrants)
-        work = solves * len(judge.model.network.link_ids) + judge.today.days.work
-        fewest = min(FEWEST_TRIALS + 2 * int(limits.adjustable.sum()), 3 * FEWEST_TRIALS)
-        self._most_trials = min(max(LINK_SOLVES // work, fewest), MOST_TRIALS)
+        work = STEPS_A_SOLVE * solves * len(judge.model.network.link_ids) + judge.today.days.work
+        allowed = LINK_SOLVES if standings.has_tank_goals else MENDING_LINK_SOLVES
+        self._most_trials = min(max(allowed // work, FEWEST_TRIALS + int(limits.adjustable.sum())), MOST_TRIALS)
         self.best = standings(limits.current_m)
         self._tried = {_key(limits.current_m): self.best}
         self._secants: Secants | None = None  # the first, which probed the most valves
+        self._stops_when_met = False
         self._can_search = self.best.rows is not None and limits.max_changes > 0
 
     def consider(self, settings_m: Floats) -> Standing:
@@ -148,7 +151,7 @@ class _Search:
         limits = self._limits
         aim = "meet the tanks' goals" if self._standings.has_tank_goals else "hold through the days"
         self._effort.begin(f"Looking for settings that {aim}", until=until, work=self._most_trials)
-        start = self._try(start_m)
+        start = self.consider(start_m)
         for settings_m in alternatives[: self._most_trials // 6]:
             self._try(settings_m)
         for share in BLENDS if not start.is_safe else ():
@@ -159,9 +162,10 @@ class _Search:
         # An unsafe start is often one valve away from a good plan, where today's settings are far from any.
         centre = start if start.rows and not start.is_safe else self.best
         self._most_trials -= (spared := min(2 * limits.max_changes, self._most_trials // 6))
+        self._stops_when_met = not self._standings.has_tank_goals  # with those, fewer visits need the slopes
         with suppress(_OutOfTrials):
             self._improve(centre)
-        self._most_trials += spared
+        self._most_trials, self._stops_when_met = self._most_trials + spared, False
         self._spare_visits()
 
     def _take_valve_by_valve(self, start_m: Floats) -> None:
@@ -175,7 +179,7 @@ class _Search:
                     break
 
     def cheapen(self, start_m: Floats, until: float) -> None:
-        self._most_trials = min(self._most_trials, CHEAPENING_TRIALS)
+        self._most_trials = min(self._most_trials, CHEAPENING_TRIALS + int(self._limits.adjustable.sum()))
         self._effort.begin("Looking for settings that cost less to run", until=until, work=self._most_trials)
         if (start := self.consider(start_m)).rows:
             probe_m, radius_m = ROUNDS_M[1]
@@ -225,7 +229,7 @@ class _Search:
             self._descend(secants, centre, radius_m)
             centre = self.best
             stalled = before.rank[:2] == centre.rank[:2] and before.rank[2] - centre.rank[2] < WORTH_A_ROUND
-            if centre.meets_all or (number and stalled):
+            if centre.meets_all or (stalled and (number or not self._standings.has_tank_goals)):
                 break
 
     def _spare_visits(self) -> None:
@@ -245,7 +249,7 @@ class _Search:
 
     def _try(self, settings_m: Floats) -> Standing:
         if _key(settings_m) not in self._tried:
-            if len(self._tried) > self._most_trials:
+            if len(self._tried) > self._most_trials or (self._stops_when_met and self.best.meets_all):
                 raise _OutOfTrials
             self._effort.spend(1)
             self._effort.report()

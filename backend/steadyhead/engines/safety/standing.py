@@ -23,6 +23,7 @@ FAR_M = 50.0  # no row counts for more, so that one with no water does not swamp
 # What a metre costs, in metres of the study's score.
 TANK_COST = 100.0  # so one percent of a tank costs 10 m
 OTHER_MISS_COST = 0.05
+PASSING_COST = 0.5
 MENDING_COST = 20.0
 MOVE_COST = 0.005
 VISIT_COST_M = 0.05
@@ -41,12 +42,13 @@ class Rows:
 
     hard: Floats  # what would newly fail
     tanks: Floats  # their goals
-    goals: Floats  # the points' weighted misses, one row for each side
+    goals: Floats  # the points' weighted misses once the tanks have settled, one row for each side
+    passing: Floats  # the same until then, where there are tanks: these must not excuse a miss that lasts
     mean: Floats  # what is to be as low as it can be, if anything: the mean pressure, or the running cost
 
     @property
     def parts(self) -> tuple[Floats, ...]:
-        return self.hard, self.tanks, self.goals, self.mean
+        return self.hard, self.tanks, self.goals, self.passing, self.mean
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +70,7 @@ class Standing:
         rows = self.rows
         if rows is None or not self.is_safe or self.rank[1] or rows.mean.size:
             return False
-        return bool(rows.goals.max(initial=0.0) < MEASURABLE_M)
+        return bool(np.append(rows.goals, rows.passing).max(initial=0.0) < MEASURABLE_M)
 
 
 class Standings:
@@ -104,8 +106,7 @@ class Standings:
         changed = self._limits.changed(settings_m)
         cost = (
             TANK_COST * tanks_m
-            + rows.goals.max(initial=0.0)
-            + OTHER_MISS_COST * rows.goals.clip(0).sum()
+            + sum(part.max(initial=0.0) + OTHER_MISS_COST * part.clip(0).sum() for part in (rows.goals, rows.passing))
             + rows.mean.sum()
             + VISIT_COST_M * changed.sum()
             + IDLE_COST_M * (changed & (shut_by_m > SHUT_M)).sum()
@@ -165,13 +166,17 @@ class Standings:
         if (held := self._holding) and held.rows:
             kept_m = np.where(self._tolerance_m == LIMIT_TOLERANCE_M, -MARGIN_M, -np.inf)
             hard += [misses_m - np.maximum(held.misses_m, kept_m) - RUN_NOISE_M, tanks - held.rows.tanks.clip(0)]
-            return Rows(_joined(hard), np.empty(0), np.empty(0), np.array([money]))
+            return Rows(_joined(hard), np.empty(0), np.empty(0), np.empty(0), np.array([money]))
         if self._scoring.by_goals:
-            return Rows(_joined(hard), tanks, self._weights * misses_m, np.empty(0))
+            return Rows(_joined(hard), tanks, *self._lasting_and_passing(self._weights * misses_m), np.empty(0))
         hard.append(misses_m - self._missed_today_m - RUN_NOISE_M)
         mean_m = (plan.settled if self._judge.today.settled and plan.settled else plan.evaluation).mean_pressure_m
         # A limit that today breaks is mended before the pressure is lowered.
-        return Rows(_joined(hard), tanks, MENDING_COST * misses_m, np.array([mean_m]))
+        return Rows(_joined(hard), tanks, *self._lasting_and_passing(MENDING_COST * misses_m), np.array([mean_m]))
+
+    def _lasting_and_passing(self, misses_m: Floats) -> tuple[Floats, Floats]:
+        lasts = np.nonzero(self._counted)[1] == 1
+        return misses_m[lasts], PASSING_COST * misses_m[~lasts & bool(self._judge.today.tanks)]
 
     def _misses_m(self, plan: Simulation) -> Floats:
         figures, count = self._judge.goal_judge.figures(plan), len(self._scoring.nodes)

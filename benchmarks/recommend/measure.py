@@ -39,7 +39,7 @@ def save(study: Study, folder: Path) -> Path:
 
 def run_command(path: Path) -> Run:
     started, cpu_before_s, peak = time.perf_counter(), _children_cpu_s(), 0
-    command = [sys.executable, "-m", "steadyhead", "recommend", str(path), "--json"]
+    command = [sys.executable, "-m", "steadyhead", "recommend", str(path), "--no-checks", "--json"]
     with psutil.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         while True:
             with suppress(psutil.NoSuchProcess):

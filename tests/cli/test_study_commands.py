@@ -70,11 +70,13 @@ def test_checks_are_run_only_when_asked_for(tmp_path):
     assert "18.1 psi" in low["summary"]  # 12 m of descent adds 17.07 psi
 
 
-def test_with_checks_the_recommendation_keeps_a_limit_that_the_goal_would_break(tmp_path):
+def test_unless_told_otherwise_the_recommendation_keeps_a_limit_that_the_goal_would_break(tmp_path):
     limits = "\n[safety]\nlowest_pressure = 55\nlow_pressure = 55\nfire_flow = 0\n"
     study = write_study(tmp_path, STUDY_TOML + limits)
 
-    assert json.loads(run("recommend", study, "--json").stdout)["settings"] == {"V": 33}
-    assert json.loads(run("recommend", study, "--checks", "--json").stdout)["settings"] == {"V": 38}
+    bare = run("recommend", study, "--no-checks", "--json")
+    assert (json.loads(bare.stdout)["settings"], json.loads(bare.stdout)["checks"]) == ({"V": 33}, False)
+    assert "Nothing was checked" in bare.stderr
+    assert json.loads(run("recommend", study, "--json").stdout)["settings"] == {"V": 38}
     shown = run("recommend", study, "--checks").stdout
     assert "Order of visits" in shown and "fails a safety check" in shown

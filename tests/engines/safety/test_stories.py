@@ -46,11 +46,14 @@ def test_in_autumn_skyline_tank_turns_over_twice_as_fast_within_the_points_limit
     assert all(check.verdict != "failed" for check in report.checks)
 
 
-def test_the_autumn_plan_for_the_points_alone_passes_as_it_is():
+def test_the_autumn_plan_for_the_points_alone_loses_a_visit_that_gains_nothing_once_the_tanks_settle():
     plan = {valve: psi * PSI for valve, psi in AUTUMN_PLAN_PSI.items()}
     with judging(replace(example_study("Autumn"), safety=LIMITS)) as judge:
-        assert best_safe_plan(judge, plan) == pytest.approx(judge.simulator.current_m | plan)
-        assert all(any(visit.flowing) and not visit.caution for visit in order_visits(judge, plan))
+        settings = best_safe_plan(judge, plan)
+        visits, report = order_visits(judge, settings), verdict_of(judge, settings)
+
+    assert {visit.link for visit in visits} < set(plan) and report.goals_met and not report.newly_failed
+    assert all(any(visit.flowing) and not visit.caution for visit in visits)
 
 
 def test_each_further_visit_holds_oak_knoll_tank_higher():

@@ -95,7 +95,8 @@ class Simulation:
 
     @cached_property
     def in_scenarios(self) -> Moments:
-        return of_scenarios(self.model.study.scenarios, self.evaluation, self.model.offset_m)
+        ending = ", at today's tank levels" if self.model.tanks else ""
+        return of_scenarios(self.model.study.scenarios, self.evaluation, self.model.offset_m, ending)
 
     @cached_property
     def when_settled(self) -> Moments | None:

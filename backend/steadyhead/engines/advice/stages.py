@@ -3,29 +3,28 @@
 import time
 from collections.abc import Callable
 
-from steadyhead.engines.recommend import Progress
-from steadyhead.engines.recommend.effort import Effort
+from steadyhead.engines.recommend.effort import Effort, Progress
 
 LEAST_STAGE_S = 0.5
 
 
 class Stages:
     def __init__(self, seconds: float | None, progress: Callable[[Progress], None] | None) -> None:
-        self.started, self._seconds, self._progress = time.perf_counter(), seconds, progress
+        self._whole, self._progress = Effort(seconds, None), progress
         self.timed_out_before = False  # a stage ran out of its share
         self._efforts: list[Effort] = []
 
     @property
     def elapsed_s(self) -> float:
-        return time.perf_counter() - self.started
+        return time.perf_counter() - self._whole.started
 
     @property
     def timed_out(self) -> bool:
-        is_over = self._seconds is not None and self.elapsed_s > self._seconds
-        return is_over or self.timed_out_before or any(effort.timed_out for effort in self._efforts)
+        return self._whole.is_over or self.timed_out_before or any(effort.timed_out for effort in self._efforts)
 
     def allowed_s(self, share: float) -> float | None:
-        return None if self._seconds is None else max(LEAST_STAGE_S, (self._seconds - self.elapsed_s) * share)
+        left_s = self._whole.deadline - time.perf_counter()
+        return max(LEAST_STAGE_S, left_s * share) if self._whole.is_limited else None
 
     def effort(self, start: float, end: float, message: str, share: float) -> Effort:
         self._efforts.append(Effort(self.allowed_s(share), self.begin(start, end, message)))

@@ -5,6 +5,8 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from steadyhead.core.errors import InputError
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -20,6 +22,8 @@ class Effort:
     """Work is counted in units of about a millisecond on a study of 900 links, 10 valves and 24 scenarios."""
 
     def __init__(self, seconds: float | None, progress: Callable[[Progress], None] | None) -> None:
+        if seconds is not None and not seconds > 0:
+            raise InputError("seconds must be a number above 0.")
         self.started = time.perf_counter()
         self.deadline = self.started + (math.inf if seconds is None else seconds)
         self.is_limited = seconds is not None

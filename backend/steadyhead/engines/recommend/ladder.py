@@ -5,7 +5,6 @@ from contextlib import suppress
 
 import numpy as np
 
-from steadyhead.core.errors import InputError
 from steadyhead.engines.recommend.effort import Effort, OutOfTime, Progress
 from steadyhead.engines.recommend.hard_limits import NO_GUARDS, Guards
 from steadyhead.engines.recommend.planner import Planner
@@ -28,8 +27,6 @@ def plans_by_visits(
     progress: Callable[[Progress], None] | None = None,
 ) -> tuple[Evaluation, ...]:
     """Plans with fewer changes than `best`, the fewest first. Each is measurably better than the one before it."""
-    if seconds is not None and not seconds > 0:
-        raise InputError("seconds must be a number above 0.")
     effort = Effort(seconds, progress)
     with Simulator(study) as simulator:
         today = simulator.today

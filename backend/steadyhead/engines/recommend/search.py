@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from steadyhead.core.errors import HydraulicsError, InputError
+from steadyhead.core.errors import HydraulicsError
 from steadyhead.engines.recommend.effort import Effort, OutOfTime, Progress
 from steadyhead.engines.recommend.explore import Explorer
 from steadyhead.engines.recommend.hard_limits import HELD_NOISE_M, NO_GUARDS, SOLVER_NOISE_M, Guards
@@ -48,8 +48,6 @@ def recommend(
 
     With `near_m`, the search starts there and does not look far: for when a few guards have been added.
     """
-    if seconds is not None and not seconds > 0:
-        raise InputError("seconds must be a number above 0.")
     effort = Effort(seconds, progress)
     effort.begin("Simulating today's settings", until=0.05)
     with Simulator(study) as simulator:

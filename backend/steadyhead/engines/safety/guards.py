@@ -67,6 +67,8 @@ class GuardedSearch:
             found = recommend(self.study, seconds=seconds_left(), progress=report, guards=self.guards, near_m=near_m)
             settings_m, searches = found.settings_m, searches + 1
             self.timed_out |= found.timed_out
+            if self.timed_out and searches > 1:
+                break
         return settings_m
 
     def add_failing(self, settings_m: Mapping[str, float]) -> bool:

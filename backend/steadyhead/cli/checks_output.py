@@ -67,7 +67,7 @@ def print_plans(result: "Recommendation", score_name: str) -> None:
 def print_waiver(result: "Recommendation", score_name: str, flow_unit: FlowUnit) -> None:
     if not (waiver := result.waiver):
         return
-    worst = sorted(waiver.hydrants, key=lambda hydrant: hydrant.plan_m3s / hydrant.least_m3s)[:MOST_HYDRANTS_NAMED]
+    worst = sorted(waiver.hydrants, key=lambda hydrant: hydrant.plan_m3s - hydrant.today_m3s)[:MOST_HYDRANTS_NAMED]
     rows = [
         [each.id, *(f"{m3s / M3S_PER[flow_unit]:,.1f}" for m3s in (each.required_m3s, each.today_m3s, each.plan_m3s))]
         for each in worst

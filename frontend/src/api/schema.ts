@@ -7604,10 +7604,12 @@ export interface components {
             newly_failed: boolean;
             /** Waived */
             waived: boolean;
+            /** Waiver M3S */
+            waiver_m3s: number;
             /** Alone Today M3S */
-            alone_today_m3s: number | null;
+            alone_today_m3s: number;
             /** Alone Plan M3S */
-            alone_plan_m3s: number | null;
+            alone_plan_m3s: number;
         };
         /**
          * HydrantImport

@@ -113,7 +113,10 @@ def test_a_customer_at_the_edge_does_not_leave_other_zones_unguarded():
         (kept,), (lost,) = (judge.fire_cover(Operation({"V": setting_m})) for setting_m in (25, 15))
 
     assert kept.limited_at == "top" and kept.today_m3s < 0.01 and not kept.newly_failed
-    assert lost.newly_failed and lost.plan_m3s == pytest.approx(available_m3s(27 - 20 * PSI), rel=0.004)
+    assert lost.newly_failed and lost.plan_m3s < 0.01
+    assert lost.waiver_m3s == lost.alone_plan_m3s == pytest.approx(available_m3s(27 - 20 * PSI), rel=0.004)
+    waived = replace(study, safety=replace(study.safety, waivers_m3s={"home": lost.waiver_m3s}))
+    assert [checks_of(waived, {"V": m})["fire-flow"].newly_failed for m in (15, 14)] == [False, True]
     assert "the hydrant keeps it, but a customer elsewhere does not" in checks_of(study)["fire-flow"].summary
 
 

@@ -22,8 +22,8 @@ from steadyhead.engines.study.simulator import Simulator
 from steadyhead.engines.study.types import Study
 from steadyhead.engines.study.wording import Wording
 
-FEWEST_SMALLER_PLANS, MOST_SMALLER_PLANS = 1, 6
-SMALLER_PLANS_LINK_SOLVES = 50_000_000  # for their fires
+FEWEST_SMALLER_PLANS, MOST_SMALLER_PLANS = 2, 6
+SMALLER_PLANS_LINK_SOLVES = 8_000_000  # the work allowed for their fires and their days
 FEW_WAIVERS = 10
 ROOM_FOR_FEW_M = 1.0  # what the other hydrants must have to spare, for waivers at so few to gain anything
 
@@ -78,7 +78,7 @@ def advise(
         if chosen.safety.newly_failed:  # the judge has the last word
             chosen = describe_plan(judge, {})
         chosen = with_concessions(chosen, judge, first.proposed, guarded.binding)
-        today = replace(describe_plan(judge, {}, 0), reasons=()) if chosen.changed else chosen
+        today = describe_plan(judge, {}, with_reasons=False) if chosen.changed else chosen
         stages.timed_out_before |= first.timed_out or guarded.timed_out
 
         waiver = _waiver_offer(judge, guarded, first, chosen, stages)
@@ -99,8 +99,8 @@ def _with_smaller_plans(
     judge: Judge, guarded: GuardedSearch, search: SafeSearch, chosen: Plan, stages: Stages
 ) -> tuple[Plan, ...]:
     """Each is the best found for its number of valves. One that newly fails a check says so."""
-    pass_work = max(1, len(judge.cover.hydrants) * len(judge.model.network.link_ids))
-    most = min(max(SMALLER_PLANS_LINK_SOLVES // pass_work, FEWEST_SMALLER_PLANS), MOST_SMALLER_PLANS)
+    work = len(judge.cover.hydrants) * len(judge.model.network.link_ids) + 2 * judge.today.days.work
+    most = min(max(SMALLER_PLANS_LINK_SOLVES // work, FEWEST_SMALLER_PLANS), MOST_SMALLER_PLANS)
     report = stages.begin(0.8, 0.9, "Finding the best plan for fewer valves")
     candidates = search.for_fewer_visits(most) if len(chosen.changed) > 1 else []
     if not candidates and len(chosen.changed) > 1 and not stages.timed_out:
@@ -137,13 +137,13 @@ def _waiver_offer(
     is_few = len(order) <= FEW_WAIVERS or spare_m[order[FEW_WAIVERS]] - spare_m[order[0]] >= ROOM_FOR_FEW_M
     waived = in_the_way[order[:FEW_WAIVERS]] if is_few else cover.every
     relaxed = GuardedSearch(judge, cover.relaxed(waived), guarded)
-    steady_m = relaxed.best(first.settings_m, lambda: stages.allowed_s(0.3), report)
+    steady_m = relaxed.best_near(chosen.evaluation.settings_m, lambda: stages.allowed_s(0.3), report)
     search = SafeSearch(judge, relaxed, stages.effort(0.75, 0.8, "Working out the price of fire cover", 0.4))
     best_m = search.best(steady_m, [chosen.evaluation.settings_m])
     if not search.gains(best_m, chosen.evaluation.settings_m):
         return None
-    plan = describe_plan(judge, best_m, judge.model.study.max_changes)
+    plan = describe_plan(judge, best_m, with_reasons=False)
     if [check.key for check in plan.safety.newly_failed] != ["fire-flow"]:
         return None
     failing = np.flatnonzero(cover.past(judge.fires(Operation(best_m))) > NOISE)
-    return WaiverOffer(replace(plan, reasons=()), judge.fire_cover(Operation(best_m), chosen=failing))
+    return WaiverOffer(plan, judge.fire_cover(Operation(best_m), chosen=failing))

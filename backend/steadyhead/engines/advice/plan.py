@@ -44,13 +44,17 @@ def changed_valves(from_m: Mapping[str, float], to_m: Mapping[str, float]) -> tu
     return tuple(name for name, now_m in from_m.items() if abs(to_m.get(name, now_m) - now_m) > SAME_SETTING_M)
 
 
-def describe_plan(judge: Judge, settings_m: Mapping[str, float], max_changes: int | None = None) -> Plan:
+def describe_plan(
+    judge: Judge, settings_m: Mapping[str, float], max_changes: int | None = None, *, with_reasons: bool = True
+) -> Plan:
     simulator, safety = judge.simulator, judge.verdict(Operation(settings_m))
     evaluation, changed = (
         judge.simulate(Operation(settings_m)).evaluation,
         changed_valves(simulator.current_m, settings_m),
     )
     visits = order_visits(judge, evaluation.settings_m) if changed else ()
+    if not with_reasons:
+        return Plan(evaluation, changed, safety, visits, ())
     reasons = explain(simulator, evaluation, judge.wording, max_changes=max_changes)
     explained = {reason.node for reason in reasons}
     later = [_missed_later(goal, judge) for goal in safety.goals if goal.met is False and goal.node not in explained]

@@ -117,7 +117,6 @@ class FireCover:
     def table(
         self, plan: Fires, network: Network, chosen: Ints | None = None, progress: Progress = None
     ) -> tuple[HydrantFlow, ...]:
-        """A hydrant that newly fails only when judged alone is given with those figures, which a waiver must accept."""
         chosen = self.every if chosen is None else chosen
         fails = self._past(plan, chosen, _part(progress, 0, 0.1)) > NOISE
         before_m3s, nodes = self._available(
@@ -130,16 +129,16 @@ class FireCover:
         flows = []
         for column, place in enumerate(chosen.tolist()):
             hydrant, row = self.hydrants[place], int(fails[ALONE, column] and not fails[SYSTEM, column])
-            limited_at = hydrant.node if row else network.node_ids[nodes[column]]
             flows.append(
                 HydrantFlow(
                     id=hydrant.id,
                     node=hydrant.node,
                     required_m3s=float(self.required_m3s[place]),
-                    least_m3s=float(self._least_m3s[row, place]),
-                    today_m3s=float(before_m3s[row, column]),
-                    plan_m3s=float(after_m3s[row, column]),
-                    limited_at=limited_at,
+                    least_m3s=float(self._least_m3s[SYSTEM, place]),
+                    today_m3s=float(before_m3s[SYSTEM, column]),
+                    plan_m3s=float(after_m3s[SYSTEM, column]),
+                    waiver_m3s=float(after_m3s[row, column]),
+                    limited_at=network.node_ids[nodes[column]],
                     newly_failed=bool(fails[:, column].any()),
                     waived=bool((self._least_m3s[:, place] < self._unwaived_m3s[:, place]).any()),
                     alone_today_m3s=float(before_m3s[ALONE, column]),
@@ -221,7 +220,8 @@ class FireCover:
         summary = f"A fire leaves less than {least} at {failing:,} of {tested}."
         if elsewhere:
             summary += f" At {elsewhere:,} of them the hydrant keeps it, but a customer elsewhere does not."
-        if waived := int(((past > NOISE) & (self._least_m3s < self._unwaived_m3s).any(axis=0)[chosen]).sum()):
+        is_waived = np.any(self._least_m3s[:, chosen] < self._unwaived_m3s[:, chosen], axis=0)
+        if waived := int(((past > NOISE) & is_waived).sum()):
             summary += f" Waivers cover {waived:,}."
         return f"{summary} The worst is {at_worst}"
 

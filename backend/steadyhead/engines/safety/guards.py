@@ -57,19 +57,27 @@ class GuardedSearch:
         progress: Callable[[Progress], None] = lambda _: None,
     ) -> Mapping[str, float]:
         """The best settings found that keep fire cover and the steady checks. The days may still refuse them."""
-        settings_m, searches = start_m, 0
-        while searches < MOST_ROUNDS and (self._tighten(settings_m) or (not searches and self._breaks(settings_m))):
+        if not self._tighten(start_m) and not self._breaks_a_floor(start_m):
+            return start_m
+        return self.best_near(None, seconds_left, progress)
+
+    def best_near(
+        self,
+        near_m: Mapping[str, float] | None,
+        seconds_left: Callable[[], float | None],
+        progress: Callable[[Progress], None],
+    ) -> Mapping[str, float]:
+        for searches in range(MOST_ROUNDS):
 
             def report(step: Progress, done: int = searches) -> None:
                 progress(Progress(1 - (1 - step.fraction / 2) / 2**done, step.message))
 
-            near_m = settings_m if searches else None
             found = recommend(self.study, seconds=seconds_left(), progress=report, guards=self.guards, near_m=near_m)
-            settings_m, searches = found.settings_m, searches + 1
+            near_m = found.settings_m
             self.timed_out |= found.timed_out
-            if self.timed_out and searches > 1:
+            if (self.timed_out and searches) or not self._tighten(near_m):
                 break
-        return settings_m
+        return found.settings_m
 
     def add_failing(self, settings_m: Mapping[str, float]) -> bool:
         """Tests every hydrant, and guards some of those that fail. Returns whether any does."""
@@ -91,15 +99,9 @@ class GuardedSearch:
         self.study = replace(self.study, valves=tuple(self._clear_of_cavitation(settings_m)))
         return before != (self.study, len(self.binding))
 
-    def _breaks(self, settings_m: Mapping[str, float]) -> bool:
-        """Whether the guards that are known already refuse these settings."""
-        judge = self._judge
-        plan = judge.simulate(Operation(settings_m))
-        known = np.array(self.binding, dtype=np.intp)
-        fails = (self.cover.past(judge.fires(Operation(settings_m)), known) > NOISE).any()
-        return bool(fails) or bool(
-            (plan.in_scenarios.lowest_m - judge.model.offset_m < self._floor_m() - 2 * INSIDE_M).any()
-        )
+    def _breaks_a_floor(self, settings_m: Mapping[str, float]) -> bool:
+        lowest_m = self._judge.simulate(Operation(settings_m)).in_scenarios.lowest_m - self._judge.model.offset_m
+        return bool((lowest_m < self._floor_m() - 2 * INSIDE_M).any())
 
     def _likeliest_to_bind(self, hydrants: Ints, past_m: Floats, limited_at: list[int]) -> list[int]:
         """Near each valve: the first to fail on the way from today's settings, and the one that fails most."""

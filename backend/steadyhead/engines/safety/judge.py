@@ -32,7 +32,7 @@ from steadyhead.engines.study.simulator import Simulator
 from steadyhead.engines.study.wording import Wording
 
 TODAY = Operation()
-SIMULATIONS_KEPT, FIRES_KEPT = 3, 12
+SIMULATIONS_KEPT, FIRES_KEPT = 4, 200  # a simulation is large; most sets of fires are small
 
 Findings = dict[CheckKey, Finding]
 

@@ -111,9 +111,10 @@ class HydrantFlow:
     limited_at: str  # the node that is first to fall to the fire pressure
     newly_failed: bool
     waived: bool
+    waiver_m3s: float  # what a waiver must accept for this plan: its flow alone, if only that newly fails
     # What it could give before its own pressure ran out. That is more where a customer elsewhere limits it.
-    alone_today_m3s: float | None = None
-    alone_plan_m3s: float | None = None
+    alone_today_m3s: float
+    alone_plan_m3s: float
 
 
 @dataclass(frozen=True)

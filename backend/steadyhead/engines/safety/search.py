@@ -83,7 +83,7 @@ class SafeSearch:
             with suppress(OutOfTime, _OutOfTrials):
                 search.run(start_m, others, until)
         best = self._worth_its_visits(search.best, standings)
-        if self._judge.simulator.scoring.by_goals and best.cost >= 1:
+        if best.cost >= 1 and standings.meets_the_goals(best):  # only then do many plans tie
             best = self._cheaper(best, standings, until)
         return best
 
@@ -97,7 +97,9 @@ class SafeSearch:
             if limits.changed(kept.settings_m)[valve] and limits.changed(kept.settings_m).sum() > 1:
                 without_m = np.where(np.arange(len(limits.current_m)) == valve, limits.current_m, kept.settings_m)
                 ours, theirs = (simulator.evaluate(self._named(m)) for m in (plan.settings_m, without_m))
-                plainly_gains = theirs.score_m - ours.score_m >= 2 * GAUGE_M and not standings.has_tank_goals
+                gains_m = [other.miss_m - own.miss_m for own, other in zip(ours.points, theirs.points, strict=True)]
+                gains_m.append(theirs.score_m - ours.score_m)
+                plainly_gains = max(gains_m) >= 1.5 * GAUGE_M and not standings.has_tank_goals
                 if not plainly_gains and not standings.gains(plan, without := standings(without_m)):
                     kept = without
         return kept

@@ -29,6 +29,7 @@ MOVE_COST = 0.005
 VISIT_COST_M = 0.05
 IDLE_COST_M = 0.04  # for a valve that is visited, and then never opens
 SHUT_M = 0.01  # a valve whose outlet always stands this far above its setting is shut
+FREEBOARD = 0.02  # a share of a tank that can overflow
 HOUR_AT_TOP = 0.005  # a share of the tank: a full tank shows no slope of its own
 # The least gains that could be measured in the field, and so are worth a visit.
 GAUGE_M = 0.1
@@ -127,6 +128,9 @@ class Standings:
         seen_m = np.broadcast_to(seen_m, self._counted.shape)[self._counted]
         return bool((plan.misses_m > seen_m + self._tolerance_m).any())
 
+    def meets_the_goals(self, plan: Standing) -> bool:
+        return self._scoring.by_goals and not plan.rank[1] and bool((plan.misses_m <= self._tolerance_m).all())
+
     def gains(self, plan: Standing, other: Standing) -> bool:
         """Whether `plan` is better than `other` by anything that a gauge or a meter could show."""
         if not (plan.rows and other.rows and other.is_safe):
@@ -155,6 +159,9 @@ class Standings:
 
     def _rows(self, plan: Simulation, findings: Findings, misses_m: Floats, money: float) -> Rows:
         hard = [findings[key].past_today(today) for key, today in self._today.items() if today.ids]
+        if (spill := self._today["tank-spill"]).ids:  # a plan keeps some freeboard, where today does
+            freeboard_m = (-spill.past_failing).clip(0, SHARE_SCALE_M * FREEBOARD)
+            hard.append(np.where(freeboard_m > 0, findings["tank-spill"].past_failing + freeboard_m, -np.inf))
         if self._cover.is_known:
             hard.append(self._cover.past(self._judge.fires(plan.operation), self.hydrants))
         if (caps := self._today["flow-caps"]).ids:  # the check lets a broken cap get a little worse; a plan may not

@@ -45,7 +45,7 @@ class Stopovers:
 
     def __init__(self, judge: Judge, plan_m: Mapping[str, float]) -> None:
         self._judge, self._simulator, self._words = judge, judge.simulator, judge.wording
-        self._ends = self.at({}), self.at(plan_m)
+        self._ends = tuple(self._screened(judge.simulate(Operation(settings_m))) for settings_m in ({}, plan_m))
         simulator, network = self._simulator, self._simulator.network
         ever_open = np.any([state.status != CLOSED for state in simulator.today_states], axis=0)
         zone = zones(network, ever_open)[network.end[simulator.solver.valves]]
@@ -56,7 +56,10 @@ class Stopovers:
         self._reach_m = 1 + sum(abs(m - simulator.current_m[name]) for name, m in plan_m.items())
 
     def at(self, settings_m: Mapping[str, float]) -> Stopover:
-        plan = self._judge.simulate(Operation(settings_m))
+        """It is not kept by the judge, where it would crowd out the plans."""
+        return self._screened(Simulation(self._judge.model, Operation(settings_m), self._judge.today))
+
+    def _screened(self, plan: Simulation) -> Stopover:
         return Stopover(plan, self._judge.screen(plan, with_days=False))
 
     def hazards(self, state: Stopover, most_hydrants: int) -> tuple[Hazard, ...]:

@@ -26,12 +26,13 @@ class TankHistory:
     time_h: Floats  # every step of the run; between steps the volume changes at a constant rate
     full: Floats
     spill_m3_a_day: float = 0.0  # on the day that it spills most
+    is_settled: bool = False
 
     @classmethod
     def of(cls, tank: Storage, days: Days) -> Self:
         column, time_h = days.tanks.index(tank.node), days.time_s / HOUR_S
         spilt_m3 = np.bincount((time_h // 24).astype(np.intp), days.spill_m3s[:, column] * days.duration_s)
-        return cls(tank, time_h, tank.full(days.levels_m[:, column]), float(spilt_m3.max()))
+        return cls(tank, time_h, tank.full(days.levels_m[:, column]), float(spilt_m3.max()), not days.drifting[column])
 
     @cached_property
     def hourly(self) -> Floats:
@@ -60,9 +61,12 @@ class TankHistory:
     @cached_property
     def trend_a_day(self) -> float:
         """0 unless it moved one way on each of the last two days, and to a new extreme: a pump's cycle is no trend."""
+        if self.is_settled:
+            return 0.0
         moves = np.diff(self.hourly[::24])[-2:]
-        falls = self.last_day.min() <= self.full.min() + AT_LIMIT and moves.max() <= -TREND_A_DAY
-        rises = self.last_day.max() >= self.full.max() - AT_LIMIT and moves.min() >= TREND_A_DAY
+        before = self.full[self.time_h <= self.time_h[-1] - 24]
+        falls = self.last_day.min() < before.min() - AT_LIMIT and moves.max() <= -TREND_A_DAY
+        rises = self.last_day.max() > before.max() + AT_LIMIT and moves.min() >= TREND_A_DAY
         return float(moves[-1]) if falls or rises else 0.0
 
     @property

@@ -12,10 +12,10 @@ from steadyhead.engines.safety.moments import FLOWING_M3S
 from steadyhead.engines.safety.results import Visit
 from steadyhead.engines.safety.stopover import Hazard, Stopover, Stopovers
 
-LINK_SOLVES = 3_000_000  # the work for trying other orders: solves times links
+LINK_SOLVES = 1_000_000  # the work for trying other orders: solves times links
 MOST_STATES = 300
-HYDRANTS_IN_THE_SEARCH = 16
-FIRE_LINK_SOLVES = 8_000_000  # for the hydrants in all the states of the order that is chosen
+HYDRANTS_IN_THE_SEARCH = 12
+FIRE_LINK_SOLVES = 1_000_000  # for the hydrants in all the states of the order that is chosen
 CANNOT_SET = 1.0  # on the scale of a hazard's cost
 
 Done = frozenset[str]

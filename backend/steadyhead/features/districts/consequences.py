@@ -71,7 +71,7 @@ def _fire_cover(design: DesignOut, now: StudyInputs) -> Iterator[str]:
     """The design's flows are known, so a waiver that is granted afterwards counts at once."""
     if (lost := design.judgement.fire.lost) is None:
         yield f"{design.judgement.headline} Run it again."
-    elif bare := [each.id for each in lost if now.safety.waivers_m3s.get(each.id, math.inf) > each.plan_m3s]:
+    elif bare := [each.id for each in lost if now.safety.waivers_m3s.get(each.id, math.inf) > each.waiver_m3s]:
         yield (
             f"This design takes fire cover away at {counted(len(bare), 'hydrant')}: {_some(bare)}. It can be adopted "
             "only once a manager has granted a waiver for each, down to the flow that the design leaves it."

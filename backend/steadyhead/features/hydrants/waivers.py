@@ -66,7 +66,7 @@ def waived_settings_m(db: Session, network: Network, run: Run) -> dict[str, floa
     """Of the run's plan that needs waivers, once each hydrant has one for as little as that plan leaves it."""
     offer, in_force = waiver_offer(run), waivers_in_force(db, network, _smallest_main_m(db, network))
     accepted_m3s = {(waiver.hydrant, waiver.node): waiver.accepted_m3s for waiver in in_force}
-    if lacking := [h.id for h in offer.hydrants if accepted_m3s.get((h.id, h.node), math.inf) > h.plan_m3s]:
+    if lacking := [h.id for h in offer.hydrants if accepted_m3s.get((h.id, h.node), math.inf) > h.waiver_m3s]:
         raise ConflictError(f"This plan cannot become an order until a manager grants a waiver for {_some(lacking)}.")
     return {valve.link: valve.setting_m for valve in offer.plan.outcome.valves}
 

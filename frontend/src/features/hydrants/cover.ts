@@ -46,16 +46,16 @@ export function byHarm(a: HydrantFlow, b: HydrantFlow): number {
 /** Those that the plan newly fails, and for which no manager has yet accepted as little as it leaves them. */
 export function unwaived(hydrants: HydrantFlow[], waivers: Waiver[]): HydrantFlow[] {
   const inForce = new Map(waivers.filter((waiver) => waiver.in_force).map((waiver) => [waiver.hydrant, waiver]));
-  return hydrants.filter(({ id, node, newly_failed, plan_m3s }) => {
+  return hydrants.filter(({ id, node, newly_failed, waiver_m3s }) => {
     const waiver = inForce.get(id);
-    return newly_failed && !(waiver?.node === node && waiver.accepted_m3s <= plan_m3s);
+    return newly_failed && !(waiver?.node === node && waiver.accepted_m3s <= waiver_m3s);
   });
 }
 
 /** A figure that the manager can read as it is stored, and that the plan is sure to give. */
-export function acceptedFlow({ plan_m3s }: HydrantFlow, unit: Unit): number {
+export function acceptedFlow({ waiver_m3s }: HydrantFlow, unit: Unit): number {
   const step = unit.toSi(unit.name === "gpm" ? 1 : 0.1);
-  return Math.min(plan_m3s, Math.floor(plan_m3s / step) * step);
+  return Math.min(waiver_m3s, Math.floor(waiver_m3s / step) * step);
 }
 
 export function coverText(hydrants: HydrantFlow[], isToday: boolean): string {

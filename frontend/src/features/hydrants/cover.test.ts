@@ -5,7 +5,16 @@ import { acceptedFlow, aloneFlow, byHarm, ORDERS, unwaived } from "./cover";
 import type { HydrantFlow, Waiver } from "./queries";
 
 const hydrant = (id: string, plan_m3s: number, more = {}) =>
-  ({ id, node: id, required_m3s: 0.03, today_m3s: 0.04, plan_m3s, waiver_m3s: plan_m3s, newly_failed: false, ...more }) as HydrantFlow;
+  ({
+    id,
+    node: id,
+    required_m3s: 0.03,
+    today_m3s: 0.04,
+    plan_m3s,
+    waiver_m3s: plan_m3s,
+    newly_failed: false,
+    ...more,
+  }) as HydrantFlow;
 
 test("a hydrant that the plan fails comes before a weaker one that fails anyway", () => {
   const rows = [hydrant("ample", 0.05), hydrant("weak", 0.01), hydrant("lost", 0.029, { newly_failed: true })];
@@ -30,7 +39,7 @@ test("a waiver counts only down to the flow that it accepts", () => {
 test("the flow of the hydrant alone is given only where it is known and differs", () => {
   const flows = [0.05, 0.0101].map((alone_plan_m3s) => aloneFlow(hydrant("A", 0.01, { alone_plan_m3s }), "plan"));
 
-  expect(flows).toEqual([0.05, undefined, undefined]);
+  expect(flows).toEqual([0.05, undefined]);
 });
 
 test("the accepted flow is rounded down", () => {

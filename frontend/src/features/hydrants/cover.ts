@@ -21,7 +21,7 @@ export function planStanding({ newly_failed, waived, plan_m3s, required_m3s }: H
 
 /** What the hydrant could give by its own pressure, where a customer elsewhere holds it to noticeably less. */
 export function aloneFlow(hydrant: HydrantFlow, when: "today" | "plan"): number | undefined {
-  const alone_m3s = hydrant[`alone_${when}_m3s`] ?? 0;
+  const alone_m3s = hydrant[`alone_${when}_m3s`];
   return alone_m3s > NOTICEABLY_MORE * hydrant[`${when}_m3s`] ? alone_m3s : undefined;
 }
 

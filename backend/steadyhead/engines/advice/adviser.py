@@ -10,6 +10,7 @@ from steadyhead.engines.advice.plan import Plan, changed_valves, describe_plan, 
 from steadyhead.engines.advice.stages import Stages
 from steadyhead.engines.recommend import Progress, Recommendation, recommend
 from steadyhead.engines.recommend.ladder import plans_by_visits
+from steadyhead.engines.recommend.ranking import MEASURABLE_M
 from steadyhead.engines.recommend.reasons import Influence, influence
 from steadyhead.engines.safety.finding import NOISE
 from steadyhead.engines.safety.guards import GuardedSearch
@@ -130,6 +131,9 @@ def _waiver_offer(
     cover = judge.cover
     if not guarded.binding or stages.timed_out or chosen.evaluation.score_m - first.proposed.score_m < GAUGE_M:
         return None
+    by_goals = judge.simulator.scoring.by_goals
+    if by_goals and chosen.safety.goals_met:
+        return None
     report = stages.begin(0.7, 0.75, "Working out the price of fire cover")
     in_the_way = np.flatnonzero(cover.past(judge.fires(Operation(first.settings_m))) > NOISE)
     spare_m = -cover.past(judge.fires(Operation(chosen.evaluation.settings_m)), in_the_way)
@@ -137,7 +141,10 @@ def _waiver_offer(
     is_few = len(order) <= FEW_WAIVERS or spare_m[order[FEW_WAIVERS]] - spare_m[order[0]] >= ROOM_FOR_FEW_M
     waived = in_the_way[order[:FEW_WAIVERS]] if is_few else cover.every
     relaxed = GuardedSearch(judge, cover.relaxed(waived), guarded)
-    steady_m = relaxed.best_near(chosen.evaluation.settings_m, lambda: stages.allowed_s(0.3), report)
+    near_m = None if by_goals else chosen.evaluation.settings_m  # lower is better, so the way on from it is downhill
+    steady_m = relaxed.best_near(near_m, lambda: stages.allowed_s(0.3), report)
+    if chosen.evaluation.score_m - judge.simulate(Operation(steady_m)).evaluation.score_m < MEASURABLE_M:
+        return None
     search = SafeSearch(judge, relaxed, stages.effort(0.75, 0.8, "Working out the price of fire cover", 0.4))
     best_m = search.best(steady_m, [chosen.evaluation.settings_m])
     if not search.gains(best_m, chosen.evaluation.settings_m):

@@ -19,7 +19,7 @@ ACCURACY = 1e-5
 ACCEPTED_ERROR = 1e-3  # EPANET's own default accuracy: large models often stall between the two
 TRIALS = 400
 WARM_TRIALS = 30
-PATIENCE, WARM_PATIENCE, STALLED_ERROR = 14, 6, 1e-4
+PATIENCE, WARM_PATIENCE, STALLED_ERROR = 18, 6, 1e-4
 # For a scenario that fails: damp the steps, and change how often pumps and check valves may switch.
 RETRIES = (
     {EN.EN_DAMPLIMIT: 0.1, EN.EN_CHECKFREQ: 10, EN.EN_MAXCHECK: 100},

@@ -13,7 +13,7 @@ from steadyhead.engines.recommend.limits import SAME_SETTING_M, ValveLimits
 from steadyhead.engines.safety.guards import GuardedSearch
 from steadyhead.engines.safety.judge import Judge
 from steadyhead.engines.safety.proposal import Secants, propose
-from steadyhead.engines.safety.standing import GAUGE_M, SHUT_M, Standing, Standings
+from steadyhead.engines.safety.standing import SHUT_M, Standing, Standings
 
 LINK_SOLVES = 40_000_000  # the work allowed for the tanks' goals: steps of a run times links
 MENDING_LINK_SOLVES = 15_000_000  # where the start is a good plan that the days refuse
@@ -89,18 +89,16 @@ class SafeSearch:
 
     def _worth_its_visits(self, plan: Standing, standings: Standings) -> Standing:
         """Each valve is left alone in turn, if the plan is then as good as far as anybody could tell."""
-        limits, simulator, kept = self._limits, self._judge.simulator, plan
+        limits, kept = self._limits, plan
         today = standings(limits.current_m)
         if not standings.gains(plan, today):
             return today
         for valve in np.argsort(np.abs(plan.settings_m - limits.current_m), kind="stable").tolist():
             if limits.changed(kept.settings_m)[valve] and limits.changed(kept.settings_m).sum() > 1:
                 without_m = np.where(np.arange(len(limits.current_m)) == valve, limits.current_m, kept.settings_m)
-                ours, theirs = (simulator.evaluate(self._named(m)) for m in (plan.settings_m, without_m))
-                gains_m = [other.miss_m - own.miss_m for own, other in zip(ours.points, theirs.points, strict=True)]
-                gains_m.append(theirs.score_m - ours.score_m)
-                plainly_gains = max(gains_m) >= 1.5 * GAUGE_M and not standings.has_tank_goals
-                if not plainly_gains and not standings.gains(plan, without := standings(without_m)):
+                if standings.plainly_gains(plan.settings_m, without_m):
+                    continue
+                if not standings.gains(plan, without := standings(without_m)):
                     kept = without
         return kept
 

@@ -122,11 +122,20 @@ class Standings:
 
     def misses_in_the_days(self, plan: Standing) -> bool:
         """Whether the days, or the settled tanks, show a goal to be missed by more than the scenarios do."""
-        simulation = self._judge.simulate(self.operation(plan.settings_m))
-        statistics_m = [(point.min_m, point.avg_m, point.max_m) for point in simulation.evaluation.points]
-        seen_m = self._scoring.misses(np.reshape(statistics_m, (-1, 3)))[0]
+        seen_m = self._misses_in_scenarios_m(self._judge.simulate(self.operation(plan.settings_m)))
         seen_m = np.broadcast_to(seen_m, self._counted.shape)[self._counted]
         return bool((plan.misses_m > seen_m + self._tolerance_m).any())
+
+    def plainly_gains(self, settings_m: Floats, other_m: Floats) -> bool:
+        """What can be told without the days: the other plan fails a hydrant, or does worse in the scenarios."""
+        judge = self._judge
+        ours, theirs = (judge.simulate(self.operation(m)) for m in (settings_m, other_m))
+        gain_m = (self._misses_in_scenarios_m(theirs) - self._misses_in_scenarios_m(ours)).max(initial=0.0)
+        if max(gain_m, theirs.evaluation.score_m - ours.evaluation.score_m) >= GAUGE_M and not self.has_tank_goals:
+            return True
+        return self._cover.is_known and bool(
+            (self._cover.past(judge.fires(theirs.operation), self.hydrants) > NOISE).any()
+        )
 
     def meets_the_goals(self, plan: Standing) -> bool:
         return self._scoring.by_goals and not plan.rank[1] and bool((plan.misses_m <= self._tolerance_m).all())
@@ -184,6 +193,10 @@ class Standings:
     def _lasting_and_passing(self, misses_m: Floats) -> tuple[Floats, Floats]:
         lasts = np.nonzero(self._counted)[1] == 1
         return misses_m[lasts], PASSING_COST * misses_m[~lasts & bool(self._judge.today.tanks)]
+
+    def _misses_in_scenarios_m(self, plan: Simulation) -> Floats:
+        statistics_m = [(point.min_m, point.avg_m, point.max_m) for point in plan.evaluation.points]
+        return self._scoring.misses(np.reshape(statistics_m, (-1, 3)))[0]
 
     def _misses_m(self, plan: Simulation) -> Floats:
         figures, count = self._judge.goal_judge.figures(plan), len(self._scoring.nodes)

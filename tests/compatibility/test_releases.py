@@ -60,6 +60,8 @@ def test_the_store_opens_whole_and_reads_the_same(release, app, signed_in, run_j
         assert secrets.can_unseal(db.scalar(text("SELECT sealed_key FROM opcua_identity")))
     client = signed_in("administrator", "newcomer")
     answers = document(release, "answers")
+    for option in answers.get("/networks/1/schedules/1", {"result": {"options": []}})["result"]["options"]:
+        option.update(holds=False, standing="unchecked")  # it was never judged, so it may not say that it holds
     assert [
         d for path, then in answers.items() for d in differences(then, client.get(f"/api/v1{path}").json(), path)
     ] == []

@@ -99,12 +99,12 @@ def test_boundary_valves_move_in_the_exported_model_as_they_did_in_the_compariso
     assert "CLOCKTIME" not in downloaded(town, f"{url}/options/today/model")
 
 
-@pytest.mark.parametrize("source", [" R  10", " R  10  tide"])
-def test_the_exported_model_has_the_days_conditions(imported, run_jobs, tmp_path, source):
+@pytest.mark.parametrize(("source", "minutes"), [(" R  10", 30), (" R  10  tide", 60)])
+def test_the_exported_model_has_the_days_conditions(imported, run_jobs, tmp_path, source, minutes):
     store = imported(changed(STORE, " R  10", source, "[TIMES]", "[PATTERNS]\n tide 1 1.2 0.7 1 1 1 1.1\n[TIMES]"))
     store.set_scenarios(conditions={"demand_factor": 1.5, "source_offsets_m": {"R": -3}, "closed_sources": ["W"]})
     accepted(store.save("/situation", tank_levels_m={"T": 3}))
-    url, _, options = compared(store, run_jobs, floor_m=15)
+    url, _, options = compared(store, run_jobs, floor_m=15, step_minutes=minutes)
 
     exported = downloaded(store, f"{url}/options/timed/model")
 

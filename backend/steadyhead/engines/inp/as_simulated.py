@@ -47,11 +47,17 @@ REPAIRED = (
 
 
 def as_simulated(
-    data: bytes, conditions: Conditions, valves: Mapping[str, float | Timed], days: int, heading: Sequence[str] = ()
+    data: bytes,
+    conditions: Conditions,
+    valves: Mapping[str, float | Timed],
+    days: int,
+    heading: Sequence[str] = (),
+    stop_s: int = HOUR_S,
 ) -> bytes:
     """A file that EPANET runs as `run_days` does. Call it in a child process, since the toolkit opens the file.
 
     `data` is a file that `read_model` accepts. `heading` has paragraphs for its first comment lines.
+    `stop_s` is how often the run stopped, where it had scenarios between the hours.
     A Scenario with 0 days gives its steady state. It must hold the links on which timers have acted by its hour.
     """
     model, notes = read_model(data, "The model"), list(heading)
@@ -65,7 +71,9 @@ def as_simulated(
     scale_demand(conditions.demand_factor, document, lines, remarked=True)
     _raise_sources({name: x / metres for name, x in conditions.source_offsets_m.items()}, document, lines)
     _fill_tanks({name: x / metres for name, x in conditions.tank_levels_m.items()}, document, lines)
-    _set_times(days, round(conditions.hour * HOUR_S) if isinstance(conditions, Scenario) else 0, document, lines)
+    _set_times(
+        days, round(conditions.hour * HOUR_S) if isinstance(conditions, Scenario) else 0, stop_s, document, lines
+    )
     _set_solver(days, document, lines)
     return _with_heading(lines.applied(), [*notes, *_cautions(model)])
 
@@ -164,18 +172,18 @@ def _fill_tanks(levels: Mapping[str, float], document: Document, lines: LineEdit
             lines.set_field(tank, 2, repr(min(max(level, lowest), highest)))
 
 
-def _set_times(days: int, from_s: int, document: Document, lines: LineEdits) -> None:
-    """The days' run stops at each whole hour, and between them takes the model's own steps."""
+def _set_times(days: int, from_s: int, stop_s: int, document: Document, lines: LineEdits) -> None:
+    """The days' run stops every `stop_s`, and in between takes the model's own steps."""
     clean_times(document, Review("The model"))
     pattern_s, report_s = (_seconds(document, name, "Timestep") or HOUR_S for name in ("Pattern", "Report"))
     wanted_s = {"Duration": days * DAY_S, "Report Start": 0}
     if from_s:
         wanted_s["Pattern Start"] = _seconds(document, "Pattern", "Start") + from_s
         wanted_s["Start ClockTime"] = (_seconds(document, "Start") + from_s) % DAY_S
-    if HOUR_S % report_s:
+    if stop_s % report_s:
         # EPANET takes these two from the report step, unless they are given.
         step_s = min(_seconds(document, "Hydraulic") or HOUR_S, pattern_s, report_s)
-        wanted_s |= {"Report Timestep": HOUR_S, "Hydraulic Timestep": min(step_s, HOUR_S)}
+        wanted_s |= {"Report Timestep": stop_s, "Hydraulic Timestep": min(step_s, stop_s)}
         wanted_s["Rule Timestep"] = _seconds(document, "Rule") or max(step_s // 10, 1)
     for name, seconds in wanted_s.items():
         if _seconds(document, *name.split()) != seconds:

@@ -29,6 +29,11 @@ from steadyhead.features.studies.exporting import edited_model
 from steadyhead.features.studies.schemas import Changes, StudyInputs
 from steadyhead.features.wording import pressure_text
 
+ALSO_CHECKED = (
+    "The checks also cover the moment of switching over, at each step, with the tanks where today's settings leave "
+    "them. So the page's extremes may be a little wider than this run's."
+)
+
 
 def settings_csv(result: ValveScheduleResult, option: ScheduleOption, network: Network) -> bytes:
     """A row for each valve and period, or for each point of a valve's curve."""
@@ -82,6 +87,7 @@ def simulated_model(content: bytes, inputs: StudyInputs, result: ValveScheduleRe
         f"The model as Steadyhead simulated it: the valves' schedule, with the demand, source heads, outages and tank "
         f"levels of the page, for {counted(option.days, 'day')}. Run as it is, it gives the page's pressures and tank "
         "levels. Do not keep it as your own model: the export with only the new controls is for that.",
+        *[ALSO_CHECKED] * bool(option.tanks),
         *(note for note in result.notes if note == PIPES_NOTE),
     ]
     if option.curves:
@@ -89,7 +95,8 @@ def simulated_model(content: bytes, inputs: StudyInputs, result: ValveScheduleRe
         heading.append("EPANET has no flow-modulated valve, so controls replay the settings that the curves gave.")
     if offsets := [f"{node} {pressure_text(m, study.pressure_unit)}" for node, m in inputs.offsets_m.items() if m]:
         heading.append(f"The page's checks add the loggers' corrections to these pressures: {', '.join(offsets)}.")
-    return as_simulated(edited_model(content, inputs, Changes()), study.days, laws, option.days, heading)
+    own, step_s = edited_model(content, inputs, Changes()), DAY_S // len(result.steps)
+    return as_simulated(own, study.days, laws, option.days, heading, step_s)
 
 
 def _timed(result: ValveScheduleResult, option: ScheduleOption) -> dict[str, Timed]:
@@ -114,7 +121,8 @@ def _replayed(
     }
     with Project(study.model_text) as project:
         network = read_network(project)
-    days = run_days(study.model_text, network, study.days or Conditions(), {**laws, **curves}, option.days)
+    conditions, steps_s = study.days or Conditions(), range(0, DAY_S, DAY_S // len(result.steps))
+    days = run_days(study.model_text, network, conditions, {**laws, **curves}, option.days, times_of_day_s=steps_s)
     rows = np.flatnonzero(days.solved & (days.time_s <= option.days * DAY_S))
     starts_s, flows_m3s = tuple(days.time_s[rows].tolist()), days.flow_m3s[rows]
     return {

@@ -28,7 +28,7 @@ export function Comparison({ id, result, chosen, onChoose }: Props) {
     numeric: true,
     wideOnly: field !== "mean_m",
     value: (option) => pressure.cell(option.day?.[field]),
-    cell: (option) => pressure.number(option.day?.[field]),
+    cell: (option) => ((option.day?.[field] ?? 0) < 0 ? "none" : pressure.number(option.day?.[field])),
   });
   const saved = (header: string, field: "water_m3" | "net", shown: (si: number) => number): Column<Option> => {
     const end = (end: keyof Schemas["Range"]) => (option: Option) => {

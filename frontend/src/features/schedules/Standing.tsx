@@ -43,7 +43,7 @@ export function Standing({ of, isToday = false }: { of: Judged; isToday?: boolea
   return (
     <Stack gap={4}>
       <CheckVerdict verdict={verdict} text={told + refills} />
-      {(of.standing === "holds" ? warningsOf(of) : of.problems).map((problem) => (
+      {[...of.problems, ...warningsOf(of)].map((problem) => (
         <Text key={problem} size="sm" pl={19}>
           {problem}
         </Text>
@@ -52,9 +52,10 @@ export function Standing({ of, isToday = false }: { of: Judged; isToday?: boolea
   );
 }
 
+/** Where a check fails, the problems begin with the headline, which has the warnings too. */
 function warningsOf({ safety }: Judged): string[] {
-  const warned = safety?.checks.filter((check) => check.verdict === "warned") ?? [];
-  return warned.length ? [`Warns: ${warned.map((check) => check.title.toLowerCase()).join(", ")}.`] : [];
+  const warnings = safety?.standing === "safe" && safety.headline.replace("No check fails.", "").trim();
+  return warnings ? [warnings] : [];
 }
 
 /** These pages have no map to show the places on. */

@@ -90,6 +90,8 @@ def simulated_model(content: bytes, inputs: StudyInputs, result: ValveScheduleRe
         *[ALSO_CHECKED] * bool(option.tanks),
         *(note for note in result.notes if note == PIPES_NOTE),
     ]
+    if option.safety and option.safety.days and (notes := option.safety.days.notes):
+        heading.append(f"From Steadyhead's own run: {' '.join(notes)}")
     if option.curves:
         laws |= _replayed(study, laws, result, option)
         heading.append("EPANET has no flow-modulated valve, so controls replay the settings that the curves gave.")

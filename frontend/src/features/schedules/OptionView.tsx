@@ -78,8 +78,8 @@ export function OptionView({ id, floor_m, result, option, onChoose }: Props) {
         ))}
         {option.day && (isCurved ? <CurveTable {...result} {...option} /> : <PeriodTable {...shared} {...result} />)}
         <Text size="xs" c="dimmed">
-          "As simulated" has the season, outages and tank levels, and EPANET gives this page's figures from it. "Only
-          the controls" is your own model, to keep, so its figures may differ.
+          "As simulated" has the season, outages and tank levels, and EPANET gives this page's figures from it; its
+          first lines name any exception. "Only the controls" is your own model, to keep, so its figures may differ.
           {isCurved && " EPANET has no flow-modulated valve, so both replay the simulated settings by the clock."}
         </Text>
       </Section>

@@ -36,20 +36,21 @@ def main() -> None:
     parser.add_argument("--count", type=int, help="only the case with this many districts")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--no-baseline", action="store_true")
+    parser.add_argument("--no-judge", action="store_true", help="the bare search, with no heed of the safety checks")
     arguments = parser.parse_args()
     for name, count, min_m, max_m in CASES:
         if name in arguments.only and arguments.count in (None, count):
             if not (path := arguments.networks / f"{name}.inp").exists():
                 sys.exit(f"{path} is missing.")
             brief = Brief(count, min_m, max_m, seed=arguments.seed)
-            cpu_s = design(path, brief)
+            cpu_s = design(path, brief, judged=not arguments.no_judge)
             if not arguments.no_baseline:
                 drawn = draw_boundaries(path, brief, cpu_s)
                 print(f"  random, same CPU time: {drawn.valid} of {drawn.tries} valid; best: {drawn.best}", flush=True)
     print(f"Load average over the last minute: {psutil.getloadavg()[0]:.1f}")
 
 
-def design(path: Path, brief: Brief) -> float:
+def design(path: Path, brief: Brief, *, judged: bool) -> float:
     """Prints the audit of the command's design, and returns its CPU seconds."""
     with tempfile.TemporaryDirectory() as folder:
         out, printed, started = Path(folder, "design.inp"), Path(folder, "answer.json"), time.perf_counter()
@@ -61,6 +62,7 @@ def design(path: Path, brief: Brief) -> float:
             "districts",
             str(path),
             "--json",
+            "--judge" if judged else "--no-judge",
             f"--out={out}",
             f"--seed={brief.seed}",
         ]
@@ -90,7 +92,11 @@ def design(path: Path, brief: Brief) -> float:
     print(f"  {len(answer['districts'])} districts, {found.share:.1%} of the demand, spread {found.spread:.2f}")
     print(f"  {inlets} inlets, {len(answer['local_prvs'])} local PRVs")
     print(f"  {len(answer['closed'])} links closed, of which {found.valves_closed} are valves")
-    print(f"  above the maximum at night: {found.high_before} -> {found.high_after}; at any time, why: {dict(reasons)}")
+    if judgement := answer["judgement"]:
+        print(f"  fire cover is lost at {len(judgement['fire']['lost'])} of {judgement['fire']['tested']} hydrants")
+    print(
+        f"  above the maximum at minimum demand: {found.high_before} -> {found.high_after}; at any time, why: {dict(reasons)}"
+    )
     print("".join(f"  | {line}\n" for line in told.splitlines()), end="", flush=True)
     return cpu_s
 

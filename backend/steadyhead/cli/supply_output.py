@@ -22,7 +22,8 @@ def print_supply(supply: Supply, words: Wording) -> None:
     if low := [each.reason for each in supply.low_customers]:
         say(
             f"Below the minimum: {counted(len(low), 'customer node')}. Cured by the pipes: {low.count(None)}. "
-            f"Too high for what feeds them: {low.count('too-high')}. No cure found: {low.count('head-loss')}."
+            f"Too high for what feeds them: {low.count('too-high')}. No cure found: {low.count('head-loss')}. "
+            "These are steady states, with any tanks at their first levels. No safety check was run."
         )
     say(headline(supply))
 

@@ -6,7 +6,7 @@ from steadyhead.features.changes.models import Order
 from steadyhead.features.districts import adopting
 from steadyhead.features.engineering.models import EngineeringJob
 from tests.features.district import accepted, changed, refused
-from tests.features.districts.town import designed, first_design, model, without_cavitation
+from tests.features.districts.town import designed, first_design, model, with_a_lane, without_cavitation
 
 
 def adopt(town, job):
@@ -106,9 +106,7 @@ def test_adoption_is_refused_whole_when_something_stands_in_its_way(imported, ru
 
 
 def test_lost_fire_cover_needs_a_waiver_for_each_hydrant(imported, run_jobs):
-    """The hydrant stands in a cul-de-sac that a narrow pipe feeds, once its wide one is pinned closed."""
-    lane = " WIDE L22 LANE 100 300 140\n NARROW L21 LANE 100 50 140\n[VALVES]"
-    town = imported(changed(model(), "[RESERVOIRS]", " LANE 14 0.1 day\n[RESERVOIRS]", "[VALVES]", lane))
+    town = imported(with_a_lane())
     job = designed(town, run_jobs, choices={"kept_closed": ["WIDE"]})
     (lost,) = first_design(job)["judgement"]["fire"]["lost"]
 

@@ -6,7 +6,7 @@ and the lower from 10 to 14 m, so today they have 56 to 60 m and 86 to 90 m.
 
 from itertools import product
 
-from tests.features.district import accepted
+from tests.features.district import accepted, changed
 
 REQUEST = {"counts": [2], "min_pressure_m": 20, "max_pressure_m": 40, "effort": 0.05}
 GRIDS = {"U": (40, 0), "L": (10, 400)}  # the lowest elevation, and the westernmost x
@@ -41,6 +41,13 @@ def model():
         "END": [],
     }
     return "".join(f"[{name}]\n" + "".join(f" {row}\n" for row in rows) for name, rows in sections.items())
+
+
+def with_a_lane():
+    """A cul-de-sac that only a narrow pipe feeds, once the pipe WIDE is closed."""
+    lane = " WIDE L22 LANE 100 300 140\n NARROW L21 LANE 100 50 140\n[VALVES]"
+    junction, place = " LANE 14 0.1 day\n[RESERVOIRS]", " LANE 700 200\n[END]"
+    return changed(model(), "[RESERVOIRS]", junction, "[VALVES]", lane, "[END]", place)
 
 
 def grid(letter):

@@ -76,7 +76,10 @@ export function LowSection({ customers, nameOf }: { customers: Low[]; nameOf: (i
     cell: (low: Low) => pressure.number(of(low)),
   });
   return (
-    <Section title="Customers below the minimum" lead={`The new pipes cure ${cured} of ${customers.length}.`}>
+    <Section
+      title="Customers below the minimum"
+      lead={`With any tanks at their first levels, the new pipes lift ${cured} of ${customers.length} to it. They have not been through the safety checks.`}
+    >
       <DataTable<Low>
         name="Low customers"
         rows={customers.slice(0, MOST_LISTED)}
@@ -90,7 +93,7 @@ export function LowSection({ customers, nameOf }: { customers: Low[]; nameOf: (i
           },
           figure("Lowest", (low) => low.pressure_m),
           figure("With the pipes", (low) => low.after_m),
-          { header: "Outcome", value: ({ reason }) => (reason ? REASONS[reason] : "Cured") },
+          { header: "Outcome", value: ({ reason }) => (reason ? REASONS[reason] : "Lifted") },
         ]}
       />
     </Section>

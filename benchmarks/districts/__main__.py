@@ -94,9 +94,7 @@ def design(path: Path, brief: Brief, *, judged: bool) -> float:
     print(f"  {len(answer['closed'])} links closed, of which {found.valves_closed} are valves")
     if judgement := answer["judgement"]:
         print(f"  fire cover is lost at {len(judgement['fire']['lost'])} of {judgement['fire']['tested']} hydrants")
-    print(
-        f"  above the maximum at minimum demand: {found.high_before} -> {found.high_after}; at any time, why: {dict(reasons)}"
-    )
+    print(f"  too high at least demand: {found.high_before} -> {found.high_after}; at any time, why: {dict(reasons)}")
     print("".join(f"  | {line}\n" for line in told.splitlines()), end="", flush=True)
     return cpu_s
 

@@ -31,14 +31,13 @@ class Bench:
             self._rigs[row] = _Rig(project, ground, ground.scenarios[row], ground.states[row])
         return self._rigs[row].solve(closed)
 
-    def solve_fire(self, scenario: Scenario, closed: Bools) -> Floats | None:
-        """Heads in a scenario with a fire."""
+    def solve_fire(self, scenario: Scenario, closed: Bools) -> tuple[Floats, Floats] | None:
+        """The same, in a scenario with a fire."""
         if (key := (scenario.fire, scenario.demand_factor)) not in self._burning:
             ground, project = self._ground, self._stack.enter_context(Project(self._ground.text))
             self._burning[key] = _Rig(project, ground, scenario, ground.solver.solve(replace(scenario, fire=None), ()))
             project.setoption(EN.EN_HEADERROR, FIRE_HEAD_ERROR_M)
-        solved = self._burning[key].solve(closed)
-        return solved[0] if solved else None
+        return self._burning[key].solve(closed)
 
     def __enter__(self) -> Self:
         return self

@@ -24,7 +24,8 @@ from steadyhead.engines.inp.reader import read_model
 from steadyhead.engines.study.wording import Wording
 
 ATTEMPTS = 7
-LINK_ROUNDS, MOST_ROUNDS = 4000, 3  # of searches for boundaries that keep more fire cover: links times rounds
+LINK_ROUNDS, MOST_ROUNDS = 4000, 8  # of searches for boundaries that keep more fire cover: links times rounds
+ROUNDS_FOR_HIGH = 3  # once no hydrant is lost
 SEARCHED = 0.6  # of the progress, where fire cover is still to come
 MOVED = "The districts as they stood broke a hard rule with these choices, so their boundaries were moved."
 
@@ -102,17 +103,18 @@ class _Designer:
 
     def _secured(self, outcome: Outcome, draft: Draft, proof: Proof, judges: Judges) -> Design:
         """Of the rounds' layouts, that which loses fewest hydrants, and then leaves fewest customers too high."""
-        ground, content, found = self._objective.ground, self._content, []
+        ground, bench, content, found = self._objective.ground, self._objective.bench, self._content, []
         rounds = min(max(LINK_ROUNDS // len(ground.network.link_ids), 1), MOST_ROUNDS)
         share = (1 - SEARCHED) / (rounds + 1)
         for done in range(rounds + 1):
             self._span = SEARCHED + done * share, SEARCHED + (done + 1) * share
             self._say(0.0, "Setting the PRVs for fire cover")
-            secured = securing.for_fires(content, draft.layout, draft.sized(proof.stations), judges)
+            secured = securing.for_fires(content, bench, draft.layout, draft.sized(proof.stations), judges)
             raised = self._raised(draft, proof, secured.stations)
             high, unraised = (int((each.highest_m > ground.brief.max_pressure_m).sum()) for each in (raised, proof))
             found.append((not raised.holds, secured.lost, high, draft, proof, raised if raised.holds else proof))
-            if done == rounds or not (secured.lost or high > unraised):
+            keeps_cover = any(each[:2] == (False, 0) for each in found)
+            if done == rounds or not (secured.lost or high > unraised) or (keeps_cover and done >= ROUNDS_FOR_HIGH):
                 break
             if not (better := self._search.for_fires(outcome, secured.fires)) or not (proved := self._proved(better)):
                 break
@@ -120,7 +122,7 @@ class _Designer:
         _, _, _, draft, proof, raised = min(found, key=lambda each: each[:3])
         self._report(1.0, "Setting the PRVs for the other safety checks")
         stations = draft.sized(raised.stations, draft.sized(proof.stations))
-        last = self._raised(draft, raised, securing.for_the_rest(content, draft.layout, stations, judges))
+        last = self._raised(draft, raised, securing.for_the_rest(content, bench, draft.layout, stations, judges))
         # The hard rules come first. The verdict will say what then fails.
         return self._finished(draft, last if last.holds else raised, proof)
 

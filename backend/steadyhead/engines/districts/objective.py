@@ -14,7 +14,7 @@ from steadyhead.engines.districts.ground import Ground
 from steadyhead.engines.districts.layout import MOST_INLETS, Division, Layout
 from steadyhead.engines.districts.shape import shape_penalty, too_tall_m, zone_demands
 from steadyhead.engines.hydraulics.scenario import Scenario
-from steadyhead.engines.hydraulics.toolkit import EN, Floats
+from steadyhead.engines.hydraulics.toolkit import EN, Floats, Ints
 
 CUT_OFF = 1e30  # λ0: more than all else can add up to, which the paper's 1e10 is not in a large network
 BROKEN_RULE, PER_METRE = 1e6, 1e3  # λ1, and λ2 = λ3
@@ -24,7 +24,7 @@ EXCESS_SHARE = 0.3  # and each metre above it as this much
 NEWLY_HIGH = 4.0  # times as much, for a customer who is under it today
 ROUNDING_M = 0.15  # settings are rounded up
 BACKFLOW_M3S = -1e-6
-LOST_FIRE, PER_METRE_OF_FIRE, WORST_FIRE_M = 0.15, 0.005, 60.0  # shares of what is at stake, and the most that counts
+LOST_FIRE, PER_METRE_OF_FIRE, WORST_FIRE_M = 0.5, 0.01, 60.0  # shares of what is at stake, and the most that counts
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +44,7 @@ class Predicted:
     head_m: Floats  # at peak demand
     outlet_head_m: Floats  # by door
     flow_m3s: Floats  # at peak demand
+    lost_fires: Ints  # the nodes of the watched fires that no setting could feed
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +107,7 @@ class Objective:
         ground, zone, elevation_m = self.ground, layout.division.zone, self.ground.network.elevation_m
         inlet_m, setting_m, drop_m = self._settings(layout, head_m, ground.wanted_m)
         lowered_m, (by_node, heads_m, floors_m) = head_m - drop_m[:, zone], self._with_fires(layout)
-        spare_m = (lowered_m - ground.wanted_m).min(axis=0)
+        spare_m, lost_fires = (lowered_m - ground.wanted_m).min(axis=0), np.flatnonzero(by_node)
         if heads_m:  # the settings will be raised for them, which the high pressures must show
             drop_m = self._settings(layout, np.r_[head_m, heads_m], np.r_[ground.wanted_m, floors_m])[2][: len(head_m)]
             lowered_m = head_m - drop_m[:, zone]
@@ -144,6 +145,7 @@ class Objective:
                 lowered_m[ground.peak],
                 outlet_head_m,
                 flow_m3s[ground.peak],
+                lost_fires,
             ),
         )
 
@@ -151,7 +153,12 @@ class Objective:
         """By node, the cost of the fires that no setting could feed. Then the heads and floors of the others."""
         by_node, heads_m, floors_m = np.zeros(len(layout.division.zone)), [], []
         for fire in self.fires:
-            head_m = self.bench.solve_fire(fire.scenario, layout.closed)
+            solved = self.bench.solve_fire(fire.scenario, layout.closed)
+            if solved and (backward := layout.doors[layout.inflows_m3s(solved[1]) < BACKFLOW_M3S]).size:
+                closed = layout.closed.copy()
+                closed[backward // 2] = True  # as their PRVs would
+                solved = self.bench.solve_fire(fire.scenario, closed)
+            head_m = solved[0] if solved else None
             short_m = WORST_FIRE_M if head_m is None else min(float((fire.floor_m - head_m).max()), WORST_FIRE_M)
             if head_m is None or short_m > 0:
                 by_node[fire.node] += self.stake * (LOST_FIRE + PER_METRE_OF_FIRE * short_m)

@@ -39,6 +39,8 @@ class Reviser:
         zone, network, action = division.zone, ground.network, random.random()
         if now.predicted and now.predicted.shortfall_m.any() and action < 0.6:
             return self._relieved(now, int(random.choice(np.flatnonzero(now.predicted.shortfall_m))))
+        if now.predicted and now.predicted.lost_fires.size and action < 0.3:
+            return self._relieved(now, int(random.choice(now.predicted.lost_fires)))
         links = np.flatnonzero(division.boundary)
         odds = np.sqrt(now.by_zone[zone[network.start[links]]] + now.by_zone[zone[network.end[links]]] + 1.0)
         odds *= np.where(now.layout.closed[links], 1.0, 3.0)

@@ -45,7 +45,7 @@ class FireSettings:
 
 
 class SafeSettings:
-    """Higher settings are taken to be safer, up to `top_m`: the most that each PRV's outlet has today."""
+    """Higher settings are taken to be safer, up to `top_m`, at which each PRV is wide open."""
 
     def __init__(
         self, judge: Judge, model: StudiedModel, fire_model: FireModel, groups: Sequence[Group], top_m: Floats
@@ -167,16 +167,15 @@ class SafeSettings:
 
 @contextmanager
 def safe_settings(
-    judge: Judge, works: Operation, prvs: Sequence[str], outlets: Sequence[str], groups: Sequence[Group]
+    judge: Judge, works: Operation, prvs: Sequence[str], top_m: Floats, groups: Sequence[Group]
 ) -> Iterator[SafeSettings]:
     """The rebuilt model stays open, with `prvs` as its valves, so that a setting is tried without writing a file."""
     today = judge.model
     valves = tuple(Valve(name, 0.0, MAX_PRESSURE_M) for name in prvs)
-    highest_m = judge.today.moments.highest_m[[today.network.node_index[name] for name in outlets]]
     with Simulator(replace(today.study, model_text=works.model_text or "", valves=valves)) as simulator:
         model = StudiedModel(simulator, today.conditions, None, {point.node: 0.0 for point in today.study.points})
         with closing(FireModel(model, judge.fires(TODAY).scenario)) as fire_model:
-            yield SafeSettings(judge, model, fire_model, groups, _in_steps(highest_m))
+            yield SafeSettings(judge, model, fire_model, groups, _in_steps(top_m))
 
 
 def _least_rise_m(over_m: Callable[[float, Ints], Floats], hydrants: Ints, most_m: float) -> float:

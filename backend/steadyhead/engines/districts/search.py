@@ -29,13 +29,11 @@ FIRES_A_ROUND = 6
 TANKS_ASKED_FROM = 6  # divisions left
 
 
-def budget_of(ground: Ground) -> int:
+def budget_of(ground: Ground, fires: int = 0) -> int:
     """Work is counted in evaluations, not seconds, so that a seed gives one answer however busy the machine is."""
-    links = len(ground.network.link_ids)
+    links, states = len(ground.network.link_ids), len(ground.scenarios) + fires
     seconds = min(max(15 * (links / 2800) ** 1.65, 15), 240)
-    return max(
-        60, round(ground.brief.effort * min(seconds / (7e-4 + 6e-7 * links * len(ground.scenarios)), 50 * links))
-    )
+    return max(60, round(ground.brief.effort * min(seconds / (7e-4 + 6e-7 * links * states), 50 * links)))
 
 
 class Search:
@@ -53,6 +51,7 @@ class Search:
         self._partitioner = Partitioner(self._ground, self._random)
         self._reviser = Reviser(objective, self._partitioner, self._mains, self._random)
         self._budget = budget_of(self._ground)
+        self._field: list[Outcome] = []
         self.moved_kept_districts = False
 
     def finalists(self) -> Iterator[Outcome]:
@@ -60,7 +59,7 @@ class Search:
         if self._ground.brief.choices.districts:
             yield from self._from_kept_districts()
             return
-        field = self._from_scratch()
+        field = self._field = self._from_scratch()
         for outcome in [*field[:1], *[each for each in field[1:] if each.is_valid][:1]]:
             outcome = self._made_valid(self._objective.evaluate(outcome.layout), self._budget // 2)
             yield tidy(self._objective, outcome, self._budget // 8) if outcome.is_valid else outcome
@@ -88,18 +87,19 @@ class Search:
 
     def for_fires(self, outcome: Outcome, fires: list[WatchedFire]) -> Outcome | None:
         """Searches on with some of these fires too. None if it finds nothing better. Kept districts stay."""
-        objective, states = self._objective, len(self._ground.scenarios)
+        objective = self._objective
         known = [fire.scenario for fire in objective.fires]
-        if not (fresh := [fire for fire in fires if fire.scenario not in known][:FIRES_A_ROUND]):
-            return None
         self._report(0.3, "Looking for boundaries and inlets that keep more fire cover")
-        objective.fires += fresh
+        objective.fires += [fire for fire in fires if fire.scenario not in known][:FIRES_A_ROUND]
         start = objective.evaluate(outcome.layout)
-        evaluations = max(self._budget * states // (3 * (states + len(objective.fires))), TURN)
+        evaluations = max(budget_of(self._ground, len(objective.fires)) // 6, TURN)
         if self._ground.brief.choices.districts:
             found = evolve(objective, start, evaluations // 3, self._random)
         else:
-            found = self._improved(start, evaluations)
+            # A division that lost without the fires may suit them better.
+            rivals = (objective.evaluate(each.layout) for each in self._field)
+            field = sorted([start, *rivals], key=lambda each: each.score)[: 1 + min(evaluations // (2 * TURN), 2)]
+            found = min((self._improved(each, evaluations // len(field)) for each in field), key=lambda x: x.score)
         return found if found.is_valid and self._with_tanks(found) < self._with_tanks(start) else None
 
     def _made_valid(self, outcome: Outcome, evaluations: int) -> Outcome:

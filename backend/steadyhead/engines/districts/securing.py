@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from steadyhead.engines.districts.bench import Bench
 from steadyhead.engines.districts.design import Station
 from steadyhead.engines.districts.layout import Layout
 from steadyhead.engines.districts.model_file import write_design
@@ -23,11 +24,11 @@ class Secured:
     fires: list[WatchedFire]  # for the search: in each zone, the hydrant that fares worst. The most telling first.
 
 
-def for_fires(content: bytes, layout: Layout, stations: Sequence[Station], judges: Judges) -> Secured:
+def for_fires(content: bytes, bench: Bench, layout: Layout, stations: Sequence[Station], judges: Judges) -> Secured:
     """The stations are those of the layout's doors."""
     network, zone = layout.division.ground.network, layout.division.zone
     settings_m, lost, fires = np.array([station.setting_m for station in stations]), 0, []
-    for judge, search in _searches(content, layout, stations, judges):
+    for judge, search in _searches(content, bench, layout, stations, judges):
         found = search.for_fires(settings_m)
         settings_m, lost = found.settings_m, lost + len(found.lost)
         nodes = np.array([network.node_index[hydrant.node] for hydrant in judge.cover.hydrants], dtype=np.intp)
@@ -38,9 +39,11 @@ def for_fires(content: bytes, layout: Layout, stations: Sequence[Station], judge
     return Secured(_set_to(stations, settings_m), lost, [_watched(judge, hydrant) for *_, judge, hydrant in fires])
 
 
-def for_the_rest(content: bytes, layout: Layout, stations: Sequence[Station], judges: Judges) -> tuple[Station, ...]:
+def for_the_rest(
+    content: bytes, bench: Bench, layout: Layout, stations: Sequence[Station], judges: Judges
+) -> tuple[Station, ...]:
     settings_m = np.array([station.setting_m for station in stations])
-    for _, search in _searches(content, layout, stations, judges):
+    for _, search in _searches(content, bench, layout, stations, judges):
         settings_m = search.for_the_rest(settings_m)[0]
     return _set_to(stations, settings_m)
 
@@ -59,12 +62,16 @@ def tank_strain(layout: Layout, judges: Judges) -> float:
 
 
 def _searches(
-    content: bytes, layout: Layout, stations: Sequence[Station], judges: Judges
+    content: bytes, bench: Bench, layout: Layout, stations: Sequence[Station], judges: Judges
 ) -> Iterator[tuple[Judge, SafeSettings]]:
-    written = write_design(content, _closed(layout), stations)
-    works, outlets = rebuilt(written.content), [station.outlet for station in stations]
+    ground, written = layout.division.ground, write_design(content, _closed(layout), stations)
+    works, outlets = rebuilt(written.content), ground.outlet[layout.doors]
+    # Closures can leave an outlet more head than it has today.
+    solved = filter(None, (bench.solve(row, layout.closed) for row in range(len(ground.scenarios))))
+    open_m = np.max([ground.head_m.max(axis=0), *(head_m for head_m, _ in solved)], axis=0) - ground.network.elevation_m
     for judge in judges.values():
-        with safe_settings(judge, works, written.prvs, outlets, _groups(layout)) as search:
+        top_m = np.maximum(open_m, judge.today.moments.highest_m)[outlets]
+        with safe_settings(judge, works, written.prvs, top_m, _groups(layout)) as search:
             yield judge, search
 
 

@@ -24,6 +24,7 @@ def describe(
     drop_m = np.where(today.wet, today.time_share @ (before.head_m - after.head_m), 0)
     lowered = drop_m >= NOTICEABLE_M
     lengths_m = network.length_m * (lowered[network.start] * 0.5 + lowered[network.end] * 0.5)
+    lengths_m[works.link] = network.length_m[works.link] * lowered[inlet]  # it lies before the PRV
     customers = np.flatnonzero(lowered & network.is_customer)
     lowest_m = np.fmin.reduce(seen.head_m - network.elevation_m)
     lowest = min(customers.tolist(), key=lowest_m.__getitem__, default=None)

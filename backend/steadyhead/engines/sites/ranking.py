@@ -175,7 +175,8 @@ class _Ranker:
         site, works, everywhere = self._site(tried), tried.hope.works, np.ones(len(self._today.wet), dtype=bool)
         content, valves = write_sites(self._content, [*self._sites, site])
         group = Group(np.array([0]), everywhere, everywhere)
-        with safe_settings(self._judge, rebuilt(content), valves[-1:], [site.outlet], [group]) as search:
+        top_m = self._judge.today.moments.highest_m[[works.outlet]]
+        with safe_settings(self._judge, rebuilt(content), valves[-1:], top_m, [group]) as search:
             setting_m, holds = search.for_the_rest(np.array([tried.setting_m]))
             if not holds:
                 return None

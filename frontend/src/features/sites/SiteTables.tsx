@@ -55,56 +55,64 @@ export function SavingsTable({ savings, ownCosts, ...props }: Props & { savings:
     return {
       header,
       numeric: true,
-      wideOnly: which !== "together",
+      wideOnly: which === "added",
       value: { [header]: likely, [`${header}, low`]: low, [`${header}, high`]: high },
       cell: (site) => <LikelyRange likely={rough(likely(site))} low={rough(low(site))} high={rough(high(site))} />,
     };
   };
-  return (
+  const waterTable = (
     <SiteTable
       {...props}
       name="Savings"
-      footnote={`Water saved in a year. "Together" is with the sites above, and counts no water twice. The net saving is what a site adds to those in water and bursts, less any further pumping and dearer water. The payback is from that, without upkeep.${ownCosts ? "" : " The costs are placeholders."}`}
-      columns={[
-        water("Alone", "alone"),
-        water("Adds", "added"),
-        water("Together", "together"),
-        {
-          header: `Net a year (${savings.basis.currency})`,
-          numeric: true,
-          value: (site) => worth(site).added.net?.likely ?? null,
-          cell: (site) => {
-            const { net } = worth(site).added;
-            return net ? (
-              <LikelyRange likely={rough(net.likely)} low={rough(net.low)} high={rough(net.high)} />
-            ) : (
-              "unknown"
-            );
-          },
-        },
-        {
-          header: `Cost (${savings.basis.currency})`,
-          numeric: true,
-          wideOnly: true,
-          value: (site) => Math.round(site.cost),
-          cell: (site) => Math.round(site.cost).toLocaleString("en-US"),
-        },
-        {
-          header: "Payback (years)",
-          numeric: true,
-          value: {
-            "Payback (years)": (site) => worth(site).payback.likely,
-            "Payback, soonest": (site) => worth(site).payback.soonest,
-            "Payback, latest": (site) => worth(site).payback.latest,
-          },
-          cell: (site) => {
-            if (!worth(site).added.net) return "unknown";
-            const { likely, soonest, latest } = worth(site).payback;
-            return <LikelyRange likely={years(likely)} low={years(soonest)} high={years(latest)} />;
-          },
-        },
-      ]}
+      footnote='Water saved in a year. "Together" is with the sites above, and counts no water twice.'
+      columns={[water("Alone", "alone"), water("Adds", "added"), water("Together", "together")]}
     />
+  );
+  return (
+    <>
+      {waterTable}
+      <SiteTable
+        {...props}
+        name="Payback"
+        footnote={`The net saving is what a site adds in water and bursts, less any further pumping and dearer water. The payback is from that, without upkeep.${ownCosts ? "" : " The costs are placeholders."}`}
+        columns={[
+          {
+            header: `Net a year (${savings.basis.currency})`,
+            numeric: true,
+            value: (site) => worth(site).added.net?.likely ?? null,
+            cell: (site) => {
+              const { net } = worth(site).added;
+              return net ? (
+                <LikelyRange likely={rough(net.likely)} low={rough(net.low)} high={rough(net.high)} />
+              ) : (
+                "unknown"
+              );
+            },
+          },
+          {
+            header: `Cost (${savings.basis.currency})`,
+            numeric: true,
+            wideOnly: true,
+            value: (site) => Math.round(site.cost),
+            cell: (site) => Math.round(site.cost).toLocaleString("en-US"),
+          },
+          {
+            header: "Payback (years)",
+            numeric: true,
+            value: {
+              "Payback (years)": (site) => worth(site).payback.likely,
+              "Payback, soonest": (site) => worth(site).payback.soonest,
+              "Payback, latest": (site) => worth(site).payback.latest,
+            },
+            cell: (site) => {
+              if (!worth(site).added.net) return "unknown";
+              const { likely, soonest, latest } = worth(site).payback;
+              return <LikelyRange likely={years(likely)} low={years(soonest)} high={years(latest)} />;
+            },
+          },
+        ]}
+      />
+    </>
   );
 }
 

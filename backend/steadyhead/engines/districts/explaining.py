@@ -31,7 +31,7 @@ def notes_on(division: Division, words: Wording) -> list[str]:
     if low := int((below.any(axis=0) & ground.served).sum()):
         notes.append(
             f"Today, {counted(low, 'customer node')} can have less than {words.pressure(ground.brief.min_pressure_m)}. "
-            "No new PRV lowers their pressure further, though a closed pipe may."
+            "The hard rule does not cover them."
         )
     if dry := int((network.is_customer & ~ground.served).sum()):
         notes.append(f"The model already cuts off {counted(dry, 'customer node')}, which the design leaves out.")

@@ -112,9 +112,8 @@ class SafeSettings:
     def _nodes(self, fires: Fires, chosen: Ints) -> Ints:
         """For each hydrant, its own node and the one that falls lowest in its fire."""
         cover, index, ids = self._judge.cover, self._judge.model.network.node_index, self._model.network.node_ids
-        lit = cover.fires(cover.least_m3s, chosen)
-        pairs = zip(lit, fires.residuals(lit), strict=True)
-        return np.array([(index[fire.node], index[ids[found.node]]) for fire, found in pairs])
+        pairs = zip(chosen.tolist(), cover.limiting_nodes(fires, chosen), strict=True)
+        return np.array([(index[cover.hydrants[place].node], index[ids[node]]) for place, node in pairs])
 
     def _descended(self, settings_m: Floats, short: Ints, nodes: Ints | None, allowed_m: Floats) -> Floats:
         """From wide open, each group in turn comes down as far as its hydrants allow. `short` has the worst first."""

@@ -12,7 +12,7 @@ from steadyhead.engines.districts.model_file import write_design
 from steadyhead.engines.districts.objective import WatchedFire
 from steadyhead.engines.districts.safe_settings import Group, SafeSettings, safe_settings
 from steadyhead.engines.districts.seasons import Judges, rebuilt
-from steadyhead.engines.hydraulics.toolkit import Floats, Ints
+from steadyhead.engines.hydraulics.toolkit import Floats
 from steadyhead.engines.safety.judge import TODAY, Judge
 from steadyhead.engines.safety.operation import Operation
 
@@ -34,9 +34,12 @@ def for_fires(content: bytes, bench: Bench, layout: Layout, stations: Sequence[S
         nodes = np.array([network.node_index[hydrant.node] for hydrant in judge.cover.hydrants], dtype=np.intp)
         for is_cured, hydrants in enumerate((found.lost, found.cured)):
             _, firsts, counts = np.unique(zone[nodes[hydrants]], return_index=True, return_counts=True)
-            fires += [(is_cured, -count, judge, hydrants[[first]]) for first, count in zip(firsts, counts, strict=True)]
+            fires += [
+                (is_cured, -count, judge, int(hydrants[first])) for first, count in zip(firsts, counts, strict=True)
+            ]
     fires.sort(key=lambda each: each[:2])
-    return Secured(_set_to(stations, settings_m), lost, [_watched(judge, hydrant) for *_, judge, hydrant in fires])
+    watched = [fire for *_, judge, hydrant in fires for fire in _watched(judge, hydrant)]
+    return Secured(_set_to(stations, settings_m), lost, watched)
 
 
 def for_the_rest(
@@ -93,9 +96,10 @@ def _groups(layout: Layout) -> list[Group]:
     return [Group(np.flatnonzero(into == label), zone == label, feeds[label, zone]) for label in range(size)]
 
 
-def _watched(judge: Judge, hydrant: Ints) -> WatchedFire:
-    (fire,), today, network = judge.cover.fires(judge.cover.least_m3s, hydrant), judge.fires(TODAY), judge.model.network
-    counts = today.guarded.copy()
-    counts[network.node_index[fire.node]] = True
-    floor_m = np.where(counts, network.elevation_m + judge.model.study.safety.fire_pressure_m, -np.inf)
-    return WatchedFire(replace(today.scenario, fire=fire), network.node_index[fire.node], floor_m)
+def _watched(judge: Judge, hydrant: int) -> Iterator[WatchedFire]:
+    today, network = judge.fires(TODAY), judge.model.network
+    for fire, alone in judge.cover.tests(hydrant):
+        counts, node = today.guarded & (not alone), network.node_index[fire.node]
+        counts[node] = True
+        floor_m = np.where(counts, network.elevation_m + judge.model.study.safety.fire_pressure_m, -np.inf)
+        yield WatchedFire(replace(today.scenario, fire=fire), node, floor_m)

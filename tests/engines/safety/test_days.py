@@ -14,8 +14,18 @@ from steadyhead.engines.hydraulics.scenario import Conditions, Scenario
 from steadyhead.engines.safety.conditions import conditions_of
 from steadyhead.engines.study.safety import Tank
 from steadyhead.engines.study.types import Point
-from tests.engines.safety.cases import checks_of, days_with, draining, hillside, judging, lifted, limited, verdict_of
-from tests.engines.small_studies import hazen_williams_m, one_valve_study
+from tests.engines.safety.cases import (
+    DAILY,
+    checks_of,
+    days_with,
+    draining,
+    hillside,
+    judging,
+    lifted,
+    limited,
+    verdict_of,
+)
+from tests.engines.small_studies import hazen_williams_m, one_valve, one_valve_study
 
 AREA_M2 = math.pi * 25
 BY_LEVEL = "LINK PUMP OPEN IF NODE T BELOW 1 | LINK PUMP CLOSED IF NODE T ABOVE 2"
@@ -214,3 +224,19 @@ def test_a_run_may_start_with_a_full_tank_but_not_an_overfull_one():
     assert run_day(text, [2], Conditions(tank_levels_m={"T": 5})).scenarios[0].tank_levels_m["T"] <= 5
     with pytest.raises(InputError, match="outside the tank"):
         run_day(text, [0], Conditions(tank_levels_m={"T": 5.1}))
+
+
+def test_a_plan_fails_if_a_sustaining_valve_cannot_hold_at_an_hour_that_no_scenario_has():
+    text = one_valve(
+        junctions="past 38 0 | far 0 20 DAY",
+        pipes="on past far 10 300 130",
+        valves="S home past 200 PSV 30",
+        patterns=DAILY,
+    )
+    study = limited(one_valve_study(text=text, scenarios=[Scenario("night", 2)]))
+
+    kept, lost = (
+        checks_of(study, {"V": setting_m})["low-pressure"] for setting_m in (29, 25)
+    )  # 10.2 m are lost at peak
+
+    assert not kept.newly_failed and lost.newly_failed and "Sustaining valve S" in lost.summary

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from steadyhead.core.time import DAY_S, HOUR_S
+from steadyhead.engines.hydraulics.checks import troubles
 from steadyhead.engines.hydraulics.extended_run import ExtendedRun, Instant, TanksAndPumps
 from steadyhead.engines.hydraulics.network import Network
 from steadyhead.engines.hydraulics.scenario import Conditions
@@ -46,6 +47,7 @@ class Days:
     stored_m3s: Floats  # into all tanks together, less what they spill
     power_kw: Floats  # by pump
     snapshots: Mapping[int, TanksAndPumps]  # by time after the model's start, at the times of day that were asked for
+    gave_way: frozenset[str]  # the sustaining valves that could not hold their setting at some time
     notes: tuple[str, ...]
 
     @property
@@ -122,6 +124,8 @@ class _Record:
         self._time_s: list[int] = []
         self._solved: list[bool] = []
         self._hunts_at_s: int | None = None
+        self._troubles: dict[str, None] = {}
+        self._gave_way: set[int] = set()
         self._rows: dict[str, list[Floats]] = {name: [] for name in ("pressure", "flow", "level", "net", "power")}
 
     @property
@@ -134,6 +138,9 @@ class _Record:
         self._solved.append(state.fault is None)
         if state.fault == "hunting" and self._hunts_at_s is None:
             self._hunts_at_s = self._time_s[-1]
+        if not state.fault and (state.gave_way or state.void.any()):
+            self._troubles |= dict.fromkeys(troubles(self._network, state))
+            self._gave_way.update(state.gave_way)
         rows["pressure"].append(np.where(state.cut_off, np.nan, state.head_m - self._network.elevation_m))
         rows["flow"].append(state.flow_m3s)
         rows["level"].append(instant.levels_m)
@@ -180,7 +187,8 @@ class _Record:
             stored_m3s=(net_m3s[:, :count] - spill_m3s).sum(axis=1),
             power_kw=np.nan_to_num(self._stacked("power", len(self._pumps))),
             snapshots=snapshots,
-            notes=run.stepper.notes,
+            gave_way=frozenset(network.link_ids[link] for link in self._gave_way),
+            notes=(*run.stepper.notes, *self._troubles),
         )
 
     def _stacked(self, name: str, width: int) -> Floats:

@@ -49,7 +49,7 @@ def describe_days(plan: Simulation, names: Sequence[str], words: Wording) -> Day
         cut_off = np.isnan(days.pressure_m[:, model.network.is_customer]).any(axis=1) & days.solved
         if cut_off.any():
             when = days.when(int(cut_off.argmax()))
-            notes.append(f"Customers are cut off from every source {when}, so later figures are approximate.")
+            notes.append(f"Customers are without water, or a known pressure, {when}, so later figures are approximate.")
     throttled = {link for scenario in model.study.scenarios for link in scenario.loss_coefficients}
     if not model.timetable and throttled - {*plan.conditions.loss_coefficients, *plan.laws}:
         notes.append("Where the scenarios throttle a valve differently, the days use the model's own setting.")

@@ -212,6 +212,9 @@ class Judge:
             fails = not plan.evaluation.trusted or plan.unsolved > self.today.unsolved
             fails &= self.today.evaluation.any_solved
             findings["low-pressure"] = _unproved(findings["low-pressure"], sentence, fails)
+        if failing := sorted(plan.days.gave_way - self.today.days.gave_way):
+            sentence = f"Sustaining valve {words.link(failing[0])} would shut on the customers behind it."
+            findings["low-pressure"] = _unproved(findings["low-pressure"], sentence, self.today.days.complete)
         if not plan.days.complete:
             key: CheckKey = "tank-reserve" if model.tanks else "low-pressure"
             findings[key] = _unproved(findings[key], tank_checks.unfinished(plan.days), self.today.days.complete)

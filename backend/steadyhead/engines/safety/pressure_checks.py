@@ -46,7 +46,9 @@ def lowest_pressure(moments: Moments, network: Network, limits: SafetyLimits, wo
     past_warning, past_failing = limits.low_m - lowest.served_m, limits.lowest_m - lowest.served_m
     summary = lowest.worst
     if (cut_off := lowest.served_m == CUT_OFF_M).any():
-        summary += f": it is cut off from every source.{others(cut_off * 1.0, 'junction')}"
+        summary += (
+            f": it is cut off, or behind a valve or pump that cannot serve it.{others(cut_off * 1.0, 'junction')}"
+        )
     elif past_failing.max() > NOISE:
         summary += f", below the least allowed, {words.pressure(limits.lowest_m)}.{others(past_failing, 'junction')}"
     elif past_warning.max() > NOISE:

@@ -10,6 +10,8 @@ from benchmarks.claims.answers import CONTROL, KINDS
 from benchmarks.claims.trial import Checked, check_case
 from benchmarks.tables import header, row
 
+SEARCHES = ("recommendation", "schedule", "coming hours", "PRV site", "district design")
+
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
@@ -17,10 +19,11 @@ def main() -> None:
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--only", nargs="+", choices=KINDS, default=list(KINDS))
     parser.add_argument("--processes", type=int, default=1)
+    parser.add_argument("--in-turn", action="store_true", help="Give each case only one of the slow searches.")
     arguments = parser.parse_args()
     seeds, found = range(arguments.first_seed, arguments.first_seed + arguments.cases), list[Checked]()
     with ProcessPoolExecutor(arguments.processes) as pool:
-        for checked in pool.map(partial(_checked, kinds=arguments.only), seeds):
+        for checked in pool.map(partial(_checked, kinds=arguments.only, in_turn=arguments.in_turn), seeds):
             found += checked
             for each in checked:
                 if each.why_false and each.kind != CONTROL:
@@ -36,7 +39,9 @@ def main() -> None:
     sys.exit(any(kind != CONTROL for kind, _ in false))
 
 
-def _checked(seed: int, kinds: list[str]) -> list[Checked]:
+def _checked(seed: int, kinds: list[str], in_turn: bool) -> list[Checked]:
+    if in_turn:
+        kinds = [kind for kind in kinds if kind not in SEARCHES or kind == SEARCHES[seed % len(SEARCHES)]]
     try:
         return list(check_case(seed, kinds))
     except Exception as error:

@@ -1,7 +1,7 @@
 """From a study to checked plans, stage by stage."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from types import MappingProxyType
 
 import numpy as np
@@ -87,13 +87,6 @@ def advise(
         nodes = list(dict.fromkeys([*(point.node for point in study.points), *gauges_m]))
         influences = influence(simulator, chosen.evaluation.settings_m, nodes)
     return Advice(today, plans, chosen, waiver, influences, first, stages.elapsed_s, stages.timed_out)
-
-
-def lowest_safe_settings(judge: Judge) -> Mapping[str, float]:
-    """Fixed settings, as low as fire cover and cavitation allow. The study's own limits on pressure are left out."""
-    study = replace(judge.model.study, objective="mean-pressure", points=(), min_pressure_m=None, flow_caps=())
-    guarded = GuardedSearch(judge, judge.cover, study=study)
-    return guarded.best(recommend(study, guards=guarded.guards).settings_m)
 
 
 def _with_smaller_plans(

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from copy import copy
+from itertools import combinations
 
 import numpy as np
 
@@ -28,6 +29,7 @@ STEPS_A_ROUND = 6
 LEAPS, WHOLE_RANGE_M = 2, 100.0
 FEWER_VISITS_RADIUS_M = 14.0
 WORTH_A_ROUND = 0.05
+MOST_PAIRS = 6
 BLENDS = (0.75, 0.5, 0.25)
 
 
@@ -88,18 +90,28 @@ class SafeSearch:
         return best
 
     def _worth_its_visits(self, plan: Standing, standings: Standings) -> Standing:
-        """Each valve is left alone in turn, if the plan is then as good as far as anybody could tell."""
+        """Each valve is left alone in turn, if the plan is then as good as far as anybody could tell.
+
+        So is each pair of which one is raised to let the other be lowered.
+        """
         limits, kept = self._limits, plan
         today = standings(limits.current_m)
         if not standings.gains(plan, today):
             return today
-        for valve in np.argsort(np.abs(plan.settings_m - limits.current_m), kind="stable").tolist():
-            if limits.changed(kept.settings_m)[valve] and limits.changed(kept.settings_m).sum() > 1:
-                without_m = np.where(np.arange(len(limits.current_m)) == valve, limits.current_m, kept.settings_m)
-                if standings.plainly_gains(plan.settings_m, without_m):
-                    continue
-                if not standings.gains(plan, without := standings(without_m)):
-                    kept = without
+        move_m = plan.settings_m - limits.current_m
+        valves = [valve for valve in np.argsort(np.abs(move_m), kind="stable").tolist() if move_m[valve]]
+        pairs = [[one, other] for one, other in combinations(valves, 2) if move_m[one] * move_m[other] < 0]
+        for left in (*([valve] for valve in valves), *pairs[:MOST_PAIRS]):
+            changed = limits.changed(kept.settings_m)
+            without_m = np.where(np.isin(np.arange(len(move_m)), left), limits.current_m, kept.settings_m)
+            if (
+                not changed[left].all()
+                or changed.sum() == len(left)
+                or standings.plainly_gains(plan.settings_m, without_m)
+            ):
+                continue
+            if not standings.gains(plan, without := standings(without_m)):
+                kept = without
         return kept
 
     def _cheaper(self, plan: Standing, standings: Standings, until: float) -> Standing:

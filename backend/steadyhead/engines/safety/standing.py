@@ -91,6 +91,8 @@ class Standings:
         self._weights = weights[self._counted]
         self._tolerance_m = np.broadcast_to(TOLERANCE_M, weights.shape)[self._counted]
         self._missed_today_m = self._misses_m(judge.today).clip(0)
+        mends = (self._missed_today_m > self._tolerance_m).any() or self._today["flow-caps"].verdict == "failed"
+        self._only_lowers = not mends and not self.has_tank_goals
 
     def __call__(self, settings_m: Floats) -> Standing:
         judge, simulator = self._judge, self._simulator
@@ -148,12 +150,13 @@ class Standings:
         newly_meets = (now_met & (self._tolerance_m == LIMIT_TOLERANCE_M)).any() or (
             now_met.any() and (plan.misses_m <= self._tolerance_m).all()
         )
+        visits = int(self._limits.changed(plan.settings_m).sum() - self._limits.changed(other.settings_m).sum())
         ours, theirs = (np.append(one.tanks.clip(0), 0.0) for one in (plan.rows, other.rows))
         return bool(
             newly_meets
             or (other.misses_m.clip(0) - plan.misses_m.clip(0) >= GAUGE_M).any()
             or ((theirs - ours >= SHARE_SCALE_M * TANK_SHARE) | ((ours <= NOISE) & (theirs > NOISE))).any()
-            or (other.rows.mean - plan.rows.mean >= MEASURABLE_M).any()
+            or (other.rows.mean - plan.rows.mean >= MEASURABLE_M * max(visits, 1)).any()
             or other.over_caps_m - plan.over_caps_m >= min(GAUGE_M, max(other.over_caps_m, NOISE))
         )
 
@@ -186,6 +189,9 @@ class Standings:
         if self._scoring.by_goals:
             return Rows(_joined(hard), tanks, *self._lasting_and_passing(self._weights * misses_m), np.empty(0))
         hard.append(misses_m - self._missed_today_m - RUN_NOISE_M)
+        if self._only_lowers and (today := self._judge.today.running):  # bursts follow the highest zone pressure
+            highest_m = (plan.running or today).highest_mean_pressure_m
+            hard.append(np.array([highest_m - today.highest_mean_pressure_m - GAUGE_M]))
         mean_m = (plan.settled if self._judge.today.settled and plan.settled else plan.evaluation).mean_pressure_m
         # A limit that today breaks is mended before the pressure is lowered.
         return Rows(_joined(hard), tanks, *self._lasting_and_passing(MENDING_COST * misses_m), np.array([mean_m]))

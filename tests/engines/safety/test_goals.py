@@ -77,3 +77,13 @@ def test_the_headline_puts_failures_before_new_warnings_and_only_a_clean_sheet_i
     assert [report.standing for report in (clean, as_today, outage)] == ["safe", "no-worse", "unsafe"]
     assert as_today.headline.startswith("Fails, as it does today: lowest pressure.")
     assert outage.headline.startswith("Newly fails: tank reserves.")
+
+
+def test_a_demand_that_cannot_be_supplied_leaves_no_pressure_and_no_figures_to_estimate_savings_from():
+    text = one_valve("60 DAY", patterns=DAILY)
+    assert hazen_williams_m(0.06 * 1.7) > 70
+
+    with judging(limited(one_valve_study(Point("home", at_least_m=20), text=text))) as judge:
+        report = verdict_of(judge)
+
+    assert (report.goals[0].min_m, report.goals[0].miss_m, report.running) == (0, -20, None)

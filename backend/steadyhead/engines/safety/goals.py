@@ -69,6 +69,8 @@ class GoalJudge:
 
     def verdicts(self, plan: Simulation) -> tuple[PointVerdict, ...]:
         figures, columns = self.figures(plan), self._columns(plan)
+        # Below 0 the figures only say that the model cannot supply its demand: there is just no pressure.
+        figures = replace(figures, now_m=figures.now_m.clip(0), settled_m=figures.settled_m.clip(0))
         misses_m, doubts_m = _counted(figures.above_m), _counted(figures.ahead_m)
         doubt = ""
         if plan.unsolved or not plan.days.complete:

@@ -29,6 +29,7 @@ from steadyhead.engines.study.safety_checks import check_safety_against_model
 from steadyhead.engines.study.simulator import Simulator
 
 LONGEST_CYCLE_DAYS = 7
+MOST_DRY = 0.02  # of the customers' time
 SETTLED = ", once the tanks have settled"
 
 
@@ -125,11 +126,17 @@ class Simulation:
 
     @cached_property
     def running(self) -> Running | None:
+        """None where the days fail, or leave so many customers dry that they cannot be how the network runs."""
         days, seconds = self.days, self.later_seconds
         if not days.complete or not seconds.any():
             return None
         share, weight = seconds / seconds.sum(), self.model.simulator.scoring.node_weight
-        pressure_m = days.pressure_m[seconds > 0]
+        pressure_m, customers = days.pressure_m[seconds > 0], self.model.network.is_customer
+        has_water = pressure_m[:, customers] >= 0
+        at_times_dry = ~has_water & has_water.any(axis=0)
+        if share[seconds > 0] @ at_times_dry.sum(axis=1) > MOST_DRY * customers.sum():
+            return None
+        pressure_m = pressure_m.clip(0)
         zone_m = np.nan_to_num(pressure_m) @ weight / np.maximum(~np.isnan(pressure_m) @ weight, 1e-9)
         supplied_m3s = share @ days.supplied_m3s
         # What went into the tanks, or came out of them, depends only on where in their cycles the days end.

@@ -192,7 +192,7 @@ class Standings:
         if self._only_lowers and (today := self._judge.today.running):  # bursts follow the highest zone pressure
             highest_m = (plan.running or today).highest_mean_pressure_m
             hard.append(np.array([highest_m - today.highest_mean_pressure_m - GAUGE_M]))
-        mean_m = (plan.settled if self._judge.today.settled and plan.settled else plan.evaluation).mean_pressure_m
+        mean_m = ((self._judge.today.running and plan.settled) or plan.evaluation).mean_pressure_m
         # A limit that today breaks is mended before the pressure is lowered.
         return Rows(_joined(hard), tanks, *self._lasting_and_passing(MENDING_COST * misses_m), np.array([mean_m]))
 

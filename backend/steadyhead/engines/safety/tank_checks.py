@@ -147,7 +147,10 @@ def tank_turnover(plan: Simulation, words: Wording) -> Finding:
 
 def pump_energy(plan: Simulation, today: Simulation) -> Finding:
     if not (used_kwh := _kwh_a_day(plan)):
-        return unknown(unfinished(plan.days)) if used_kwh is None else skipped("The model has no pumps.")
+        why = (
+            "The days leave too many customers without water to tell." if plan.days.complete else unfinished(plan.days)
+        )
+        return unknown(why) if used_kwh is None else skipped("The model has no pumps.")
     total_kwh = sum(used_kwh.values())
     summary = f"The pumps use {total_kwh:,.0f} kWh a day"
     if (today_kwh := _kwh_a_day(today)) is None:

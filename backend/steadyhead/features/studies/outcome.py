@@ -154,6 +154,6 @@ def _extreme(plan: Simulation, in_full: bool, sign: int) -> Extreme | None:
     return Extreme(
         node=network.node_ids[node],
         scenario=int(np.nan_to_num(sign * plan.evaluation.pressure_m[:, node], nan=-np.inf).argmax()),
-        pressure_m=round(float(sign * signed_m[row, column]), 4),
+        pressure_m=max(round(float(sign * signed_m[row, column]), 4), 0.0),  # below 0 there is just no pressure
         when=moments.when(int(row)),
     )

@@ -2,6 +2,7 @@
 
 from pydantic import Field
 
+from steadyhead.engines.safety.results import Running
 from steadyhead.engines.savings import Figures, Range, Savings, pressures_of
 from steadyhead.engines.savings.estimate import YEAR_DAYS
 from steadyhead.features.fields import Schema
@@ -40,10 +41,11 @@ def explained(savings: Savings, basis: SavingsBasis, before: Figures, after: Fig
         start, end = scales.pressure.number(from_m), scales.pressure.text(to_m)
         return f"stays at {end}" if start == scales.pressure.number(to_m) else f"goes from {start} to {end}"
 
+    where = "Over the later simulated days" if isinstance(after, Running) else "In the model"
     has_peak = (old.highest_m, new.highest_m) != (old.mean_m, new.mean_m)
     peak = f"At its highest it {move(old.highest_m, new.highest_m)}, and bursts follow that."
     sentences = [
-        f"In the model, the average zone pressure {move(old.mean_m, new.mean_m)}.",
+        f"{where}, the average zone pressure {move(old.mean_m, new.mean_m)}.",
         peak if has_peak else "Leakage and bursts both follow that.",
     ]
     if (energy_kwh := savings.energy_kwh) and abs(energy_kwh) >= YEAR_DAYS / 2:

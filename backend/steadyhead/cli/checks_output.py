@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from steadyhead.cli import output
 from steadyhead.cli.terminal import say
 from steadyhead.core.units import M3S_PER, METRES_PER, FlowUnit, PressureUnit
+from steadyhead.core.words import counted
 
 if TYPE_CHECKING:
     from steadyhead.engines.safety.results import PointVerdict, SafetyReport
@@ -24,7 +25,10 @@ def print_safety(safety: "SafetyReport", unit: PressureUnit) -> None:
         tanks = [
             [
                 tank.id,
-                f"{tank.lowest_full:.0%} to {tank.highest_full:.0%}",
+                " to ".join(
+                    "empty" if x <= tank.empty_full + 0.001 else f"{x:.0%}"
+                    for x in (tank.lowest_full, tank.highest_full)
+                ),
                 f"{tank.turnover:.0%}",
                 "never" if tank.hours_to_reserve is None else f"in {tank.hours_to_reserve:.0f} h",
                 {None: "", True: "met", False: "missed"}[tank.goal_met],
@@ -72,10 +76,13 @@ def print_waiver(result: "Recommendation", score_name: str, flow_unit: FlowUnit)
         [each.id, *(f"{m3s / M3S_PER[flow_unit]:,.1f}" for m3s in (each.required_m3s, each.today_m3s, each.plan_m3s))]
         for each in worst
     ]
-    title = f"The price of fire cover: {len(worst)} of {len(waiver.hydrants):,} hydrants ({flow_unit})"
+    title = f"The price of fire cover: the hydrants that would lose most ({flow_unit})"
     output.print_table(title, ["Hydrant", "Required", "Today", "With waivers"], rows)
     score = f"{output.number(waiver.plan.objective, result.unit)} {result.unit}"
-    say(f"{score_name}: {score} if these hydrants gave less. That plan needs a waiver for each.")
+    settings = ", ".join(
+        f"{v.link} = {output.number(waiver.plan.settings[v.link], result.unit)}" for v in waiver.plan.visits
+    )
+    say(f"{score_name}: {score} with {settings}. It needs waivers for {counted(len(waiver.hydrants), 'hydrant')}.")
 
 
 def _print_goals(goals: "Sequence[PointVerdict]", unit: PressureUnit) -> None:

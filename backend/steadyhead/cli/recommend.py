@@ -35,7 +35,7 @@ def recommend(
     loaded = library.load_study(study)
     with output.progress_bar() as progress:
         result = library.recommend(loaded, seconds=seconds, progress=progress, checks=checks)
-    if not checks:
+    if not checks and as_json:
         say(f"Warning: {checks_output.UNCHECKED}", err=True)
     output.print_warnings(result.proposed)
     if as_json:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 VALVES_IN_A_TABLE = 5
 STANDINGS = {
     "holds": "The schedule holds: no check fails, the goals are met, and any tanks refill.",
+    "waived": "Some hydrants give less than today, under their waivers.",
     "no-worse": "No check fails that passes today, but not everything holds.",
     "unproved": "The schedule could not be checked in full.",
     "worse": "The schedule is worse than today's settings.",

@@ -4460,6 +4460,11 @@ export interface components {
              * @default false
              */
             unknown: boolean;
+            /**
+             * Waived
+             * @default 0
+             */
+            waived: number;
         };
         /** Checked */
         Checked: {
@@ -8037,7 +8042,7 @@ export interface components {
              * @default unproved
              * @enum {string}
              */
-            standing: "unsafe" | "no-worse" | "unproved" | "safe";
+            standing: "unsafe" | "waived" | "no-worse" | "unproved" | "safe";
             /**
              * Headline
              * @default This design has not been through the safety checks, so its fire cover and the rest are not known.
@@ -11081,7 +11086,7 @@ export interface components {
              * @default unchecked
              * @enum {string}
              */
-            standing: "worse" | "unchecked" | "unproved" | "no-worse" | "holds";
+            standing: "worse" | "unchecked" | "unproved" | "waived" | "no-worse" | "holds";
             /**
              * Problems
              * @description What does not hold.
@@ -11590,7 +11595,7 @@ export interface components {
             worst_miss_m: number | null;
             tally: components["schemas"]["Tally"] | null;
             /** Standing */
-            standing: ("unsafe" | "no-worse" | "unproved" | "safe") | null;
+            standing: ("unsafe" | "waived" | "no-worse" | "unproved" | "safe") | null;
             /** Timed Out */
             timed_out: boolean;
             /** Code Version */
@@ -11668,7 +11673,7 @@ export interface components {
             worst_miss_m: number | null;
             tally: components["schemas"]["Tally"] | null;
             /** Standing */
-            standing: ("unsafe" | "no-worse" | "unproved" | "safe") | null;
+            standing: ("unsafe" | "waived" | "no-worse" | "unproved" | "safe") | null;
             /** Timed Out */
             timed_out: boolean;
         };
@@ -11869,7 +11874,7 @@ export interface components {
              * @default unproved
              * @enum {string}
              */
-            standing: "unsafe" | "no-worse" | "unproved" | "safe";
+            standing: "unsafe" | "waived" | "no-worse" | "unproved" | "safe";
             /**
              * Headline
              * @default
@@ -12230,7 +12235,7 @@ export interface components {
              * @default unchecked
              * @enum {string}
              */
-            standing: "worse" | "unchecked" | "unproved" | "no-worse" | "holds";
+            standing: "worse" | "unchecked" | "unproved" | "waived" | "no-worse" | "holds";
             /**
              * Problems
              * @description What does not hold.
@@ -14181,7 +14186,7 @@ export interface components {
              * @default unchecked
              * @enum {string}
              */
-            standing: "worse" | "unchecked" | "unproved" | "no-worse" | "holds";
+            standing: "worse" | "unchecked" | "unproved" | "waived" | "no-worse" | "holds";
             /**
              * Problems
              * @description What does not hold.
@@ -14306,6 +14311,11 @@ export interface components {
             refills: boolean | null;
             /** Spill M3 A Day */
             spill_m3_a_day: number | null;
+            /**
+             * Empty Full
+             * @default 0
+             */
+            empty_full: number;
         };
         /**
          * TankGoal

@@ -240,3 +240,11 @@ def test_a_plan_fails_if_a_sustaining_valve_cannot_hold_at_an_hour_that_no_scena
     )  # 10.2 m are lost at peak
 
     assert not kept.newly_failed and lost.newly_failed and "Sustaining valve S" in lost.summary
+
+
+def test_an_empty_water_tower_meets_no_goal_with_the_water_in_its_shaft():
+    study = replace(draining("T 0 44 40 45 10 0"), tanks=(Tank("T", at_least=0.5),))
+
+    (tank,) = days_of(study).tanks
+
+    assert tank.lowest_full == pytest.approx(tank.empty_full) == pytest.approx(40 / 45) and tank.goal_met is False

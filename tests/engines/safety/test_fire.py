@@ -101,7 +101,9 @@ def test_a_waiver_accepts_a_lesser_flow_and_no_less(waived_m3s, fails):
 
     check = checks_of(study, {"V": 20})["fire-flow"]
 
-    assert (check.verdict, check.newly_failed) == ("failed", fails)
+    assert (check.verdict, check.newly_failed, check.waived) == ("failed", fails, int(not fails))
+    with judging(study) as judge:
+        assert judge.verdict(Operation({"V": 20})).standing == ("unsafe" if fails else "waived")
 
 
 def test_a_customer_at_the_edge_does_not_leave_other_zones_unguarded():

@@ -6,7 +6,6 @@ from typing import Literal
 
 import numpy as np
 
-from steadyhead.core.words import counted
 from steadyhead.engines.recommend.limits import SAME_SETTING_M
 from steadyhead.engines.recommend.ranking import MEASURABLE_M
 from steadyhead.engines.recommend.reasons import Reason, explain
@@ -88,14 +87,11 @@ def _causes(plan: Plan, judge: Judge, unchecked: Evaluation, binding: Sequence[i
         )
         return [Concession(tanks[0], "tank-goal", text, tanks, ())]
     causes, better = [], Operation(unchecked.settings_m)
-    if binding and (failing := int((cover.past(judge.fires(better)) > NOISE).sum())):
+    if binding and (cover.past(judge.fires(better), np.array(binding)) > NOISE).any():
         past_m = cover.past(judge.fires(Operation(plan.evaluation.settings_m)), np.array(binding))
         tightest = [cover.hydrants[binding[place]] for place in np.argsort(-past_m, kind="stable")[:NAMED]]
         names = ", ".join(words.node(each.node) if each.id == each.node else each.id for each in tightest)
-        text = (
-            f"Fire cover holds the pressure up: the better plan fails it at {counted(failing, 'place')}. "
-            f"With this plan, the least to spare is at {names}."
-        )
+        text = f"Fire cover holds the pressure up. With this plan, the least to spare in a fire is at {names}."
         causes.append(Concession(tightest[0].node, "safety", text, tuple(each.node for each in tightest), ()))
     today = judge.screen(judge.today)
     for key, finding in judge.screen(judge.simulate(better)).items():
@@ -103,7 +99,7 @@ def _causes(plan: Plan, judge: Judge, unchecked: Evaluation, binding: Sequence[i
         if check.newly_failed:
             nodes, links = (tuple(p.id for p in check.places[:NAMED] if p.type == kind) for kind in ("node", "link"))
             place = (*nodes, *(network.node_ids[network.end[network.link_index[link]]] for link in links), "")[0]
-            text = f"The plan that does better here fails a safety check. {check.title}: {check.summary}"
+            text = f"Going further fails a safety check. {check.title}: {check.summary}"
             causes.append(Concession(place, "safety", text, nodes, links))
     for goal in [goal for goal in judge.goals(better) if goal.met is False and goal.note][: int(not causes)]:
         text = f"The plan that does better in the scenarios misses the goal at {words.node(goal.node)} {goal.note}."

@@ -57,6 +57,7 @@ class Finding:
     at_least: Verdict = "passed"  # for what belongs to no place, such as a scenario with no solution
     unknown: bool = False  # it applies, but could not be worked out in full
     past_allowed: Floats | None = None  # where the check has itself compared with today
+    waived: int = 0
 
     @property
     def verdict(self) -> Verdict:
@@ -120,7 +121,9 @@ def compare(key: CheckKey, plan: Finding, today: Finding, name: Callable[[str], 
         for i in order
     )
     verdicts = plan.verdict, summary, today.verdict, today.summary
-    return Check(key, TITLES[key], *verdicts, plan.newly_fails(today), places, bool(new.any()), plan.unknown)
+    return Check(
+        key, TITLES[key], *verdicts, plan.newly_fails(today), places, bool(new.any()), plan.unknown, plan.waived
+    )
 
 
 def _worst_first(plan: Finding, new: Bools) -> list[int]:

@@ -111,8 +111,9 @@ class FireCover:
 
         ids = [fire.node for fire in fires]
         elsewhere = (past > NOISE) & [residual.spare_m >= 0 for residual in plan.residuals(fires, alone=True)]
-        summary = self._summary(chosen, past, past_allowed, int(elsewhere.sum()), detail, words)
-        return Finding(summary, "node", ids, never(len(ids)), past, detail, past_allowed=past_allowed)
+        waived = 0 if plan is self._today else self._count_waived(plan, chosen[~is_new])
+        summary = self._summary(chosen, past, past_allowed, detail, words, int(elsewhere.sum()), waived, plan)
+        return Finding(summary, "node", ids, never(len(ids)), past, detail, past_allowed=past_allowed, waived=waived)
 
     def table(
         self, plan: Fires, network: Network, chosen: Ints | None = None, progress: Progress = None
@@ -196,14 +197,22 @@ class FireCover:
         where = "at the hydrant" if node == fire.node else f"at {words.node(node)}"
         return f"{words.flow(fire.flow_m3s)} leaves {words.pressure(left_m) if left_m > 0 else 'no pressure'} {where}"
 
+    def _count_waived(self, plan: Fires, chosen: Ints) -> int:
+        strict = copy(self)
+        strict._least_m3s = self._unwaived_m3s
+        has_waiver = np.any(self._least_m3s[:, chosen] < self._unwaived_m3s[:, chosen], axis=0)
+        return int((strict.past(plan, chosen[has_waiver]) > NOISE).sum())
+
     def _summary(
         self,
         chosen: Ints,
         past: Floats,
         past_allowed: Floats,
-        elsewhere: int,
         detail: Callable[[int], str],
         words: Wording,
+        elsewhere: int,
+        waived: int,
+        plan: Fires,
     ) -> str:
         limits, new, failing = self._limits, int((past_allowed > NOISE).sum()), int((past > NOISE).sum())
         tested = counted(len(chosen), "hydrant") if limits.hydrants else f"{counted(len(chosen), 'junction')} on mains"
@@ -220,9 +229,12 @@ class FireCover:
         summary = f"A fire leaves less than {least} at {failing:,} of {tested}."
         if elsewhere:
             summary += f" At {elsewhere:,} of them the hydrant keeps it, but a customer elsewhere does not."
-        is_waived = np.any(self._least_m3s[:, chosen] < self._unwaived_m3s[:, chosen], axis=0)
-        if waived := int(((past > NOISE) & is_waived).sum()):
-            summary += f" Waivers cover {waived:,}."
+        if waived:
+            summary += f" Under waivers, {counted(waived, 'hydrant')} would give less than a plan may otherwise leave."
+        elif plan is not self._today:
+            summary += (
+                f" None that passes today fails, and none loses over {words.share(limits.allowed_loss)} of its flow."
+            )
         return f"{summary} The worst is {at_worst}"
 
 

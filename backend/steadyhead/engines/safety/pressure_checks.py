@@ -54,7 +54,7 @@ def lowest_pressure(moments: Moments, network: Network, limits: SafetyLimits, wo
     elif past_warning.max() > NOISE:
         summary += f", below the {words.pressure(limits.low_m)} of normal service.{others(past_warning, 'junction')}"
     else:
-        summary = f"Every customer keeps {words.pressure(limits.low_m)}. The lowest: {summary}."
+        summary = f"Every customer keeps the {words.pressure(limits.low_m)} of normal service. The lowest: {summary}."
     allowance = by_margin(lowest.served_m, PSI)
     return Finding(summary, "node", lowest.ids, past_warning, past_failing, lowest.detail, allowance)
 
@@ -67,7 +67,7 @@ def minimum_pressure(moments: Moments, network: Network, least_m: float | None, 
     if lowest.nothing:
         return lowest.nothing
     past = least_m - RUN_NOISE_M - lowest.served_m
-    summary = f"Every customer keeps {words.pressure(least_m)}. The lowest: {lowest.worst}."
+    summary = f"Every customer keeps the minimum of {words.pressure(least_m)}. The lowest: {lowest.worst}."
     if past.max() > NOISE:
         summary = f"{lowest.worst}, below the minimum of {words.pressure(least_m)}.{others(past, 'junction')}"
     allowance = by_margin(lowest.served_m, PSI / 2)

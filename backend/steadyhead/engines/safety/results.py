@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 Verdict = Literal["passed", "warned", "failed", "skipped"]
-Standing = Literal["unsafe", "no-worse", "unproved", "safe"]
+Standing = Literal["unsafe", "waived", "no-worse", "unproved", "safe"]
 CheckKey = Literal[
     "low-pressure",
     "minimum-pressure",
@@ -47,6 +47,7 @@ class Check:
     places: tuple[Place, ...]  # the worst first
     worse: bool = False  # it fails at a further place, or by more, than with today's settings
     unknown: bool = False  # it applies, but could not be worked out in full
+    waived: int = 0  # the places that would newly fail, but for their waivers
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,7 @@ class TankDays:
     goal_met: bool | None  # None if it has no goal
     refills: bool | None = None  # it comes back to the level at which it started, and is not falling
     spill_m3_a_day: float | None = None
+    empty_full: float = 0.0  # the share below its lowest level, which it cannot give
 
 
 @dataclass(frozen=True)
@@ -146,6 +148,8 @@ class SafetyReport:
         worst = next((group for group in HEADINGS if group in groups), "")
         sentences = [f"{group}: {', '.join(groups[group])}." for group in HEADINGS if group in groups]
         standing = HEADINGS.get(worst, "safe")
+        if standing == "no-worse" and any(check.unknown and check.key not in ONLY_WARN for check in self.checks):
+            standing = "unproved"
         # The release that lacked this check tried a sample of the hydrants, so its passes prove nothing.
         if self.checks and all(check.key != "tank-spill" for check in self.checks):
             standing = "unsafe" if standing == "unsafe" else "unproved"
@@ -165,8 +169,10 @@ class SafetyReport:
         return points and bool(tanks)
 
 
+ONLY_WARN = ("tank-turnover", "water-age", "pump-energy", "parallel-valves", "idle-valves", "robustness")
 HEADINGS: dict[str, Standing] = {
     "Newly fails": "unsafe",
+    "Worse than today, under waivers": "waived",
     "Fails, as it does today": "no-worse",
     "Could not be checked": "unproved",
     "Newly warns": "safe",
@@ -175,9 +181,9 @@ HEADINGS: dict[str, Standing] = {
 
 
 def _group_of(check: Check) -> str:
-    newly_fails, still_fails, unchecked, newly_warns, still_warns = HEADINGS
+    newly_fails, waived, still_fails, unchecked, newly_warns, still_warns = HEADINGS
     if check.verdict == "failed":
-        return newly_fails if check.newly_failed else still_fails
+        return newly_fails if check.newly_failed else waived if check.waived else still_fails
     if check.unknown:
         return unchecked
     return (

@@ -105,7 +105,9 @@ class TankHistory:
         goal = self.tank.goal
         misses = {}
         if goal.at_least is not None:
-            misses["at_least"] = goal.at_least - max(self.lowest_ahead, 0.0)
+            # A tank at its lowest level is empty, however much the model holds below that.
+            least = goal.at_least and max(goal.at_least, self.tank.empty_full + 2 * GOAL_ROUNDING)
+            misses["at_least"] = least - max(self.lowest_ahead, 0.0)
         if goal.at_most is not None:
             misses["at_most"] = min(self.highest_ahead, 1.0) - goal.at_most
         if goal.turnover is not None:
@@ -126,4 +128,5 @@ class TankHistory:
             goal_met=max(misses.values()) <= GOAL_ROUNDING if misses else None,
             refills=self.refills,
             spill_m3_a_day=self.spill_m3_a_day,
+            empty_full=self.tank.empty_full,
         )

@@ -16,7 +16,7 @@ from steadyhead.engines.study.scoring import AT_LEAST
 from steadyhead.engines.study.wording import Wording
 
 # From the worst up. "unchecked" is for a result that was stored before schedules were judged.
-Standing = Literal["worse", "unchecked", "unproved", "no-worse", "holds"]
+Standing = Literal["worse", "unchecked", "unproved", "waived", "no-worse", "holds"]
 TANK_NOISE = 0.01  # of a tank, by which a goal that it misses today may be missed further
 
 
@@ -42,6 +42,8 @@ def outcome_of(judge: Judge, operation: Operation) -> Outcome:
     standing: Standing = "no-worse" if problems else "holds"
     if report.standing == "unsafe" or lost:
         standing = "worse"
+    elif report.standing == "waived":
+        standing = "waived"
     elif report.standing == "unproved" or not judge.simulate(operation).days.complete:
         standing = "unproved"
     return Outcome(report, standing, tuple(problems))

@@ -56,6 +56,7 @@ function Offer({ run, advice, offer }: { run: Run; advice: Advice; offer: NonNul
         )}{" "}
         It sets {listed(moves)} {pressure.name}.
       </Text>
+      <Text size="sm">The checks say of that plan: {plan.safety.headline}</Text>
       {saves && question && <FurtherSavings question={question} />}
       <FlowTable
         name="Hydrants that would give less"

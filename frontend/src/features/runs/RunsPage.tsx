@@ -18,6 +18,7 @@ import { headline } from "./summary";
 const MOST_COMPARED = 4;
 const STANDINGS = {
   unsafe: "Newly fails a check",
+  waived: "Less fire cover, under waivers",
   "no-worse": "Fails a check, as today",
   unproved: "Not fully checked",
   safe: "No check fails",

@@ -15,6 +15,7 @@ function isNews(check: Check): boolean {
   return (
     check.newly_failed ||
     !!check.worse ||
+    !!check.waived ||
     SEVERITY[check.verdict] > Math.max(SEVERITY[check.today_verdict], SEVERITY.passed)
   );
 }
@@ -28,6 +29,7 @@ export function worstFirst(checks: Check[]): Check[] {
 
 const LOOK_OF_STANDING: Record<SafetyReport["standing"] & string, Check["verdict"]> = {
   unsafe: "failed",
+  waived: "failed",
   "no-worse": "warned",
   unproved: "warned",
   safe: "passed",

@@ -13,6 +13,7 @@ const STANDINGS = {
     name: "No worse than today",
     told: "No worse than today, but not everything holds.",
   },
+  waived: { verdict: "warned", name: "Under waivers", told: "Some hydrants give less than today, under waivers." },
   unproved: { verdict: "warned", name: "Not fully checked", told: "It could not be checked in full." },
   worse: { verdict: "failed", name: "Worse than today", told: "Worse than today: do not use these settings." },
   unchecked: {

@@ -28,7 +28,9 @@ export function reserveText(tank: TankDays): string {
 }
 
 export function levelText(tank: TankDays): string {
-  return `${PERCENT.range(tank.lowest_full, tank.highest_full)}\u00a0%`;
+  // A water tower's model counts its shaft as volume, so an empty tank can be most of the way "full".
+  const above = (share: number) => (share <= (tank.empty_full ?? 0) + 0.001 ? 0 : share);
+  return `${PERCENT.range(above(tank.lowest_full), above(tank.highest_full))}\u00a0%`;
 }
 
 export function tankGoalText({ at_least, at_most, turnover }: TankGoal): string {

@@ -61,10 +61,11 @@ class FireCover:
         return np.asarray(self._least_m3s[SYSTEM])
 
     def relaxed(self, chosen: Ints) -> Self:
-        """As if these hydrants had waivers."""
+        """As if these hydrants had waivers. One that has a waiver already is asked for no more."""
         cover = copy(self)
         cover._least_m3s = self._least_m3s.copy()
-        cover._least_m3s[:, chosen] *= 1 - WAIVED_SHARE
+        waived_m3s = (1 - WAIVED_SHARE) * self._unwaived_m3s[:, chosen]
+        cover._least_m3s[:, chosen] = np.minimum(self._least_m3s[:, chosen], waived_m3s)
         return cover
 
     def fires(self, flows_m3s: Floats, chosen: Ints) -> list[Fire]:

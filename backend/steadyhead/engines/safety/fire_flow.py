@@ -128,7 +128,7 @@ class Fires:
         """The most that each can give, rounded down, and the node that limits it. A fire's flow is the first guess."""
         distinct = list(dict.fromkeys(fires))
         found = dict(zip(distinct, self._each(distinct, partial(self._available, alone), progress), strict=True))
-        return [found[fire] for fire in fires]
+        return [(flow_m3s * (flow_m3s > NO_FLOW_M3S), node) for flow_m3s, node in map(found.__getitem__, fires)]
 
     def _each(
         self, fires: Sequence[Fire], work: Callable[[Solver, Fire], T], progress: Callable[[float], None] | None

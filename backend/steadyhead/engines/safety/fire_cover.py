@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from copy import copy
+from itertools import compress
 from typing import Self
 
 import numpy as np
@@ -19,6 +20,7 @@ from steadyhead.engines.study.wording import Wording
 
 SOLVE_NOISE_M = 0.005  # between two solves of one fire
 WAIVED_SHARE = 0.2  # of the flow that a hydrant must keep: what the price of fire cover is worked out for
+DOUBTED_M, MOST_CONFIRMED = 0.3, 20  # where only a few fail, and narrowly, that decides a plan
 SYSTEM, ALONE = 0, 1
 
 Progress = Callable[[float], None] | None
@@ -155,7 +157,13 @@ class FireCover:
             tested = least_m3s[row] > above_m3s
             fires = self.fires(self._least_m3s[row], chosen[tested])
             found = plan.residuals(fires, _part(progress, row / 2, (row + 1) / 2), alone=bool(row))
-            past_m[row, tested] = -np.array([one.spare_m for one in found]) - self._slack_m[row, chosen[tested]]
+            slack_m = self._slack_m[row, chosen[tested]]
+            short_m = -np.array([one.spare_m for one in found]) - slack_m
+            doubted = list(compress(fires, (short_m > NOISE) & (short_m < DOUBTED_M)))
+            if 0 < len(doubted) <= MOST_CONFIRMED and plan is not self._today:
+                plan.confirm(doubted)
+                short_m = -np.array([one.spare_m for one in plan.residuals(fires, alone=bool(row))]) - slack_m
+            past_m[row, tested] = short_m
         return past_m.clip(max=0) if plan is self._today else past_m
 
     def _available(

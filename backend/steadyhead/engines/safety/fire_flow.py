@@ -96,6 +96,7 @@ class Fires:
         self._laws = curves and dict(zip(model.current_m, self._settings_m, strict=True)) | curves
         self._customers = customers
         self._residuals: dict[Fire, Residuals] = {}
+        self._confirmed: set[Fire] = set()
 
     @cached_property
     def before_m(self) -> Floats | None:
@@ -121,6 +122,12 @@ class Fires:
         fresh = [fire for fire in dict.fromkeys(fires) if fire not in self._residuals]
         self._residuals |= zip(fresh, self._each(fresh, self._burn, progress), strict=True)
         return [self._residuals[fire][alone] for fire in fires]
+
+    def confirm(self, fires: Sequence[Fire]) -> None:
+        """Solve these again from cold. A warm solve is now and then off by a few centimetres."""
+        fresh = [fire for fire in dict.fromkeys(fires) if fire not in self._confirmed]
+        self._residuals |= zip(fresh, self._each(fresh, partial(self._burn, from_cold=True), None), strict=True)
+        self._confirmed.update(fresh)
 
     def available(
         self, fires: Sequence[Fire], progress: Callable[[float], None] | None = None, *, alone: bool = False
@@ -154,14 +161,14 @@ class Fires:
         spare_m = state.head_m - self.network.elevation_m - self._model.limits.fire_pressure_m
         return np.where(state.cut_off, NO_WATER_M, spare_m.clip(NO_WATER_M))
 
-    def _burn(self, solver: Solver, fire: Fire) -> Residuals:
+    def _burn(self, solver: Solver, fire: Fire, *, from_cold: bool = False) -> Residuals:
         hydrant = self.network.node_index[fire.node]
         if (before_m := self.before_m) is None or before_m[hydrant] <= NO_WATER_M:
             return Residuals(*[Residual(NO_WATER_M, hydrant, 0.0, solved=before_m is not None)] * 2)
         solver.board.switch_to(self.scenario)
         put_out = solver.board.light(fire)
         try:
-            warm = not self._model.has_stalled_pump(self._before)
+            warm = not from_cold and not self._model.has_stalled_pump(self._before)
             state = self._solve(solver, warm=warm)
             if warm and self._model.has_stalled_pump(state):
                 state = self._solve(solver, warm=False)

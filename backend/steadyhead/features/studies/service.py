@@ -20,6 +20,7 @@ from steadyhead.features.transfers import download
 from steadyhead.infra.isolation import InteractivePool, interactive_pool
 
 WAIT_LIMIT_S = 120
+CHECKS_LIMIT_S = 900  # a fire at every hydrant of a city takes minutes
 BYTES_KEPT = 30_000_000
 BYTES_OF_A_KEY = 100_000
 
@@ -51,7 +52,8 @@ def _answer(
     changes, version = resolve_changes(what_if, inputs, get_layout(db, network)), get_version(db, network)
 
     def solve() -> bytes:
-        return pool.call(work, version.content, inputs, changes, timeout_s=WAIT_LIMIT_S)
+        limit_s = WAIT_LIMIT_S if pool is interactive_pool else CHECKS_LIMIT_S
+        return pool.call(work, version.content, inputs, changes, timeout_s=limit_s)
 
     if changes != Changes():
         return solve()

@@ -35,6 +35,7 @@ def test_a_manager_imports_hydrants_sees_their_price_and_waives_one_for_an_order
     expect(row(page, "Valve settings", "North")).to_contain_text("40 → 37.5")
 
     price.get_by_role("button", name="Grant 1 waiver").click()
+    expect(page.get_by_role("dialog")).to_contain_text("Newly fails: fire flow")
     page.get_by_label("Reason").fill("The fire service drafts from the river")
     page.get_by_role("button", name="Grant, and draft the order").click()
     page.get_by_role("button", name="Approve").click()

@@ -52,7 +52,8 @@ def print_checks(result: "Evaluation", scenarios: list[str]) -> None:
         ]
         for place, visit in enumerate(result.visits, start=1)
     ]
-    output.print_table("Order of visits", ["Valve", f"Set ({unit})", "It flows", "Caution"], visits, figures=False)
+    headers = ["Valve", f"Set ({unit})", "Holds its setting", "Caution"]
+    output.print_table("Order of visits", headers, visits, figures=False)
     for reason in result.reasons:
         say(f"{reason.node}: {reason.text}")
 
@@ -71,9 +72,14 @@ def print_plans(result: "Recommendation", score_name: str) -> None:
 def print_waiver(result: "Recommendation", score_name: str, flow_unit: FlowUnit) -> None:
     if not (waiver := result.waiver):
         return
+    from steadyhead.engines.safety.fire_flow import MOST_FLOW_M3S
+
+    def available(m3s: float) -> str:
+        return f"{'over ' * (m3s >= MOST_FLOW_M3S)}{m3s / M3S_PER[flow_unit]:,.1f}"
+
     worst = sorted(waiver.hydrants, key=lambda hydrant: hydrant.plan_m3s - hydrant.today_m3s)[:MOST_HYDRANTS_NAMED]
     rows = [
-        [each.id, *(f"{m3s / M3S_PER[flow_unit]:,.1f}" for m3s in (each.required_m3s, each.today_m3s, each.plan_m3s))]
+        [each.id, f"{each.required_m3s / M3S_PER[flow_unit]:,.1f}", available(each.today_m3s), available(each.plan_m3s)]
         for each in worst
     ]
     title = f"The price of fire cover: the hydrants that would lose most ({flow_unit})"
@@ -97,9 +103,9 @@ def _print_goals(goals: "Sequence[PointVerdict]", unit: PressureUnit) -> None:
     output.print_table(f"Goals, through the days ({unit})", ["Point", "Pressure", "Verdict"], rows, figures=False)
 
 
-def _when(flowing: tuple[bool, ...], scenarios: list[str]) -> str:
+def _when(holding: tuple[bool, ...], scenarios: list[str]) -> str:
     named = {
-        state: [name for name, flows in zip(scenarios, flowing, strict=True) if flows == state]
+        state: [name for name, holds in zip(scenarios, holding, strict=True) if holds == state]
         for state in (True, False)
     }
     if not named[False] or not named[True]:

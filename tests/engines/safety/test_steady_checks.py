@@ -102,6 +102,17 @@ def test_sigma_from_120_psi(outlet_psi, sigma, verdict):
     assert f"sigma {sigma}" in check.summary and "(inlet - vapour pressure) / (inlet - outlet)" in check.summary
 
 
+@pytest.mark.parametrize("inlet_height_m", [0, 15])
+def test_cavitation_says_where_the_inlet_pressure_is_not_the_gauges(inlet_height_m):
+    junctions = f"in {inlet_height_m} 0 | out 0 1"
+    text = model(junctions=junctions, reservoirs="R 90", pipes="f R in 1 500 130", valves="V in out 200 PRV 40")
+
+    summary = checks_of(limited(one_valve_study(text=text)))["cavitation"].summary
+
+    assert "sigma 2.00" in summary  # 100.09 / 50, at any height of the inlet
+    assert ("at the outlet's height" in summary) == (inlet_height_m > 0)
+
+
 def test_a_shut_valve_does_not_cavitate_but_is_idle():
     checks = checks_of(two_inlets(), {"B": 20})
 

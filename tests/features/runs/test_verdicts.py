@@ -60,7 +60,7 @@ def test_a_plan_names_the_goal_at_a_point_that_the_model_has_lost(town, finished
     assert (proposed["tally"]["points"], proposed["tally"]["left_out"]) == (1, 1)
 
 
-def test_a_run_that_is_cancelled_after_its_first_answer_has_no_result_to_list_or_order(town, run_jobs, on_progress):
+def test_a_run_that_is_cancelled_after_its_first_answer_has_nothing_to_order_or_export(town, run_jobs, on_progress):
     town.set_goals({"node": "HILL", "avg_m": 34})
     path = town.start_run()
     on_progress(lambda: town.get(path)["result"] and accepted(town.post(f"{path}/cancel")))
@@ -71,6 +71,8 @@ def test_a_run_that_is_cancelled_after_its_first_answer_has_no_result_to_list_or
     assert (run["status"], run["result"]["changed"]) == ("cancelled", ["V1"])
     assert [run[key] for key in ("valves_changed", "worst_miss_m", "tally", "standing")] == [None] * 4
     assert "no recommendation" in refused(town.post("/orders", run_id=run["id"]), 409)
+    for export in ("model", "simulated-model", "scenario-models", "study"):
+        assert "unchecked" in refused(town.client.get(f"{town.url}{path}/{export}"), 409)
 
 
 def test_a_search_that_was_cut_short_is_ordered_only_by_naming_its_plan(town, finished):

@@ -16,6 +16,7 @@ from steadyhead.engines.study.wording import Wording
 ATMOSPHERE_M = 10.33  # at sea level
 VAPOUR_M = 0.24  # of water at 20 °C
 LEAST_DROP_M = 0.01
+SAME_HEIGHT_M = 0.05
 FORMULA = "Sigma = (inlet - vapour pressure) / (inlet - outlet), with absolute pressures."
 SIGMA_SCALE_M = 30.0  # about what a setting must rise to add 1 to sigma
 CAP_SCALE_M = 10.0  # a flow of twice the cap weighs as much as this shortfall of pressure
@@ -46,7 +47,9 @@ def cavitation(moments: Moments, network: Network, limits: SafetyLimits, words: 
     def detail(place: int) -> str:
         row = sigmas[:, place].argmin()
         drop = f"{words.pressure(inlet_m[row, place])} to {words.pressure(outlet_m[row, place])}"
-        return f"sigma {sigmas[row, place]:.2f}, from {drop} {moments.when(int(row))}"
+        is_level = abs(inlet_m[row, place] - moments.pressure_m[row, inlet[place]]) < SAME_HEIGHT_M
+        datum = "" if is_level else " (both at the outlet's height)"
+        return f"sigma {sigmas[row, place]:.2f}, from {drop}{datum} {moments.when(int(row))}"
 
     past_warning, past_failing = past(limits.cavitation_warn), past(limits.cavitation_fail)
     worst = int(sigmas.min(axis=0).argmin())

@@ -84,7 +84,7 @@ def export_run_scenarios(db: Db, network: TheNetwork, run_id: RowId, plan: PlanI
 
 
 def _export(db: Db, network: TheNetwork, run: Run, plan: int | None, work: Work, ending: str) -> Response:
-    inputs, changes = StudyInputs.model_validate(run.inputs), Changes(settings_m=views.proposed_settings_m(run, plan))
+    inputs, changes = StudyInputs.model_validate(run.inputs), Changes(settings_m=views.exported_settings_m(run, plan))
     return export_stored(db, network, inputs, changes, work, f"run-{run.id}{ending}")
 
 
@@ -92,7 +92,7 @@ def _export(db: Db, network: TheNetwork, run: Run, plan: int | None, work: Work,
 def export_run_study(db: Db, network: TheNetwork, run_id: RowId, plan: PlanIndex = None) -> Response:
     """A zip of the study file that the run solved, its cleaned model and the proposed settings."""
     run = service.get_run(db, network, run_id)
-    inputs, settings_m = StudyInputs.model_validate(run.inputs), views.proposed_settings_m(run, plan)
+    inputs, settings_m = StudyInputs.model_validate(run.inputs), views.exported_settings_m(run, plan)
     content = get_version(db, network, inputs.model_number).content
     bundle = interactive_pool.call(
         exporting.stored_study, content, inputs, run.study_file, settings_m, timeout_s=WAIT_LIMIT_S

@@ -68,6 +68,14 @@ def proposed_settings_m(run: Run, plan: int | None = None) -> dict[str, float]:
     return {valve.link: valve.setting_m for valve in outcome.valves}
 
 
+def exported_settings_m(run: Run, plan: int | None) -> dict[str, float]:
+    """A file would carry no mark that its settings are an unchecked first answer."""
+    settings_m = proposed_settings_m(run, plan)
+    if run.status != "done":
+        raise ConflictError(f"Run {run.id} has not finished, so its first answer is unchecked and cannot be exported.")
+    return settings_m
+
+
 def _parts(inputs: StudyInputs) -> dict[InputPart, object]:
     """What a result depends on. Names, the order of goals and empty rows of goals change none of it."""
     goals = {

@@ -70,8 +70,9 @@ function CrewSheet({ order }: { order: Order }) {
         </Stack>
       ))}
       <Text size="xs" c="dimmed">
-        Keep to this order. A PRV can only be set while water flows through it. The expected readings are simulated, and
-        span the hours to go ({network.timezone} time).
+        Keep to this order. A PRV can only be set in the hours to go, when it holds its new setting. At other times it
+        may be shut, or stand wide open. The expected readings are simulated, and span those hours ({network.timezone}{" "}
+        time).
       </Text>
       {mayEnter && isOut && order.valves_set > 0 && (
         <Button variant="default" onClick={() => setEnding(true)}>

@@ -10,11 +10,11 @@ test("a gauge's range is given as its dial reads", () => {
 });
 
 test("the hours to go are spans of the clock", () => {
-  const flowing = (holds: (hour: number) => boolean) =>
+  const holding = (holds: (hour: number) => boolean) =>
     ({ guide: { hours: Array.from({ length: 24 }, (_, hour) => holds(hour)) } }) as Stop;
-  expect(whenToGo(flowing((hour) => hour >= 6 && hour <= 21))).toBe("06:00–21:00");
-  expect(whenToGo(flowing(() => true))).toBe("Any time");
-  expect(whenToGo(flowing(() => false))).toBe("Only with a hydrant running");
+  expect(whenToGo(holding((hour) => hour >= 6 && hour <= 21))).toBe("06:00–21:00");
+  expect(whenToGo(holding(() => true))).toBe("Any time");
+  expect(whenToGo(holding(() => false))).toBe("No reliable hour");
 });
 
 test("each kind of phone gets a link that it can open, latitude first", () => {

@@ -17,7 +17,7 @@ const CLOCK = Array.from({ length: 24 }, (_, hour) => `${String(hour).padStart(2
 export function whenToGo({ guide }: Stop): string {
   if (!guide) return "Not worked out";
   const hours = when(guide.hours, CLOCK);
-  return { always: "Any time", never: "Only with a hydrant running" }[hours] ?? capitalised(hours);
+  return { always: "Any time", never: "No reliable hour" }[hours] ?? capitalised(hours);
 }
 
 export function progressText(order: OrderSummary): string {

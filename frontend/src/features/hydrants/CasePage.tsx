@@ -14,7 +14,7 @@ import { settingChanged } from "../outcomes/verdicts";
 import { SavingsEstimate } from "../reports/SavingsEstimate";
 import { CheckVerdict } from "../safety/CheckVerdict";
 import { overall, shownVerdict, worstFirst } from "../safety/verdicts";
-import { byHarm, coverText, lossOf, ORDERS, planStanding } from "./cover";
+import { byHarm, coverText, lossOf, ORDERS } from "./cover";
 import { CoverMap } from "./CoverMap";
 import { FlowTable } from "./FlowTable";
 import { MissingHydrants } from "./MissingHydrants";
@@ -67,7 +67,6 @@ function Case({ job, result }: { job: FireCover; result: CoverResult }) {
   const listed = hydrants
     .filter((hydrant) => isToday || (lossOf(hydrant) > 0 && !hydrant.newly_failed))
     .sort(isToday ? ORDERS.worst : byHarm);
-  const waived = hydrants.filter((hydrant) => planStanding(hydrant) === "waived").length;
   return (
     <>
       <MissingHydrants count={result.missing} />
@@ -75,9 +74,8 @@ function Case({ job, result }: { job: FireCover; result: CoverResult }) {
         <CheckVerdict {...overall(safety)} />
         <Text size="sm">
           {!isToday &&
-            `The customers' mean pressure goes from ${pressure.text(before.mean_pressure_m)} to ${pressure.text(after.mean_pressure_m)}. `}
-          {hydrants.length ? coverText(hydrants, isToday) : job.message}
-          {waived > 0 && ` Short of the required flow under a waiver: ${count(waived, "hydrant")}.`}
+            `The average zone pressure goes from ${pressure.text(before.mean_pressure_m)} to ${pressure.text(after.mean_pressure_m)}. `}
+          {hydrants.length ? coverText(hydrants, isToday, safety) : job.message}
         </Text>
       </Section>
       {!isToday && <Change job={job} result={result} />}

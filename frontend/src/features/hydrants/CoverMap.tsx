@@ -3,7 +3,7 @@ import { useMemo } from "react";
 
 import { NetworkMap } from "../../map/NetworkMap";
 import { useUnits } from "../networks/context";
-import { planStanding, type Standing, standingOf, STANDINGS } from "./cover";
+import { availableText, planStanding, type Standing, standingOf, STANDINGS } from "./cover";
 import type { HydrantFlow } from "./queries";
 import { usePins } from "./usePins";
 
@@ -35,8 +35,8 @@ export function CoverMap({ hydrants, modelNumber, when }: Props) {
           .slice(0, MOST_ON_A_CARD)
           .map(({ id, required_m3s, today_m3s, plan_m3s }) => (
             <Text key={id} size="xs">
-              <b>{id}</b> gives {flow.text(today_m3s)} today
-              {plan_m3s !== today_m3s && `, and ${flow.text(plan_m3s)} with the plan`}. It needs{" "}
+              <b>{id}</b> gives {availableText(today_m3s, flow, "text")} today
+              {plan_m3s !== today_m3s && `, and ${availableText(plan_m3s, flow, "text")} with the plan`}. It needs{" "}
               {flow.text(required_m3s)}.
             </Text>
           ))

@@ -1,8 +1,9 @@
-import { Anchor, Button, Group, Text } from "@mantine/core";
+import { Anchor, Button, SimpleGrid, Text } from "@mantine/core";
 import { IconSearch } from "@tabler/icons-react";
 import { useMemo } from "react";
 import { Link, useNavigate, useParams } from "react-router";
 
+import type { SafetyReport } from "../../api/types";
 import { Choice } from "../../components/Choice";
 import { Empty, Loaded, Notice } from "../../components/feedback";
 import { FilterInput } from "../../components/FilterInput";
@@ -69,6 +70,7 @@ function CoverView({ job }: { job: FireCover }) {
 function Flows({ job, result }: { job: FireCover; result: CoverResult }) {
   const units = useUnits();
   const { hydrants, is_today: isToday } = result;
+  const { safety } = result.forecast;
   const [[q], [sort, setSort], [when, setWhen], [, setPage]] = [
     useUrlParam("q"),
     useUrlParam("sort"),
@@ -86,9 +88,12 @@ function Flows({ job, result }: { job: FireCover; result: CoverResult }) {
     <Workspace map={<CoverMap hydrants={hydrants} modelNumber={job.model_number} when={mapped} />}>
       <MissingHydrants count={result.missing} />
       {job.waivers_changed && <Notice warning>The waivers have changed since this was worked out.</Notice>}
-      <Section title="Available flow at each hydrant" lead={hydrants.length > 0 && coverText(hydrants, isToday)}>
-        {hydrants.some((hydrant) => hydrant.newly_failed) && <Waiving job={job} hydrants={hydrants} />}
-        <Group gap="xs" align="flex-end" grow>
+      <Section
+        title="Available flow at each hydrant"
+        lead={hydrants.length > 0 && coverText(hydrants, isToday, safety)}
+      >
+        {hydrants.some((hydrant) => hydrant.newly_failed) && <Waiving job={job} hydrants={hydrants} safety={safety} />}
+        <SimpleGrid cols={{ base: 1, xs: isToday ? 2 : 3 }} spacing="xs">
           <FilterInput param="q" label="Search" leftSection={<IconSearch size={16} />} />
           <Choice
             label="Order"
@@ -107,7 +112,7 @@ function Flows({ job, result }: { job: FireCover; result: CoverResult }) {
               onChange={setWhen}
             />
           )}
-        </Group>
+        </SimpleGrid>
         {rows.length === 0 ? (
           <Empty>{hydrants.length ? "No hydrant has those words." : job.message}</Empty>
         ) : (
@@ -122,19 +127,21 @@ function Flows({ job, result }: { job: FireCover; result: CoverResult }) {
   );
 }
 
+type Judged = { hydrants: HydrantFlow[]; safety: SafetyReport };
+
 /** Waivers are offered where they lead to an order, and only on figures that are still true. */
-function Waiving({ job, hydrants }: { job: FireCover; hydrants: HydrantFlow[] }) {
+function Waiving({ job, ...judged }: Judged & { job: FireCover }) {
   const ordering = useOrdering();
   const { run_id, plan, with_waivers, order_id, ...whatIf } = job.request.of;
   if (job.changed_since.length > 0) return null;
-  if (order_id) return <WaivingOrder orderId={order_id} hydrants={hydrants} />;
-  if (run_id) return <WaiveButton hydrants={hydrants} next={ordering({ run_id, plan, with_waivers })} />;
+  if (order_id) return <WaivingOrder orderId={order_id} {...judged} />;
+  if (run_id) return <WaiveButton {...judged} next={ordering({ run_id, plan, with_waivers })} />;
   const { settings_m, goal_set_id, scenario_set_id, link_status, closed_sources } = whatIf;
   if (Object.keys(link_status).length + closed_sources.length > 0) return null;
-  return <WaiveButton hydrants={hydrants} next={ordering({ settings_m, goal_set_id, scenario_set_id })} />;
+  return <WaiveButton {...judged} next={ordering({ settings_m, goal_set_id, scenario_set_id })} />;
 }
 
-function WaivingOrder({ orderId, hydrants }: { orderId: number; hydrants: HydrantFlow[] }) {
+function WaivingOrder({ orderId, ...judged }: Judged & { orderId: number }) {
   const address = useAddress();
   const navigate = useNavigate();
   const order = useOrder(orderId).data;
@@ -143,7 +150,5 @@ function WaivingOrder({ orderId, hydrants }: { orderId: number; hydrants: Hydran
     await step("recheck");
     await navigate(address(`changes/${orderId}`));
   }
-  return (
-    order?.status === "draft" && <WaiveButton hydrants={hydrants} next={{ label: "Check the order again", run }} />
-  );
+  return order?.status === "draft" && <WaiveButton {...judged} next={{ label: "Check the order again", run }} />;
 }

@@ -7,7 +7,7 @@ import { count, listed } from "../../lib/words";
 import { useUnits } from "../networks/context";
 import { Tiles } from "../reports/parts";
 import { questionOf, useSavings } from "../reports/queries";
-import { ORDERS } from "./cover";
+import { ORDERS, waiversGainNothing } from "./cover";
 import { FireCoverButton } from "./FireCoverButton";
 import { FlowTable } from "./FlowTable";
 import { MissingHydrants } from "./MissingHydrants";
@@ -23,6 +23,14 @@ export function FirePrice({ run }: { run: Run }) {
     <>
       <MissingHydrants count={run.inputs.safety.hydrants.missing} />
       {advice?.waiver && <Offer run={run} advice={advice} offer={advice.waiver} />}
+      {advice && waiversGainNothing(advice, run.inputs.goals.lowest_pressure) && (
+        <Section title="The price of fire cover">
+          <Text size="sm">
+            Letting the tightest hydrants give a fifth less was not found to gain anything measurable within the other
+            checks, so no plan with waivers is offered.
+          </Text>
+        </Section>
+      )}
     </>
   );
 }
@@ -48,7 +56,7 @@ function Offer({ run, advice, offer }: { run: Run; advice: Advice; offer: NonNul
         If {count(hydrants.length, "hydrant")} gave less,{" "}
         {saves ? (
           <>
-            the mean pressure could be <b>{pressure.text(safe_m - waived_m)} lower</b> than recommended:{" "}
+            the average zone pressure could be <b>{pressure.text(safe_m - waived_m)} lower</b> than recommended:{" "}
             {pressure.text(waived_m)}, and not {pressure.text(safe_m)}.
           </>
         ) : (
@@ -65,7 +73,9 @@ function Offer({ run, advice, offer }: { run: Run; advice: Advice; offer: NonNul
         footnote={hydrants.length > MOST_LISTED && `The worst ${MOST_LISTED}; the file has them all.`}
       />
       <Group gap="xs">
-        {run.changed_since.length === 0 && <WaiveButton hydrants={hydrants} next={ordering(request)} />}
+        {run.changed_since.length === 0 && (
+          <WaiveButton hydrants={hydrants} safety={plan.safety} next={ordering(request)} />
+        )}
         <FireCoverButton of={request}>Map and printable case</FireCoverButton>
       </Group>
     </Section>

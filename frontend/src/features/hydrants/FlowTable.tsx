@@ -7,7 +7,7 @@ import { useSelection } from "../../lib/useSelection";
 import { SYMBOLS } from "../../map/markers";
 import { useUnits } from "../networks/context";
 import { CheckVerdict } from "../safety/CheckVerdict";
-import { aloneFlow, lossOf, planStanding, type Standing } from "./cover";
+import { aloneFlow, availableText, changeText, lossOf, planStanding, type Standing } from "./cover";
 import type { HydrantFlow } from "./queries";
 
 const LOOKS: Record<Standing, "failed" | "warned" | "passed"> = {
@@ -41,9 +41,9 @@ export function FlowTable({ name, hydrants, shown, isToday, footnote }: Props) {
     numeric: true,
     cell: (hydrant) => (
       <>
-        {flow.number(hydrant[`${when}_m3s`])}
+        {availableText(hydrant[`${when}_m3s`], flow)}
         <Text size="xs" c="dimmed">
-          {aloneFlow(hydrant, when) !== undefined && `${flow.number(aloneFlow(hydrant, when))} alone`}
+          {aloneFlow(hydrant, when) !== undefined && `${availableText(hydrant[`alone_${when}_m3s`], flow)} alone`}
         </Text>
       </>
     ),
@@ -62,7 +62,7 @@ export function FlowTable({ name, hydrants, shown, isToday, footnote }: Props) {
     figure("Required", (hydrant) => hydrant.required_m3s),
     available("Today", "today"),
     !isToday && available("With the plan", "plan"),
-    !isToday && { ...figure("Change", (h) => -lossOf(h)), cell: (h) => flow.signed(-lossOf(h)), wideOnly: true },
+    !isToday && { ...figure("Change", (h) => -lossOf(h)), cell: (h) => changeText(h, flow), wideOnly: true },
     {
       header: "Finding",
       value: {

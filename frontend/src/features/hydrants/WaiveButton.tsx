@@ -2,22 +2,25 @@ import { Button, Text, TextInput } from "@mantine/core";
 import { useMutation } from "@tanstack/react-query";
 import { useState } from "react";
 
+import type { SafetyReport } from "../../api/types";
 import { FormDialog } from "../../components/dialogs";
 import { showError } from "../../components/toasts";
 import { count } from "../../lib/words";
 import { useMay } from "../accounts/queries";
 import { useUnits } from "../networks/context";
-import { acceptedFlow, ORDERS, unwaived } from "./cover";
+import { acceptedFlow, availableText, ORDERS, unwaived } from "./cover";
 import { type HydrantFlow, useHydrantActions, useWaivers } from "./queries";
 import "./hydrants.css";
 
 type Props = {
   hydrants: HydrantFlow[];
+  /** The checks of the plan that needs them. */
+  safety?: SafetyReport;
   /** What the waivers lead on to. It is offered alone once they are all there. */
   next: { label: string; run: () => Promise<unknown> };
 };
 
-export function WaiveButton({ hydrants, next }: Props) {
+export function WaiveButton({ hydrants, safety, next }: Props) {
   const waivers = useWaivers().data;
   const [mayGrant, mayGoOn] = [useMay("manager"), useMay("operator")];
   const [asking, setAsking] = useState<HydrantFlow[]>();
@@ -44,6 +47,7 @@ export function WaiveButton({ hydrants, next }: Props) {
       {asking && (
         <GrantDialog
           hydrants={asking}
+          safety={safety}
           next={next.label}
           onGranted={goingOn.mutate}
           onClose={() => setAsking(undefined)}
@@ -53,9 +57,9 @@ export function WaiveButton({ hydrants, next }: Props) {
   );
 }
 
-type DialogProps = { hydrants: HydrantFlow[]; next: string; onGranted: () => void; onClose: () => void };
+type DialogProps = Omit<Props, "next"> & { next: string; onGranted: () => void; onClose: () => void };
 
-function GrantDialog({ hydrants, next, onGranted, onClose }: DialogProps) {
+function GrantDialog({ hydrants, safety, next, onGranted, onClose }: DialogProps) {
   const { flow } = useUnits();
   const { grant } = useHydrantActions();
   const [reason, setReason] = useState("");
@@ -78,10 +82,15 @@ function GrantDialog({ hydrants, next, onGranted, onClose }: DialogProps) {
         {hydrants.map((hydrant) => (
           <li key={hydrant.id}>
             {hydrant.id}: <b>{flow.text(acceptedFlow(hydrant, flow))}</b>, of {flow.number(hydrant.required_m3s)}{" "}
-            required and {flow.number(hydrant.today_m3s)} today
+            required and {availableText(hydrant.today_m3s, flow)} today
           </li>
         ))}
       </ul>
+      {safety && (
+        <Text size="sm">
+          The checks say of this plan, before these waivers: <b>{safety.headline}</b>
+        </Text>
+      )}
       <TextInput
         label="Reason"
         description="Such as what the fire service has agreed to, and when."

@@ -142,14 +142,16 @@ function Comparison({ runs }: { runs: Finished[] }) {
             columns={[{ header: "Valve", value: ({ name }) => name }, ...runs.map(settingColumn)]}
           />
         </Section>
-        <Section title={`Predicted pressures, ${unit.name}`}>
-          <DataTable
-            name="Compared pressures"
-            rows={points}
-            rowKey={({ id }) => id}
-            columns={[{ header: "Point", value: ({ name }) => name }, ...runs.map(pointColumn)]}
-          />
-        </Section>
+        {points.length > 0 && (
+          <Section title={`Predicted pressures, ${unit.name}`}>
+            <DataTable
+              name="Compared pressures"
+              rows={points}
+              rowKey={({ id }) => id}
+              columns={[{ header: "Point", value: ({ name }) => name }, ...runs.map(pointColumn)]}
+            />
+          </Section>
+        )}
       </SimpleGrid>
     </>
   );

@@ -37,7 +37,7 @@ function RunView({ run, reload }: { run: Run; reload: () => unknown }) {
         Try changes to this
       </Button>
       {run.result.advice && <FireCoverButton of={{ run_id: run.id, plan }} />}
-      <ExportMenu onExport={(what) => save(run.id, what, plan)} />
+      {run.status === "done" && <ExportMenu onExport={(what) => save(run.id, what, plan)} />}
       {moves && run.status === "done" && (
         <OrderButton request={{ run_id: run.id, plan: plan ?? run.result.advice?.chosen }} anyway={run.timed_out} />
       )}

@@ -12,18 +12,19 @@ import { whereIs } from "../valves/queries";
 export function SettingsTable({ result, register }: { result: RunResult; register: Run["inputs"]["valves"] }) {
   const unit = useUnits().pressure;
   const { selected } = useSelection();
+  const hoursIn = (wanted: string, states: unknown[]) =>
+    when(
+      states.map((state) => state === wanted),
+      result.proposed.scenarios,
+    );
   const rows = result.proposed.valves
     .map((valve, index) => ({
       ...register.find(({ link }) => link === valve.link)!,
       ...valve,
       now_m: result.today.valves[index]!.setting_m,
       changed: result.changed.includes(valve.link),
-      shut: capitalised(
-        when(
-          valve.states.map((state) => state === "closed"),
-          result.proposed.scenarios,
-        ),
-      ),
+      shut: hoursIn("closed", valve.states),
+      open: hoursIn("open", valve.states),
     }))
     .sort((a, b) => Number(b.changed) - Number(a.changed));
   return (
@@ -32,7 +33,7 @@ export function SettingsTable({ result, register }: { result: RunResult; registe
       rows={rows}
       rowKey={(valve) => valve.link}
       isSelected={(valve) => selected?.type === "link" && selected.id === valve.link}
-      footnote={`Outlet pressures in ${unit.name}. A PRV cannot be set while it is shut.`}
+      footnote={`Outlet pressures in ${unit.name}. A PRV cannot be set while it is shut or wide open.`}
       columns={[
         {
           header: "Valve",
@@ -76,11 +77,13 @@ export function SettingsTable({ result, register }: { result: RunResult; registe
           ),
         },
         {
-          header: "Shut",
-          value: (valve) => valve.shut,
-          cell: (valve) => (
-            <Text size="xs" maw={170} c={valve.shut === "Never" ? "dimmed" : undefined}>
-              {valve.shut}
+          header: "Shut or wide open",
+          value: { Shut: ({ shut }) => capitalised(shut), "Wide open": ({ open }) => capitalised(open) },
+          cell: ({ shut, open }) => (
+            <Text size="xs" maw={170} c={shut === "never" && open === "never" ? "dimmed" : undefined}>
+              {[shut !== "never" && `Shut: ${shut}`, open !== "never" && `Wide open: ${open}`]
+                .filter(Boolean)
+                .join(". ") || "Never"}
             </Text>
           ),
         },

@@ -29,7 +29,7 @@ export function VisitOrder({ visits, outcome, report }: Props) {
         rows={visits}
         rowKey={(visit) => visit.link}
         isSelected={(visit) => selected?.type === "link" && selected.id === visit.link}
-        footnote="A PRV can only be set while water flows through it."
+        footnote="A PRV can only be set while it holds its new setting. At other times it is shut, or stands wide open."
         columns={[
           { header: "No.", value: (visit) => visits.indexOf(visit) + 1 },
           {
@@ -56,7 +56,7 @@ export function VisitOrder({ visits, outcome, report }: Props) {
             ),
           },
           {
-            header: "When it flows",
+            header: "When it holds its setting",
             value: hours,
             cell: (visit) => (
               <Text size="xs" maw={170}>

@@ -13,6 +13,7 @@ from steadyhead.engines.controllers.periods import best_starts
 from steadyhead.engines.controllers.slopes import day_slopes
 from steadyhead.engines.hydraulics.extended_run import run_day
 from steadyhead.engines.safety.judge import Judge
+from steadyhead.engines.safety.tank_history import REFILLED_WITHIN
 from steadyhead.engines.schedule import find_schedule
 from steadyhead.engines.study.safety import Hydrant, SafetyLimits
 from steadyhead.engines.study.simulator import Simulator
@@ -109,10 +110,25 @@ def test_a_points_limit_and_a_flow_cap_hold():
         assert kind == "today" or max(instant.flow_m3s[0] for instant in rung.run.instants) < 0.0251, kind
 
 
+def test_a_limit_that_today_misses_is_mended_in_every_option_before_pressure_is_saved():
+    """The customer needs 45 m, which is 25 m above the floor, and more than today's setting gives even at night."""
+    study = day_of(one_valve(30, **DAILY), ONE, step_h=4, points=(Point("home", at_least_m=45),))
+
+    today, *others = (found := climb(study, by_hand=(Valve("V", 5, 45, step_m=1),))).values()
+
+    assert today.missed == {"home"}
+    assert [rung.outcome.standing for rung in others] == ["holds"] * 5
+    assert found["fixed"].law.settings_m.tolist() == [[np.ceil(needed_m(1) + 25)]]
+    assert just_above(found["two-step"].law.settings_m[:, 0], needed_m(np.array([1, 0.2])) + 25)
+    assert today.rank[2] < others[0].rank[2] and today.or_simpler(others[0]) is others[0]
+
+
 def test_no_pressure_is_saved_by_emptying_a_tank():
     found = climb(day_of(WITH_TANK, ONE, step_h=2))
     for kind, rung in found.items():
-        assert rung.run.final_levels_m[0] >= 5 - 0.05, kind
+        full = np.array(rung.outcome.safety.days.tanks[0].full)  # by the hour, from half full
+        assert full[-24:].max() >= 0.5 - REFILLED_WITHIN and full[-1] > full[-25] - 0.005, kind
+        assert rung.outcome.standing == "holds", kind
     means_m = [found[kind].run.mean_m.mean() for kind in ("today", "fixed", "two-step", "timed", "ideal")]
     assert means_m == sorted(means_m, reverse=True) and means_m[-1] < means_m[0] - 1
 

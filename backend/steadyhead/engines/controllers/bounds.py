@@ -1,6 +1,6 @@
 """What the fit steers by: the floor, the points' limits, the flow caps and the tanks' water, through one day.
 
-A limit that today's settings already break must be broken no further. These only stand in for the judge.
+A limit that the day to beat already breaks must be broken no further. These only stand in for the judge.
 """
 
 from dataclasses import dataclass
@@ -33,7 +33,7 @@ class Margins:
 
 
 class Bounds:
-    def __init__(self, day: Day, today: Run, least_m: float) -> None:
+    def __init__(self, day: Day, to_beat: Run, least_m: float) -> None:
         study, network, caps = day.study, day.network, day.simulator.caps
         self._valves = len(day.valves)
         limits_m = np.array([[least_m], [study.safety.highest_m or np.inf]]) - day.judge.model.offset_m
@@ -45,15 +45,15 @@ class Bounds:
             if point.at_most_m is not None:
                 ceiling_m[node] = min(ceiling_m[node], point.at_most_m)
         self.floor_m = np.where(
-            np.isnan(today.low_m), -np.inf, np.minimum(floor_m - SLACK_M, today.low_m - PRESSURE_NOISE_M)
+            np.isnan(to_beat.low_m), -np.inf, np.minimum(floor_m - SLACK_M, to_beat.low_m - PRESSURE_NOISE_M)
         )
-        self.ceiling_m = np.maximum(ceiling_m + SLACK_M, today.high_m + PRESSURE_NOISE_M)
+        self.ceiling_m = np.maximum(ceiling_m + SLACK_M, to_beat.high_m + PRESSURE_NOISE_M)
         self.metres_per_m3s = WHOLE_CAP_M / caps.size_m3s
-        self._cap_m = np.maximum(caps.max_m3s * self.metres_per_m3s, self._flows_m(today) + PRESSURE_NOISE_M)
-        lowest_m = self._lowest_levels_m(today).min(axis=0)
+        self._cap_m = np.maximum(caps.max_m3s * self.metres_per_m3s, self._flows_m(to_beat) + PRESSURE_NOISE_M)
+        lowest_m = self._lowest_levels_m(to_beat).min(axis=0)
         self.reserve_m = np.minimum([tank.reserve_m for tank in day.tanks], lowest_m - LEVEL_NOISE_M)
         # Pressure that is saved by emptying a tank would have to be paid back tomorrow.
-        self.refill_m = np.minimum(today.levels_m[0], today.final_levels_m) - LEVEL_NOISE_M
+        self.refill_m = np.minimum(to_beat.levels_m[0], to_beat.final_levels_m) - LEVEL_NOISE_M
 
     def margins(self, run: Run) -> Margins:
         return Margins(

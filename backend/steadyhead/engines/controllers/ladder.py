@@ -12,17 +12,18 @@ from steadyhead.core.units import METRES_PER
 from steadyhead.engines.controllers.bounds import Bounds
 from steadyhead.engines.controllers.day import Day
 from steadyhead.engines.controllers.fitting import Fitter, Trial
+from steadyhead.engines.controllers.fixed import checked_fixed_m
 from steadyhead.engines.controllers.laws import FlowCurves, Law, TimeTable
 from steadyhead.engines.controllers.periods import best_starts
 from steadyhead.engines.controllers.run import Run
 from steadyhead.engines.hydraulics.scenario import Scenario
 from steadyhead.engines.hydraulics.toolkit import Floats
-from steadyhead.engines.recommend import Progress, recommend
+from steadyhead.engines.recommend import Progress
 from steadyhead.engines.recommend.limits import ValveLimits
 from steadyhead.engines.safety.judge import TODAY
 from steadyhead.engines.safety.moments import CUT_OFF_M
 from steadyhead.engines.safety.operation import Operation
-from steadyhead.engines.schedule.outcome import Outcome, outcome_of
+from steadyhead.engines.schedule.outcome import Outcome, goals_missed, outcome_of, setbacks
 from steadyhead.engines.schedule.tightening import Tightener
 from steadyhead.engines.study.types import Valve
 from steadyhead.engines.study.wording import PRESSURE_DECIMALS
@@ -55,9 +56,18 @@ class Rung:
     outcome: Outcome
 
     @property
-    def rank(self) -> tuple[bool, float]:
+    def missed(self) -> set[str]:
+        return goals_missed(self.outcome.safety)
+
+    @property
+    def rank(self) -> tuple[bool, int, float]:
         running = self.outcome.safety.running
-        return self.outcome.standing == "worse", running.mean_pressure_m if running else np.inf
+        return self.outcome.standing == "worse", len(self.missed), running.mean_pressure_m if running else np.inf
+
+    def or_simpler(self, simpler: "Rung") -> "Rung":
+        """Nothing is gained by missing a goal that the simpler one meets."""
+        gives_up_goals = self.missed - simpler.missed and simpler.outcome.standing != "worse"
+        return simpler if gives_up_goals or simpler.rank < self.rank else self
 
 
 class Ladder:
@@ -70,7 +80,7 @@ class Ladder:
             raise HydraulicsError(f"The day cannot be simulated with today's settings. {fault}")
         self.study = self._tightener.guarded(day.study)  # for the searches
         self.ideal_was_refitted = False
-        self._fitter = Fitter(day, Bounds(day, self._today, self.study.min_pressure_m or 0.0))
+        self.barred: Rung | None = None  # better fixed settings, which leave something worse than today
 
     def climb(
         self, ideal_m: Floats, periods: int, by_hand: tuple[Valve, ...], progress: Callable[[Progress], None]
@@ -79,7 +89,7 @@ class Ladder:
 
         `by_hand` are the valves as a crew can set them.
         """
-        study, current_m, fit = self._day.study, self._day.simulator.current_m, self._fitter.fit
+        study, current_m = self._day.study, self._day.simulator.current_m
 
         def stage(number: int) -> Callable[[float], None]:
             return lambda share: progress(Progress((number + share) / len(STAGES), STAGES[number]))
@@ -88,18 +98,19 @@ class Ladder:
         controlled = replace(study, valves=tuple(replace(valve, step_m=step_m) for valve in study.valves))
         by_crew = self._tightener.guarded(replace(study, valves=by_hand))
         fine, coarse = (ValveLimits(one, current_m) for one in (self._tightener.guarded(controlled), by_crew))
-        starts: list[Law] = [self._now]
-        if not self._day.tanks:  # it takes the tanks' levels as given, and so would empty them
-            advice = recommend(
-                replace(by_crew, scenarios=self._hardest_steps()), progress=lambda news: stage(0)(news.fraction)
-            )
-            starts.append(TimeTable(np.array([list(advice.settings_m.values())])))
+        crews = ValveLimits(replace(study, valves=by_hand), current_m)
+        searched = TimeTable(checked_fixed_m(self._day.judge, by_hand, self._hardest_steps(), stage(0))[None])
+        advised = found = self._judged(searched, self._day.operation(searched))
+        if found.outcome.standing == "worse":  # that search need not refill a tank, and moves no boundary valve
+            advised = self._accepted(searched, crews)
+        fitter = Fitter(self._day, Bounds(self._day, self._to_beat(advised), self.study.min_pressure_m or 0.0))
+        fit, starts = fitter.fit, [self._now, advised.law]
         level = fit(starts, fine, lambda share: stage(1)(share / 2))
         fixed = fit([*starts, level.law], coarse, lambda share: stage(1)((1 + share) / 2))
         level = min(level, fixed, key=lambda trial: trial.rank)
 
         every = self._day.steps // len(ideal_m)
-        ideal = self._fitter.attempt(TimeTable(ideal_m, tuple(range(0, self._day.steps, every))))
+        ideal = fitter.attempt(TimeTable(ideal_m, tuple(range(0, self._day.steps, every))))
         hourly = tuple(range(0, self._day.steps, max(1, self._day.steps // HOURS)))
         if ideal.breach_m > 0:  # it sees one instant at a time: neither tomorrow's tanks, nor a peak within a step
             ideal, self.ideal_was_refitted = fit(self._tables(hourly, level, ideal), fine, stage(2)), True
@@ -124,16 +135,27 @@ class Ladder:
             stage(8)(min(rung.cache_info().currsize / 6, 1.0))
             return self._accepted(law, limits)
 
-        def best(*rungs: Rung) -> Rung:
-            return min(rungs, key=lambda one: one.rank)
-
         rungs: dict[Kind, Rung] = {"today": self.today}
-        rungs["fixed"] = rung(fixed.law, ValveLimits(replace(study, valves=by_hand), current_m))
-        rungs["two-step"] = best(rung(two_step.law, ranges), rungs["fixed"])
-        rungs["timed"] = best(rung(timed.law, ranges), rungs["two-step"])
-        rungs["flow-modulated"] = best(*(rung(law, ranges) for law in curves))
-        rungs["ideal"] = best(rung(ideal.law, ValveLimits(study, current_m)), rungs["timed"])
+        rungs["fixed"] = rung(fixed.law, crews).or_simpler(advised)
+        if found.outcome.standing == "worse" and found.rank[1:] < rungs["fixed"].rank[1:]:
+            self.barred = found
+        rungs["two-step"] = rung(two_step.law, ranges).or_simpler(rungs["fixed"])
+        rungs["timed"] = rung(timed.law, ranges).or_simpler(rungs["two-step"])
+        level_curves = replace(curves[0], settings_m=np.tile(rungs["fixed"].law.settings_m, (CURVE_POINTS, 1)))
+        modulated = min((rung(law, ranges) for law in curves), key=lambda one: one.rank)
+        rungs["flow-modulated"] = modulated.or_simpler(replace(rungs["fixed"], law=level_curves))
+        rungs["ideal"] = rung(ideal.law, ValveLimits(study, current_m)).or_simpler(rungs["timed"])
         return rungs
+
+    def _to_beat(self, advised: Rung) -> Run:
+        """Later options keep what the fixed settings mend, and may leave the tanks as low as those do."""
+        if advised.outcome.standing == "worse":
+            return self._today
+        operation = self._day.operation(advised.law)
+        if mends := setbacks(self._day.judge, TODAY, operation):
+            self._tightener.hold_to(advised.law.settings_m[0], operation)
+        run = self._day.run(advised.law) if mends or self._day.tanks else self._today
+        return self._today if run.fault else run
 
     def _accepted(self, law: Law, limits: ValveLimits) -> Rung:
         day = self._day

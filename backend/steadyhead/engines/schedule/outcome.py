@@ -27,6 +27,12 @@ class Outcome:
     problems: tuple[str, ...]  # what does not hold, whether or not it holds today
 
 
+def goals_missed(report: SafetyReport | None) -> set[str]:
+    """The points and the tanks."""
+    points, tanks = (report.goals, report.days.tanks if report.days else ()) if report else ((), ())
+    return {point.node for point in points if point.met is False} | {t.id for t in tanks if t.goal_met is False}
+
+
 def outcome_of(judge: Judge, operation: Operation) -> Outcome:
     report, words = judge.verdict(operation), judge.wording
     lost = setbacks(judge, operation)
@@ -49,13 +55,13 @@ def outcome_of(judge: Judge, operation: Operation) -> Outcome:
     return Outcome(report, standing, tuple(problems))
 
 
-def setbacks(judge: Judge, operation: Operation) -> list[str]:
-    """The points whose limits, and the tanks whose refilling or goals, fare worse than they do today."""
-    then_m, now_m = _past_limits_m(judge, TODAY), _past_limits_m(judge, operation)
+def setbacks(judge: Judge, operation: Operation, than: Operation = TODAY) -> list[str]:
+    """The points whose limits, and the tanks whose refilling or goals, fare worse than today, or another plan."""
+    then_m, now_m = _past_limits_m(judge, than), _past_limits_m(judge, operation)
     allowed_m = LIMIT_TOLERANCE_M + then_m * (then_m > LIMIT_TOLERANCE_M)
     worse = zip(judge.simulator.study.points, (now_m - allowed_m).max(axis=1) > 0, strict=False)
     nodes = [point.node for point, is_worse in worse if is_worse]
-    for today, tank in zip(judge.today.tanks, judge.simulate(operation).tanks, strict=False):
+    for today, tank in zip(judge.simulate(than).tanks, judge.simulate(operation).tanks, strict=False):
         allowed = {
             goal: x + TANK_NOISE if x > GOAL_ROUNDING else GOAL_ROUNDING for goal, x in today.goal_misses().items()
         }

@@ -34,6 +34,11 @@ class Tightener:
     def __init__(self, judge: Judge) -> None:
         self.judge, self._current_m = judge, judge.simulator.current_m
         self._fire = FireBounds(judge)
+        self._held: tuple[Floats, Operation] | None = None
+
+    def hold_to(self, settings_m: Floats, operation: Operation) -> None:
+        """These fixed settings pass, and mend what today misses. Tables now keep that, and move towards them."""
+        self._held = settings_m, operation
 
     def guarded(self, study: Study) -> Study:
         """For a search: with the pressure that every customer needs, and the ranges that fire does."""
@@ -49,6 +54,8 @@ class Tightener:
         table_m = found_m = self._clear_of_cavitation(table_m, limits, operation)
         moving = limits.changed(table_m).any(axis=0) | (may_rise & limits.adjustable)
         anchors_m = (limits.current_m, limits.high_m)[: 1 + may_rise]
+        if self._held:
+            moving, anchors_m = limits.adjustable, (self._held[0],)
         for _ in range(FIRE_ROUNDS):
             if not self._passes(operation(found_m)):
                 anchor_m = next((row for row in anchors_m if self._passes(operation(row + 0 * table_m))), None)
@@ -57,7 +64,7 @@ class Tightener:
                 found_m = self._towards(table_m, np.where(moving, anchor_m, table_m), limits, operation)
             if self._fire.passes(operation(found_m)):
                 return found_m
-        return table_m if may_rise else np.asarray(limits.current_m + 0 * table_m)
+        return table_m if may_rise else np.asarray(anchors_m[0] + 0 * table_m)
 
     def _fire_safe(self, valve: Valve) -> Valve:
         lowest_m, step_m = max(valve.min_m, self._fire.lowest_m[valve.id]), valve.step_m
@@ -73,7 +80,9 @@ class Tightener:
             return False
         today = judge.screen(judge.today)
         newly_fails = (finding.newly_fails(today[key]) for key, finding in judge.screen(plan).items())
-        return not any(newly_fails) and not setbacks(judge, operation)
+        if any(newly_fails) or setbacks(judge, operation):
+            return False
+        return not (self._held and setbacks(judge, operation, self._held[1]))
 
     def _clear_of_cavitation(
         self, table_m: Floats, limits: ValveLimits, operation: Callable[[Floats], Operation]

@@ -14,7 +14,7 @@ from steadyhead.engines.recommend import Progress
 from steadyhead.engines.schedule import find_schedule
 from steadyhead.features.boundaries.day import check_supply, day_study, judge_of
 from steadyhead.features.engineering.kinds import Finished, Given, Report
-from steadyhead.features.schedules.describing import describe, headline
+from steadyhead.features.schedules.describing import barred_note, describe, headline
 from steadyhead.features.schedules.schemas import (
     BoundaryMove,
     ScheduledValve,
@@ -60,6 +60,7 @@ def compare(given: Given, request: ValveScheduleRequest, report: Report) -> Fini
             lambda news: report(Progress(IDEAL_SHARE + (1 - IDEAL_SHARE) * news.fraction, news.message)),
         )
         options = [describe(kind, rung, day, free, given) for kind, rung in rungs.items()]
+        barred = [barred_note(ladder.barred, given.wording)] if ladder.barred else []
         result = ValveScheduleResult(
             headline=headline(options, given.wording),
             steps=[scenario.name for scenario in study.scenarios],
@@ -69,7 +70,7 @@ def compare(given: Given, request: ValveScheduleRequest, report: Report) -> Fini
             boundary_moves=list(_boundary_moves(day, given.start_clock_s)),
             solver=ideal.solver,
             solver_note=f"{ideal.solver_note} {REFITTED}" if ladder.ideal_was_refitted else ideal.solver_note,
-            notes=list(dict.fromkeys([*notes, *judge.today.days.notes, *_notes(day)])),
+            notes=list(dict.fromkeys([*notes, *judge.today.days.notes, *_notes(day), *barred])),
         )
     return Finished(result, result.headline)
 

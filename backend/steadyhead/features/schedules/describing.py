@@ -8,6 +8,7 @@ from steadyhead.engines.controllers.day import Day
 from steadyhead.engines.controllers.ladder import Kind, Rung
 from steadyhead.engines.controllers.laws import FlowCurves
 from steadyhead.engines.controllers.run import Run
+from steadyhead.engines.schedule.outcome import goals_missed
 from steadyhead.engines.study.wording import Wording
 from steadyhead.features.engineering.kinds import Given
 from steadyhead.features.schedules.schemas import (
@@ -68,20 +69,38 @@ def describe(kind: Kind, rung: Rung, day: Day, free: list[int], given: Given) ->
 
 
 def headline(options: list[ScheduleOption], words: Wording) -> str:
-    """Each step is held against the best one below it that fails nothing new."""
+    """Each step is held against the best one below it that fails nothing new, and gives up no goal."""
     assert options[0].day is not None  # a job whose today has no figures has failed
     best_m = today_m = options[0].day.mean_m
-    parts = []
+    parts, unmet = [], goals_missed(options[0].safety)
     for option in options:
-        if subject := _SUBJECTS.get(option.kind):
-            if option.day is None or option.standing == "worse":
-                parts.append(f"{subject} would fail a check that is passed today")
-            elif (gain_m := best_m - option.day.mean_m) < NOTICEABLE_M:
-                parts.append(f"{subject} would gain nothing{' more' if best_m < today_m else ''}")
-            else:
-                parts.append(f"{subject} would take off {words.pressure(gain_m)}{' more' if best_m < today_m else ''}")
-                best_m = option.day.mean_m
+        if not (subject := _SUBJECTS.get(option.kind)):
+            continue
+        if option.day is None or option.standing == "worse":
+            parts.append(f"{subject} would fail a check that is passed today")
+            continue
+        missed, gain_m = goals_missed(option.safety), best_m - option.day.mean_m
+        more = " more" if best_m < today_m else ""
+        effects = [f"meet {'more of ' if missed else ''}the goals"] if missed < unmet else []
+        if gain_m >= NOTICEABLE_M:
+            effects.append(f"take off {words.pressure(gain_m)}{more}")
+        elif gain_m <= -NOTICEABLE_M and (effects or option.kind == "fixed"):
+            effects.append(f"add {words.pressure(-gain_m)}")
+        if missed - unmet:
+            effects = ["miss goals that a simpler option meets"]
+        elif effects:
+            best_m, unmet = option.day.mean_m, missed
+        parts.append(f"{subject} would {' and '.join(effects) or f'gain nothing{more}'}")
     return f"The average pressure is {words.pressure(today_m)} today: {'; '.join(parts)}."
+
+
+def barred_note(rung: Rung, words: Wording) -> str:
+    running = rung.outcome.safety.running
+    average = f", with an average of {words.pressure(running.mean_pressure_m)}" if running else ""
+    return (
+        f"The search that recommendations use found other fixed settings{average}. They are not offered here, where "
+        f"nothing may do worse than today, and a tank that refills must still do so. {' '.join(rung.outcome.problems)}"
+    )
 
 
 def _day(rung: Rung, day: Day, free: list[int]) -> ScheduledDay:

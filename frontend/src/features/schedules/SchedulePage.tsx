@@ -52,8 +52,8 @@ function Outcome({ id, request, result }: { id: number; request: Asked; result: 
       <Section title="How it was worked out">
         <Text size="sm">
           The best settings were found for each step of the day. {result.solver_note} Each kind of controller was then
-          fitted to them, and put through the safety checks. Where one newly failed, its settings were raised until it
-          passed.
+          fitted to them, and put through the safety checks. Where one newly failed, its settings were moved back until
+          it passed.
         </Text>
         {request.boundaries && (
           <Text size="sm">In every option but today, the boundary valves are {hoursText(request.boundaries)}.</Text>

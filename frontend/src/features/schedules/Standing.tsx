@@ -35,7 +35,17 @@ export function standingName(of: Judged, isToday = false): string {
 
 export function StandingBadge({ of, isToday = false, size }: { of: Judged; isToday?: boolean; size?: "xs" }) {
   const { verdict, name } = wordsOf(of, isToday);
-  return <CheckVerdict verdict={verdict} text={name} size={size} />;
+  const points = of.safety?.goals.filter(({ miss_m }) => miss_m != null) ?? [];
+  const missed = points.filter(({ met }) => met === false).length;
+  return (
+    <>
+      <CheckVerdict verdict={verdict} text={name} size={size} />
+      {missed > 0 && <CheckVerdict verdict="warned" text={`Goals missed: ${missed} of ${points.length}`} size={size} />}
+      {of.safety?.days?.tanks.some(({ goal_met }) => goal_met === false) && (
+        <CheckVerdict verdict="warned" text="Tank goal missed" size={size} />
+      )}
+    </>
+  );
 }
 
 export function Standing({ of, isToday = false }: { of: Judged; isToday?: boolean }) {

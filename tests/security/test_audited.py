@@ -8,7 +8,7 @@ from steadyhead.features import registry
 from steadyhead.features.audit.service import record
 from tests.security.routes import short
 
-SAVE_NOTHING = r"POST .*/(what-if.*|preview|test|siting/(check|suggestions))"
+SAVE_NOTHING = r"POST .*/(what-if.*|preview|savings|test|siting/(check|suggestions))"
 
 
 def names_in(code):

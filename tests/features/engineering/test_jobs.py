@@ -10,6 +10,7 @@ def start(town):
 
 
 def test_a_job_uses_the_network_as_it_was_asked_about_and_then_goes_out_of_date(town, run_jobs):
+    town.set_limits(fire_flow_m3s=0)  # or the fire cover, and not the valve's range, would bind
     job = accepted(start(town))
     assert (job["status"], job["result"], job["created_by"]) == ("queued", None, "Operator")
     accepted(town.edit_valve("V1", min_m=38))

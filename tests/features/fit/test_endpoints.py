@@ -51,6 +51,7 @@ def test_goals_are_met_as_the_gauge_reads(street, viewer, run_jobs, tmp_path):
     assert (raw["offset_m"], point["band_m"], point["target_avg_m"]) == (None, 0.05, 37)
     assert (point["offset_m"], point["avg_m"]) == pytest.approx((-2, raw["avg_m"] - 2), abs=0.02)
 
+    street.set_limits(fire_flow_m3s=0)  # or the fire cover would hold the pressure up
     path = street.start_run()
     run_jobs()
     run = street.get(path)

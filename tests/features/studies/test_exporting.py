@@ -5,6 +5,7 @@ import subprocess
 import sys
 import zipfile
 from itertools import takewhile
+from statistics import fmean
 
 import pytest
 from pytest import approx
@@ -31,7 +32,7 @@ CASES = {
 
 @pytest.fixture(params=CASES)
 def exported(request, imported, tmp_path):
-    """A what-if's study file in psi, and its point's min, avg and max as the pages show them."""
+    """A what-if's study file in psi, and its point's min, avg and max in the scenarios, and its verdict."""
     text, node, what_if = CASES[request.param]
     district = imported(text)
     if request.param == "declared PRV":
@@ -39,8 +40,8 @@ def exported(request, imported, tmp_path):
     accepted(district.configure(pressure_unit="psi", length_unit="ft"))
     district.set_goals({"node": node, "at_least_m": 120})
     (point,) = district.outcome(**what_if)["points"]
-    shown = {key: point[f"{key}_m"] / PSI for key in ("min", "avg", "max")}
-    return unzipped(district.post("/what-if/study", **what_if), tmp_path), node, shown
+    shown = {key: over(point["pressure_m"]) / PSI for key, over in (("min", min), ("avg", fmean), ("max", max))}
+    return unzipped(district.post("/what-if/study", **what_if), tmp_path), node, shown, point
 
 
 def printed(*command):
@@ -50,19 +51,21 @@ def printed(*command):
 
 
 def test_the_command_line_gives_an_exported_study_the_same_figures(exported):
-    study, node, shown = exported
+    study, node, shown, judged = exported
     settings = json.loads(study.with_name("settings.json").read_text())["settings"]
     flags = [f"--set={link}={value}" for link, value in settings.items()]
 
-    report = printed(sys.executable, "-m", "steadyhead", "evaluate", study, "--json", *flags)
+    report = printed(sys.executable, "-m", "steadyhead", "evaluate", study, "--json", "--checks", *flags)
 
     assert {key: report["points"][node][key] for key in shown} == approx(shown, abs=0.001)
     assert report["objective"] == approx(120 / PSI - shown["min"], abs=0.001)
+    for key in ("met", "min_m", "avg_m", "max_m"):
+        assert report["safety"]["goals"][0][key] == approx(judged[key], abs=0.001)
 
 
 @pytest.mark.skipif(not shutil.which("uv"), reason="the referee runs under uv")
 def test_the_referee_gives_an_exported_study_the_same_figures(shared, exported):
-    study, node, shown = exported
+    study, node, shown, _ = exported
 
     report = printed("uv", "run", "--script", shared / "tools/referee.py", study, study.with_name("settings.json"))
 

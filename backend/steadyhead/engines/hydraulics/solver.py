@@ -121,7 +121,7 @@ class Solver:
     def _converges_in_spite_of_round_off(self, trials: int) -> bool:
         """Where round-off keeps a solution just short of the accuracy, hundreds of further trials gain a millimetre."""
         project, is_cold = self.project, trials == TRIALS
-        patience = PATIENCE if is_cold else WARM_PATIENCE
+        patience = min(PATIENCE if is_cold else WARM_PATIENCE, trials)
         if statistic(project, EN.EN_ITERATIONS) is None:
             return self._converges(trials)
         with self._options({EN.EN_UNBALANCED: 0}):

@@ -20,6 +20,7 @@ from benchmarks.claims.trial import check_case
         (1, ["coming hours"]),  # in US units, a tank that is filled to within 2 cm of its overflow
         (3, ["what-if", "order", "seasonal watch", "PRV site"]),  # three PRVs and a well
         (8, ["recommendation"]),  # a pump, and demand that yields to pressure
+        (147, ["order"]),  # the plan fails, and so does the state on the way to it
     ],
 )
 def test_every_claim_is_true_in_epanet_2_2(seed, kinds):

@@ -1,4 +1,4 @@
-"""What is unsafe in a state between two visits: whatever is worse than both today and the finished plan."""
+"""What is unsafe in a state between two visits: a new failure, or whatever is worse than both today and the plan."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -76,6 +76,8 @@ class Stopovers:
             for cost, margin in ((FAILS, "past_failing"), (WARNS, "past_warning")):
                 allowed = np.max([np.zeros(len(finding.ids)), *(getattr(end, margin) for end in ends)], axis=0)
                 past = getattr(finding, margin) - allowed
+                if cost == FAILS:  # a plan that fails here too is no excuse: the crew may never finish it
+                    past = np.maximum(past, finding.past_today(self._ends[0].findings[key]))
                 if past.max(initial=0.0) > TOLERANCE_M:
                     worst = int(past.argmax())
                     name = (self._words.node if finding.type == "node" else self._words.link)(finding.ids[worst])
@@ -88,7 +90,7 @@ class Stopovers:
         if not len(chosen):
             return
         fires = judge.fires(state.plan.operation)
-        past_m = judge.cover.past(fires, chosen) - self._fire_ends_m[:, chosen].max(axis=0).clip(0)
+        past_m = judge.cover.past(fires, chosen)
         if past_m[worst := int(past_m.argmax())] > TOLERANCE_M:
             found = judge.cover.finding(fires, judge.model.network, self._words, chosen[worst : worst + 1])
             text = f"fire flow is not assured at {self._words.node(found.ids[0])}: {found.detail(0)}"

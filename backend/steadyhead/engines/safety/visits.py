@@ -116,5 +116,7 @@ class _Route:
             flow_m3s: Floats = evaluation.flow_m3s[:, self._simulator.solver.valves]
             flows = flow_m3s > FLOWING_M3S
             holds = flows & (np.array(evaluation.valve_states) == "active")
-            self._states[done] = _State(self._stopovers.hazards(stopover, HYDRANTS_IN_THE_SEARCH), flows, holds)
+            is_finished = len(done) == len(self._changes)  # the plan has its own verdict
+            hazards = () if is_finished else self._stopovers.hazards(stopover, HYDRANTS_IN_THE_SEARCH)
+            self._states[done] = _State(hazards, flows, holds)
         return self._states[done]
